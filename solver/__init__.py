@@ -1,0 +1,33 @@
+"""Exact solver for binary quadratic problems with symmetry. See docs/python.md.
+
+The names in `__all__` are the public surface. They load on first use, so that importing the verifier
+runs none of the bounding or search code.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solver.errors import InputError
+    from solver.loading import load
+    from solver.problem import Problem
+    from solver.search.result import Result
+    from solver.search.solving import solve
+    from solver.verifying import verify
+
+__all__ = ["InputError", "Problem", "Result", "load", "solve", "verify"]
+
+_HOMES = {
+    "InputError": "solver.errors",
+    "Problem": "solver.problem",
+    "Result": "solver.search.result",
+    "load": "solver.loading",
+    "solve": "solver.search.solving",
+    "verify": "solver.verifying",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solver' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,61 @@
+"""Exact numbers: from what people type or pass, and back to text and JSON."""
+
+import numbers
+import re
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+
+import numpy as np
+
+from solver.errors import InputError
+
+MAX_EXPONENT = 300
+MAX_CHARACTERS = 400
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, _\u00a0\u202f'])\d{3}(\1\d{3})*(\.\d*)?")
+
+
+def exact(number: object, what: str = "an entry") -> Fraction:
+    """The number as a fraction. A float stands for the decimal that it prints as: 0.1 is 1/10."""
+    if isinstance(number, numbers.Integral | np.bool_):
+        return Fraction(int(number))
+    if isinstance(number, Fraction):
+        return number
+    text = str(number).strip()
+    shown = repr(text if len(text) <= 40 else text[:40] + "...")
+    try:
+        decimal = Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"{what} must be a number, not {shown}") from None
+    if not decimal.is_finite():
+        raise InputError(f"{what} must be a finite number, not {shown}")
+    if not decimal:
+        return Fraction(0)
+    if len(text) > MAX_CHARACTERS or abs(decimal.adjusted()) > MAX_EXPONENT:
+        raise InputError(f"{what} must lie between 1e-{MAX_EXPONENT} and 1e{MAX_EXPONENT} in size: {shown}")
+    return Fraction(decimal)
+
+
+def typed(number: object, what: str) -> Fraction:
+    """Like `exact`, and thousands may be grouped: 44150000, 44,150,000 and 4.415e7 are the same."""
+    if isinstance(number, bool):
+        raise InputError(f"{what} must be a number, not {number}")
+    if isinstance(number, str) and (grouped := _GROUPED.fullmatch(number.strip())):
+        number = number.replace(grouped[1], "")
+    return exact(number, what)
+
+
+def plain(number: Fraction | int) -> int | float:
+    """For JSON: an integer where the number is one, else the nearest float."""
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def decimal_text(number: Fraction | int, *, grouped: bool = False) -> str:
+    """The number in full, as a decimal where it has one and as p/q otherwise."""
+    places = number.denominator.bit_length()
+    digits, rest = divmod(abs(number.numerator) * 10**places, number.denominator)
+    if rest:
+        return str(number)
+    whole, part = divmod(digits, 10**places)
+    text = f"{whole:,}" if grouped else str(whole)
+    return "-" * (number < 0) + text + f".{part:0{places}d}".rstrip("0").rstrip(".")

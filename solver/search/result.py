@@ -1,0 +1,76 @@
+"""Where a search stands, in the owner's values. Status, bound and gap are worked out here alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from solver.numbers import decimal_text, plain
+from solver.search.context import Context
+from solver.search.node import Solution
+
+
+def proved_bound(closed: int | None, opened: int | None, best: Solution | None) -> int:
+    """The proved cost bound, from the least bound of any closed leaf and of any open node."""
+    return min(cost for cost in (closed, opened, best and best.cost) if cost is not None)
+
+
+def conclusion(context: Context, bound: int, best: Solution | None) -> str | None:
+    """The status if the question is answered, even with nodes still open; None while it is not."""
+    if context.refuted_by(best):
+        return "target_refuted"
+    if context.target is not None:
+        return "target_proved" if bound >= context.target else None
+    return "optimal" if best is not None and bound >= best.cost else None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`bound` and `best_value` are exact: integers or fractions. `solution` counts from 1.
+
+    `status` is optimal, target_proved, target_refuted or stopped. `gap` is |best - bound| over the larger
+    of the two in size.
+    """
+
+    status: str
+    sense: str
+    bound: int | Fraction
+    best_value: int | Fraction | None
+    solution: list[int] | None
+    gap: float | None
+    nodes: int
+    nodes_per_depth: list[int]
+    seconds: float
+
+    @classmethod
+    def of(
+        cls, context: Context, bound: int, best: Solution | None, per_depth: Sequence[int], seconds: float
+    ) -> "Result":
+        problem = context.problem
+        proved = problem.value(bound)
+        found = None if best is None else problem.value(best.cost)
+        return cls(
+            status=conclusion(context, bound, best) or "stopped",
+            sense=problem.sense,
+            bound=_simplest(proved),
+            best_value=None if found is None else _simplest(found),
+            solution=None if best is None else [variable + 1 for variable in best.ones],
+            gap=None if found is None else float(abs(found - proved) / (max(abs(found), abs(proved)) or 1)),
+            nodes=sum(per_depth),
+            nodes_per_depth=list(per_depth),
+            seconds=seconds,
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """Decimals become the nearest float; the keys ending in `_exact` have them in full, as text."""
+        found = self.best_value
+        return vars(self) | {
+            "bound": plain(self.bound),
+            "best_value": None if found is None else plain(found),
+            "bound_exact": decimal_text(self.bound),
+            "best_value_exact": None if found is None else decimal_text(found),
+        }
+
+
+def _simplest(number: Fraction) -> int | Fraction:
+    return int(number) if number.denominator == 1 else number

@@ -1,0 +1,1 @@
+"""The `tai256c` command."""
