@@ -1,1 +1,33 @@
-"""The `tai256c` command."""
+"""The `tai256c` command. Command modules import what is heavy inside their functions, to start fast."""
+
+import os
+import sys
+
+import typer
+
+from solver.errors import InputError
+from tai256c_site.cli import estimating, files, serving, solving
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        help="Solve binary quadratic problems with symmetry, QAPLIB's tai256c among them.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for module in (serving, solving, estimating, files):
+        for command in module.COMMANDS:
+            app.command()(command)
+    return app
+
+
+def main() -> None:
+    # Work is spread over processes, so a pool of BLAS threads in each would only get in the way.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        build()(prog_name="tai256c")
+    except InputError as error:
+        print(f"tai256c: {error}", file=sys.stderr)
+        sys.exit(2)

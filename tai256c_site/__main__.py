@@ -1,0 +1,4 @@
+from tai256c_site.cli import main
+
+if __name__ == "__main__":
+    main()
