@@ -1,0 +1,62 @@
+// Numbers as people read them. Each function gives "–" for null.
+//
+//   value(44759294) "44,759,294"; it also takes exact decimal text, and then keeps every digit
+//   rounded(43849645.2) "43,849,645"   a float from an engine, to about seven digits
+//   compact(277304) "277k"             percent(0.00244) "0.24%"         duration(4200) "1 h 10 min"
+//   plural(2, "node") "2 nodes"        members([2, 16, 17], most = 8) "{2, 16, 17}"
+
+const NONE = "–";
+const english = (options) => new Intl.NumberFormat("en-US", options).format;
+const full = english({ maximumSignificantDigits: 15 });
+const whole = english({ maximumFractionDigits: 0 });
+const seven = english({ maximumSignificantDigits: 7 });
+const two = english({ maximumSignificantDigits: 2 });
+const short = english({ notation: "compact" });
+const extreme = (number) => number !== 0 && (Math.abs(number) >= 1e21 || Math.abs(number) < 1e-7);
+
+export function value(number) {
+  if (number == null) return NONE;
+  if (typeof number === "string") {
+    if (number.length > 30 && extreme(Number(number))) return rounded(Number(number));
+    return number.replace(/^-?\d+/, (digits) => digits.replace(/\B(?=(\d{3})+$)/g, ","));
+  }
+  if (extreme(number)) return number.toExponential();
+  return Number.isInteger(number) ? whole(number + 0) : full(number);
+}
+
+export function rounded(number) {
+  if (number == null) return NONE;
+  if (extreme(number) || Math.abs(number) >= 1e16) return number.toExponential(6);
+  return Math.abs(number) >= 1e6 ? whole(number) : seven(number + 0);
+}
+
+export function compact(number) {
+  if (number == null) return NONE;
+  return Math.abs(number) >= 1e15 ? number.toExponential(1) : short(number).replace("K", "k");
+}
+
+export function percent(share) {
+  if (share == null) return NONE;
+  if (share > 0 && share < 1e-8) return "< 0.000001%";
+  // Short of the whole must not read as 100%.
+  return share >= 0.995 && share < 1 ? "> 99%" : `${share >= 1 ? whole(100 * share) : two(100 * share)}%`;
+}
+
+export function duration(seconds) {
+  if (seconds == null) return NONE;
+  if (seconds < 0.01) return seconds ? `${two(1000 * seconds)} ms` : "0 s";
+  if (seconds < 59.5) return `${two(seconds)} s`;
+  const [s, min, h] = [1, 60, 3600].map((unit) => Math.round(seconds / unit));
+  if (s < 3600) return `${Math.floor(s / 60)} min ${s % 60} s`;
+  if (min < 48 * 60) return `${Math.floor(min / 60)} h ${min % 60} min`;
+  return h < 730 * 24 ? `${whole(h / 24)} days` : `${compact(h / 8766)} years`;
+}
+
+export function plural(count, noun) {
+  return `${value(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function members(variables, most = 8) {
+  const rest = variables.length > most ? `, … ${variables.length - most} more` : "";
+  return `{${variables.slice(0, most).join(", ")}${rest}}`;
+}

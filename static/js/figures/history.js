@@ -1,0 +1,33 @@
+// The proved bound and the best value over time, for one job or several.
+//
+//   drawHistory(element, {
+//     runs: [{ name?, points: [{ seconds, bound, best }] }],   in values; `best` may be null
+//     levels: [{ value, label }],                              horizontal lines: a target, published bounds
+//   }) -> Promise
+
+import * as format from "./format.js";
+import { draw, text, valueAxis } from "./plot.js";
+
+export function drawHistory(element, state) {
+  return draw(element, (c) => figure(state, c), { name: "bound-over-time" });
+}
+
+function figure({ runs, levels = [] }, c) {
+  const points = runs.flatMap((run) => run.points);
+  if (!points.length) return { empty: "The bound appears once the first node is visited." };
+  const longest = Math.max(...points.map((point) => point.seconds));
+  const [unit, scale] = longest > 7200 ? ["hours", 3600] : longest > 300 ? ["minutes", 60] : ["seconds", 1];
+  const data = runs.flatMap((run, index) => [["bound", "proved bound"], ["best", "best value"]]
+    .filter(([key]) => run.points.some((point) => point[key] != null))
+    .map(([key, words]) => ({
+      name: run.name ? `${text(run.name)}: ${words}` : words, mode: run.points.length > 25 ? "lines" : "lines+markers",
+      x: run.points.map((point) => point.seconds / scale), y: run.points.map((point) => point[key]), marker: { size: 5 },
+      line: { shape: "hv", width: 2, dash: key === "best" ? "dot" : "solid", color: c.series[runs.length > 1 ? index : +(key === "best")] },
+    })));
+  // Published bounds lie too close together to be labelled in place, so they go in the legend.
+  data.push(...levels.map(({ value, label }, index) => ({
+    name: `${text(label)} ${format.value(value)}`, mode: "lines", x: [0, longest / scale], y: [value, value], hoverinfo: "name",
+    line: { width: 1.2, color: index ? c.open : c.ink, dash: ["dash", "dot", "dashdot", "longdash", "solid"][index % 5] },
+  })));
+  return { data, layout: { showlegend: true, xaxis: { title: { text: unit }, rangemode: "tozero", showgrid: false }, yaxis: valueAxis("") } };
+}

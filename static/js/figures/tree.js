@@ -1,0 +1,172 @@
+// The search tree, with pan, zoom, folds and a selection that survive every update.
+//
+//   const tree = new Tree(element, { onSelect(path), onFold(node), name, wheel }?)
+//       onSelect: a click on a node, or an arrow key. Pass the path back as `selected` to show it.
+//       onFold:   a click on a folded mark, or Enter on the selected node.
+//       wheel:    true lets the mouse wheel zoom and a finger pan, where the tree is the page's main matter.
+//   tree.update({ nodes, selected, colourBy: "decision" | "bound", sense: "min" | "max" }) -> Promise
+//       What is left out stays as it was. A node is { path, decision } and optionally { number, bound,
+//       label, dimmed, folded, open }. `path` is a string of L (x = 1) and R (orbit = 0), "" at the root.
+//       `decision` is branched, pruned, isomorphic, solved, infeasible or open. `folded` is the size of the
+//       subtree that the mark stands for, and `open` the number of open nodes in it.
+//   tree.fit(), tree.zoom(factor), tree.reveal(path)
+//
+// The CSS variable --height on the element sets its height.
+
+import { el } from "./dom.js";
+import { draw } from "./plot.js";
+import { treeTraces, widthOf } from "./tree-figure.js";
+import { layOut } from "./tree-layout.js";
+
+const MARGIN = { l: 30, r: 4, t: 4, b: 4 };
+const WIDEST_PITCH = 72;
+const middle = ([low, high]) => (low + high) / 2;
+
+export class Tree {
+  #state = { nodes: [], selected: null, colourBy: "decision", sense: "min" };
+  #places = new Map();
+  #view = null; // the viewer's own ranges; null while the whole tree is fitted
+  #listening = false;
+  #options;
+
+  constructor(element, options = {}) {
+    this.#options = options;
+    this.plot = el("div", { class: "plot" });
+    const button = (label, sign, onclick) => el("button", { type: "button", class: "small icon", "aria-label": label, title: label, onclick }, sign);
+    element.classList.add("tree");
+    element.replaceChildren(this.plot, el("div", { class: "tree-zoom" },
+      button("Zoom in", "+", () => this.zoom(1.6)),
+      button("Zoom out", "−", () => this.zoom(1 / 1.6)),
+      el("button", { type: "button", class: "small", title: "Show the whole tree", onclick: () => this.fit() }, "Fit")));
+    element.tabIndex = 0;
+    element.setAttribute("role", "application");
+    element.setAttribute("aria-label", `${options.name ?? "Search tree"}. Arrow keys move between nodes.`);
+    element.addEventListener("keydown", (event) => event.target === element && this.#press(event));
+    this.plot.addEventListener("pointerdown", () => element.focus({ preventScroll: true }));
+  }
+
+  update(changes) {
+    const before = this.#places;
+    Object.assign(this.#state, changes);
+    if (changes.nodes) {
+      this.#places = layOut(changes.nodes, widthOf);
+      this.#holdStill(before);
+    }
+    return this.#draw();
+  }
+
+  fit() {
+    this.#view = null;
+    return this.#draw();
+  }
+
+  zoom(factor) {
+    const { x, y } = this.#ranges();
+    const { selected } = this.#state;
+    const centre = this.#inView(selected) ? [this.#places.get(selected), selected.length] : [middle(x), middle(y)];
+    const scale = (range, about) => range.map((end) => about + (end - about) / factor);
+    this.#view = { x: scale(x, centre[0]), y: scale(y, centre[1]) };
+    return this.#draw();
+  }
+
+  reveal(path) {
+    if (!this.#view || !this.#places.has(path) || this.#inView(path)) return Promise.resolve();
+    const centred = (range, on) => range.map((end) => end + on - middle(range));
+    this.#view = { x: centred(this.#view.x, this.#places.get(path)), y: centred(this.#view.y, path.length) };
+    return this.#draw();
+  }
+
+  #inView(path, places = this.#places) {
+    if (!places.has(path)) return false;
+    const { x, y } = this.#ranges();
+    return places.get(path) > x[0] && places.get(path) < x[1] && path.length > y[1] && path.length < y[0];
+  }
+
+  // Growth moves nodes sideways. The view follows the selected node, or else the one nearest its centre.
+  #holdStill(before) {
+    if (!this.#view) return;
+    const { x, y } = this.#view;
+    const away = (path) => Math.hypot((before.get(path) - middle(x)) / (x[1] - x[0]), (path.length - middle(y)) / (y[0] - y[1]));
+    const kept = [...before.keys()].filter((path) => this.#places.has(path)).sort((a, b) => away(a) - away(b));
+    const { selected } = this.#state;
+    const anchor = kept.includes(selected) && this.#inView(selected, before) ? selected : kept[0];
+    if (anchor !== undefined) this.#view = { x: x.map((end) => end + this.#places.get(anchor) - before.get(anchor)), y };
+  }
+
+  #area() {
+    return { x: this.plot.clientWidth - MARGIN.l - MARGIN.r, y: this.plot.clientHeight - MARGIN.t - MARGIN.b };
+  }
+
+  #ranges() {
+    if (this.#view) return this.#view;
+    const across = [Math.min(0, ...this.#places.values()) - 1.3, Math.max(0, ...this.#places.values()) + 1.3];
+    const half = Math.max(across[1] - across[0], this.#area().x / WIDEST_PITCH) / 2;
+    const levels = Math.max(...this.#state.nodes.map((node) => node.path.length + 1.4), this.#area().y / WIDEST_PITCH);
+    return { x: [middle(across) - half, middle(across) + half], y: [1.06 * levels - 0.5, -0.5 - 0.01 * levels] };
+  }
+
+  async #draw() {
+    const { name = "tree", wheel = false } = this.#options;
+    await draw(this.plot, (c) => this.#figure(c), { name, config: { scrollZoom: wheel, doubleClick: false } });
+  }
+
+  #figure(c) {
+    if (!this.#state.nodes.length) return { empty: "No node has been visited yet." };
+    queueMicrotask(() => this.#listen());
+    const { x, y } = this.#ranges();
+    const pitch = { x: this.#area().x / (x[1] - x[0]), y: this.#area().y / (y[0] - y[1]) };
+    const deepest = Math.max(...this.#state.nodes.map((node) => node.path.length));
+    const step = [1, 2, 5, 10, 20, 50].find((levels) => levels * pitch.y >= 22) ?? 100;
+    const tickvals = Array.from({ length: Math.floor(deepest / step) + 1 }, (_, index) => index * step);
+    const draggable = this.#options.wheel || this.#view || !matchMedia("(pointer: coarse)").matches;
+    const layout = {
+      margin: { ...MARGIN, autoexpand: false }, showlegend: false, hovermode: "closest", dragmode: draggable ? "pan" : false,
+      uirevision: undefined, // the ranges are ours to keep
+      xaxis: { range: [...x], visible: false, automargin: false },
+      yaxis: { range: [...y], tickvals, automargin: false, tickfont: { color: c.open } },
+    };
+    return { data: treeTraces(this.#state, this.#places, pitch, c), layout };
+  }
+
+  #listen() {
+    if (this.#listening || !this.plot.on) return;
+    this.#listening = true;
+    this.plot.on("plotly_click", ({ points }) => {
+      const node = this.#find(points[0].customdata);
+      if (node?.folded) this.#options.onFold?.(node);
+      if (node) this.#options.onSelect?.(node.path);
+    });
+    this.plot.on("plotly_relayout", (change) => {
+      if (!Object.keys(change).some((key) => key.includes("range"))) return;
+      this.#view = { x: [...this.plot.layout.xaxis.range], y: [...this.plot.layout.yaxis.range] };
+      this.#draw();
+    });
+  }
+
+  #find(path) {
+    return this.#state.nodes.find((node) => node.path === path);
+  }
+
+  #press(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const node = this.#find(this.#state.selected);
+    const zooms = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 };
+    if (event.key in zooms) this.zoom(zooms[event.key]);
+    else if (event.key === "0") this.fit();
+    else if (event.key === "Enter" && node) this.#options.onFold?.(node);
+    else if (event.key.startsWith("Arrow") || event.key === "Home") {
+      const path = node ? this.#neighbour(node, event.key) : "";
+      if (path !== undefined) this.#options.onSelect?.(path);
+      if (path !== undefined) this.reveal(path);
+    } else return;
+    event.preventDefault();
+  }
+
+  #neighbour({ path, folded }, key) {
+    if (key === "Home") return "";
+    if (key === "ArrowUp") return path ? path.slice(0, -1) : undefined;
+    if (key === "ArrowDown") return folded ? `${path}L` : [`${path}L`, `${path}R`].find((child) => this.#places.has(child));
+    const level = [...this.#places.keys()].filter((other) => other.length === path.length).sort();
+    return level[level.indexOf(path) + (key === "ArrowLeft" ? -1 : 1)];
+  }
+}
