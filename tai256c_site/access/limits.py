@@ -1,0 +1,40 @@
+"""Limits on what one client may ask of the web server."""
+
+import threading
+import time
+from collections import Counter
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from tai256c_site.access.rules import Refusal
+
+
+class RateLimit:
+    """Counts each person's or address's requests in the current minute, in this process."""
+
+    def __init__(self, setting: str, what: str) -> None:
+        self.setting, self.what = setting, what
+        self._lock, self._since = threading.Lock(), time.monotonic()
+        self._counts: Counter[object] = Counter()
+
+    def __call__(self, request: HttpRequest) -> None:
+        most, client = getattr(settings, self.setting), request.user.pk or request.META.get("REMOTE_ADDR")
+        with self._lock:
+            if time.monotonic() - self._since >= 60:
+                self._since = time.monotonic()
+                self._counts.clear()
+            self._counts[client] += 1
+            if self._counts[client] > most:
+                raise Refusal(f"That is more than {most} {self.what} in a minute. Try again shortly.", 429)
+
+
+limit_lessons = RateLimit("LESSON_REQUESTS_PER_MINUTE", "lesson requests")
+limit_sign_ins = RateLimit("SIGN_INS_PER_MINUTE", "attempts to sign in")
+
+
+def check_upload_size(size: int) -> None:
+    if size > settings.MAX_UPLOAD_BYTES:
+        raise Refusal(
+            f"The upload is larger than the limit of {settings.MAX_UPLOAD_BYTES / 2**20:g} MB.", 413
+        )

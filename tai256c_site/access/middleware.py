@@ -1,0 +1,73 @@
+"""The checks that every HTTP request passes. Host is checked by Django, and so is CSRF on forms."""
+
+from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+
+from solver.errors import InputError
+from tai256c_site.access.limits import limit_lessons, limit_sign_ins
+from tai256c_site.access.models import Token
+from tai256c_site.access.rules import Refusal, is_own_origin, may_view, require_launch
+
+READING = ("GET", "HEAD", "OPTIONS")
+LESSON_API = "/api/lessons/"
+
+
+class AccessMiddleware(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        try:
+            if _for_api(request):
+                _identify(request)
+            _admit(request)
+        except Refusal as refusal:
+            return self.process_exception(request, refusal)
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, Refusal | InputError):
+            return None
+        status = getattr(error, "status", 400)
+        if _for_api(request):
+            return JsonResponse({"detail": str(error)}, status=status)
+        if status == 401:
+            return redirect_to_login(request.get_full_path() if request.method in READING else "/")
+        return render(request, "registration/refused.html", {"reason": str(error)}, status=status)
+
+
+def _for_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")
+
+
+def _identify(request: HttpRequest) -> None:
+    """The API has no CSRF tokens. It relies on browsers, which name the page behind every request."""
+    headers = request.headers
+    origin = headers.get("Origin")
+    foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+    followed_link = request.method in READING and headers.get("Sec-Fetch-Dest") == "document"
+    if (origin is not None and not is_own_origin(origin, request.get_host())) or (
+        foreign and not followed_link
+    ):
+        raise Refusal("Pages of other sites may not use this API.")
+    if not settings.ACCOUNTS:
+        return
+    if "Authorization" in headers:
+        if (user := Token.bearer(headers["Authorization"])) is None:
+            raise Refusal("The API token is not valid.", 401)
+        request.user = user
+    elif origin is None and request.method not in READING and request.user.is_authenticated:
+        raise Refusal("Send an API token: a session counts only on this site's own pages.", 401)
+
+
+def _admit(request: HttpRequest) -> None:
+    if request.path == reverse("login"):
+        if request.method == "POST":
+            limit_sign_ins(request)
+    elif request.path != reverse("health"):
+        lesson = request.path.startswith(LESSON_API)
+        if not (may_view(request.user) and (request.method in READING or lesson)):
+            require_launch(request)
+        if lesson:
+            limit_lessons(request)

@@ -1,0 +1,27 @@
+"""The Redis connection, and the Dramatiq queues. A message holds only the id of a turn."""
+
+import logging
+from collections.abc import Iterable
+
+import dramatiq
+import redis
+from django.conf import settings
+from dramatiq.brokers.redis import RedisBroker
+
+SLICES, CHECKS = "slices", "checks"
+ACTORS = {SLICES: "search_slice", CHECKS: "check_certificate"}
+
+log = logging.getLogger(__name__)
+client = redis.Redis.from_url(settings.REDIS_URL, socket_timeout=5, socket_connect_timeout=2)
+# No middleware: retries, time limits and the return of a dead worker's work all come from the leases.
+broker = RedisBroker(client=client, namespace="tai256c", middleware=[])
+dramatiq.set_broker(broker)
+
+
+def send(queue: str, turn_ids: Iterable[int]) -> None:
+    """A message that cannot be sent now is sent again by the sweep."""
+    try:
+        for turn_id in turn_ids:
+            broker.enqueue(dramatiq.Message(queue, ACTORS[queue], (turn_id,), {}, {}))
+    except redis.RedisError as error:
+        log.warning("Redis took no message, so it will be sent again: %s", error)

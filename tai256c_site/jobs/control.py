@@ -1,0 +1,63 @@
+"""Pausing, resuming, cancelling and deleting. Asking for the state that a job is in changes nothing."""
+
+from typing import Any
+
+from solver.search.options import Options
+from tai256c_site.access.rules import Refusal
+from tai256c_site.jobs import launching, scheduling
+from tai256c_site.jobs.models import Job, NodeDetail, Proof
+
+
+def pause(job_id: int) -> Job:
+    """The slices in flight stop at their next step, and what they have done is stored."""
+    with scheduling.locked(job_id) as job:
+        if job.state != Job.State.PAUSED:
+            _require(job.active, job, "paused")
+            job.state = Job.State.PAUSED
+            (job.turns.all() if job.kind == Job.Kind.VERIFY else job.turns.filter(holder="")).delete()
+            scheduling.settle(job)
+    return job
+
+
+def resume(job_id: int, **limits: Any) -> Job:
+    """Go on with a paused, failed or stopped job.
+
+    A `time_limit` or `node_limit` given here replaces the old one; None or "" removes it. Both are totals.
+    """
+    with scheduling.locked(job_id) as job:
+        _require(job.active or job.resumable, job, "resumed")
+        checked = Options.of(**limits)
+        job.options |= {name: getattr(checked, name) for name in limits}
+        if job.kind != Job.Kind.VERIFY and (limit := scheduling.limit_reached(job)):
+            done = f"{job.visited:,} nodes in {job.seconds:.1f} s"
+            raise Refusal(f"The job has visited {done}; it needs a higher {limit.label.lower()}.", 409)
+        if not job.active:
+            launching.require_room(job.owner)
+            job.state = Job.State.RUNNING if job.started else Job.State.QUEUED
+            job.message, job.stop_reason, job.ended = "", "", None
+            job.frontier.filter(attempts__gt=0).update(attempts=0)
+        scheduling.settle(job)
+    return job
+
+
+def cancel(job_id: int) -> Job:
+    """The job keeps its tree, its bound and its certificate, but cannot go on."""
+    with scheduling.locked(job_id) as job:
+        if job.state != Job.State.CANCELLED:
+            _require(job.active or job.state == Job.State.PAUSED, job, "cancelled")
+            scheduling.end(job, Job.State.CANCELLED)
+            scheduling.settle(job)
+    return job
+
+
+def delete(job_id: int) -> None:
+    with scheduling.locked(job_id) as job:
+        # These two do not cascade, because Django would then load every node of the tree to delete it.
+        for model in (Proof, NodeDetail):
+            model.objects.filter(node__job=job).delete()
+        job.delete()
+
+
+def _require(allowed: bool, job: Job, done: str) -> None:
+    if not allowed:
+        raise Refusal(f"A {job.state} job cannot be {done}.", 409)

@@ -1,0 +1,63 @@
+"""The status page and the health route: workers, queue and storage."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from redis import RedisError
+
+from tai256c_site.environment import VERSION
+from tai256c_site.jobs import storage, warm
+from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.scheduling import live_workers
+
+
+def measure() -> dict[str, Any]:
+    """Numbers only, with no names: the health route needs no account."""
+    problems, workers = [], None
+    queue: dict[str, Any] = dict.fromkeys(("jobs_queued", "jobs_running", "slices_waiting", "slices_running"))
+    room: dict[str, Any] = dict.fromkeys(("database_bytes", "free_bytes", "warm_cache_bytes"))
+    room |= {"database": connection.display_name, "warm_cache_limit_bytes": settings.WARM_CACHE_BYTES}
+    try:
+        workers = live_workers().count()
+        states = dict(Job.objects.filter(state__in=Job.ACTIVE).values_list("state").annotate(Count("pk")))
+        queue = {f"jobs_{state}": states.get(state, 0) for state in Job.ACTIVE}
+        queue["slices_waiting"] = Turn.objects.filter(holder="").count()
+        queue["slices_running"] = Turn.objects.exclude(holder="").count()
+        room |= {"database_bytes": storage.used_bytes(), "free_bytes": storage.free_bytes()}
+    except DatabaseError:
+        problems.append("The database does not answer.")
+    try:
+        room["warm_cache_bytes"] = warm.size()
+    except RedisError:
+        problems.append("Redis does not answer.")
+    if workers == 0:
+        problems.append("No worker is running, so jobs wait.")
+    if storage.nearly_full():
+        problems.append("The disk is nearly full, so jobs are paused.")
+    return {
+        "ok": not problems,
+        "problems": problems,
+        "version": VERSION,
+        "workers": workers,
+        "queue": queue,
+        "storage": room,
+    }
+
+
+def health(request: HttpRequest) -> HttpResponse:
+    state = measure()
+    return JsonResponse(state, status=200 if state["ok"] else 503)
+
+
+def page(request: HttpRequest) -> HttpResponse:
+    turns = list(Turn.objects.exclude(holder="").values("holder", "job_id", "job__name"))
+    workers = [
+        (worker, [turn for turn in turns if turn["holder"] == worker.name])
+        for worker in live_workers().order_by("name")
+    ]
+    return render(request, "status/status.html", {"health": measure(), "workers": workers})

@@ -1,0 +1,20 @@
+from importlib.util import find_spec
+
+from django.urls import include, path
+
+from tai256c_site import status
+from tai256c_site.api import api
+
+urlpatterns = [
+    path("api/", api.urls),
+    path("status/", status.page, name="status"),
+    path("health", status.health, name="health"),
+    path("", include("tai256c_site.access.views")),
+    path("", include("tai256c_site.explorer.urls")),
+    path("", include("tai256c_site.problems.urls")),
+    path("", include("tai256c_site.reports.urls")),
+    path("", include("tai256c_site.lessons.urls")),
+    path("", include("tai256c_site.estimates.urls")),
+]
+if find_spec("tai256c_site.jobs.pages"):
+    urlpatterns.append(path("", include("tai256c_site.jobs.pages")))
