@@ -59,3 +59,17 @@ def decimal_text(number: Fraction | int, *, grouped: bool = False) -> str:
     whole, part = divmod(digits, 10**places)
     text = f"{whole:,}" if grouped else str(whole)
     return "-" * (number < 0) + text + f".{part:0{places}d}".rstrip("0").rstrip(".")
+
+
+def simplest(number: Fraction) -> int | Fraction:
+    return int(number) if number.denominator == 1 else number
+
+
+def exact_keys(**values: Fraction | int | None) -> dict[str, int | float | str | None]:
+    """JSON keys for exact values: each as `plain` has it, and in full as text under its name + `_exact`."""
+    keys: dict[str, int | float | str | None] = {}
+    for name, value in values.items():
+        keys[name], keys[name + "_exact"] = (
+            (None, None) if value is None else (plain(value), decimal_text(value))
+        )
+    return keys

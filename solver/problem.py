@@ -110,6 +110,11 @@ class Problem:
     def round_up(self, cost: Fraction | int) -> int:
         return -(-cost // self.step) * self.step
 
+    def same_as(self, other: "Problem") -> bool:
+        """Whether the two have the same objective and constraint, whatever they are called."""
+        facts = [(p.sense, p.unit, p.constant, p.cardinality) for p in (self, other)]
+        return facts[0] == facts[1] and np.array_equal(self.weights, other.weights)
+
     def to_bytes(self) -> bytes:
         """The stored form: zlib-compressed JSON with the upper triangle of the weights."""
         fields = {

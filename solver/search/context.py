@@ -6,6 +6,8 @@ from solver.errors import InputError
 from solver.problem import Problem
 from solver.search.node import Node, Solution
 from solver.search.options import Options
+from solver.subproblem import Subproblem
+from solver.symmetry.group import Group, is_flip_symmetric, symmetry_group
 
 
 class Context:
@@ -19,6 +21,17 @@ class Context:
     def root(self) -> Node:
         weights = self.problem.weights
         return Node("", (), (), self.problem.round_up(int(weights[weights < 0].sum())))
+
+    @cached_property
+    def whole_group(self) -> Group:
+        return symmetry_group(self.problem) if self.options.symmetry else Group.trivial(self.problem.size)
+
+    @cached_property
+    def flip_symmetric(self) -> bool:
+        return is_flip_symmetric(self.problem)
+
+    def group(self, subproblem: Subproblem) -> Group:
+        return symmetry_group(self.problem, subproblem.ones, subproblem.zeros, self.whole_group)
 
     def first_solution(self) -> Solution | None:
         """The solution that the search is given to start from, if the options ask for one."""

@@ -1,12 +1,11 @@
 """What a search is asked to do. A method is a preset of options that can each be set alone."""
 
-import math
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
 from typing import Any
 
 from solver.errors import InputError
-from solver.numbers import exact, typed
+from solver.numbers import typed
 
 PRESETS: dict[str, dict[str, Any]] = {
     "cuts": {
@@ -25,7 +24,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "order": "breadth",
         "symmetry": True,
         "isomorphism": False,
-        "heuristic": False,
+        "heuristic": True,  # beside a fixed target it cannot change the tree, only refute the target
     },
 }
 
@@ -72,8 +71,6 @@ class Options:
         chosen = PRESETS[method] | given
         if "target" in given:
             chosen["target"] = typed(given["target"], "the target")
-        else:
-            chosen["heuristic"] = given.get("heuristic", True)  # the search needs something to prune against
         if not chosen["symmetry"]:
             if given.get("isomorphism"):
                 raise InputError("isomorphism pruning needs symmetry to be on")
@@ -108,6 +105,6 @@ def whole_number(given: Any, what: str, least: int) -> int:
 
 def _positive(given: Any, what: str) -> float:
     number = typed(given, what)
-    if not 0 < number <= exact("1e300") or not math.isfinite(number):
+    if number <= 0:
         raise InputError(f"{what} must be positive, not {given}")
     return float(number)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from solver.numbers import decimal_text, plain
+from solver.numbers import exact_keys, simplest
 from solver.search.context import Context
 from solver.search.node import Solution
 
@@ -52,8 +52,8 @@ class Result:
         return cls(
             status=conclusion(context, bound, best) or "stopped",
             sense=problem.sense,
-            bound=_simplest(proved),
-            best_value=None if found is None else _simplest(found),
+            bound=simplest(proved),
+            best_value=None if found is None else simplest(found),
             solution=None if best is None else [variable + 1 for variable in best.ones],
             gap=None if found is None else float(abs(found - proved) / (max(abs(found), abs(proved)) or 1)),
             nodes=sum(per_depth),
@@ -62,15 +62,4 @@ class Result:
         )
 
     def to_json(self) -> dict[str, Any]:
-        """Decimals become the nearest float; the keys ending in `_exact` have them in full, as text."""
-        found = self.best_value
-        return vars(self) | {
-            "bound": plain(self.bound),
-            "best_value": None if found is None else plain(found),
-            "bound_exact": decimal_text(self.bound),
-            "best_value_exact": None if found is None else decimal_text(found),
-        }
-
-
-def _simplest(number: Fraction) -> int | Fraction:
-    return int(number) if number.denominator == 1 else number
+        return vars(self) | exact_keys(bound=self.bound, best_value=self.best_value)

@@ -1,0 +1,80 @@
+"""Project a slowly changing symmetric matrix on the semidefinite matrices of a face."""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from solver.arrays import Array
+
+GUARD = 8  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
+
+
+def eigh(matrix: Array) -> tuple[Array, Array]:
+    """Ascending eigenvalues, and eigenvectors as rows, in the matrix's own precision."""
+    routine = lapack.ssyevd if matrix.dtype == np.float32 else lapack.dsyevd
+    values, vectors, failed = routine(matrix.T)
+    if failed or not np.isfinite(values).all():
+        raise np.linalg.LinAlgError("the eigensolver did not converge")
+    return values, vectors.T
+
+
+def on_face(matrix: Array, normal: Array | None, along: float = 0.0) -> Array:
+    """PMP for P = I - hh', with h of unit length, plus `along` as h's own eigenvalue."""
+    if normal is None:
+        return matrix
+    image = matrix @ normal
+    half = np.outer(normal, image - normal * ((normal @ image + along) / 2))
+    return matrix - half - half.T
+
+
+class Projector:
+    """Gives the positive part of a matrix on the face h'v = 0, as rows F with F'F the projection.
+
+    A full eigendecomposition is made every `refresh` calls. In between, only the leading eigenvectors are
+    followed: a Rayleigh-Ritz step within their span, then a first-order correction along the others, which
+    are left as they were. That is an approximation, so no bound may rest on it.
+    """
+
+    def __init__(self, normal: Array | None, refresh: int = 30) -> None:
+        self.normal, self.refresh = normal, refresh
+        self.age = refresh
+        self.leading = self.others = self.other_values = np.empty((0, 0))
+
+    def forget(self) -> None:
+        """Call when the matrix has jumped, so that the next projection is exact."""
+        self.age = self.refresh
+
+    def __call__(self, matrix: Array) -> Array:
+        self.age += 1
+        if self.age < self.refresh and (factor := self._follow(matrix)) is not None:
+            return factor
+        normal = None if self.normal is None else self.normal.astype(matrix.dtype)
+        values, vectors = eigh(on_face(matrix, normal, -1 - float(np.linalg.norm(matrix))))
+        if normal is not None:
+            values, vectors = values[1:], vectors[1:]
+        first = int(np.searchsorted(values, 0))
+        split = max(first - GUARD, 0)
+        self.leading, self.others, self.other_values = vectors[split:], vectors[:split], values[:split]
+        self.age = 0 if split > len(values) // 3 else self.refresh  # following pays only at low rank
+        return vectors[first:] * np.sqrt(values[first:, None])
+
+    def _follow(self, matrix: Array) -> Array | None:
+        images = self.leading @ matrix
+        values, turn = eigh(images @ self.leading.T)
+        first = int(np.searchsorted(values, 0))
+        if first < 2:
+            return None
+        leading = turn @ self.leading
+        residuals = turn @ images - values[:, None] * leading
+        steps = residuals @ self.others.T
+        least_gap = max(-float(self.other_values[-1]) / 2, 1e-12)
+        steps /= np.maximum(values[:, None] - self.other_values, least_gap)
+        # Strongest first, so that making the rows orthonormal disturbs the guards and not the rest.
+        moved = np.ascontiguousarray((leading + steps @ self.others)[::-1])
+        single = matrix.dtype == np.float32
+        triangle, failed = (lapack.spotrf if single else lapack.dpotrf)(moved @ moved.T)
+        if failed:
+            return None
+        solve = blas.strsm if single else blas.dtrsm
+        self.leading = solve(1.0, triangle, moved.T, side=1, overwrite_b=True).T
+        positive = values[first:][::-1]
+        return self.leading[: len(positive)] * np.sqrt(positive[:, None])

@@ -1,0 +1,154 @@
+"""Find integrality cuts that a relaxation breaks.
+
+With the spins' means and covariances, (b'v)^2 averages to the variance of b's plus the squared distance from
+its mean to the nearest integer of the right parity. A cut is broken when that is below 1.
+"""
+
+import numpy as np
+from numba import njit
+
+from solver.arrays import Array
+from solver.bounds.cuts import WIDTH, Cuts
+
+BARRED = np.float32(1e4)
+PLACE_BITS = 13  # a variable and its sign ride in the low bits of a float, so that a minimum finds them too
+
+
+def broken_pairs(means: Array, products: Array, least: float) -> tuple[Cuts, Array]:
+    """The broken cuts x_i x_j >= 0, with their violations."""
+    violations = -2 * (1 + means[:, None] + means + products)
+    rows, columns = np.nonzero(np.triu(violations > least, 1))
+    cuts = Cuts(
+        np.zeros((len(rows), WIDTH), np.int16), np.zeros((len(rows), WIDTH), np.int8), np.zeros(len(rows))
+    )
+    cuts.positions[:, 1], cuts.positions[:, 2], cuts.coefficients[:, :3] = rows + 1, columns + 1, 1
+    return cuts, violations[rows, columns]
+
+
+@njit(cache=True, fastmath=True, inline="always")
+def _square(variance: float, mean: float, size: int) -> float:
+    half = (mean + size + 1) / 2
+    return variance + 4 * (half - np.rint(half)) ** 2
+
+
+@njit(cache=True, fastmath=True)
+def _best_addition(pull: Array, own: Array, means: Array, mean: float, size: int, scores: Array) -> int:
+    """Twice the best variable to add, plus 1 if it is to be negative."""
+    base = np.float32((mean + size + 2) / 2)
+    bits = scores.view(np.int32)
+    count = len(pull)
+    for j in range(count):
+        shift = np.float32(0.5) * means[j]
+        up, down = base + shift, base - shift
+        up, down = up - np.rint(up), down - np.rint(down)
+        scores[j] = own[j] + np.float32(2) * pull[j] + np.float32(4) * up * up
+    for j in range(count):
+        down = base - np.float32(0.5) * means[j]
+        down -= np.rint(down)
+        scores[count + j] = own[j] - np.float32(2) * pull[j] + np.float32(4) * down * down
+    best = np.int32(2**31 - 1)
+    for j in range(2 * count):
+        best = min(best, np.int32((bits[j] & np.int32(-(2**PLACE_BITS))) | np.int32(j)))
+    return best & (2**PLACE_BITS - 1)
+
+
+@njit(cache=True, fastmath=True)
+def walk(
+    means: Array,
+    covariance: Array,
+    positions: Array,
+    coefficients: Array,
+    steps: int,
+    longest: int,
+    least: float,
+    tax: float,
+) -> tuple[Array, Array, Array]:
+    """From each given cut, a tabu walk that adds or drops one variable a step.
+
+    Returns the most broken cut for its size on each walk, and its violation, 0 if none passes `least`.
+    """
+    count = len(means)
+    found_positions, found_coefficients = np.zeros_like(positions), np.zeros_like(coefficients)
+    violations = np.zeros(len(positions))
+    variances = np.diag(covariance).copy()
+    # An offset keeps the scores positive, where floats order as integers. Settled variables add nothing.
+    open_to_add = np.where(variances > 0.02, variances + np.float32(8), BARRED).astype(np.float32)
+    own, pull, scores = open_to_add.copy(), np.empty(count, np.float32), np.empty(2 * count, np.float32)
+    members, signs = np.empty(WIDTH, np.int64), np.empty(WIDTH, np.float32)
+    touched = np.empty(WIDTH + steps, np.int64)
+    for k in range(len(positions)):
+        pull[:] = 0
+        size, variance, mean, best = 0, 0.0, 0.0, 0.0
+        given = np.count_nonzero(positions[k])
+        newest = -1
+        moves = 0
+        for move in range(given + steps):
+            drop = -1
+            if move < given:
+                variable, sign = positions[k, move + 1] - 1, np.float32(coefficients[k, move + 1])
+            else:
+                place = _best_addition(pull, own, means, mean, size, scores)
+                variable, sign = (place, np.float32(1)) if place < count else (place - count, np.float32(-1))
+                value = 1e9
+                if size < longest and own[variable] < BARRED:
+                    grown = variance + variances[variable] + 2 * sign * pull[variable]
+                    value = _square(grown, mean + sign * means[variable], size + 1) + 2 * tax
+                for slot in range(size if size > 2 else 0):
+                    j, s = members[slot], signs[slot]
+                    without = _square(
+                        variance + variances[j] - 2 * s * pull[j], mean - s * means[j], size - 1
+                    )
+                    if without < value and j != newest:
+                        value, drop = without, slot
+                if value == 1e9:
+                    break
+            if drop >= 0:
+                variable, sign = members[drop], -signs[drop]
+                size -= 1
+                members[drop], signs[drop] = members[size], signs[size]
+            else:
+                members[size], signs[size] = variable, sign
+                size += 1
+                own[variable] = BARRED  # and it stays barred if it is dropped again
+                touched[moves] = variable
+                moves += 1
+                newest = variable if move >= given else -1
+            variance += variances[variable] + 2 * sign * pull[variable]
+            mean += sign * means[variable]
+            row = covariance[variable]
+            for j in range(count):
+                pull[j] += sign * row[j]
+            violation = 1 - _square(variance, mean, size)
+            if size >= 2 and violation > least and violation > best * size:
+                best, violations[k] = violation / size, violation
+                found_positions[k], found_coefficients[k] = 0, 0
+                found_coefficients[k, 0] = size + 1 - 2 * int(np.rint((mean + size + 1) / 2))
+                for slot in range(size):
+                    rank = 1
+                    for other in range(size):
+                        rank += members[other] < members[slot]
+                    found_positions[k, rank], found_coefficients[k, rank] = (
+                        members[slot] + 1,
+                        int(signs[slot]),
+                    )
+        for variable in touched[:moves]:
+            own[variable] = open_to_add[variable]
+    return found_positions, found_coefficients, violations
+
+
+def coupled_seeds(covariance: Array, random: np.random.Generator, count: int, reach: int, size: int) -> Cuts:
+    """Starts for walks: a variable and some of those most strongly coupled to it, signed to cancel."""
+    total = len(covariance)
+    strength = np.abs(covariance)
+    np.fill_diagonal(strength, -1)
+    reach = min(reach, total - 1)
+    size = min(size, reach + 1)
+    near = np.argpartition(-strength, reach - 1, axis=1)[:, :reach]
+    centres = random.integers(total, size=count)
+    picks = random.random((count, reach)).argsort(axis=1)[:, : size - 1]
+    others = near[centres[:, None], picks]
+    seeds = Cuts(np.zeros((count, WIDTH), np.int16), np.zeros((count, WIDTH), np.int8), np.zeros(count))
+    seeds.positions[:, 1], seeds.positions[:, 2 : size + 1] = centres + 1, others + 1
+    seeds.coefficients[:, 1] = 1
+    seeds.coefficients[:, 2 : size + 1] = np.where(covariance[centres[:, None], others] < 0, 1, -1)
+    return seeds

@@ -1,0 +1,87 @@
+"""Compiled tabu search: swaps under a cardinality, single flips without one.
+
+`gains[i]` is what turning variable i on adds to the cost, or what turning it off takes away.
+"""
+
+import numpy as np
+from numba import njit
+
+from solver.arrays import Array
+
+
+@njit(cache=True, fastmath=True)
+def _flip(weights: Array, x: Array, gains: Array, variable: int) -> float:
+    sign = -1.0 if x[variable] else 1.0
+    x[variable] = not x[variable]
+    own, row = gains[variable], weights[variable]
+    for other in range(len(x)):
+        gains[other] += 2 * sign * row[other]
+    gains[variable] = own
+    return sign * own
+
+
+@njit(cache=True, fastmath=True)
+def _best_swap(
+    weights: Array, reach: Array, x: Array, gains: Array, until: Array, step: int, near: Array
+) -> tuple[int, int]:
+    """The best pair (off, on) that is not tabu. `reach[i]` is the largest weight in row i.
+
+    Only variables within that reach of the best single moves can make the best pair, so few are tried.
+    """
+    most, least, off, on = -1e300, 1e300, -1, -1
+    for i in range(len(x)):
+        if until[i] <= step:
+            if x[i] and gains[i] > most:
+                most, off = gains[i], i
+            if not x[i] and gains[i] < least:
+                least, on = gains[i], i
+    if off < 0 or on < 0:
+        return -1, -1
+    best = least - most - 2 * weights[off, on]
+    count = 0
+    for j in range(len(x)):
+        near[count] = j
+        count += (not x[j]) & (until[j] <= step) & (gains[j] - most - 2 * reach[j] < best)
+    for i in range(len(x)):
+        if x[i] and until[i] <= step and least - gains[i] - 2 * reach[i] < best:
+            row, limit = weights[i], best + gains[i]
+            for j in near[:count]:
+                if gains[j] - 2 * row[j] < limit:
+                    limit, off, on = gains[j] - 2 * row[j], i, j
+            best = limit - gains[i]
+    return off, on
+
+
+@njit(cache=True, fastmath=True)
+def tabu_search(
+    weights: Array, start: Array, swaps: bool, steps: int, tenure: int, seed: int
+) -> tuple[Array, float]:
+    """The best x met within the steps, and its cost in floats. A moved variable rests up to `tenure` steps."""
+    np.random.seed(seed)
+    size = len(start)
+    x, gains, cost = np.zeros(size, dtype=np.bool_), np.diag(weights).copy(), 0.0
+    for variable in np.flatnonzero(start):
+        cost += _flip(weights, x, gains, variable)
+    reach = np.full(size, -1e300)
+    for i in range(size):
+        for j in range(size):
+            reach[i] = max(reach[i], weights[i, j] if i != j else -1e300)
+    best, best_cost = x.copy(), cost
+    until, near = np.zeros(size, dtype=np.int64), np.zeros(size + 1, dtype=np.uint32)
+    for step in range(steps):
+        first, second = -1, -1
+        if swaps:
+            first, second = _best_swap(weights, reach, x, gains, until, step, near)
+        else:
+            least = 1e300
+            for i in range(size):
+                change = -gains[i] if x[i] else gains[i]
+                if change < least and (until[i] <= step or cost + change < best_cost):
+                    least, first = change, i
+        for variable in (first, second):
+            if variable >= 0:
+                cost += _flip(weights, x, gains, variable)
+                until[variable] = step + 2 + np.random.randint(tenure)
+        if cost < best_cost:
+            best[:], best_cost = x, cost
+    return best, best_cost

@@ -1,0 +1,83 @@
+"""Turn an engine's multipliers into integer evidence, and let the verifier's own code say what it proves."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from solver.arrays import Array
+from solver.bounds.protocol import Multipliers
+from solver.proof.verifier.leaf import ROOM, multiplier_bound
+from solver.subproblem import Subproblem
+
+
+@dataclass(frozen=True)
+class Sealed:
+    """A bound on a node's costs that has passed the exact check, and the evidence that it passed on."""
+
+    bound: int
+    evidence: dict[str, Any]
+
+
+def seal(subproblem: Subproblem, multipliers: Multipliers) -> Sealed:
+    """Raises ArithmeticError, or the verifier's refusal, if the multipliers are not usable."""
+    problem = subproblem.problem
+    if not (np.isfinite(multipliers.weights).all() and np.isfinite(multipliers.diagonal).all()):
+        raise ArithmeticError("the multipliers are not finite")
+    used = multipliers.weights > 0
+    weights, coefficients = (
+        multipliers.weights[used].astype(float),
+        multipliers.coefficients[used].astype(int),
+    )
+    # The evidence is about the cost less the fixed ones' constant, times 4 * 2^shift.
+    diagonal = multipliers.diagonal.astype(float)
+    diagonal[0] -= float(subproblem.constant)
+    heights = np.abs(coefficients).sum(axis=1) ** 2
+    total = np.abs(subproblem.matrix).sum() + 4 * (np.abs(diagonal).max() + weights @ heights)
+    shift = math.floor(math.log2(ROOM / 4 / max(total, 1)))
+    scale = 2.0 ** (shift + 2)
+    # Trailing zeros compress away, and digits this far below the costs' step change no rounded bound.
+    quantum = 10 ** int(math.log10(max(1, problem.step * scale / len(diagonal) ** 2)))
+    evidence = {
+        "shift": shift,
+        "diagonal": np.rint(diagonal * scale).astype(np.int64).tolist(),
+        "multipliers": (np.rint(weights * scale / quantum).astype(np.int64) * quantum).tolist(),
+        "cuts": _listed(subproblem.free, multipliers.positions[used], coefficients),
+    }
+    ones, zeros = subproblem.ones.tolist(), subproblem.zeros.tolist()
+    bound = multiplier_bound(problem.weights, problem.cardinality, ones, zeros, evidence, _triangular_product)
+    # Another machine's floats propose a slightly different factor, so claim less than this one proved.
+    doubt = Fraction(8 * len(diagonal) ** 2 + 2**12 * len(diagonal)) / Fraction(scale)
+    return Sealed(problem.round_up(bound - doubt), evidence)
+
+
+def _listed(free: Array, positions: Array, coefficients: Array) -> list[list[int]]:
+    """Each cut as its constant, then signed variables from 1, each as often as its coefficient says."""
+    constants = np.where(positions == 0, coefficients, 0).sum(axis=1)
+    repeats = np.where(positions == 0, 0, np.abs(coefficients))
+    signed = np.concatenate([[0], free + 1])[positions] * np.sign(coefficients)
+    table, counts = np.column_stack([constants, signed]), np.column_stack([np.ones_like(constants), repeats])
+    flat, ends = np.repeat(table.ravel(), counts.ravel()).tolist(), np.cumsum(counts.sum(axis=1)).tolist()
+    return [flat[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+@njit(cache=True)
+def _triangular_product(left: Array, right: Array) -> Array:
+    """left @ right.T in int64, as the verifier's product, but quick where rows end in zeros."""
+    size = len(left)
+    lengths = np.zeros(size, dtype=np.int64)
+    for i in range(size):
+        for k in range(size):
+            if left[i, k] != 0 or right[i, k] != 0:
+                lengths[i] = k + 1
+    product = np.empty((size, size), dtype=np.int64)
+    for i in range(size):
+        for j in range(size):
+            total = 0
+            for k in range(min(lengths[i], lengths[j])):
+                total += left[i, k] * right[j, k]
+            product[i, j] = total
+    return product

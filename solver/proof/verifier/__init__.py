@@ -1,0 +1,10 @@
+"""The verifier: all that a sceptic has to read. docs/proof.md has the argument and the file format.
+
+This folder imports only itself, numpy and the standard library. Floating point appears in one place,
+`leaf.propose`, whose output is never trusted.
+
+    reading.py   the file: its header, and records of the right types
+    tree.py      the tree covers every solution
+    leaf.py      a leaf's bound, in integers
+    qaplib.py    the problem is the one in the reader's own QAPLIB file
+"""

@@ -1,0 +1,66 @@
+"""Which orbit to branch on (the paper's section 5.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.search.context import Context
+from solver.subproblem import Subproblem
+
+TIE = 1e-12  # scores this close, relatively, differ by rounding alone; the least variable then wins
+
+
+@dataclass(frozen=True)
+class OrbitRow:
+    """A row of the paper's Table 1: an orbit, and the average value once its least member is fixed to 1.
+
+    `average` is the form that the table prints, which the rule uses. `average_by_text` is the formula in
+    the paper's text; docs/method.md has both.
+    """
+
+    members: tuple[int, ...]
+    average: float
+    average_by_text: float
+
+
+def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
+    """The node's orbits, the worst average first."""
+    if not len(subproblem.free):
+        return []
+    printed, by_text = _averages(subproblem)
+    value = context.problem.approximate_value
+    orbits = context.group(subproblem).orbits(subproblem.free)
+    places = np.searchsorted(subproblem.free, [orbit[0] for orbit in orbits])
+    return [
+        OrbitRow(orbits[row], value(float(printed[places[row]])), value(float(by_text[places[row]])))
+        for row in _ranked(printed[places])
+    ]
+
+
+def choose_variable(rule: str, subproblem: Subproblem, moments: tuple[Array, Array] | None) -> int:
+    """A member of the orbit to branch on. Without a relaxation's moments, the average rule decides."""
+    if rule == "average" or moments is None:
+        scores = _averages(subproblem)[0]
+    else:
+        x, products = moments
+        scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
+    return int(subproblem.free[_ranked(scores)[0]])
+
+
+def _ranked(scores: Array) -> Array:
+    order = np.argsort(-scores, kind="stable")
+    gaps = -np.diff(scores[order], prepend=scores[order[0]]) > TIE * np.abs(scores).max()
+    return order[np.lexsort((order, np.cumsum(gaps)))]
+
+
+def _averages(subproblem: Subproblem) -> tuple[Array, Array]:
+    """For each free variable, both forms of the average cost with it at 1 and the rest spread evenly."""
+    matrix, others = subproblem.matrix, len(subproblem.free) - 1
+    share = 0.5 if subproblem.remaining is None else (subproblem.remaining - 1) / max(others, 1)
+    own = matrix.diagonal()
+    couplings = matrix.sum(axis=1) - own
+    linear = own.sum() - own + 2 * couplings
+    quadratic = couplings.sum() - 2 * couplings
+    fixed = float(subproblem.constant) + own
+    return fixed + share**2 * (linear + quadratic), fixed + share * linear + share**2 * quadratic

@@ -1,0 +1,65 @@
+"""Isomorphism pruning: what a node need not search, because an image of it is searched elsewhere.
+
+Each time a node's path takes the zero branch, the one branch beside it accounts for every solution that
+contains that branch's ones, and so by symmetry for every solution that contains an image of them (see
+docs/proof.md). These twins depend on the path alone and always lie to the left of it. So workers share
+nothing, the order of visits does not matter, and two nodes can never excuse each other.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.search.context import Context
+from solver.search.node import ONE, ZERO, Node
+from solver.subproblem import Subproblem
+
+
+@dataclass(frozen=True)
+class Witness:
+    """`permutation` carries the ones of the node at path `twin` to where they are needed."""
+
+    twin: str
+    permutation: Array
+    flipped: bool = False
+
+
+@dataclass
+class Covered:
+    """`whole` if an image lies within the node's ones; else the variables that would complete an image."""
+
+    whole: Witness | None = None
+    forced: dict[int, Witness] = field(default_factory=dict)
+
+
+def twins(node: Node) -> Iterator[tuple[str, list[int]]]:
+    """The path and the ones of each one branch that the node's path passed by."""
+    ones: list[int] = []
+    for depth, (step, variable) in enumerate(zip(node.path, node.variables, strict=True)):
+        if step == ZERO:
+            yield node.path[:depth] + ONE, [*ones, variable]
+        else:
+            ones.append(variable)
+
+
+def covered(context: Context, node: Node, subproblem: Subproblem) -> Covered:
+    found = Covered()
+    elements = context.whole_group.sample
+    if not context.options.isomorphism or (len(elements) == 1 and not context.flip_symmetric):
+        return found
+    is_one, is_zero = np.zeros((2, context.problem.size), dtype=bool)
+    is_one[subproblem.ones] = is_zero[subproblem.zeros] = True
+    for twin, ones in twins(node):
+        images = elements[:, ones]
+        missing = ~is_one[images]
+        counts, zeros = missing.sum(axis=1), is_zero[images].sum(axis=1)
+        if not counts.all():
+            return Covered(whole=Witness(twin, elements[counts.argmin()]))
+        if context.flip_symmetric and zeros.max() == len(ones):
+            return Covered(whole=Witness(twin, elements[zeros.argmax()], flipped=True))
+        rows = np.flatnonzero((counts == 1) & (zeros == 0))
+        for row, variable in zip(rows, images[rows][missing[rows]].tolist(), strict=True):
+            found.forced.setdefault(variable, Witness(twin, elements[row]))
+    return found

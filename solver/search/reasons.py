@@ -1,0 +1,40 @@
+"""Say in one sentence why a node was closed or branched."""
+
+from solver.numbers import decimal_text
+from solver.search.context import Context
+from solver.search.node import Decision, Visit
+
+
+def reason(context: Context, visit: Visit) -> str:
+    problem = context.problem
+
+    def shown(cost: int) -> str:
+        value = problem.value(cost)
+        text = decimal_text(value, grouped=True)
+        return text if len(text) <= 24 else f"{float(value):.12g}"
+
+    if visit.decision == Decision.ISOMORPHIC:
+        return "Closed by isomorphism: a symmetry maps all its solutions to ones that its twin accounts for."
+    if visit.bound is None:
+        return f"Infeasible: its fixed variables leave no way to have exactly {problem.cardinality} at 1."
+    if visit.decision == Decision.SOLVED:
+        return f"Solved: no choice is left, and its one solution has the value {shown(visit.bound)}."
+    goal = "the best value" if context.target is None else "the target"
+    if visit.cutoff is not None:
+        goal += " " + shown(visit.cutoff)
+    if visit.decision == Decision.PRUNED:
+        kind = "proved" if visit.brackets else "inherited"
+        return f"Pruned: its {kind} bound {shown(visit.bound)} reaches {goal}."
+
+    size, first = len(visit.orbit), visit.orbit[0] + 1
+    on = f"variable {first}" if size == 1 else f"the orbit of variable {first} ({size} variables)"
+    if visit.failure:
+        why = f"the bounding engine failed ({visit.failure}), so it keeps the bound it inherited"
+    elif visit.cutoff is None:
+        why = "no solution is known yet to prune against"
+    elif visit.brackets and visit.brackets[-1].upper < visit.cutoff:
+        end = "is estimated to reach" if context.options.upper_is_estimate else "can reach"
+        why = f"its relaxation {end} {shown(round(visit.brackets[-1].upper))} at best, short of {goal}"
+    else:
+        why = f"its proved bound {shown(visit.bound)} stayed short of {goal}"
+    return f"Branched on {on}: {why}."

@@ -1,0 +1,101 @@
+"""A group of permutations of the variables. Row g of an array maps variable i to g[i]."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.problem import Problem
+from solver.symmetry.automorphisms import automorphisms
+
+LISTED_ENTRIES = 2**24  # a group is listed in full if its order times the variables is within this
+SAMPLE_SIZE = 1000
+
+
+class Group:
+    def __init__(self, generators: Array, order: int) -> None:
+        self.generators, self.order = generators, order
+
+    @classmethod
+    def trivial(cls, size: int) -> "Group":
+        return cls(np.empty((0, size), dtype=np.int16), 1)
+
+    @cached_property
+    def elements(self) -> Array | None:
+        """Every element, or None if they are too many."""
+        if len(self.generators) == self.order:
+            return self.generators
+        return self._products(self.order) if self.order * self.generators.shape[1] <= LISTED_ENTRIES else None
+
+    @cached_property
+    def sample(self) -> Array:
+        """Every element if they can be listed, and otherwise the shortest products of the generators."""
+        return self._products(SAMPLE_SIZE) if self.elements is None else self.elements
+
+    def orbits(self, variables: Iterable[int]) -> list[tuple[int, ...]]:
+        """The orbits that the given variables fall into, each ascending, by their least member."""
+        labels = np.arange(self.generators.shape[1])
+        while len(self.generators):
+            lowered = np.minimum(labels, labels[self.generators].min(axis=0))
+            if (lowered == labels).all():
+                break
+            labels = lowered[lowered]
+        members: dict[int, list[int]] = {}
+        for variable in sorted(map(int, variables)):
+            members.setdefault(labels[variable], []).append(variable)
+        return [tuple(orbit) for orbit in members.values()]
+
+    def transversal(self, start: int) -> dict[int, Array]:
+        """For each variable in the orbit of `start`, an element that takes `start` to it."""
+        found = {start: np.arange(self.generators.shape[1], dtype=np.int16)}
+        queue = [start]
+        for variable in queue:
+            images, rows = np.unique(self.generators[:, variable], return_index=True)
+            for image, row in zip(images.tolist(), rows, strict=True):
+                if image not in found:
+                    found[image] = self.generators[row][found[variable]]
+                    queue.append(image)
+        return found
+
+    def keeping(self, marks: Array) -> "Group":
+        """The subgroup of a listed group that maps each variable to one with the same mark."""
+        assert self.elements is not None
+        kept = self.elements
+        for variable in np.flatnonzero(marks):
+            kept = kept[marks[kept[:, variable]] == marks[variable]]
+        return Group(kept, len(kept))
+
+    def _products(self, most: int) -> Array:
+        queue = [np.arange(self.generators.shape[1], dtype=np.int16)]
+        seen = {queue[0].tobytes()}
+        for element in queue:
+            for product in self.generators[:, element]:
+                if len(queue) == most:
+                    return np.array(queue)
+                if (key := product.tobytes()) not in seen:
+                    seen.add(key)
+                    queue.append(product.copy())
+        return np.array(queue)
+
+
+def symmetry_group(
+    problem: Problem, ones: Iterable[int] = (), zeros: Iterable[int] = (), whole: Group | None = None
+) -> Group:
+    """The permutations that keep the matrix, and keep the ones and the zeros as sets.
+
+    `whole`, the group with nothing fixed, only saves time.
+    """
+    marks = np.zeros(problem.size, dtype=np.int64)
+    marks[list(ones)], marks[list(zeros)] = 1, 2
+    if whole is not None and whole.elements is not None:
+        return whole.keeping(marks)
+    return Group(*automorphisms(problem.weights, marks))
+
+
+def is_flip_symmetric(problem: Problem) -> bool:
+    """Whether 1 - x is always as feasible as x and costs the same, as in max-cut."""
+    sums = problem.weights.sum(axis=1)
+    if problem.cardinality is None:
+        return not sums.any()
+    return 2 * problem.cardinality == problem.size and bool((sums == sums[0]).all())
