@@ -1,28 +1,30 @@
 // The proved bound and the best value over time, for one job or several.
 //
 //   drawHistory(element, {
-//     runs: [{ name?, points: [{ seconds, bound, best }] }],   in values; `best` may be null
-//     levels: [{ value, label }],                              horizontal lines: a target, published bounds
+//     runs: [{ name?, history: [[seconds, nodes, bound, best], ...] }],   as the API gives it; `best` may be null
+//     levels: [{ value, label }],   horizontal lines: a target, published bounds
 //   }) -> Promise
 
 import * as format from "./format.js";
 import { draw, text, valueAxis } from "./plot.js";
+
+const [BOUND, BEST] = [2, 3];
 
 export function drawHistory(element, state) {
   return draw(element, (c) => figure(state, c), { name: "bound-over-time" });
 }
 
 function figure({ runs, levels = [] }, c) {
-  const points = runs.flatMap((run) => run.points);
+  const points = runs.flatMap((run) => run.history);
   if (!points.length) return { empty: "The bound appears once the first node is visited." };
-  const longest = Math.max(...points.map((point) => point.seconds));
+  const longest = Math.max(...points.map((point) => point[0]));
   const [unit, scale] = longest > 7200 ? ["hours", 3600] : longest > 300 ? ["minutes", 60] : ["seconds", 1];
-  const data = runs.flatMap((run, index) => [["bound", "proved bound"], ["best", "best value"]]
-    .filter(([key]) => run.points.some((point) => point[key] != null))
+  const data = runs.flatMap((run, index) => [[BOUND, "proved bound"], [BEST, "best value"]]
+    .filter(([key]) => run.history.some((point) => point[key] != null))
     .map(([key, words]) => ({
-      name: run.name ? `${text(run.name)}: ${words}` : words, mode: run.points.length > 25 ? "lines" : "lines+markers",
-      x: run.points.map((point) => point.seconds / scale), y: run.points.map((point) => point[key]), marker: { size: 5 },
-      line: { shape: "hv", width: 2, dash: key === "best" ? "dot" : "solid", color: c.series[runs.length > 1 ? index : +(key === "best")] },
+      name: run.name ? `${text(run.name)}: ${words}` : words, mode: run.history.length > 25 ? "lines" : "lines+markers",
+      x: run.history.map((point) => point[0] / scale), y: run.history.map((point) => point[key]), marker: { size: 5 },
+      line: { shape: "hv", width: 2, dash: key === BEST ? "dot" : "solid", color: c.series[runs.length > 1 ? index : +(key === BEST)] },
     })));
   // Published bounds lie too close together to be labelled in place, so they go in the legend.
   data.push(...levels.map(({ value, label }, index) => ({
