@@ -4,14 +4,16 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, StreamingHttpResponse
+from django.utils.text import slugify
 from ninja import Router, Status
 
 from solver.errors import InputError
 from tai256c_site.access.rules import owner_of, require_change, require_launch
-from tai256c_site.jobs import control, describing, launching
+from tai256c_site.jobs import certificates, control, describing, launching
 from tai256c_site.jobs.lookup import job_or_404
 from tai256c_site.jobs.models import Job
+from tai256c_site.streaming import download
 
 PAGE = 100
 JSON_BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
@@ -95,3 +97,14 @@ def verify_job(request: HttpRequest, job_id: int) -> Any:
     return Status(
         201, describing.summary(launching.launch_verification(job_or_404(job_id), owner_of(request)))
     )
+
+
+@router.get("/jobs/{int:job_id}/certificate")
+def get_certificate(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
+    """The proof of the job's bound as it is now."""
+    job = job_or_404(job_id)
+    return download(request, certificates.chunks(job), f"{_stem(job)}.cert", "application/octet-stream")
+
+
+def _stem(job: Job) -> str:
+    return f"{slugify(job.problem.name)[:60] or 'problem'}-job{job.pk}"

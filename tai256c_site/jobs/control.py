@@ -34,7 +34,7 @@ def resume(job_id: int, **limits: Any) -> Job:
         if not job.active:
             launching.require_room(job.owner)
             job.state = Job.State.RUNNING if job.started else Job.State.QUEUED
-            job.message, job.stop_reason, job.ended = "", "", None
+            job.message, job.stop_reason, job.ended, job.attempts = "", "", None, 0
             job.frontier.filter(attempts__gt=0).update(attempts=0)
         scheduling.settle(job)
     return job
@@ -52,6 +52,7 @@ def cancel(job_id: int) -> Job:
 
 def delete(job_id: int) -> None:
     with scheduling.locked(job_id) as job:
+        scheduling.end(job, Job.State.CANCELLED)
         # These two do not cascade, because Django would then load every node of the tree to delete it.
         for model in (Proof, NodeDetail):
             model.objects.filter(node__job=job).delete()

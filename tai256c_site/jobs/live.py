@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 from channels.layers import get_channel_layer
@@ -21,11 +22,11 @@ class Publisher(threading.Thread):
 
     def __init__(self) -> None:
         super().__init__(name="publisher", daemon=True)
-        self._newest: tuple[int, dict[str, Any]] | None = None
+        self._newest: tuple[int, Callable[[], dict[str, Any]]] | None = None
         self._news = threading.Event()
 
-    def publish(self, job_id: int, node: dict[str, Any]) -> None:
-        self._newest = (job_id, node)
+    def publish(self, job_id: int, describe: Callable[[], dict[str, Any]]) -> None:
+        self._newest = (job_id, describe)
         self._news.set()
 
     def run(self) -> None:
@@ -34,7 +35,9 @@ class Publisher(threading.Thread):
             while self._news.wait():
                 self._news.clear()
                 assert self._newest is not None
-                job_id, node = self._newest
+                job_id, describe = self._newest
                 with contextlib.suppress(RedisError, OSError):
-                    runner.run(layer.group_send(group_name(job_id), {"type": "brackets", "nodes": [node]}))
+                    runner.run(
+                        layer.group_send(group_name(job_id), {"type": "brackets", "nodes": [describe()]})
+                    )
                 time.sleep(PAUSE_SECONDS)

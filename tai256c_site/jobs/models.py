@@ -116,6 +116,7 @@ class Job(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
     stop_reason = models.CharField(max_length=16, choices=StopReason, default="")
     message = models.TextField(default="")
+    attempts = models.IntegerField(default=0)  # of a verification; a search counts them on its open nodes
     revision = models.BigIntegerField(default=0)
     created = models.DateTimeField(auto_now_add=True)
     started = models.DateTimeField(null=True)
@@ -345,7 +346,7 @@ class OpenNode(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(fields=["job", "path"], name="open_path")]
         indexes = [
-            models.Index(fields=["job", "depth", "path"], name="open_depth"),
+            models.Index(fields=["job", "held", "depth", "path"], name="open_depth"),
             models.Index(fields=["job", "cost", "path"], name="open_cost"),
             models.Index(fields=["turn"], name="open_turn", condition=models.Q(turn__isnull=False)),
         ]

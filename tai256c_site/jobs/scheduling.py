@@ -17,7 +17,7 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 from solver.search.result import conclusion
-from tai256c_site.jobs import broker
+from tai256c_site.jobs import broker, warm
 from tai256c_site.jobs.models import Job, OpenNode, Turn, Worker
 
 
@@ -38,15 +38,12 @@ def locked(job_id: int) -> Iterator[Job]:
         yield jobs.defer("problem__data").get(pk=job_id)
 
 
-def queue_of(job: Job) -> str:
-    return broker.CHECKS if job.kind == Job.Kind.VERIFY else broker.SLICES
-
-
 def end(job: Job, state: str, message: str = "", stop_reason: str = "") -> None:
     """Without their turns, the slices in flight stop and are not stored."""
     job.state, job.message, job.stop_reason = state, message, stop_reason
     job.ended = None if state == Job.State.PAUSED else timezone.now()
     job.turns.all().delete()
+    transaction.on_commit(partial(warm.forget, warm.key(job)))
 
 
 def settle(job: Job) -> None:
@@ -98,5 +95,9 @@ def offer_turns(job: Job) -> None:
         allowed, unclaimed = nodes_allowed(job), nodes_unclaimed(job)
         work = unclaimed if allowed is None else min(unclaimed, allowed)
         wanted = min(max(1, live_workers().count()) - len(holders), work - holders.count(""))
-    turn_ids = [Turn.objects.create(job=job, renewed=Now()).pk for _ in range(wanted)]
-    transaction.on_commit(partial(broker.send, queue_of(job), turn_ids))
+    announce(job, [Turn.objects.create(job=job, renewed=Now()).pk for _ in range(wanted)])
+
+
+def announce(job: Job, turn_ids: list[int]) -> None:
+    queue = broker.CHECKS if job.kind == Job.Kind.VERIFY else broker.SLICES
+    transaction.on_commit(partial(broker.send, queue, turn_ids))

@@ -1,4 +1,8 @@
-"""Warm starts, kept in Redis under a cap. The oldest go first. Losing any of them costs time only."""
+"""Warm starts, kept in Redis under a cap. Losing any of them costs time only.
+
+A full cache turns a job's new entries away, since breadth-first search needs its oldest ones next. But a
+job may take room from one that holds more.
+"""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -10,40 +14,47 @@ from redis import RedisError
 from tai256c_site.jobs.broker import client
 from tai256c_site.jobs.models import Job
 
-STATES, AGES, SIZE = KEYS = ("tai256c:warm:states", "tai256c:warm:ages", "tai256c:warm:size")
+SIZES = "tai256c:warm"  # the bytes that each job's hash of states holds
 
-# Arguments: the cap, then pairs of a name and its bytes. Empty bytes remove the name.
+# Keys: SIZES and the job's hash. Arguments: the cap, then pairs of a path and its bytes; none remove it.
 _change = client.register_script("""
-local function drop(name)
-    redis.call('DECRBY', KEYS[3], redis.call('HSTRLEN', KEYS[1], name))
-    redis.call('HDEL', KEYS[1], name)
-    redis.call('ZREM', KEYS[2], name)
+local function held(job) return tonumber(redis.call('ZSCORE', KEYS[1], job) or 0) end
+local total, sizes = 0, redis.call('ZRANGE', KEYS[1], 0, -1, 'WITHSCORES')
+for i = 2, #sizes, 2 do total = total + sizes[i] end
+local function count(job, bytes)
+    total = total + bytes
+    redis.call('ZINCRBY', KEYS[1], bytes, job)
 end
-local now = redis.call('TIME')
+local function drop(job, path)
+    count(job, path and -redis.call('HSTRLEN', job, path) or -held(job))
+    if path then redis.call('HDEL', job, path) end
+end
 for i = 2, #ARGV, 2 do
-    drop(ARGV[i])
-    if #ARGV[i + 1] > 0 then
-        redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1])
-        redis.call('ZADD', KEYS[2], now[1] + now[2] / 1e6, ARGV[i])
-        redis.call('INCRBY', KEYS[3], #ARGV[i + 1])
+    local size, cap = #ARGV[i + 1], tonumber(ARGV[1])
+    drop(KEYS[2], ARGV[i])
+    while size > 0 and total + size > cap do
+        local largest = redis.call('ZRANGE', KEYS[1], -1, -1)[1]
+        if held(largest) <= held(KEYS[2]) + size then break end
+        drop(largest, redis.call('HRANDFIELD', largest))
+    end
+    if size > 0 and total + size <= cap then
+        redis.call('HSET', KEYS[2], ARGV[i], ARGV[i + 1])
+        count(KEYS[2], size)
     end
 end
-while tonumber(redis.call('GET', KEYS[3]) or 0) > tonumber(ARGV[1]) do
-    local oldest = redis.call('ZRANGE', KEYS[2], 0, 0)[1]
-    if oldest then drop(oldest) else redis.call('DEL', KEYS[1], KEYS[3]) end
-end
+redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', 0)
 """)
 
 
-def _name(job: Job, path: str) -> str:
+def key(job: Job) -> str:
     # Redis may outlive a database, and with it a job's id.
-    return f"{job.pk}:{job.created.timestamp()}:{path}"
+    return f"{SIZES}:{job.pk}:{job.created.timestamp()}"
 
 
 def fetch(job: Job, paths: Iterable[str]) -> dict[str, bytes]:
     wanted = list(paths)
     try:
-        states: Any = client.hmget(STATES, [_name(job, path) for path in wanted]) if wanted else []
+        states: Any = client.hmget(key(job), wanted) if wanted else []
     except RedisError:
         return {}
     return {path: state for path, state in zip(wanted, states, strict=True) if state}
@@ -52,10 +63,16 @@ def fetch(job: Job, paths: Iterable[str]) -> dict[str, bytes]:
 def keep(job: Job, states: Mapping[str, bytes], spent: Iterable[str] = ()) -> None:
     """Add the given states, and drop those that no open node needs any more."""
     changes = dict.fromkeys(spent, b"") | dict(states)
-    pairs = [part for path, state in changes.items() for part in (_name(job, path), state)]
+    arguments: list[Any] = [settings.WARM_CACHE_BYTES, *(part for pair in changes.items() for part in pair)]
     with suppress(RedisError):
-        _change(KEYS, [settings.WARM_CACHE_BYTES, *pairs])  # type: ignore[list-item]
+        _change([SIZES, key(job)], arguments)
+
+
+def forget(job_key: str) -> None:
+    with suppress(RedisError):
+        client.pipeline().unlink(job_key).zrem(SIZES, job_key).execute()
 
 
 def size() -> int:
-    return int(client.get(SIZE) or 0)  # type: ignore[arg-type]
+    sizes: Any = client.zrange(SIZES, 0, -1, withscores=True)
+    return int(sum(held for _, held in sizes))

@@ -1,0 +1,31 @@
+"""A job's certificate, read from the database as a stream."""
+
+from collections.abc import Iterator
+
+from solver.errors import InputError
+from solver.proof.writer import certificate_chunks
+from tai256c_site.jobs.models import Job
+
+ROWS_A_QUERY = 200
+
+
+def chunks(job: Job) -> Iterator[bytes]:
+    """The certificate of the job as it was when this row was read, even if it is still running."""
+    if job.kind == Job.Kind.VERIFY:
+        raise InputError("a verification has no certificate of its own")
+    return certificate_chunks(job.context, job.bound_cost, job.best, _records(job))
+
+
+def _records(job: Job) -> Iterator[tuple[str, bytes]]:
+    """Short queries, so that a slow download holds no transaction open."""
+    # The number is tested here: in the query it would tempt the planner away from the index of paths.
+    nodes = job.nodes.order_by("path").values_list("path", "number", "proof__data")
+    page, found = list(nodes[:ROWS_A_QUERY]), 0
+    while page:
+        for path, number, proof in page:
+            if number <= job.visited:
+                found += 1
+                yield path, bytes(proof)
+        page = list(nodes.filter(path__gt=page[-1][0])[:ROWS_A_QUERY])
+    if found < job.visited:
+        raise Job.DoesNotExist("the job was deleted while its certificate was being read")

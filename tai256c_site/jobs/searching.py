@@ -1,0 +1,80 @@
+"""One turn of a search or an estimate: claim, run the slice, store."""
+
+import time
+from functools import partial
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection
+
+from solver.bounds.protocol import Bracket
+from solver.search.events import Observer
+from solver.search.node import ONE, ZERO, Node
+from solver.search.slices import Slice, run_slice
+from tai256c_site.jobs import describing, slicing, storage, warm
+from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.shift import Shift
+
+ASK_EVERY_SECONDS = 0.25
+
+
+class Watch(Observer):
+    """Passes brackets on to viewers, and ends the slice when it is no longer wanted."""
+
+    def __init__(self, claim: slicing.Claim, shift: Shift) -> None:
+        self.claim, self.shift, self.problem = claim, shift, claim.job.context.problem
+        self.path: str | None = None
+        self.brackets: tuple[Bracket, ...] = ()
+        self.asked, self.wanted = time.monotonic(), True
+
+    def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
+        earlier = self.brackets[: step - 1] if node.path == self.path else ()
+        self.path, self.brackets = node.path, (*earlier, bracket)
+        describe = partial(describing.bounding, self.problem, node, self.brackets, cutoff)
+        self.shift.publisher.publish(self.claim.job.pk, describe)
+
+    def interrupted(self) -> bool:
+        if self.wanted and time.monotonic() - self.asked >= ASK_EVERY_SECONDS:
+            try:
+                self.wanted = Turn.objects.filter(pk=self.claim.turn_id, job__state__in=Job.ACTIVE).exists()
+            except (OperationalError, InterfaceError):
+                connection.close()
+            self.asked = time.monotonic()
+        late = self.claim.job_seconds >= (self.claim.job.options["time_limit"] or float("inf"))
+        return late or not self.wanted or self.shift.ending.is_set()
+
+
+def search(turn_id: int, shift: Shift) -> None:
+    claim = slicing.claim(turn_id, shift.name)
+    if claim is None:
+        return
+    job = claim.job
+    starts = warm.fetch(job, {node.path[:-1] for node in claim.nodes if node.path})
+    done = run_slice(
+        job.context,
+        claim.nodes,
+        job.best,
+        starts,
+        seconds=claim.seconds,
+        node_limit=claim.node_limit,
+        descend=False if job.kind == Job.Kind.ESTIMATE else None,
+        observer=Watch(claim, shift),
+    )
+    warm.keep(job, done.warm)  # first, since other workers may take the children as soon as they are stored
+    if not _store(claim, done, shift):
+        warm.keep(job, {}, spent=done.warm)
+    elif starts:
+        children = [parent + step for parent in starts for step in (ONE, ZERO)]
+        needed = {path[:-1] for path in job.frontier.filter(path__in=children).values_list("path", flat=True)}
+        warm.keep(job, {}, spent=starts.keys() - needed)
+
+
+def _store(claim: slicing.Claim, done: Slice, shift: Shift) -> bool:
+    """Waits out a restart of the database. Storing twice is harmless, as the first ends the turn."""
+    patience = time.monotonic() + settings.LEASE_SECONDS
+    while True:
+        try:
+            return slicing.store(claim, done)
+        except (OperationalError, InterfaceError) as error:
+            connection.close()
+            if storage.means_full(error) or time.monotonic() > patience or shift.ending.wait(0.5):
+                raise

@@ -1,0 +1,95 @@
+"""Keep child processes running, and stop them in order."""
+
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from tai256c_site.launcher.child import GRACE_SECONDS, REFUSED
+
+STEADY_SECONDS = 10
+LONGEST_DELAY_SECONDS = 8
+
+
+@dataclass
+class Child:
+    """Each has its own session, so that Ctrl-C reaches the launcher alone."""
+
+    name: str
+    command: Sequence[str]
+    options: dict[str, Any] = field(default_factory=dict)
+    started: float = 0.0
+    delay: float = 0.0
+    process: subprocess.Popen[bytes] = field(init=False)
+
+    def start(self) -> None:
+        self.started = time.monotonic()
+        self.process = subprocess.Popen(
+            self.command, stdin=subprocess.PIPE, start_new_session=True, **self.options
+        )
+
+    def restart_if_due(self) -> None:
+        """One that keeps dying young is started less and less often."""
+        age = time.monotonic() - self.started
+        if self.process.poll() is None or age < self.delay:
+            return
+        print(
+            f"The {self.name} ended with status {self.process.returncode}; starting it again.",
+            file=sys.stderr,
+        )
+        self.process.communicate()
+        self.delay = 0 if age > STEADY_SECONDS else min(2 * self.delay + 0.5, LONGEST_DELAY_SECONDS)
+        self.start()
+
+
+def python_child(name: str, *arguments: str, **options: Any) -> Child:
+    return Child(name, [sys.executable, "-P", "-m", "tai256c_site.launcher.child", *arguments], options)
+
+
+class Supervisor:
+    """Use in a `with` block. Groups of children stop in the reverse of the order in which they started."""
+
+    def __init__(self) -> None:
+        self.groups: list[Sequence[Child]] = []
+        self.signals = 0
+
+    def __enter__(self) -> "Supervisor":
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, self._count_signal)
+        return self
+
+    def _count_signal(self, *_: object) -> None:
+        self.signals += 1
+
+    def start(self, *children: Child) -> None:
+        self.groups.append(started := [])
+        for child in children:
+            child.start()
+            started.append(child)
+
+    def watch(self) -> int:
+        """Returns the exit status, once a signal has come or a child was turned away."""
+        while not self.signals:
+            for child in (child for group in self.groups for child in group):
+                if child.process.poll() == REFUSED:
+                    return REFUSED
+                child.restart_if_due()
+            time.sleep(0.1)
+        return 0
+
+    def __exit__(self, *_: object) -> None:
+        for group in reversed(self.groups):
+            for child in group:
+                child.process.terminate()
+            deadline = time.monotonic() + GRACE_SECONDS
+            while any(child.process.poll() is None for child in group):
+                if self.signals > 2 or time.monotonic() > deadline:
+                    break
+                time.sleep(0.02)
+            for child in group:
+                child.process.kill()
+                child.process.communicate()

@@ -1,0 +1,108 @@
+"""A worker process: a thread for each queue, and the heartbeat in the main thread."""
+
+import fcntl
+import logging
+import signal
+import threading
+from contextlib import suppress
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models.functions import Now
+from dramatiq import BrokerError
+from redis import RedisError
+
+from solver.errors import InputError
+from solver.search.warmup import warm_up
+from tai256c_site.environment import VERSION
+from tai256c_site.jobs import sweeping, versions
+from tai256c_site.jobs.actors import shift
+from tai256c_site.jobs.broker import CHECKS, SLICES, broker
+from tai256c_site.jobs.models import Turn, Worker
+
+POLL_MILLISECONDS = {SLICES: 100, CHECKS: 500}
+
+log = logging.getLogger(__name__)
+
+
+def run() -> None:
+    """Work until SIGTERM or SIGINT, then store the slice in hand and leave."""
+    for number in (signal.SIGTERM, signal.SIGINT):
+        # Setting the event takes a lock that the interrupted main thread may hold.
+        signal.signal(number, lambda *_: threading.Thread(target=shift.ending.set).start())
+    versions.require_same()
+    shift.publisher.start()
+    threads = [threading.Thread(target=_serve, args=[queue], daemon=True) for queue in POLL_MILLISECONDS]
+    for thread in threads:
+        thread.start()
+    try:
+        _beat()
+        while not shift.ending.wait(settings.HEARTBEAT_SECONDS):
+            _beat()
+            if not all(thread.is_alive() or shift.ending.is_set() for thread in threads):
+                raise RuntimeError("a thread of this worker has died")
+    finally:
+        shift.ending.set()
+        while shift.in_hand:
+            for thread in threads:
+                thread.join(0.02)
+        with suppress(DatabaseError):
+            Worker.objects.filter(name=shift.name).delete()
+
+
+def _beat() -> None:
+    try:
+        versions.require_same()
+        if in_hand := list(shift.in_hand):
+            Turn.objects.filter(pk__in=in_hand, holder=shift.name).update(renewed=Now())
+        if not Worker.objects.filter(name=shift.name).update(seen=Now()):
+            Worker.objects.create(name=shift.name, version=VERSION, seen=Now())
+        sweeping.sweep_in_rotation()
+    except RedisError:
+        pass  # the queue's threads report it
+    except DatabaseError as error:
+        log.warning("The database took no heartbeat: %s", error)
+        connection.close()
+    except InputError:
+        raise
+    except Exception:
+        log.exception("The sweep failed")
+
+
+def _serve(queue: str) -> None:
+    """Dramatiq's own Worker sleeps between messages at a prefetch of one, and cannot run twice a process."""
+    if queue == SLICES:
+        _compile()
+    reachable = True
+    while not shift.ending.is_set():
+        try:
+            consumer = broker.consume(queue, prefetch=1, timeout=POLL_MILLISECONDS[queue])
+            for message in consumer:
+                reachable = True
+                if message is not None and shift.ending.is_set():
+                    consumer.requeue([message])
+                elif message is not None:
+                    consumer.ack(message)  # at once: it is the lease that answers for the work
+                    broker.get_actor(message.actor_name)(*message.args)
+                if shift.ending.is_set():
+                    return
+        except (BrokerError, RedisError) as error:
+            if reachable and queue == SLICES and not shift.ending.is_set():
+                log.warning("Waiting for Redis: %s", error)
+            reachable = False
+            shift.ending.wait(0.5)
+
+
+def _compile() -> None:
+    """The first worker compiles the kernels if they are not on disk yet; the others wait and load them."""
+    with open(settings.DATA_DIR / "compiling", "a") as lock:
+        notice = threading.Timer(10, log.warning, ["Compiling the solver, once only. Jobs start after that."])
+        notice.daemon = True
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            notice.start()
+        except BlockingIOError:
+            fcntl.flock(lock, fcntl.LOCK_SH)
+        warm_up()
+        notice.cancel()

@@ -1,0 +1,95 @@
+"""Fixtures for every test.
+
+live_site    one real site for the whole session (see tests/live.py); `own_site` starts others
+page         a Chromium page on it that fails the test on any console error; `open_page` makes more
+run_job      with no servers: launches a job in the test database and works it off in this process
+"""
+
+import os
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+from tests.live import Site
+from tests.programs import require
+
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, before any process of the suite needs them."""
+    if getattr(session.config.option, "numprocesses", None) and not hasattr(session.config, "workerinput"):
+        from solver.search.warmup import warm_up
+
+        warm_up()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("NO_SKIPS"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def live_site(tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("site")) as site:
+        yield site
+
+
+@pytest.fixture
+def own_site(tmp_path):
+    """`own_site(workers=2, **environment)` starts a site that the test may break."""
+    with ExitStack() as stack:
+        yield lambda **options: stack.enter_context(Site(tmp_path, **options))
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = require(next(filter(None, map(shutil.which, names)), None), "Chromium", "chromium")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def open_page(browser):
+    """`open_page(base_url, **Playwright's context options)`. Clear `page.errors` of those that you expect."""
+    pages = []
+
+    def make(base_url=None, **options):
+        context = browser.new_context(
+            base_url=base_url, **{"viewport": {"width": 1366, "height": 850}} | options
+        )
+        page = context.new_page()
+        page.errors = []
+        page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+        page.on("pageerror", lambda error: page.errors.append(str(error)))
+        pages.append(page)
+        return page
+
+    yield make
+    errors = [error for page in pages for error in page.errors]
+    for page in pages:
+        page.context.close()
+    assert not errors
+
+
+@pytest.fixture
+def page(open_page, live_site):
+    return open_page(live_site.url)
+
+
+@pytest.fixture
+def run_job(db):
+    """`run_job(instance="grey:4x4:5", ...)` takes the API's fields and returns the job once it has ended."""
+    from tai256c_site.jobs.launching import launch
+    from tests.working import work_off
+
+    return lambda **fields: work_off(launch(fields))
