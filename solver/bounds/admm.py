@@ -8,9 +8,10 @@ from numba import njit
 from scipy.linalg import eigh
 
 from solver.arrays import Array, pack, unpack
-from solver.bounds.cuts import Cuts, add_rows, as_rows, sweep
+from solver.bounds.cuts import Cuts, add_rows, depths, sweep
+from solver.bounds.exclusion import broken_exclusions, excluded_forms
 from solver.bounds.projection import Projector, on_face
-from solver.bounds.protocol import Bracket, Multipliers
+from solver.bounds.protocol import Bracket, Exclusions, Multipliers
 from solver.bounds.separation import broken_pairs, coupled_seeds, walk
 from solver.subproblem import Subproblem
 
@@ -40,7 +41,7 @@ T = dict(
     decay=0.8,
     walks=12,
     rootrounds=10,
-    zfac=0.0,
+    first=1,
 )
 
 
@@ -77,11 +78,12 @@ class Admm:
         penalty: float | None = None,
         warm: bytes | None = None,
         seed: int = 0,
+        excluded: Array | None = None,
     ) -> None:
         self.subproblem, self.with_cuts = subproblem, cuts
         size = self.size = len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, size, *subproblem.ones])
-        self.tags = self.random.integers(2**58, size=size)
+        self.forms = Cuts.blank(0) if excluded is None else excluded_forms(subproblem, excluded)
         self.corner = max(1.0, round(2 * T["corner"] * math.sqrt(subproblem.problem.size)) / 2)
         self.lengths = np.ones(size)
         self.lengths[0] = self.corner
@@ -104,7 +106,7 @@ class Admm:
             self._inherit(unpack(warm))
         else:
             self.rho = T["rho0"] * self.scale
-            self.cuts = Cuts.none()
+            self.cuts = Cuts.blank(0)
             mean = 0.0 if subproblem.remaining is None else 2 * subproblem.remaining / (size - 1) - 1
             v = np.concatenate([[self.corner], np.full(size - 1, mean)])
             self.w = np.outer(v, v)
@@ -120,9 +122,7 @@ class Admm:
         spins = np.where(stays, 0, np.where(np.isin(np.concatenate([[-1], old]), subproblem.ones), 1, -1))
         spins[0] = 1
         places = np.where(stays, np.cumsum(stays) - 1, 0).astype(np.int16)
-        self.cuts = Cuts(state["positions"], state["coefficients"], state["weights"]).restricted(
-            places, spins, self.tags
-        )
+        self.cuts = Cuts(*(state[name] for name in Cuts.__annotations__)).restricted(places, spins)
         self.rho = float(state["rho"])
         factor, w = state["factor"].astype(float), state["w"].astype(float)
         u = w - factor.T @ factor
@@ -150,7 +150,7 @@ class Admm:
 
     def _iterate(self, count: int) -> None:
         cuts = self.cuts
-        self.rows = rows = as_rows(cuts.positions, cuts.coefficients, self.size, self.corner)
+        self.rows = rows = cuts.rows(self.size, self.corner)
         weights = cuts.weights / self.rho
         cost = (self.cost / self.rho).astype(self.dtype)
         y, pushed = np.zeros((2, self.size, self.size), self.dtype)
@@ -186,18 +186,7 @@ class Admm:
         lower = dual + least * (self.lengths @ self.lengths)
         if lower > self.best:
             self.best = lower
-            squares = np.bincount(
-                cuts.positions.ravel(),
-                (cuts.coefficients.astype(float) ** 2 * cuts.weights[:, None]).ravel(),
-                self.size,
-            )
-            kept = cuts.take(cuts.weights > 0)
-            self.evidence = Multipliers(
-                kept.positions,
-                kept.coefficients,
-                kept.weights,
-                (self.diagonal + self.own + least) * self.lengths**2 - squares,
-            )
+            self.best_cuts, self.best_diagonal = cuts.take(cuts.weights > 0), self.diagonal + self.own + least
         primal = float(np.vdot(self.cost, self.z) + self.own @ self.lengths**2)
         lagr = dual + float(np.vdot(slack, self.z))
         return float(dual), primal, lagr
@@ -208,14 +197,16 @@ class Admm:
         norms = np.sqrt(np.maximum(z.diagonal(), 1e-9))
         z = z / np.outer(norms, norms)
         means = z[0, 1:].copy()
-        found, violations = broken_pairs(means, z[1:, 1:], T["least"] if self.with_cuts else 0.0)
+        found, _ = broken_pairs(means, z[1:, 1:], T["least"] if self.with_cuts else 0.0)
         if self.with_cuts:
             covariance = z[1:, 1:] - np.outer(means, means)
             seeds = coupled_seeds(covariance, self.random, T["seeds"] * self.size, T["reach"], T["seedsize"])
             seeds = seeds.joined(
-                self.cuts.take(self.random.permutation(len(self.cuts))[: T["walks"] * self.size])
+                self.cuts.take(
+                    self.random.permutation(np.flatnonzero(self.cuts.literals == 0))[: T["walks"] * self.size]
+                )
             )
-            positions, coefficients, more = walk(
+            seeds.positions, seeds.coefficients, more = walk(
                 means,
                 covariance,
                 seeds.positions,
@@ -225,22 +216,24 @@ class Admm:
                 T["least"],
                 T["tax"],
             )
-            found = found.joined(Cuts(positions, coefficients, np.zeros(len(more))).take(more > 0))
-            violations = np.concatenate([violations, more[more > 0]])
-        keys, first = np.unique(found.keys(self.tags), return_index=True)
-        first = first[~np.isin(keys, self.cuts.keys(self.tags))]
-        depth = violations[first] / np.count_nonzero(found.positions[first], axis=1)
-        chosen = first[np.argsort(-depth)[: int(T["add"] * self.size)]]
-        self.cuts = self.cuts.joined(found.take(chosen))
-        return len(first)
+            seeds.weights[:] = 0
+            found = found.joined(seeds.take(more > 0), broken_exclusions(self.forms, z, T["least"]))
+        keys, first = np.unique(found.keys(), return_index=True)
+        found = found.take(first[~np.isin(keys, self.cuts.keys(), assume_unique=True)])
+        depth = depths(self.z.ravel(), found.rows(self.size, self.corner))
+        self.cuts = self.cuts.joined(found.take(np.argsort(-depth)[: int(T["add"] * self.size)]))
+        return len(found)
 
     def brackets(self, goal: float) -> Iterator[Bracket]:
         history = []
+        if self.is_warm and T["first"]:
+            self._separate()
         for done in range(1, T["maxrounds"] + 1):
             z0, u0 = self.z, self.w - self.z
             self._iterate(T["round"])
             dual, primal, lagr = self._read()
             history.append(lagr)
+            self.lagr = lagr
             upper = math.inf
             if done >= (T["minrounds"] if self.is_warm else T["rootrounds"]):
                 upper = max(lagr + T["horizon"] * max(0, history[-1] - history[-2]), self.best)
@@ -258,7 +251,16 @@ class Admm:
                 self._set_rho(max(T["rho"] * self.scale, self.rho * T["decay"]))
 
     def multipliers(self) -> Multipliers:
-        return self.evidence
+        plain, mixed = (self.best_cuts.take((self.best_cuts.literals == 0) == kind) for kind in (True, False))
+        diagonal = self.best_diagonal * self.lengths**2
+        squares = plain.coefficients.astype(float) ** 2 * plain.weights[:, None]
+        diagonal -= np.bincount(plain.positions.ravel(), squares.ravel(), self.size)
+        literals = np.abs(mixed.literals)
+        inside = (mixed.positions == literals[:, None]).any(axis=1)
+        diagonal[0] -= 2 * mixed.weights @ mixed.coefficients[:, 0]
+        diagonal += np.bincount(literals, 2 * mixed.weights * inside * np.sign(mixed.literals), self.size)
+        exclusions = Exclusions(mixed.sources, mixed.literals, mixed.weights)
+        return Multipliers(plain.positions, plain.coefficients, plain.weights, diagonal, exclusions)
 
     def moments(self) -> tuple[Array, Array]:
         z = self.z.astype(float) / np.outer(self.lengths, self.lengths)

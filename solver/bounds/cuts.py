@@ -1,69 +1,111 @@
-"""A set of integrality cuts (b'v)^2 >= 1, and projection on them.
+"""The inequalities that tighten the relaxation, and projection on them.
 
-Row k of `positions` and `coefficients` gives b_k as in `protocol.Multipliers`, with the constant in column 0
-and the variables next, ascending, each with coefficient +1 or -1.
+Row k of `positions` and `coefficients` gives a linear form b'v as in `protocol.Multipliers`: the constant in
+column 0, then variables, each with coefficient +1 or -1. A row without a literal is the integrality cut
+(b'v)^2 >= 1. A row with one is 2 (1 + s_a)(b'v) >= 0, where b'v >= 0 says that the excluded set numbered
+`sources[k]` is not all at 1 (see `protocol.Exclusions`).
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from solver.arrays import Array
 
-WIDTH = 13  # the constant, and up to twelve variables
+WIDTH = 11  # the constant, and up to ten variables
 
 
 @dataclass
 class Cuts:
     positions: Array
     coefficients: Array
+    literals: Array
+    sources: Array
     weights: Array
 
     @classmethod
-    def none(cls) -> "Cuts":
-        return cls(np.zeros((0, WIDTH), np.int16), np.zeros((0, WIDTH), np.int8), np.zeros(0))
+    def blank(cls, count: int) -> "Cuts":
+        forms = np.zeros((count, WIDTH), np.int16), np.zeros((count, WIDTH), np.int8)
+        return cls(*forms, np.zeros(count, np.int16), np.zeros(count, np.int32), np.zeros(count))
 
     def __len__(self) -> int:
         return len(self.weights)
 
     def take(self, rows: Array) -> "Cuts":
-        return Cuts(self.positions[rows], self.coefficients[rows], self.weights[rows])
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Cuts(*(column.take(rows, axis=0) for column in vars(self).values()))
 
-    def joined(self, other: "Cuts") -> "Cuts":
-        return Cuts(
-            *(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True))
+    def joined(self, *others: "Cuts") -> "Cuts":
+        columns = zip(*(vars(cuts).values() for cuts in (self, *others)), strict=True)
+        return Cuts(*map(np.concatenate, columns))
+
+    def keys(self) -> Array:
+        """A number for each row, the same for equal inequalities and almost surely for no others."""
+        return _keys(self.positions, self.coefficients, self.literals)
+
+    def restricted(self, places: Array, spins: Array) -> "Cuts":
+        """The rows once variables are fixed: `places` has each old position's new one, or 0 and a spin."""
+        positions, coefficients, sizes = _folded(self.positions, self.coefficients, places, spins)
+        literals = places[np.abs(self.literals)] * np.sign(self.literals)
+        binding = (
+            (sizes >= 2) & (np.abs(coefficients[:, 0]) < sizes) & ((literals == 0) == (self.literals == 0))
         )
+        useful = Cuts(positions, coefficients, literals, self.sources, self.weights).take(binding)
+        _, first, same = np.unique(useful.keys(), return_index=True, return_inverse=True)
+        useful.weights = np.bincount(same, useful.weights, len(first)).astype(float)[same]
+        return useful.take(np.sort(first))
 
-    def keys(self, tags: Array) -> Array:
-        """A number for each cut, the same for b and -b, from a random tag for each position."""
-        return np.abs((tags[self.positions] * self.coefficients).sum(axis=1))
+    def rows(self, size: int, corner: float) -> "Rows":
+        return Rows(*_rows(self.positions, self.coefficients, self.literals, size, corner))
 
-    def restricted(self, places: Array, spins: Array, tags: Array) -> "Cuts":
-        """The cuts once variables are fixed: `places` has each old position's new one, or 0 and a spin."""
-        positions = places[self.positions]
-        constants = (self.coefficients * spins[self.positions]).sum(axis=1)
-        coefficients = np.where(positions > 0, self.coefficients, 0)
-        order = np.argsort(positions[:, 1:] == 0, axis=1, kind="stable") + 1
-        positions[:, 1:] = np.take_along_axis(positions, order, axis=1)
-        coefficients[:, 1:] = np.take_along_axis(coefficients, order, axis=1)
-        coefficients[:, 0] = constants
-        sizes = np.count_nonzero(positions, axis=1)
-        useful = Cuts(positions, coefficients, self.weights).take((sizes >= 2) & (np.abs(constants) < sizes))
-        _, first, same = np.unique(useful.keys(tags), return_index=True, return_inverse=True)
-        merged = useful.take(first)
-        merged.weights = np.bincount(same, useful.weights, len(first)).astype(float)
-        return merged
+
+class Rows(NamedTuple):
+    """Sparse rows a'y >= side over the upper triangle of Y, whose diagonal is (corner^2, 1, ..., 1).
+
+    Each is half its inequality, with the diagonal's share moved to the side.
+    """
+
+    starts: Array
+    entries: Array
+    factors: Array
+    sides: Array
+    inverse_norms: Array
 
 
 @njit(cache=True)
-def as_rows(
-    positions: Array, coefficients: Array, size: int, corner: float
-) -> tuple[Array, Array, Array, Array, Array]:
-    """The cuts as sparse rows a'y >= rhs over the upper triangle of Y, whose diagonal is (corner^2, 1, ...).
+def _keys(positions: Array, coefficients: Array, literals: Array) -> Array:
+    keys = np.zeros(len(positions), dtype=np.int64)
+    for k in range(len(positions)):
+        for p in range(positions.shape[1]):
+            tag = (np.int64(positions[k, p]) + 1) * 0x1E3779B97F4A7C15
+            keys[k] += (tag ^ (tag >> 29)) * 0x3F58476D1CE4E5B9 * coefficients[k, p]
+        keys[k] = abs(keys[k]) + literals[k]
+    return keys
 
-    Returns each row's start, the flat entries, their factors, the right-hand sides and 1 / |a|^2.
-    """
+
+@njit(cache=True)
+def _folded(positions: Array, coefficients: Array, places: Array, spins: Array) -> tuple[Array, Array, Array]:
+    new_positions, new_coefficients = np.zeros_like(positions), np.zeros_like(coefficients)
+    sizes = np.zeros(len(positions), dtype=np.int64)
+    for k in range(len(positions)):
+        for p in range(positions.shape[1]):
+            if places[positions[k, p]] == 0:
+                new_coefficients[k, 0] += coefficients[k, p] * spins[positions[k, p]]
+            else:
+                sizes[k] += 1
+                new_positions[k, sizes[k]], new_coefficients[k, sizes[k]] = (
+                    places[positions[k, p]],
+                    coefficients[k, p],
+                )
+    return new_positions, new_coefficients, sizes
+
+
+@njit(cache=True)
+def _rows(
+    positions: Array, coefficients: Array, literals: Array, size: int, corner: float
+) -> tuple[Array, Array, Array, Array, Array]:
     count, width = positions.shape
     starts = np.zeros(count + 1, dtype=np.uint32)
     entries = np.empty(count * width * (width - 1) // 2, dtype=np.uint32)
@@ -71,25 +113,39 @@ def as_rows(
     sides, inverse_norms = np.empty(count), np.empty(count)
     used = 0
     for k in range(count):
-        norm, squares = 0.0, 0.0
-        for p in range(width):
-            if coefficients[k, p] == 0:
-                continue
-            squares += float(coefficients[k, p]) ** 2
-            left = coefficients[k, p] / corner if p == 0 else float(coefficients[k, p])
-            for q in range(p + 1, width):
-                if coefficients[k, q] == 0:
-                    break
-                entries[used] = positions[k, p] * size + positions[k, q]
-                factors[used] = left * coefficients[k, q]
-                norm += left * left
-                used += 1
-        starts[k + 1], sides[k], inverse_norms[k] = used, (1 - squares) / 2, 1 / norm
+        where, b, length = positions[k], coefficients[k], 1
+        while length < width and b[length] != 0:
+            length += 1
+        constant, literal, sign = float(b[0]), abs(literals[k]), np.sign(literals[k])
+        if literal == 0:
+            sides[k] = (2 - length - constant**2) / 2
+            for p in range(length):
+                for q in range(p + 1, length):
+                    entries[used] = min(where[p], where[q]) * size + max(where[p], where[q])
+                    factors[used] = (constant / corner if p == 0 else b[p]) * b[q]
+                    used += 1
+        else:
+            sides[k], own = -constant, used
+            entries[own], factors[own] = literal, sign * constant / corner
+            used += 1
+            for p in range(1, length):
+                if where[p] == literal:
+                    sides[k] -= sign * b[p]
+                    factors[own] += b[p] / corner
+                else:
+                    entries[used], factors[used] = where[p], b[p] / corner
+                    entries[used + 1] = min(where[p], literal) * size + max(where[p], literal)
+                    factors[used + 1] = sign * b[p]
+                    used += 2
+        norm = 0.0
+        for e in range(starts[k], used):
+            norm += factors[e] ** 2
+        starts[k + 1], inverse_norms[k] = used, 1 / norm
     return starts, entries[:used], factors[:used], sides, inverse_norms
 
 
 @njit(cache=True, fastmath=True)
-def sweep(flat: Array, rows: tuple[Array, Array, Array, Array, Array], weights: Array, relax: float) -> None:
+def sweep(flat: Array, rows: Rows, weights: Array, relax: float) -> None:
     """One pass of Hildreth's method: move each weight so that its cut holds, keeping it non-negative."""
     starts, entries, factors, sides, inverse_norms = rows
     for k in range(len(weights)):
@@ -104,9 +160,20 @@ def sweep(flat: Array, rows: tuple[Array, Array, Array, Array, Array], weights: 
 
 
 @njit(cache=True, fastmath=True)
-def add_rows(flat: Array, rows: tuple[Array, Array, Array, Array, Array], weights: Array) -> None:
+def add_rows(flat: Array, rows: Rows, weights: Array) -> None:
     starts, entries, factors, _, _ = rows
     for k in range(len(weights)):
         if weights[k] != 0:
             for e in range(starts[k], starts[k + 1]):
                 flat[entries[e]] += weights[k] * factors[e]
+
+
+@njit(cache=True, fastmath=True)
+def depths(flat: Array, rows: Rows) -> Array:
+    """How far Y lies beyond each row; negative where it holds."""
+    starts, entries, factors, sides, inverse_norms = rows
+    short = sides.copy()
+    for k in range(len(sides)):
+        for e in range(starts[k], starts[k + 1]):
+            short[k] -= factors[e] * flat[entries[e]]
+    return short * np.sqrt(inverse_norms)

@@ -14,6 +14,18 @@ class Bracket(NamedTuple):
     upper: float
 
 
+class Exclusions(NamedTuple):
+    """Multipliers of the inequalities that keep a solution from containing a set of variables.
+
+    Row k weighs 4 (1 + s_a)(|S| - 1 - the sum of x on S) >= 0, where S is row `sets[k]` of the excluded sets
+    that the engine was given, and a is the position `literals[k]`; a negative one stands for 1 - s_a.
+    """
+
+    sets: Array
+    literals: Array
+    weights: Array
+
+
 @dataclass(frozen=True)
 class Multipliers:
     """The evidence for a lower bound, in floats. Nothing rests on it before its exact check.
@@ -22,13 +34,14 @@ class Multipliers:
     (0 is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows
     are padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
     `Subproblem.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
-    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal).
+    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). `exclusions` come off that matrix too.
     """
 
     positions: Array
     coefficients: Array
     weights: Array
     diagonal: Array
+    exclusions: Exclusions | None = None
 
 
 class Relaxation(Protocol):

@@ -18,9 +18,7 @@ def broken_pairs(means: Array, products: Array, least: float) -> tuple[Cuts, Arr
     """The broken cuts x_i x_j >= 0, with their violations."""
     violations = -2 * (1 + means[:, None] + means + products)
     rows, columns = np.nonzero(np.triu(violations > least, 1))
-    cuts = Cuts(
-        np.zeros((len(rows), WIDTH), np.int16), np.zeros((len(rows), WIDTH), np.int8), np.zeros(len(rows))
-    )
+    cuts = Cuts.blank(len(rows))
     cuts.positions[:, 1], cuts.positions[:, 2], cuts.coefficients[:, :3] = rows + 1, columns + 1, 1
     return cuts, violations[rows, columns]
 
@@ -147,7 +145,7 @@ def coupled_seeds(covariance: Array, random: np.random.Generator, count: int, re
     centres = random.integers(total, size=count)
     picks = random.random((count, reach)).argsort(axis=1)[:, : size - 1]
     others = near[centres[:, None], picks]
-    seeds = Cuts(np.zeros((count, WIDTH), np.int16), np.zeros((count, WIDTH), np.int8), np.zeros(count))
+    seeds = Cuts.blank(count)
     seeds.positions[:, 1], seeds.positions[:, 2 : size + 1] = centres + 1, others + 1
     seeds.coefficients[:, 1] = 1
     seeds.coefficients[:, 2 : size + 1] = np.where(covariance[centres[:, None], others] < 0, 1, -1)

@@ -2,7 +2,8 @@
 
 The bytes are a version, the length of an outline, the outline as zlib-compressed JSON, and the line of the
 node's multipliers as a gzip member, which the writer copies as it is. The outline is the node's record in
-the certificate, with permutations written out and with `proves`, the bound that the multipliers give.
+the certificate, with `proves`, the bound that the multipliers give. A permutation in it is either written
+out, or is its place, from 0, in the lexicographic list of the problem's whole group.
 """
 
 import gzip

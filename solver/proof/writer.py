@@ -1,6 +1,7 @@
 """Write a certificate as a stream, from the nodes' shares. docs/proof.md has the format."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from solver.proof.share import line, member, unpack_share
@@ -35,28 +36,40 @@ def certificate_chunks(
     if context.root.bound >= bound:
         yield member(line({"node": "", "close": "direct"}))
         return
-    numbers: dict[tuple[int, ...], int] = {}
+    numbering = _Numbering(context)
     leaf: str | None = None
     for path, share in records:
         if leaf is not None and path.startswith(leaf):
             continue
         outline, multipliers = unpack_share(share)
-        proves = outline.pop("proves", None)
+        proves, excluded = outline.pop("proves", None), outline.pop("excluded", [])
         if proves is not None and proves >= bound:
-            leaf, outline = path, {"forced": outline.get("forced", []), "close": "multipliers"}
+            leaf, outline = (
+                path,
+                {"forced": outline.get("forced", []), "close": "multipliers", "excluded": excluded},
+            )
         else:
             multipliers = b""
-        yield member(_numbered(outline, numbers) + line({"node": path} | outline)) + multipliers
+        yield member(numbering.apply(outline) + line({"node": path} | outline)) + multipliers
 
 
-def _numbered(outline: dict[str, Any], numbers: dict[tuple[int, ...], int]) -> bytes:
-    """Put numbers in place of the outline's permutations. Returns the lines that introduce new ones."""
-    lines = []
-    for witness in (outline, *outline.get("forced", ()), *outline.get("orbit", ())):
-        if "by" in witness:
-            permutation = tuple(witness["by"])
-            if permutation not in numbers:
-                numbers[permutation] = len(numbers) + 1
-                lines.append(line({"permutation": permutation}))
-            witness["by"] = numbers[permutation]
-    return b"".join(lines)
+class _Numbering:
+    """A certificate lists each permutation once, before its first use, and then refers to it by number."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.numbers: dict[int | tuple[int, ...], int] = {}
+
+    def apply(self, outline: dict[str, Any]) -> bytes:
+        """Put numbers in place of the outline's permutations. Returns the lines that introduce new ones."""
+        lines = []
+        for witness in chain([outline], *(outline.get(key, ()) for key in ("forced", "orbit", "excluded"))):
+            if (by := witness.get("by")) is None:
+                continue
+            key = by if isinstance(by, int) else tuple(by)
+            if key not in self.numbers:
+                self.numbers[key] = len(self.numbers) + 1
+                images = (self.context.whole_group.sample[by] + 1).tolist() if isinstance(by, int) else by
+                lines.append(line({"permutation": images}))
+            witness["by"] = self.numbers[key]
+        return b"".join(lines)

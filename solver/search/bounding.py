@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, Damaged
 from solver.bounds.protocol import Bracket, Relaxation
 from solver.proof.sealing import Sealed, seal
 from solver.proof.verifier.reading import Refused
 from solver.search.context import Context
 from solver.subproblem import Subproblem
 
-NUMERICAL_FAULTS = (ArithmeticError, np.linalg.LinAlgError, Refused)
+NUMERICAL_FAULTS = (ArithmeticError, np.linalg.LinAlgError, Refused, Damaged)
 MOST_FAILED_CHECKS = 3
 
 
@@ -29,7 +29,9 @@ class Bounding:
     failure: str = ""
 
 
-def start_engine(context: Context, subproblem: Subproblem, warm: bytes | None) -> Relaxation:
+def start_engine(
+    context: Context, subproblem: Subproblem, warm: bytes | None, excluded: Array | None = None
+) -> Relaxation:
     options = context.options
     penalty = options.penalty and options.penalty / float(context.problem.unit)
     if options.engine == "newton":
@@ -38,13 +40,16 @@ def start_engine(context: Context, subproblem: Subproblem, warm: bytes | None) -
         return NewtonBracketing(subproblem, penalty=penalty, warm=warm)
     from solver.bounds.admm import Admm
 
-    return Admm(subproblem, cuts=options.cuts, penalty=penalty, warm=warm, seed=options.seed)
+    return Admm(
+        subproblem, cuts=options.cuts, penalty=penalty, warm=warm, seed=options.seed, excluded=excluded
+    )
 
 
 def bound_node(
     context: Context,
     subproblem: Subproblem,
     warm: bytes | None,
+    excluded: Array,
     cutoff: int | None,
     go_on: Callable[[int, Bracket], bool],
 ) -> Bounding:
@@ -52,7 +57,9 @@ def bound_node(
     failure = ""
     for start in (warm, None) if warm else (None,):
         try:
-            bounding = _run(start_engine(context, subproblem, start), subproblem, cutoff, go_on)
+            bounding = _run(
+                start_engine(context, subproblem, start, excluded), subproblem, excluded, cutoff, go_on
+            )
         except NUMERICAL_FAULTS as error:
             failure = f"{type(error).__name__}: {error}"
         else:
@@ -61,7 +68,11 @@ def bound_node(
 
 
 def _run(
-    engine: Relaxation, subproblem: Subproblem, cutoff: int | None, go_on: Callable[[int, Bracket], bool]
+    engine: Relaxation,
+    subproblem: Subproblem,
+    excluded: Array,
+    cutoff: int | None,
+    go_on: Callable[[int, Bracket], bool],
 ) -> Bounding:
     done, failed_checks = Bounding(), 0
     # Costs come in steps, so a bound just above the cost before the cutoff is enough.
@@ -73,13 +84,13 @@ def _run(
         wanted = go_on(len(done.brackets), bracket)
         done.sealed = None
         if cutoff is not None and bracket.lower >= goal:
-            done.sealed = seal(subproblem, engine.multipliers())
+            done.sealed = seal(subproblem, engine.multipliers(), excluded)
             failed_checks += 1
             if done.sealed.bound >= cutoff or failed_checks == MOST_FAILED_CHECKS:
                 break
         if bracket.upper < goal or not wanted:
             break
-    done.sealed = done.sealed or seal(subproblem, engine.multipliers())
+    done.sealed = done.sealed or seal(subproblem, engine.multipliers(), excluded)
     done.moments, done.iterations = engine.moments(), engine.iterations
     if not all(np.isfinite(moment).all() for moment in done.moments):
         raise ArithmeticError("the relaxation's solution is not finite")

@@ -63,3 +63,25 @@ def covered(context: Context, node: Node, subproblem: Subproblem) -> Covered:
         for row, variable in zip(rows, images[rows][missing[rows]].tolist(), strict=True):
             found.forced.setdefault(variable, Witness(twin, elements[row]))
     return found
+
+
+class Excluded:
+    """Every image of every twin's ones, for the relaxation to exclude. Only a listed group gives them.
+
+    Row t * order + e of `sets` is twin t under element e, padded with -1. A child's twins begin with its
+    parent's, so a row keeps its number down the tree.
+    """
+
+    def __init__(self, context: Context, node: Node) -> None:
+        elements = context.whole_group.elements
+        useful = context.options.isomorphism and context.options.cuts and context.whole_group.order > 1
+        found = list(twins(node)) if useful and elements is not None else []
+        self.order, self.paths = context.whole_group.order, [path for path, _ in found]
+        self.sets = np.full((len(found) * self.order, len(node.ones) + 1), -1, dtype=np.int16)
+        for number, (_, ones) in enumerate(found):
+            assert elements is not None
+            self.sets[number * self.order : (number + 1) * self.order, : len(ones)] = elements[:, ones]
+
+    def witness(self, row: int) -> tuple[str, int]:
+        """The twin, and the number of the element."""
+        return self.paths[row // self.order], row % self.order

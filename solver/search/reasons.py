@@ -14,7 +14,7 @@ def reason(context: Context, visit: Visit) -> str:
         return text if len(text) <= 24 else f"{float(value):.12g}"
 
     if visit.decision == Decision.ISOMORPHIC:
-        return "Closed by isomorphism: a symmetry maps all its solutions to ones that its twin accounts for."
+        return "Isomorphic: a symmetry maps all its solutions to ones that its twin accounts for."
     if visit.bound is None:
         return f"Infeasible: its fixed variables leave no way to have exactly {problem.cardinality} at 1."
     if visit.decision == Decision.SOLVED:

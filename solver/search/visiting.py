@@ -15,7 +15,7 @@ from solver.search.bounding import Bounding, bound_node
 from solver.search.branching import choose_variable
 from solver.search.context import Context
 from solver.search.events import Observer
-from solver.search.isomorphism import Witness, covered
+from solver.search.isomorphism import Excluded, Witness, covered
 from solver.search.node import ONE, Decision, Node, Solution, Visit
 from solver.subproblem import Subproblem
 
@@ -61,11 +61,14 @@ class Visitor:
             cost = self._offer(only)
             return made(Decision.SOLVED, cost, self.cutoff, pack_share(outline | {"close": "direct"})), None
 
-        bounding = self._bound(node, subproblem, warm)
+        excluded = Excluded(context, node)
+        bounding = self._bound(node, subproblem, warm, excluded)
         bound, evidence = node.bound, None
         if bounding.sealed and bounding.sealed.bound > bound:
             outline["proves"] = bound = bounding.sealed.bound
             evidence = bounding.sealed.evidence
+            witnesses = map(excluded.witness, bounding.sealed.excluded)
+            outline["excluded"] = [{"twin": twin, "by": element} for twin, element in witnesses]
         made = partial(made, **_measurements(subproblem, bounding))
         if self._closes(bound):
             return made(Decision.PRUNED, bound, self.cutoff, pack_share(outline, evidence)), None
@@ -82,7 +85,7 @@ class Visitor:
     def _closes(self, bound: int) -> bool:
         return self.cutoff is not None and bound >= self.cutoff
 
-    def _bound(self, node: Node, subproblem: Subproblem, warm: bytes | None) -> Bounding:
+    def _bound(self, node: Node, subproblem: Subproblem, warm: bytes | None, excluded: Excluded) -> Bounding:
         """Bound the node, and look for solutions: from scratch at the root, and by rounding everywhere."""
         context = self.context
         finder = Finder(context, zlib.crc32(node.path.encode())) if context.options.heuristic else None
@@ -95,7 +98,7 @@ class Visitor:
             self.observer.bracket(node, step, bracket, self.cutoff)
             return not self.observer.interrupted()
 
-        bounding = bound_node(context, subproblem, warm, self.cutoff, go_on)
+        bounding = bound_node(context, subproblem, warm, excluded.sets, self.cutoff, go_on)
         if finder and bounding.warm and bounding.moments:
             self._offer(finder.from_relaxation(subproblem, bounding.moments, bounding.iterations))
         return bounding
@@ -127,6 +130,8 @@ def _measurements(subproblem: Subproblem, bounding: Bounding) -> dict[str, Any]:
         "brackets": tuple(bounding.brackets),
         "fractional": fractional.tobytes(),
         "iterations": bounding.iterations,
-        "cuts": len(bounding.sealed.evidence["cuts"]) if bounding.sealed else 0,
+        "cuts": len(bounding.sealed.evidence["cuts"]) + len(bounding.sealed.excluded)
+        if bounding.sealed
+        else 0,
         "failure": bounding.failure,
     }

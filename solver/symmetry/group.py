@@ -23,10 +23,14 @@ class Group:
 
     @cached_property
     def elements(self) -> Array | None:
-        """Every element, or None if they are too many."""
+        """Every element, or None if they are too many. Stored proofs count on the lexicographic order."""
         if len(self.generators) == self.order:
-            return self.generators
-        return self._products(self.order) if self.order * self.generators.shape[1] <= LISTED_ENTRIES else None
+            listed = self.generators
+        elif self.order * self.generators.shape[1] <= LISTED_ENTRIES:
+            listed = self._products(self.order)
+        else:
+            return None
+        return listed[sorted(range(self.order), key=lambda row: listed[row].astype(">u2").tobytes())]
 
     @cached_property
     def sample(self) -> Array:

@@ -6,5 +6,6 @@ This folder imports only itself, numpy and the standard library. Floating point 
     reading.py   the file: its header, and records of the right types
     tree.py      the tree covers every solution
     leaf.py      a leaf's bound, in integers
+    terms.py     the inequalities that it may use
     qaplib.py    the problem is the one in the reader's own QAPLIB file
 """

@@ -1,17 +1,17 @@
 """Lower bounds on x'Wx over the solutions with given ones and zeros, in integer arithmetic."""
 
+import operator
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from solver.proof.verifier.reading import Array, Claim, integers, require
+from solver.proof.verifier.terms import cuts, exclusions
 
 ROOM = 2**58  # no entry of M may pass this, which leaves int64 room for the four terms taken from it
 LIMB = 16  # the bits of L's entries after the binary point
-MOST_TERMS = 64  # in one cut
 
 
 def restrict(weights: Array, ones: list[int], zeros: list[int]) -> tuple[list[int], Array, int]:
@@ -42,12 +42,14 @@ def multiplier_bound(
     cardinality: int | None,
     ones: list[int],
     zeros: list[int],
+    settled: list[set[int]],
     evidence: dict[str, Any],
     product: Callable[[Array, Array], Array] = integer_product,
 ) -> Fraction:
-    """The bound that the evidence proves. With s = 2y - 1 and v = (1, s), all entries of v are +1 or -1.
+    """The bound that the evidence proves, for the solutions that contain none of the `settled` sets.
 
-    4 * 2^shift * y'Ay >= v'Cv = v'Mv + sum l_k (b_k'v)^2 + sum u_i >= v'Mv + sum l_k + sum u_i.
+    With s = 2y - 1 and v = (1, s), all entries of v are +1 or -1, and
+    4 * 2^shift * y'Ay >= v'Cv = v'Mv + sum u_i + the terms >= v'Mv + sum u_i + the cuts' multipliers.
     """
     free, matrix, constant = restrict(weights, ones, zeros)
     (shift,) = integers([evidence.get("shift")], "the shift")
@@ -55,12 +57,17 @@ def multiplier_bound(
     scale = Fraction(2) ** shift
     diagonal = integers(evidence.get("diagonal"), "the diagonal")
     require(len(diagonal) == len(free) + 1, "the diagonal needs an entry for 1 and for each free variable")
-    multipliers, positions, coefficients = _cuts(evidence, free, len(weights))
+    squares, mixed = (
+        cuts(evidence, free, len(weights)),
+        exclusions(evidence, settled, ones, free, len(weights)),
+    )
+    terms = [squares, mixed, mixed._replace(left=mixed.right, right=mixed.left)]  # twice, to stay symmetric
 
     # In Python's integers, before anything is scaled: the most that an entry of M, or a partial sum, can be.
-    heights = (np.abs(coefficients).sum(axis=1) ** 2).tolist()
     most = int(np.abs(matrix).sum()) * scale + matrix.size + max(map(abs, diagonal))
-    most += sum(multiplier * height for multiplier, height in zip(multipliers, heights, strict=True))
+    for multipliers, _, left, right in terms:
+        heights = (np.abs(left).sum(axis=1) * np.abs(right).sum(axis=1)).clip(1)
+        most += sum(map(operator.mul, multipliers, heights.tolist()))
     require(most < ROOM, "its numbers are too large for 64-bit arithmetic")
 
     scaled = (matrix << shift if shift >= 0 else matrix >> -shift).astype(np.int64)  # down, as y >= 0 allows
@@ -69,41 +76,18 @@ def multiplier_bound(
     slack[0, 1:] = slack[1:, 0] = scaled.sum(axis=0)
     slack[0, 0] = scaled.sum()
     slack -= np.diag(np.array(diagonal, dtype=np.int64))
-    weighted = coefficients * np.array(multipliers, dtype=np.int64)[:, None]
-    cuts, terms = np.nonzero(weighted)
-    entries = positions[cuts, terms, None] * len(slack) + positions[cuts]
-    np.subtract.at(
-        slack.reshape(-1), entries.ravel(), (weighted[cuts, terms, None] * coefficients[cuts]).ravel()
-    )
+    for multipliers, places, left, right in terms:
+        rows, columns = np.nonzero(left)
+        amounts = (np.array(multipliers, dtype=np.int64)[rows] * left[rows, columns])[:, None] * right[rows]
+        entries = places[rows, columns, None] * len(slack) + places[rows]
+        np.subtract.at(slack.reshape(-1), entries.ravel(), amounts.ravel())
 
     normal = np.zeros(len(slack), dtype=np.int64)  # h, with h'v = 0 for every solution
     if cardinality is not None:
         normal[0], normal[1:] = len(free) - 2 * (cardinality - len(ones)), 1
-    return constant + (sum(multipliers) + sum(diagonal) + _least(slack, normal, product)) / (4 * scale)
-
-
-def _cuts(evidence: dict[str, Any], free: list[int], size: int) -> tuple[list[int], Array, Array]:
-    """Each l_k, and each b_k as padded rows of places in v and of coefficients.
-
-    A sum of an odd number of +1 and -1 is odd, so a cut whose coefficients have an odd sum has (b'v)^2 >= 1.
-    """
-    multipliers, cuts = integers(evidence.get("multipliers"), "the multipliers"), evidence.get("cuts", ())
-    require(type(cuts) is list and len(cuts) == len(multipliers), "each multiplier needs one cut")
-    require(all(type(cut) is list and 1 <= len(cut) <= MOST_TERMS for cut in cuts), "a cut is malformed")
-    require(min(multipliers, default=0) >= 0, "a multiplier is negative")
-    flat = integers(list(chain.from_iterable(cuts)), "the cuts")
-    require(max(map(abs, flat), default=0) <= MOST_TERMS * size, "a number in a cut is too large")
-    lengths = np.array([len(cut) for cut in cuts], dtype=np.int64)
-    present = np.arange(lengths.max(initial=1)) < lengths[:, None]
-    table = np.zeros(present.shape, dtype=np.int64)
-    table[present] = flat
-    place = np.zeros(MOST_TERMS * size + 1, dtype=np.int64)
-    place[np.array(free, dtype=np.int64) + 1] = 1 + np.arange(len(free))
-    positions, coefficients = place[np.abs(table)], np.sign(table)
-    require(((positions > 0) == present)[:, 1:].all(), "a cut names a variable that is not free")
-    positions[:, 0], coefficients[:, 0] = 0, table[:, 0]
-    require((coefficients.sum(axis=1) % 2 == 1).all(), "a cut has an even sum")
-    return multipliers, positions, coefficients
+    return constant + (sum(squares.multipliers) + sum(diagonal) + _least(slack, normal, product)) / (
+        4 * scale
+    )
 
 
 def _least(slack: Array, normal: Array, product: Callable[[Array, Array], Array]) -> int:

@@ -97,7 +97,10 @@ class Walk:
                 self.require_claim(bound)
         else:
             require(how == "multipliers", "it is neither branched nor closed")
-            work = (claim.weights, claim.cardinality, ones, zeros, take(stream, "its multipliers"))
+            witnesses = record.get("excluded", [])
+            require(type(witnesses) is list, "a list of witnesses is malformed")
+            images = [self.image(witness, settled) for witness in witnesses]
+            work = (claim.weights, claim.cardinality, ones, zeros, images, take(stream, "its multipliers"))
             self.pending.append((self.path, self.executor.submit(multiplier_bound, *work)))
 
     def flip_keeps_cost(self) -> bool:

@@ -1,0 +1,56 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import solver
+from solver.search.branching import orbit_table
+from solver.search.context import Context
+from solver.search.options import Options
+from solver.search.slices import run_slice
+from solver.subproblem import Subproblem
+
+# The rows that the paper prints of its Table 1: number, orbit, average.
+TABLE_1 = [
+    (1, [2, 16, 17, 241], 52655297),
+    (2, [18, 32, 242, 256], 52567852),
+    (3, [3, 15, 33, 225], 52524130),
+    (4, [19, 31, 34, 48, 226, 240, 243, 255], 52515385),
+    (5, [35, 47, 227, 239], 52502268),
+    (30, [87, 91, 102, 108, 166, 172, 183, 187], 52483274),
+    (31, [9, 129], 52483139),
+    (32, [72, 74, 117, 125, 149, 157, 200, 202], 52483097),
+    (33, [25, 130, 144, 249], 52483097),
+    (43, [121, 136, 138, 153], 52481955),
+    (44, [137], 52481773),
+]
+
+
+@pytest.fixture(scope="module")
+def context():
+    return Context(solver.load("tai256c"), Options.of("paper", target=44_100_000, heuristic=False))
+
+
+def test_fixing_cell_1_gives_the_papers_table_1(context):
+    rows = orbit_table(context, Subproblem(context.problem, [0]))
+    assert Counter(len(row.members) for row in rows) == {8: 21, 4: 21, 2: 1, 1: 1}
+    for number, members, average in TABLE_1:
+        assert rows[number - 1].average == pytest.approx(average, abs=1)
+        # Rows 32 and 33 are both at squared distance 65, so their averages tie and their order is free.
+        places = [32, 33] if number in (32, 33) else [number]
+        assert members in [[i + 1 for i in rows[place - 1].members] for place in places]
+
+
+def test_the_average_of_the_papers_text_is_the_cost_of_an_even_spread(context):
+    x = np.full(256, 90 / 254)
+    x[:2] = 1
+    first = orbit_table(context, Subproblem(context.problem, [0]))[0]
+    assert first.average_by_text == pytest.approx(x @ context.problem.weights @ x)
+    assert first.average_by_text == pytest.approx(54_058_018.3, abs=0.1)
+
+
+def test_the_first_branchings_are_the_papers(context):
+    root, one, zero = run_slice(context, [context.root], seconds=600, node_limit=3, descend=True).visits
+    assert (root.group_order, len(root.orbit), zero.decision) == (2048, 256, "infeasible")
+    assert (one.node.ones, one.group_order, [i + 1 for i in one.orbit]) == ((0,), 8, [2, 16, 17, 241])
+    assert [(child.ones, child.zeros) for child in one.children] == [((0, 1), ()), ((0,), one.orbit)]
