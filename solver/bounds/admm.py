@@ -24,18 +24,19 @@ T = dict(
     rho0=1.0,
     adapt=0.0,
     corner=0.375,
-    steps=8,
+    steps=5,
     longest=8,
     least=0.01,
     tax=0.0,
     seeds=8,
     reach=12,
     seedsize=3,
-    add=6,
-    refresh=25,
+    add=10,
+    refresh=100,
     cond=1,
     minrounds=3,
-    horizon=6,
+    horizon=4,
+    doubt=0.2,
     maxrounds=60,
     verbose=0,
     decay=0.8,
@@ -234,9 +235,10 @@ class Admm:
             dual, primal, lagr = self._read()
             history.append(lagr)
             self.lagr = lagr
-            upper = math.inf
-            if done >= (T["minrounds"] if self.is_warm else T["rootrounds"]):
-                upper = max(lagr + T["horizon"] * max(0, history[-1] - history[-2]), self.best)
+            trend = max(0, history[-1] - history[-2]) if done > 1 else math.inf
+            upper = max(lagr, self.best) + T["horizon"] * trend + T["doubt"] * max(0, dual - self.best)
+            if done < T["minrounds"]:
+                upper = math.inf
             ratio = np.linalg.norm(self.w - self.z - u0) / np.linalg.norm(self.z - z0)
             if T["verbose"]:
                 sizes = np.count_nonzero(self.cuts.positions[self.cuts.weights > 0], axis=1)

@@ -5,7 +5,8 @@ from scipy.linalg import blas, lapack
 
 from solver.arrays import Array
 
-GUARD = 8  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
+DRIFT = [4.0]
+GUARD = 12  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
 
 
 def eigh(matrix: Array) -> tuple[Array, Array]:
@@ -37,6 +38,8 @@ class Projector:
     def __init__(self, normal: Array | None, refresh: int = 30) -> None:
         self.normal, self.refresh = normal, refresh
         self.age = refresh
+        self.drift = 0.0
+        self.exact = 0
         self.leading = self.others = self.other_values = np.empty((0, 0))
 
     def forget(self) -> None:
@@ -45,12 +48,14 @@ class Projector:
 
     def __call__(self, matrix: Array) -> Array:
         self.age += 1
-        if self.age < self.refresh and (factor := self._follow(matrix)) is not None:
+        if self.age < self.refresh and self.drift < DRIFT[0] and (factor := self._follow(matrix)) is not None:
             return factor
         normal = None if self.normal is None else self.normal.astype(matrix.dtype)
         values, vectors = eigh(on_face(matrix, normal, -1 - float(np.linalg.norm(matrix))))
         if normal is not None:
             values, vectors = values[1:], vectors[1:]
+        self.drift = 0.0
+        self.exact += 1
         first = int(np.searchsorted(values, 0))
         split = max(first - GUARD, 0)
         self.leading, self.others, self.other_values = vectors[split:], vectors[:split], values[:split]
@@ -68,6 +73,7 @@ class Projector:
         steps = residuals @ self.others.T
         least_gap = max(-float(self.other_values[-1]) / 2, 1e-12)
         steps /= np.maximum(values[:, None] - self.other_values, least_gap)
+        self.drift += float(np.vdot(steps[first:], steps[first:])) ** 0.5
         # Strongest first, so that making the rows orthonormal disturbs the guards and not the rest.
         moved = np.ascontiguousarray((leading + steps @ self.others)[::-1])
         single = matrix.dtype == np.float32

@@ -57,7 +57,7 @@ class Options:
     seed: int = 0
 
     @classmethod
-    def of(cls, method: str | None = None, **given: Any) -> "Options":
+    def of(cls, /, method: str | None = None, **given: Any) -> "Options":
         """The method's preset with the given changes, checked. None and "" mean "not given"."""
         method = method or "cuts"
         given = {name: value for name, value in given.items() if value is not None and value != ""}

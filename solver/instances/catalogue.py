@@ -1,0 +1,81 @@
+"""Instances by name, and what others have published about them. No search rests on any of the latter."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from solver.errors import InputError
+from solver.instances.grey import grey_qap
+from solver.instances.qap import from_qap
+from solver.problem import Problem
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`best` is QAPLIB's best known pattern, with bit i set if cell i is dark."""
+
+    shape: tuple[int, int, int]
+    best: int
+    published: tuple[tuple[int, str], ...] = ()
+
+
+ENTRIES = {
+    "tai64c": Entry((8, 8, 13), 0x45108420094015),
+    "tai256c": Entry(
+        (16, 16, 92),
+        0x5229894454AA291144AA2A4591284A95244252A9891454A22255952848852552,
+        (
+            (44_095_032, "before the paper"),
+            (44_150_000, "the paper"),
+            (44_200_000, "its revision"),
+            (44_445_735, "QUADI, as reported"),
+        ),
+    ),
+}
+_GREY = re.compile(r"grey:([0-9]{1,9})x([0-9]{1,9}):([0-9]{1,9})")
+
+
+def is_name(text: str) -> bool:
+    """Whether the text is meant as a name, and not as a file."""
+    return (text := text.strip().lower()) in ENTRIES or text.startswith("grey:")
+
+
+def named(name: str) -> Problem:
+    """tai256c, tai64c or grey:ROWSxCOLS:M, through the conversion from a QAP. It never opens a file."""
+    text = name.strip().lower()
+    if text in ENTRIES:
+        rows, columns, dark = ENTRIES[text].shape
+    elif match := _GREY.fullmatch(text):
+        rows, columns, dark = map(int, match.groups())
+    else:
+        shown = name if len(name) <= 60 else name[:60] + "..."
+        raise InputError(
+            f"there is no instance {shown!r}; give tai256c, tai64c or grey:ROWSxCOLS:M, as in grey:8x8:13"
+        )
+    return from_qap(*grey_qap(rows, columns, dark), name=text, grid=(rows, columns))
+
+
+def best_known_solution(problem: Problem) -> tuple[int, ...] | None:
+    """The variables at 1, from 0."""
+    entry = _entry(problem)
+    return entry and tuple(cell for cell in range(problem.size) if entry.best >> cell & 1)
+
+
+def best_known_value(problem: Problem) -> int | None:
+    ones = best_known_solution(problem)
+    return None if ones is None else int(problem.value(problem.cost(ones)))
+
+
+def published_bounds(problem: Problem) -> list[dict[str, Any]]:
+    """Lower bounds as `{"value", "label"}`, the weakest first."""
+    entry = _entry(problem)
+    return [{"value": value, "label": label} for value, label in (entry.published if entry else ())]
+
+
+def _entry(problem: Problem) -> Entry | None:
+    """By the problem's data, so that QAPLIB's own file is recognised whatever it is called."""
+    for name, entry in ENTRIES.items():
+        rows, columns, dark = entry.shape
+        if (problem.size, problem.cardinality) == (rows * columns, dark) and problem.same_as(named(name)):
+            return entry
+    return None

@@ -1,0 +1,29 @@
+"""Taillard's grey patterns: spread m dark cells over a torus as evenly as possible."""
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.problem import MAX_VARIABLES
+
+REPULSION = 100_000
+
+
+def repulsions(rows: int, columns: int) -> Array:
+    """B, with cells numbered row by row: 100000 over the squared distance, rounded half to even."""
+    row, column = np.divmod(np.arange(rows * columns), columns)
+    down, across = np.abs(row[:, None] - row), np.abs(column[:, None] - column)
+    squared = np.minimum(down, rows - down) ** 2 + np.minimum(across, columns - across) ** 2
+    return np.rint(REPULSION / np.maximum(squared, 1)).astype(np.int64) * (squared > 0)
+
+
+def grey_qap(rows: int, columns: int, dark: int) -> tuple[Array, Array]:
+    """The flows A and distances B, as QAPLIB's files have them."""
+    size = rows * columns
+    if not 1 <= size <= MAX_VARIABLES:
+        raise InputError(f"a torus has from 1 to {MAX_VARIABLES:,} cells, not {rows} x {columns}")
+    if not 0 <= dark <= size:
+        raise InputError(f"a torus of {rows} x {columns} holds from 0 to {size} dark cells, not {dark}")
+    flows = np.zeros((size, size), dtype=np.int64)
+    flows[:dark, :dark] = 1
+    return flows, repulsions(rows, columns)

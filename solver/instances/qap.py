@@ -1,0 +1,91 @@
+"""From a QAP to a BQOP by clones (the paper's section 3), and from a solution back to a permutation.
+
+The QAP minimises the sum of A[i,k] B[p(i),p(k)] over permutations p. Two facilities are clones if swapping
+them leaves their matrix as it is. With two classes of clones, the cost depends only on where one class goes.
+"""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.problem import Clones, Problem
+
+
+def clone_classes(matrix: Array) -> list[tuple[int, ...]]:
+    """The classes, by their least member. Being clones is transitive, so one member speaks for a class."""
+    left = np.arange(len(matrix))
+    classes = []
+    while len(left):
+        first, across = left[0], np.arange(len(left))
+        alike = (matrix[left, left] == matrix[first, first]) & (matrix[left, first] == matrix[first, left])
+        for side in (matrix, matrix.T):
+            same = side[left] == side[first]
+            same[:, first] = same[across, left] = True
+            alike &= same.all(axis=1)
+        classes.append(tuple(left[alike].tolist()))
+        left = left[~alike]
+    return classes
+
+
+def from_qap(first: Array, second: Array, **described: Any) -> Problem:
+    """The BQOP with the QAP's values. The keywords go to `Problem`."""
+    counts = []
+    sides: tuple[Literal["first", "second"], ...] = ("first", "second")
+    for side, flows, distances in zip(sides, (first, second), (second, first), strict=True):
+        classes = clone_classes(flows)
+        if len(classes) <= 2:
+            marked, rest = _marked_first(flows, classes)
+            matrix, constant = _objective(flows, distances, marked, rest)
+            return Problem(
+                matrix, len(marked), constant=constant, clones=Clones(side, (marked, rest)), **described
+            )
+        counts.append(len(classes))
+    raise InputError(
+        f"this QAP has {counts[0]} classes of clones in its first matrix and {counts[1]} in its second; "
+        "only one with at most two turns into a binary quadratic problem (`evaluate` takes any QAP)"
+    )
+
+
+def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
+    """A permutation p of the QAP with the same value as the given variables at 1; all from 0."""
+    if problem.clones is None:
+        raise InputError(f"{problem.name} did not come from a QAP, so it has no permutation")
+    chosen = sorted(ones)
+    places = np.empty(problem.size, dtype=np.intp)
+    marked, rest = problem.clones.classes
+    places[[*marked, *rest]] = chosen + sorted(set(range(problem.size)) - set(chosen))
+    return (places if problem.clones.matrix == "first" else np.argsort(places)).tolist()
+
+
+def _marked_first(flows: Array, classes: list[tuple[int, ...]]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """x marks the class with the larger flow inside it."""
+    one, other = [*classes, ()][:2]
+    inside = [
+        np.abs(flows[np.ix_(members, members)]).max(initial=0) if members else 0 for members in (one, other)
+    ]
+    return (other, one) if inside[1] > inside[0] or not (other or inside[0]) else (one, other)
+
+
+def _objective(
+    flows: Array, distances: Array, marked: tuple[int, ...], rest: tuple[int, ...]
+) -> tuple[Array, Any]:
+    """Q and a constant, by putting 1 - x for the places of the second class."""
+
+    def between(source: tuple[int, ...], sink: tuple[int, ...]) -> Any:
+        apart = source and sink and source[0] != sink[-1]
+        return flows.item(source[0], sink[-1]) if apart else 0
+
+    both, out, back, neither = (between(a, b) for a in (marked, rest) for b in (marked, rest))
+    own_marked, own_rest = (
+        flows.item(members[0], members[0]) if members else 0 for members in (marked, rest)
+    )
+    if int(np.abs(flows).max()) * 8 * len(flows) ** 2 >= 2**62 // max(int(np.abs(distances).max()), 1):
+        distances = distances.astype(object)
+    own = distances.diagonal()
+    apart = distances - np.diag(own)
+    linear = (out - neither) * apart.sum(axis=1) + (back - neither) * apart.sum(axis=0)
+    matrix = (both - out - back + neither) * apart + np.diag(linear + (own_marked - own_rest) * own)
+    return matrix, neither * apart.sum() + own_rest * own.sum()
