@@ -49,6 +49,7 @@ MIN_FREE_BYTES = int(env.number("TAI256C_MIN_FREE_MB", 64) * 2**20)
 # Workers
 LEASE_SECONDS = env.number("TAI256C_LEASE_SECONDS", 15)
 HEARTBEAT_SECONDS = LEASE_SECONDS / 6
+SLICE_STRETCH = env.number("TAI256C_SLICE_STRETCH", 1)
 MOST_ATTEMPTS = 4
 
 REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{quote(str(env.embedded_socket(DATA_DIR)))}"

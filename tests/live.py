@@ -76,10 +76,10 @@ class Launched:
                 start_new_session=True,
             )
 
-    def run(self, *arguments, stdin=""):
+    def run(self, *arguments, stdin="", timeout=120):
         """Another `tai256c` command with the same settings."""
         options = {"env": self.environment, "cwd": self.folder, "capture_output": True, "text": True}
-        return subprocess.run([*self.command, *arguments], input=stdin, timeout=120, **options)
+        return subprocess.run([*self.command, *arguments], input=stdin, timeout=timeout, **options)
 
     def children(self, role=""):
         """The launcher's living children: all, or those of "web", "worker" or "redis"."""

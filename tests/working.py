@@ -1,7 +1,13 @@
 """Do a worker's work in the test's own process, with no queue."""
 
-from tai256c_site.jobs import actors
-from tai256c_site.jobs.models import Job
+import io
+from collections import Counter
+
+import solver
+from solver.search.node import Decision
+from tai256c_site.jobs import actors, certificates
+from tai256c_site.jobs.launching import launch
+from tai256c_site.jobs.models import Job, StoredProblem
 
 
 def take_turn(job):
@@ -17,3 +23,26 @@ def work_off(job):
     while take_turn(job):
         pass
     return job
+
+
+def launch_problem(problem, owner=None, **fields):
+    return launch({"problem": StoredProblem.objects.store(problem).pk} | fields, owner)
+
+
+def assert_whole(job):
+    """Every node is stored once, under a branched parent, and the job's totals are those of its rows."""
+    job.refresh_from_db()
+    rows = list(job.nodes.order_by("number"))
+    opened = list(job.frontier.values_list("path", flat=True))
+    children = [row.path + step for row in rows if row.decision == "branched" for step in "LR"]
+    assert sorted([row.path for row in rows] + opened) == sorted(["", *children])
+    assert [row.number for row in rows] == list(range(1, job.visited + 1))
+    assert [row.at for row in rows] == sorted(row.at for row in rows)
+    assert (job.unvisited, job.waiting) == (len(opened), job.frontier.filter(held=False).count())
+    counted = Counter([(row.depth, row.decision) for row in rows] + [(len(path), "open") for path in opened])
+    for depth, level in enumerate(job.levels):
+        assert all(level[kind] == counted[depth, kind] for kind in (*Decision, "open"))
+
+
+def verdict(job):
+    return solver.verify(io.BytesIO(b"".join(certificates.chunks(job))), job.context.problem, workers=1)

@@ -127,10 +127,10 @@ class Job(models.Model):
     visited = models.BigIntegerField(default=0)
     unvisited = models.BigIntegerField(default=0)
     waiting = models.BigIntegerField(default=0)
-    bound_cost = ExactField()
-    closed_cost = ExactField(null=True)
-    best_cost = ExactField(null=True)
-    best_ones = VariablesField(null=True)
+    bound_cost: Any = ExactField()
+    closed_cost: Any = ExactField(null=True)
+    best_cost: Any = ExactField(null=True)
+    best_ones: Any = VariablesField(null=True)
     levels = models.JSONField(default=list)
     history = models.JSONField(default=list)
     outcome = models.JSONField(default=dict)
@@ -210,10 +210,10 @@ class Node(models.Model):
     upper = models.FloatField(null=True)
     variable = models.IntegerField(null=True)
     orbit_size = models.IntegerField(default=0)
-    cost = ExactField(null=True)
-    orbit = VariablesField(default=())
-    forced = VariablesField(default=())
-    path = BytewiseField()
+    cost: Any = ExactField(null=True)
+    orbit: Any = VariablesField(default=())
+    forced: Any = VariablesField(default=())
+    path: Any = BytewiseField()
 
     objects = NodeQuerySet.as_manager()
 
@@ -271,10 +271,10 @@ class NodeDetail(models.Model):
     """The rest of a visit, but its proof. Read it through `Node.to_visit`."""
 
     node = models.OneToOneField(Node, models.DO_NOTHING, primary_key=True, related_name="detail")
-    variables = VariablesField()
-    zeros = VariablesField()
-    inherited = ExactField()
-    cutoff = ExactField(null=True)
+    variables: Any = VariablesField()
+    zeros: Any = VariablesField()
+    inherited: Any = ExactField()
+    cutoff: Any = ExactField(null=True)
     group_order = models.TextField()  # hexadecimal: Python refuses decimals of the size of 2048!
     twin = models.TextField(null=True)
     brackets = models.TextField()  # JSON as Python writes it, since an end may be infinite
@@ -338,10 +338,10 @@ class OpenNode(models.Model):
     held = models.BooleanField(default=False)
     attempts = models.IntegerField(default=0)
     depth = models.IntegerField()
-    cost = ExactField()
-    path = BytewiseField()
-    variables = VariablesField()
-    zeros = VariablesField()
+    cost: Any = ExactField()
+    path: Any = BytewiseField()
+    variables: Any = VariablesField()
+    zeros: Any = VariablesField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["job", "path"], name="open_path")]

@@ -4,6 +4,8 @@ import math
 import time
 from dataclasses import dataclass
 
+from django.conf import settings
+
 from solver.search import node as search
 from solver.search.result import proved_bound
 from solver.search.slices import Slice, plan_slice
@@ -50,13 +52,15 @@ def claim(turn_id: int, holder: str) -> Claim | None:
         budget = None if allowed is None else math.ceil(allowed / workers)
         if not turns.take(job, turn_id, holder, budget or 0):
             return None
-        node_seconds = job.work_seconds / job.visited if job.visited else None
+        node_seconds = job.work_seconds / job.visited / settings.SLICE_STRETCH if job.visited else None
         # Slices are cut short to share out nodes, which is no use if other jobs have the other workers.
         count, seconds = plan_slice(job.context, unclaimed, max(1, workers // (searches or 1)), node_seconds)
         free = job.frontier.filter(turn=None, held__in=[False])  # SQLite uses no index for "NOT held"
         rows = list(free.order_by(*COLUMNS[job.context.options.order])[: min(count, budget or count)])
         OpenNode.objects.filter(pk__in=[row.pk for row in rows]).update(turn=turn_id)
-    return Claim(job, turn_id, [row.to_node() for row in rows], seconds, budget, started)
+    return Claim(
+        job, turn_id, [row.to_node() for row in rows], seconds * settings.SLICE_STRETCH, budget, started
+    )
 
 
 def store(claim: Claim, done: Slice) -> bool:

@@ -69,8 +69,10 @@ def keep(job: Job, states: Mapping[str, bytes], spent: Iterable[str] = ()) -> No
 
 
 def forget(job_key: str) -> None:
-    with suppress(RedisError):
-        client.pipeline().unlink(job_key).zrem(SIZES, job_key).execute()
+    with suppress(RedisError), client.pipeline() as both:
+        both.unlink(job_key)
+        both.zrem(SIZES, job_key)
+        both.execute()
 
 
 def size() -> int:

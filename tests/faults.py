@@ -1,0 +1,62 @@
+"""A job of a few seconds with a known answer, and ways to catch it in mid-slice."""
+
+import sqlite3
+from contextlib import closing, suppress
+from functools import cache
+
+import solver
+from tests.brute_force import optimum
+from tests.live import wait_for
+
+INSTANCE = "grey:4x5:7"
+JOB = {"instance": INSTANCE, "cuts": False, "symmetry": False}
+BRISK = {"TAI256C_LEASE_SECONDS": 3, "TAI256C_SLICE_STRETCH": 0.1}
+
+
+@cache
+def true_optimum():
+    return optimum(solver.load(INSTANCE))
+
+
+def sqlite_of(site, timeout=60):
+    return closing(sqlite3.connect(site.data_dir / "db.sqlite3", timeout=timeout, isolation_level=None))
+
+
+def freeze_in_mid_slice(site, job_id):
+    """Stop the site's workers while one has a slice of the job in hand and some nodes are stored.
+
+    Returns that worker's process and the id of its turn. The others run on.
+    """
+    held = """SELECT holder, t.id FROM jobs_turn t JOIN jobs_job j ON j.id = t.job_id
+              WHERE j.id = ? AND holder != '' AND visited > 0"""
+
+    def caught():
+        workers = {worker.pid: worker for worker in site.children("worker")}
+        for worker in workers.values():
+            worker.suspend()
+        wait_for(lambda: all(worker.status() == "stopped" for worker in workers.values()))
+        found = None
+        # A worker that is stopped within a transaction would hold up the whole site.
+        with suppress(sqlite3.OperationalError), sqlite_of(site, timeout=0) as database:
+            database.execute("BEGIN IMMEDIATE")
+            state = database.execute("SELECT state FROM jobs_job WHERE id = ?", [job_id]).fetchone()
+            assert state[0] in ("queued", "running"), "the job ended too soon for the fault"
+            for holder, turn_id in database.execute(held, [job_id]).fetchall()[:1]:
+                found = workers.pop(int(holder.split(":")[-2])), turn_id
+        for worker in workers.values():
+            worker.resume()
+        return found
+
+    return wait_for(caught, what="a slice in flight")
+
+
+def assert_ends_right(site, job_id, database):
+    """By itself, with the true optimum, each node stored once, and a certificate that verifies."""
+    job = site.wait(job_id)
+    assert (job["state"], job["status"], job["bound"]) == ("finished", "optimal", true_optimum()), site.log
+    rows = database.execute(f"SELECT path, decision FROM jobs_node WHERE job_id = {job_id}").fetchall()
+    opened = database.execute(f"SELECT path FROM jobs_opennode WHERE job_id = {job_id}").fetchall()
+    children = [path + step for path, decision in rows if decision == "branched" for step in "LR"]
+    assert sorted(row[0] for row in rows + opened) == sorted(["", *children])
+    assert job["nodes"] == len(rows)
+    assert solver.verify(site.certificate(job_id), INSTANCE, workers=1).bound == true_optimum()

@@ -1,0 +1,143 @@
+"""Faults at exact moments. tests/tai256c_site/test_faults.py has the same against real processes."""
+
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.utils import timezone
+
+from solver.search.slices import run_slice
+from tai256c_site.jobs import actors, checking, control, searching, slicing, sweeping
+from tai256c_site.jobs.launching import launch_verification
+from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof, Turn
+from tests.brute_force import optimum
+from tests.working import assert_whole, take_turn, verdict, work_off
+
+
+def in_flight(job):
+    claim = slicing.claim(job.turns.get().pk, "someone")
+    return claim, run_slice(job.context, claim.nodes, job.best, node_limit=2)
+
+
+def expire_leases():
+    Turn.objects.update(renewed=timezone.now() - timedelta(hours=1))
+    sweeping.sweep()
+
+
+def assert_ends_right(job):
+    assert work_off(job).result.status == "optimal"
+    assert verdict(job).bound == optimum(job.context.problem)
+    assert_whole(job)
+
+
+def test_a_message_delivered_twice_and_a_slice_stored_twice_count_once(job):
+    claim, done = in_flight(job)
+    assert slicing.claim(claim.turn_id, "another") is None
+    assert [slicing.store(claim, done), slicing.store(claim, done)] == [True, False]
+    assert slicing.claim(claim.turn_id, "late") is None
+    assert_ends_right(job)
+
+
+def test_a_slice_that_outlived_its_lease_is_redone_and_not_stored(job):
+    claim, done = in_flight(job)
+    sweeping.sweep()
+    assert job.turns.get().holder == "someone"
+    expire_leases()
+    assert take_turn(job)
+    assert not slicing.store(claim, done)
+    assert_ends_right(job)
+
+
+def test_a_pause_keeps_the_slice_in_flight_and_starts_no_other(job):
+    claim, done = in_flight(job)
+    control.pause(job.pk)
+    assert slicing.store(claim, done)
+    assert not take_turn(job)
+    assert (job.state, job.visited) == ("paused", 2)
+    assert_ends_right(control.resume(job.pk))
+
+
+def test_a_cancelled_job_no_longer_changes(job):
+    take_turn(job)
+    claim, done = in_flight(job)
+    control.cancel(job.pk)
+    assert not slicing.store(claim, done)
+    assert (work_off(job).state, job.visited, verdict(job).valid) == ("cancelled", 1, True)
+
+
+def test_deleting_a_job_under_a_worker_leaves_no_row(job, monkeypatch):
+    take_turn(job)
+    launch_verification(job)
+    monkeypatch.setattr(
+        searching, "run_slice", lambda *a, **k: (run_slice(*a, **k), control.delete(job.pk))[0]
+    )
+    actors.search_slice(job.turns.get().pk)
+    assert [model.objects.count() for model in (Job, Node, NodeDetail, Proof, OpenNode, Turn)] == [0] * 6
+
+
+def test_a_slice_that_keeps_raising_fails_its_job_readably_and_it_can_go_on(job, monkeypatch):
+    take_turn(job)
+    bound = job.bound_cost
+    with monkeypatch.context() as patch:
+        patch.setattr(searching, "run_slice", lambda *_, **__: 1 / 0)
+        work_off(job)
+    assert (job.state, job.bound_cost) == ("failed", bound)
+    assert job.message.endswith(
+        "failed 4 times. The last time, it raised ZeroDivisionError: division by zero"
+    )
+    assert_ends_right(control.resume(job.pk))
+
+
+def test_a_slice_that_keeps_killing_its_worker_fails_its_job(job, settings):
+    for _ in range(settings.MOST_ATTEMPTS):
+        assert slicing.claim(job.turns.get().pk, "doomed")
+        expire_leases()
+    job.refresh_from_db()
+    assert job.state == "failed"
+    assert "its worker doomed died" in job.message
+
+
+def test_a_verification_that_keeps_raising_fails_and_gives_no_verdict(job, monkeypatch):
+    monkeypatch.setattr(checking, "verify", lambda *_, **__: 1 / 0)
+    check = work_off(launch_verification(job))
+    assert (check.state, check.outcome) == ("failed", {})
+
+
+def test_a_verification_that_is_paused_stops_and_starts_again(job, monkeypatch):
+    check, verify = launch_verification(work_off(job)), checking.verify
+    with monkeypatch.context() as patch:
+        patch.setattr(checking, "verify", lambda *a, **k: (control.pause(check.pk), verify(*a, **k))[1])
+        assert (work_off(check).state, check.outcome) == ("paused", {})
+    assert work_off(control.resume(check.pk)).outcome["valid"]
+
+
+def test_a_nearly_full_disk_pauses_the_job(job, settings):
+    take_turn(job)
+    settings.MIN_FREE_BYTES = 2**70
+    assert (work_off(job).state, job.stop_reason, job.visited) == ("paused", "disk_full", 1)
+    settings.MIN_FREE_BYTES = 1
+    assert_ends_right(control.resume(job.pk))
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_database_that_fills_in_mid_transaction_pauses_the_job_and_loses_nothing(job, monkeypatch):
+    def most_pages(count):
+        with connection.cursor() as cursor:
+            cursor.execute(f"PRAGMA max_page_count = {count}")
+
+    def with_huge_proof(*arguments, **keywords):
+        done = run_slice(*arguments, **keywords)
+        object.__setattr__(done.visits[-1], "proof", bytes(2**25))
+        return done
+
+    take_turn(job)
+    with monkeypatch.context() as patch:
+        patch.setattr(searching, "run_slice", with_huge_proof)
+        most_pages(1)  # SQLite takes this as the present size
+        try:
+            work_off(job)
+        finally:
+            most_pages(2**30)
+    assert (job.state, job.stop_reason, job.visited) == ("paused", "disk_full", 1)
+    assert_whole(job)
+    assert_ends_right(control.resume(job.pk))

@@ -1,0 +1,120 @@
+"""Faults against real processes. Each hits a job in mid-slice, on one site that has to outlive them all."""
+
+import json
+
+import dramatiq
+import pytest
+import redis
+from dramatiq.brokers.redis import RedisBroker
+
+from tai256c_site.environment import embedded_socket
+from tests import faults
+from tests.live import Site, alive, wait_for
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with Site(tmp_path_factory.mktemp("faults"), **faults.BRISK) as site:
+        yield site
+
+
+@pytest.fixture
+def database(site):
+    with faults.sqlite_of(site) as database:
+        yield database
+
+
+@pytest.fixture
+def caught(site):
+    """A job's id, the stopped worker that has a slice of it, and that slice's turn."""
+    job_id = site.launch(**faults.JOB)
+    worker, turn_id = faults.freeze_in_mid_slice(site, job_id)
+    yield job_id, worker, turn_id
+    if alive(worker):
+        worker.resume()
+    assert "Traceback" not in site.log
+
+
+def redis_of(site):
+    return redis.Redis(unix_socket_path=str(embedded_socket(site.data_dir.resolve())))
+
+
+def stored(database, job_id):
+    return set(database.execute("SELECT id, number, path FROM jobs_node WHERE job_id = ?", [job_id]))
+
+
+def test_a_worker_and_the_web_server_are_killed(site, database, caught):
+    job_id, worker, _ = caught
+    before = stored(database, job_id)
+    worker.kill()
+    site.children("web")[0].kill()
+    faults.assert_ends_right(site, job_id, database)
+    assert before < stored(database, job_id)
+    wait_for(lambda: len(site.children("worker")) == 2)
+
+
+def test_redis_is_killed_and_loses_its_data_under_an_open_socket(site, database, caught):
+    job_id, worker, _ = caught
+    with site.socket(job_id) as socket:
+        assert json.loads(socket.recv(60))["job"]["state"] == "running"
+        redis_of(site).set("witness", 1)
+        site.children("redis")[0].kill()
+        worker.resume()
+        while json.loads(socket.recv(60)).get("job", {}).get("state") != "finished":
+            pass
+    faults.assert_ends_right(site, job_id, database)
+    wait_for(lambda: site.request("GET", "/health")[0] == 200)
+    assert not redis_of(site).exists("witness")
+
+
+def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, database, caught):
+    job_id, worker, turn_id = caught
+    broker = RedisBroker(client=redis_of(site), namespace="tai256c", middleware=[])
+    for repeated in [*range(1, turn_id + 20)] * 2:
+        broker.enqueue(dramatiq.Message("slices", "search_slice", (repeated,), {}, {}))
+    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE id = ?", [turn_id]).fetchall())
+    worker.resume()
+    faults.assert_ends_right(site, job_id, database)
+    wait_for(lambda: not redis_of(site).llen("tai256c:slices"))
+
+
+def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caught):
+    job_id, worker, _ = caught
+    site.post(f"/api/jobs/{job_id}/pause")
+    worker.resume()
+    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE job_id = ?", [job_id]).fetchall())
+    assert site.job(job_id)["state"] == "paused"
+    site.post(f"/api/jobs/{job_id}/resume")
+    faults.assert_ends_right(site, job_id, database)
+
+
+@pytest.mark.parametrize(("method", "route"), [("POST", "/cancel"), ("DELETE", "")])
+def test_a_job_is_cancelled_or_deleted_with_slices_in_flight(site, database, caught, method, route):
+    job_id, worker, _ = caught
+    assert site.request(method, f"/api/jobs/{job_id}{route}")[0] in (200, 204)
+    kept = stored(database, job_id)
+    worker.resume()
+    assert site.solve(instance="grey:3x3:2")["status"] == "optimal"
+    assert stored(database, job_id) == kept
+    assert bool(kept) == (method == "POST")
+
+
+def test_everything_is_killed_and_then_stopped_by_ctrl_c(site, database, caught):
+    job_id, _, _ = caught
+    before = stored(database, job_id)
+    site.kill()
+    site.start()
+    wait_for(lambda: stored(database, job_id) > before)
+    children = site.children()
+    assert (site.stop(), len(children)) == (0, 4)
+    assert not any(map(alive, children))
+    assert "Traceback" not in site.log
+    site.start()
+    faults.assert_ends_right(site, job_id, database)
+
+
+def test_no_process_outlives_a_launcher_that_is_killed(site):
+    children = site.children()
+    site.process.kill()
+    wait_for(lambda: not any(map(alive, children)), what="the children to end")
+    assert len(children) == 4

@@ -1,0 +1,29 @@
+"""The wheel holds all that the site needs. .ci/installs tries it in clean environments."""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from tests.live import Site
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_wheel_serves_its_pages_from_outside_the_checkout(tmp_path):
+    building = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(building, cwd=ROOT, check=True, capture_output=True)
+    unpacked = tmp_path / "unpacked"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(unpacked)
+    for folder in ("templates", "static"):
+        ours, packed = (
+            {file.relative_to(base) for file in base.rglob("*.*")}
+            for base in (ROOT / folder, unpacked / "tai256c_site" / folder)
+        )
+        assert ours == packed
+    (unpacked / "tai256c_site/static/witness.txt").write_text("from the wheel")
+    with Site(tmp_path / "site", workers=0, PYTHONPATH=unpacked) as site:
+        assert site.get("/static/witness.txt") == b"from the wheel"
+        assert b"plotly.js" in site.get("/static/plotly/plotly.min.js")[:200]
+        assert b"<html" in site.get(f"/jobs/{site.launch(instance='tai64c')}/")

@@ -1,0 +1,60 @@
+import json
+import os
+import subprocess
+import sys
+from io import StringIO
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+
+from solver import InputError
+from tai256c_site import environment
+
+ROOT = Path(__file__).parents[2]
+
+
+def settings_under(**variables):
+    code = (
+        "import json, tai256c_site.settings as s; print(json.dumps([s.ACCOUNTS, s.ALLOWED_HOSTS, s.DEBUG]))"
+    )
+    return json.loads(subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables))
+
+
+@pytest.mark.parametrize(
+    ("variables", "accounts", "any_host"),
+    [
+        ({}, False, False),
+        ({"TAI256C_HOST": "::1"}, False, False),
+        ({"TAI256C_HOST": "0.0.0.0"}, True, True),
+        ({"TAI256C_ALLOWED_HOSTS": "behind-a-proxy.test"}, True, False),
+    ],
+)
+def test_a_site_that_others_can_reach_has_accounts(variables, accounts, any_host):
+    has_accounts, hosts, debug = settings_under(**variables)
+    assert (has_accounts, "*" in hosts, debug) == (accounts, any_host, False)
+
+
+@pytest.mark.parametrize("text", ["many", "0", "-1", "inf", "nan"])
+def test_a_bad_number_in_the_environment_is_named(monkeypatch, text):
+    monkeypatch.setenv("TAI256C_MAX_UPLOAD_MB", text)
+    with pytest.raises(InputError, match="TAI256C_MAX_UPLOAD_MB must be a positive number"):
+        environment.number("TAI256C_MAX_UPLOAD_MB", 1)
+
+
+def test_each_data_folder_keeps_a_private_key_of_its_own(tmp_path):
+    (other := tmp_path / "other").mkdir()
+    assert (
+        environment.secret_key(tmp_path) == environment.secret_key(tmp_path) != environment.secret_key(other)
+    )
+    assert (tmp_path / "secret-key").stat().st_mode & 0o077 == 0
+
+
+@pytest.mark.django_db
+def test_the_migrations_match_the_models():
+    call_command("makemigrations", "--check", "--dry-run", stdout=(said := StringIO()))
+    assert "No changes" in said.getvalue()
+
+
+def test_manage_py_works():
+    assert "no issues" in subprocess.check_output([sys.executable, ROOT / "manage.py", "check"], text=True)
