@@ -1,0 +1,24 @@
+"""What is stored of problems, jobs and their trees.
+
+As in the solver, variables count from 0 and a *cost* is exact and minimised. Floats that stand for bounds,
+and `Job.result`, are in the owner's values.
+"""
+
+from tai256c_site.jobs.models.job import Job
+from tai256c_site.jobs.models.problem import NAME_LENGTH, StoredProblem
+from tai256c_site.jobs.models.tree import Node, NodeDetail, Proof, bracket_values
+from tai256c_site.jobs.models.work import Installation, OpenNode, Turn, Worker
+
+__all__ = [
+    "NAME_LENGTH",
+    "Installation",
+    "Job",
+    "Node",
+    "NodeDetail",
+    "OpenNode",
+    "Proof",
+    "StoredProblem",
+    "Turn",
+    "Worker",
+    "bracket_values",
+]

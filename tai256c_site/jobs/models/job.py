@@ -1,0 +1,119 @@
+"""A job: what was asked, and where it stands."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from solver.search import node as search
+from solver.search.context import Context
+from solver.search.options import Options
+from solver.search.result import Result
+from tai256c_site.jobs.fields import ExactField, VariablesField
+from tai256c_site.jobs.models.problem import NAME_LENGTH, StoredProblem, problem_of
+
+
+@lru_cache(maxsize=8)
+def _context(digest: str, options: str) -> Context:
+    return Context(problem_of(digest), Options.from_json(json.loads(options)))
+
+
+class Job(models.Model):
+    """A search, an estimate of one, or the check of another job's (its `subject`'s) certificate.
+
+    `parameters` and `outcome` are what a kind needs and gives beyond a search's options and result.
+    `stop_reason` says why a job stopped early or was paused by the site, and `message` says it in words.
+    `revision` grows with every change that a viewer should see. `seconds` is the time that it really ran,
+    and `work_seconds` the sum over its slices. `visited` and `unvisited` count nodes, and `waiting` the
+    unvisited ones that are not held. `levels` and `history` are described in `tai256c_site.jobs.tally`.
+    """
+
+    class Kind(models.TextChoices):
+        SOLVE = "solve"
+        ESTIMATE = "estimate"
+        VERIFY = "verify"
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        PAUSED = "paused"
+        FINISHED = "finished"
+        CANCELLED = "cancelled"
+        FAILED = "failed"
+
+    class StopReason(models.TextChoices):
+        TIME_LIMIT = "time_limit"
+        NODE_LIMIT = "node_limit"
+        DISK_FULL = "disk_full"
+
+    ACTIVE = (State.QUEUED, State.RUNNING)
+
+    name = models.CharField(max_length=NAME_LENGTH)
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="jobs")
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.SOLVE)
+    problem = models.ForeignKey(StoredProblem, models.PROTECT, related_name="jobs")
+    subject = models.ForeignKey("self", models.CASCADE, null=True, related_name="verifications")
+    options = models.JSONField()
+    parameters = models.JSONField(default=dict)
+    version = models.CharField(max_length=40)
+
+    state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
+    stop_reason = models.CharField(max_length=16, choices=StopReason, default="")
+    message = models.TextField(default="")
+    attempts = models.IntegerField(default=0)  # of a verification; a search counts them on its open nodes
+    revision = models.BigIntegerField(default=0)
+    created = models.DateTimeField(auto_now_add=True)
+    started = models.DateTimeField(null=True)
+    ended = models.DateTimeField(null=True)
+    seconds = models.FloatField(default=0)
+    work_seconds = models.FloatField(default=0)
+
+    visited = models.BigIntegerField(default=0)
+    unvisited = models.BigIntegerField(default=0)
+    waiting = models.BigIntegerField(default=0)
+    bound_cost: Any = ExactField()
+    closed_cost: Any = ExactField(null=True)
+    best_cost: Any = ExactField(null=True)
+    best_ones: Any = VariablesField(null=True)
+    levels = models.JSONField(default=list)
+    history = models.JSONField(default=list)
+    outcome = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def get_absolute_url(self) -> str:
+        return f"/jobs/{self.pk}/"
+
+    @property
+    def context(self) -> Context:
+        """Has `.problem` and `.options`. Shared within the process, so the group is computed once."""
+        return _context(self.problem.digest, json.dumps(self.options, sort_keys=True))
+
+    @property
+    def best(self) -> search.Solution | None:
+        return None if self.best_cost is None else search.Solution(self.best_cost, self.best_ones)
+
+    @best.setter
+    def best(self, solution: search.Solution | None) -> None:
+        self.best_cost, self.best_ones = (None, None) if solution is None else (solution.cost, solution.ones)
+
+    @property
+    def result(self) -> Result:
+        """Where the search stands. Its status is "stopped" for as long as the question is open."""
+        per_depth = [sum(level[decision] for decision in search.Decision) for level in self.levels]
+        while per_depth and not per_depth[-1]:
+            per_depth.pop()
+        return Result.of(self.context, self.bound_cost, self.best, per_depth, self.seconds)
+
+    @property
+    def active(self) -> bool:
+        return self.state in self.ACTIVE
+
+    @property
+    def resumable(self) -> bool:
+        """A job that finished at a limit needs a higher one to go on."""
+        at_limit = self.state == self.State.FINISHED and bool(self.stop_reason)
+        return at_limit or self.state in (self.State.PAUSED, self.State.FAILED)

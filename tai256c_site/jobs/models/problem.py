@@ -1,0 +1,57 @@
+"""A problem, stored once for all the jobs on it."""
+
+import hashlib
+from functools import lru_cache
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+
+from solver.problem import Problem
+
+NAME_LENGTH = 200
+
+
+class StoredProblemManager(models.Manager):
+    def get_queryset(self) -> models.QuerySet:
+        return super().get_queryset().defer("data")
+
+    def store(self, problem: Problem, owner: Any = None, *, listed: bool = False) -> "StoredProblem":
+        """The row for this problem and owner, made if there is none."""
+        data = problem.to_bytes()
+        key = {"digest": hashlib.sha256(data).hexdigest(), "owner": owner, "listed": listed}
+        return self.filter(**key).first() or self.create(
+            name=problem.name[:NAME_LENGTH].replace("\0", ""),
+            data=data,
+            size=problem.size,
+            cardinality=problem.cardinality,
+            sense=problem.sense,
+            **key,
+        )
+
+
+class StoredProblem(models.Model):
+    """`listed` marks what a person brought and may use again, as opposed to the catalogue's problems."""
+
+    name = models.CharField(max_length=NAME_LENGTH)
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    listed = models.BooleanField(default=False)
+    created = models.DateTimeField(auto_now_add=True)
+    size = models.IntegerField()
+    cardinality = models.IntegerField(null=True)
+    sense = models.CharField(max_length=3)
+    digest = models.CharField(max_length=64, db_index=True)
+    data = models.BinaryField()
+
+    objects = StoredProblemManager()
+
+    class Meta:
+        base_manager_name = "objects"
+
+    def load(self) -> Problem:
+        return problem_of(self.digest)
+
+
+@lru_cache(maxsize=8)
+def problem_of(digest: str) -> Problem:
+    return Problem.from_bytes(StoredProblem.objects.filter(digest=digest).values_list("data", flat=True)[0])

@@ -1,0 +1,67 @@
+"""The work that is left, and who is doing it."""
+
+from typing import Any
+
+from django.db import models
+
+from solver.search import node as search
+from tai256c_site.jobs.fields import BytewiseField, ExactField, VariablesField
+from tai256c_site.jobs.models.job import Job
+
+
+class Worker(models.Model):
+    """A worker process. `seen` is by the database's clock, as are all leases."""
+
+    name = models.CharField(max_length=300)
+    version = models.CharField(max_length=40)
+    started = models.DateTimeField(auto_now_add=True)
+    seen = models.DateTimeField()
+
+
+class Turn(models.Model):
+    """A job's place in the queue, and then the lease on one slice. Queue messages hold only its id.
+
+    It waits while `holder` is empty. `renewed` is when its message was sent or its lease last renewed.
+    `budget` is its share of the node limit.
+    """
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="turns")
+    holder = models.CharField(max_length=300, default="")
+    renewed = models.DateTimeField()
+    budget = models.BigIntegerField(default=0)
+
+
+class OpenNode(models.Model):
+    """The frontier: what a worker needs to visit a node. An estimate holds nodes back until it wants them."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="frontier", db_index=False)
+    turn = models.ForeignKey(Turn, models.SET_NULL, null=True, related_name="nodes", db_index=False)
+    held = models.BooleanField(default=False)
+    attempts = models.IntegerField(default=0)
+    depth = models.IntegerField()
+    cost: Any = ExactField()
+    path: Any = BytewiseField()
+    variables: Any = VariablesField()
+    zeros: Any = VariablesField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["job", "path"], name="open_path")]
+        indexes = [
+            models.Index(fields=["job", "held", "depth", "path"], name="open_depth"),
+            models.Index(fields=["job", "cost", "path"], name="open_cost"),
+            models.Index(fields=["turn"], name="open_turn", condition=models.Q(turn__isnull=False)),
+        ]
+
+    @classmethod
+    def of(cls, job: Job, node: search.Node, *, held: bool = False) -> "OpenNode":
+        place = {"path": node.path, "variables": node.variables, "zeros": node.zeros}
+        return cls(job=job, held=held, depth=node.depth, cost=node.bound, **place)
+
+    def to_node(self) -> search.Node:
+        return search.Node(self.path, self.variables, self.zeros, self.cost)
+
+
+class Installation(models.Model):
+    """One row: the version of the site that last opened this database. Workers must match it."""
+
+    version = models.CharField(max_length=40)
