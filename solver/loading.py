@@ -2,7 +2,8 @@
 
 import os
 
-from solver.instances.catalogue import named
+from solver.errors import InputError
+from solver.instances.catalogue import is_name, named
 from solver.problem import Problem
 
 
@@ -13,4 +14,30 @@ def load(
     cardinality: int | None = None,
     maximize: bool = False,
 ) -> Problem:
-    return named(str(instance))
+    """tai256c, tai64c, grey:ROWSxCOLS:M, or a file; see docs/formats.md.
+
+    The keywords say what a file does not. Whatever the reader had to assume is in the problem's `notes`.
+    """
+    if is_file(instance):
+        from solver.formats.reading import naming, open_source, read
+
+        with naming(instance):
+            return read(open_source(instance, cardinality, maximize), format)
+    problem = named(str(instance))
+    if cardinality not in (None, problem.cardinality):
+        raise InputError(f"the cardinality of {problem.name} is {problem.cardinality}, not {cardinality}")
+    if maximize:
+        raise InputError(f"{problem.name} is to be minimised, so it cannot be maximised")
+    return problem
+
+
+def is_file(instance: str | os.PathLike[str]) -> bool:
+    """Whether the instance is a file, and not a name. A name wins over a file that is called the same."""
+    if isinstance(instance, str) and is_name(instance):
+        return False
+    if not os.path.exists(instance):
+        raise InputError(
+            f"there is no instance or file {os.fspath(instance)[:200]!r}; "
+            "give tai256c, tai64c, grey:ROWSxCOLS:M (as in grey:8x8:13), or the path of a file"
+        )
+    return True

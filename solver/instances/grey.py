@@ -27,3 +27,13 @@ def grey_qap(rows: int, columns: int, dark: int) -> tuple[Array, Array]:
     flows = np.zeros((size, size), dtype=np.int64)
     flows[:dark, :dark] = 1
     return flows, repulsions(rows, columns)
+
+
+def torus_of(matrix: Array) -> tuple[int, int] | None:
+    """The rows and columns of the torus whose repulsions these are, if there is one."""
+    size = len(matrix)
+    if size > 1 and matrix[0, 1] == REPULSION:
+        for rows in range(1, size):
+            if size % rows == 0 and np.array_equal(matrix, repulsions(rows, size // rows)):
+                return rows, size // rows
+    return None

@@ -5,6 +5,7 @@ them leaves their matrix as it is. With two classes of clones, the cost depends 
 """
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -30,8 +31,12 @@ def clone_classes(matrix: Array) -> list[tuple[int, ...]]:
     return classes
 
 
-def from_qap(first: Array, second: Array, **described: Any) -> Problem:
-    """The BQOP with the QAP's values. The keywords go to `Problem`."""
+def from_qap(first: Array, second: Array, scale: Fraction | int = 1, **described: Any) -> Problem:
+    """The BQOP with an integer QAP's values, times `scale`. The keywords go to `Problem`."""
+    if first.shape != second.shape or first.shape != (len(first), len(first)):
+        raise InputError(f"a QAP needs two square matrices of one size, not {first.shape} and {second.shape}")
+    if not (_holds_integers(first) and _holds_integers(second)):
+        raise InputError("a QAP's matrices must hold integers; give their common factor as the scale")
     counts = []
     sides: tuple[Literal["first", "second"], ...] = ("first", "second")
     for side, flows, distances in zip(sides, (first, second), (second, first), strict=True):
@@ -39,8 +44,9 @@ def from_qap(first: Array, second: Array, **described: Any) -> Problem:
         if len(classes) <= 2:
             marked, rest = _marked_first(flows, classes)
             matrix, constant = _objective(flows, distances, marked, rest)
+            clones = Clones(side, (marked, rest))
             return Problem(
-                matrix, len(marked), constant=constant, clones=Clones(side, (marked, rest)), **described
+                matrix, len(marked), constant=constant * scale, scale=scale, clones=clones, **described
             )
         counts.append(len(classes))
     raise InputError(
@@ -63,15 +69,13 @@ def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
 def _marked_first(flows: Array, classes: list[tuple[int, ...]]) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """x marks the class with the larger flow inside it."""
     one, other = [*classes, ()][:2]
-    inside = [
-        np.abs(flows[np.ix_(members, members)]).max(initial=0) if members else 0 for members in (one, other)
-    ]
+    inside = [_largest(flows[np.ix_(members, members)]) if members else 0 for members in (one, other)]
     return (other, one) if inside[1] > inside[0] or not (other or inside[0]) else (one, other)
 
 
 def _objective(
     flows: Array, distances: Array, marked: tuple[int, ...], rest: tuple[int, ...]
-) -> tuple[Array, Any]:
+) -> tuple[Array, int]:
     """Q and a constant, by putting 1 - x for the places of the second class."""
 
     def between(source: tuple[int, ...], sink: tuple[int, ...]) -> Any:
@@ -82,10 +86,20 @@ def _objective(
     own_marked, own_rest = (
         flows.item(members[0], members[0]) if members else 0 for members in (marked, rest)
     )
-    if int(np.abs(flows).max()) * 8 * len(flows) ** 2 >= 2**62 // max(int(np.abs(distances).max()), 1):
-        distances = distances.astype(object)
+    # No sum below has more than 8 n^2 products of a flow and a distance. Zeros count as 1, since the other
+    # matrix's entries must fit on their own.
+    fits = 8 * len(flows) ** 2 * max(_largest(flows), 1) * max(_largest(distances), 1) < 2**62
+    distances = distances.astype(np.int64 if fits else object)
     own = distances.diagonal()
     apart = distances - np.diag(own)
     linear = (out - neither) * apart.sum(axis=1) + (back - neither) * apart.sum(axis=0)
     matrix = (both - out - back + neither) * apart + np.diag(linear + (own_marked - own_rest) * own)
-    return matrix, neither * apart.sum() + own_rest * own.sum()
+    return matrix, int(neither * apart.sum() + own_rest * own.sum())
+
+
+def _largest(matrix: Array) -> int:
+    return max(int(matrix.max()), -int(matrix.min()))
+
+
+def _holds_integers(matrix: Array) -> bool:
+    return matrix.dtype.kind in "iu" or (matrix.dtype == object and all(type(v) is int for v in matrix.flat))

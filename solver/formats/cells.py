@@ -1,0 +1,178 @@
+"""From cells to exact numbers, however they are spelled."""
+
+import math
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.formats.rows import Row, shown
+from solver.numbers import MAX_CHARACTERS, MAX_EXPONENT
+
+_DECIMAL = re.compile(r"([-+]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eEdD]([-+]?\d{1,9}))?")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([,. \xa0'\u2019_])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
+_RATIO = re.compile(r"([-+]?\d+)/([1-9]\d*)")
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|\u221e)|na|#?n/a|null|none|#[a-z/0]+[!?]", re.IGNORECASE)
+_NAMES = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+_UNDECIDED = {".": -1, ",": -2}  # stand for denominators until the file has shown its decimal mark
+
+
+class Spelled(NamedTuple):
+    """`mark` is the decimal mark that the spelling implies. In 1,234 that is `unsure`."""
+
+    numerator: int
+    denominator: int = 1
+    mark: str = ""
+    unsure: bool = False
+    shortened: bool = False
+
+
+@lru_cache(maxsize=4096)
+def _spelled(cell: str) -> Spelled | None:
+    """None for a word; OverflowError for a number out of range."""
+    if match := _DECIMAL.fullmatch(cell):
+        sign, whole, mark, part, exponent = match.groups("")
+        if len(part) == 3 and not exponent and 0 < len(whole) <= 3 and whole[0] != "0":
+            return Spelled(int(sign + whole + part), 1000, mark, unsure=True)
+        if exponent and len(whole) == 1 and 16 <= len(part) <= 20:
+            # numpy's savetxt writes 0.1 as 1.000000000000000056e-01.
+            text = f"{sign}{whole}.{part}e{exponent}"
+            if f"{(double := float(text)):.{len(part)}e}" == text and Fraction(text) != Fraction(
+                repr(double)
+            ):
+                return Spelled(*Fraction(repr(double)).as_integer_ratio(), mark, shortened=True)
+        digits, power = int(sign + whole + part), int(exponent or 0) - len(part)
+        if not digits:
+            return Spelled(0, 1, mark)
+        if abs(len(str(abs(digits))) - 1 + power) > MAX_EXPONENT:
+            raise OverflowError
+        return Spelled(digits * 10 ** max(power, 0), 10 ** max(-power, 0), mark)
+    if match := _GROUPED.fullmatch(cell):
+        whole, grouping, part = match.groups("")
+        digits = int(whole.replace(grouping, "") + part[1:])
+        return Spelled(digits, 10 ** len(part[1:]), part[:1] or _OTHER.get(grouping, ""))
+    if match := _RATIO.fullmatch(cell):
+        return Spelled(int(match[1]), int(match[2]))
+    return None
+
+
+def is_word(cell: str) -> bool:
+    """Whether the cell is text, as a label is. NaN and its like are not: they stand where a number should."""
+    try:
+        return (
+            bool(cell) and len(cell) <= MAX_CHARACTERS and not (_spelled(cell) or _NOT_FINITE.fullmatch(cell))
+        )
+    except OverflowError:
+        return False
+
+
+def spelled(cell: str, row: Row) -> Spelled:
+    try:
+        if len(cell) > MAX_CHARACTERS:
+            raise row.error(f"{shown(cell)} is too long for a number")
+        number = _spelled(cell)
+    except OverflowError:
+        raise row.error(f"{shown(cell)} is outside 1e-{MAX_EXPONENT} to 1e{MAX_EXPONENT} in size") from None
+    if number is None:
+        raise row.error(f"{shown(cell)} is not a {'finite ' * bool(_NOT_FINITE.fullmatch(cell))}number")
+    return number
+
+
+def fraction(cell: str, row: Row) -> Fraction:
+    """A number on its own, with no others to show which decimal mark the file uses."""
+    number = spelled(cell, row)
+    if number.unsure and number.mark == "," and row.separator != ";":
+        raise _unclear(cell, row)
+    return Fraction(number.numerator, number.denominator)
+
+
+def whole(cell: str, row: Row, what: str) -> int:
+    if len(cell) < 19 and cell.isdecimal():
+        return int(cell)
+    number = None if is_word(cell) else fraction(cell, row)
+    if number is None or number.denominator != 1 or number < 0:
+        raise row.error(f"{what} must be a whole number from 0 up, not {shown(cell)}")
+    return int(number)
+
+
+class Numbers:
+    """Gathers a file's numbers, which share one decimal mark, as integers over one denominator."""
+
+    def __init__(self, notes: list[str]) -> None:
+        self._notes = notes
+        self._numerators: list[int] = []
+        self._denominators: list[int] = []
+        self._sure: dict[str, tuple[str, Row]] = {}
+        self._unsure: dict[str, tuple[str, Row]] = {}
+        self._shortened = False
+
+    def __len__(self) -> int:
+        return len(self._numerators)
+
+    def add(self, cells: list[str], row: Row) -> None:
+        if all(map(str.isdecimal, cells)) and max(map(len, cells), default=0) < 19:
+            self._numerators += map(int, cells)
+            self._denominators += [1] * len(cells)
+            return
+        for cell in cells:
+            numerator, denominator, mark, unsure, shortened = spelled(cell, row)
+            if mark and mark not in (seen := self._unsure if unsure else self._sure):
+                seen[mark] = cell, row
+            self._shortened |= shortened
+            self._numerators.append(numerator)
+            self._denominators.append(_UNDECIDED[mark] if unsure else denominator)
+
+    def finish(self) -> tuple[Array, Fraction]:
+        """Integers, and the scale that makes the numbers of them."""
+        if self._shortened:
+            self._notes.append("Floats printed in full were read as their shortest decimals, such as 0.1.")
+        decimal_mark = self._decimal_mark()
+        meant = {code: 1000 if mark == decimal_mark else 1 for mark, code in _UNDECIDED.items()}
+        denominators = {code: meant.get(code, code) for code in set(self._denominators)}
+        common = 1
+        for denominator in denominators.values():
+            if (common := math.lcm(common, denominator)).bit_length() > 4 * (MAX_EXPONENT + MAX_CHARACTERS):
+                raise InputError("the fractions have no common denominator of a workable size")
+        numbers = self._numerators
+        if common > 1:
+            factors = {code: common // denominator for code, denominator in denominators.items()}
+            numbers = [n * factors[code] for n, code in zip(numbers, self._denominators, strict=True)]
+        small = max(numbers, default=0) < 2**48 and min(numbers, default=0) > -(2**48)  # rows can be summed
+        return np.array(numbers, dtype=np.int64 if small else object), Fraction(1, common)
+
+    def _decimal_mark(self) -> str:
+        if len(self._sure) == 2:
+            (one, first), (other, second) = self._sure.values()
+            raise second.error(
+                f"{shown(other)} and {shown(one)} on line {first.line} disagree on the decimal mark"
+            )
+        if self._sure:
+            mark = next(iter(self._sure))
+            if grouped := self._unsure.get(_OTHER[mark]):
+                self._notes.append(
+                    f"The file has decimal {_NAMES[mark]}s, so the {_NAMES[_OTHER[mark]]} in "
+                    f"{shown(grouped[0])} (line {grouped[1].line}) was taken to group thousands."
+                )
+            return mark
+        mark = "," if "," in self._unsure else "."
+        if mark in self._unsure:
+            cell, row = self._unsure[mark]
+            if len(self._unsure) == 2 or (mark == "," and row.separator != ";"):
+                raise _unclear(cell, row)
+            if row.separator == ";":
+                self._notes.append(
+                    f"The {_NAMES[mark]} in {shown(cell)} (line {row.line}) was taken as a decimal mark."
+                )
+        return mark
+
+
+def _unclear(cell: str, row: Row) -> InputError:
+    return row.error(
+        f"the comma in {shown(cell)} may mark decimals or group thousands; "
+        f"write {cell.replace(',', '.')} or {cell.replace(',', '')}"
+    )

@@ -1,0 +1,56 @@
+"""QAPLIB's format: n, then the matrices A and B, as numbers that may wrap anywhere."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.formats.cells import Numbers
+from solver.formats.source import Source, variable_count
+from solver.instances.grey import torus_of
+from solver.instances.qap import from_qap
+from solver.problem import Problem
+
+
+@dataclass(frozen=True)
+class Qap:
+    """Integer matrices; the cost of p is `scale` times the sum of A[i,k] B[p(i),p(k)]."""
+
+    first: Array
+    second: Array
+    scale: Fraction = Fraction(1)
+
+    def value(self, places: Array) -> Fraction:
+        return self.scale * int((self.first.astype(object) * self.second[places][:, places]).sum())
+
+
+def read_qap(source: Source) -> Qap:
+    rows = source.numeric_rows()
+    header = next(rows)
+    size = variable_count(header.filled[0], header)
+    wanted = 2 * size * size
+    numbers, beside = Numbers(source.notes), len(header.filled) - 1
+    numbers.add(header.filled[1:], header)
+    widths = set()
+    for row in rows:
+        numbers.add(row.filled, row)
+        widths.add(len(row.filled))
+        if len(numbers) > wanted + 2:
+            break
+    # Taillard's files begin `n optimum best`. Above whole rows, numbers beside n cannot be wrapped data.
+    widths_whole = size in widths and size > 3
+    stated = beside if beside <= 2 and (len(numbers) == wanted + beside or widths_whole) else 0
+    if (found := len(numbers) - stated) != wanted:
+        cause = f"is cut off after {found:,}" if found < wanted else "has more"
+        raise InputError(f"two matrices of size {size} take {wanted:,} numbers, but the file {cause}")
+    values, scale = numbers.finish()
+    first, second = values[stated:].reshape(2, size, size)
+    return Qap(first, second, scale * scale)
+
+
+def read_qaplib(source: Source) -> Problem:
+    qap = read_qap(source)
+    grid = torus_of(qap.second) or torus_of(qap.first)
+    problem = from_qap(qap.first, qap.second, qap.scale, grid=grid, **source.described())
+    source.agreed_cardinality(problem.cardinality)
+    return problem

@@ -1,0 +1,93 @@
+"""From lines of text to rows of cells: comments, separators and quotes."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solver.errors import InputError
+from solver.formats.unpacking import lines
+from solver.problem import MAX_VARIABLES
+
+MAX_CELLS = 2 * MAX_VARIABLES**2 + 3  # the largest QAP, all on one line
+
+_PLAIN = re.compile(r"[-+0-9.eE \n]*")
+# "5%" and "#N/A" are cells that hold no number, and must not pass for comments.
+_COMMENT = re.compile(
+    r'^"?(?:%|//|!|\*)|(?<=\s)(?:%(?=\s?\w)|//|!)|(?:^"|(?<![,;"]))#(?!N/A|[A-Z/0]{3,5}[!?])'
+)
+_SIGNS = str.maketrans(
+    dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("[]{}", " ") | {"\u200b": "", "\u202f": "\xa0"}
+)
+_BLANKS = re.compile(r"[^\S\xa0]+|(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))")  # a no-break space may group thousands
+_LOOSE_COMMA = re.compile(r",\s|\s,|^,|,$|,[-+\"]|\",|[^\d\s],")
+
+
+class Row(NamedTuple):
+    """`cells` has "" for an empty cell, but none at the end. `separator` is " " for blanks."""
+
+    line: int
+    cells: list[str]
+    separator: str = " "
+
+    @property
+    def filled(self) -> list[str]:
+        return self.cells if self.separator == " " else [cell for cell in self.cells if cell]
+
+    @property
+    def shown(self) -> str:
+        return shown(self.separator.join(self.cells[:30]))
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.line}: {cause}")
+
+
+def shown(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def rows(text: bytes) -> Iterator[Row]:
+    """The rows that hold anything. Each line shows its own separator; readers check the counts."""
+    for number, line in lines(text):
+        row = Row(number, line.split(None, MAX_CELLS)) if _PLAIN.fullmatch(line) else _split(number, line)
+        if len(row.cells) > MAX_CELLS:
+            raise row.error(f"it has more entries than a problem of {MAX_VARIABLES:,} variables")
+        if row.cells:
+            yield row
+
+
+def _split(number: int, line: str) -> Row:
+    line = line.strip(" \n")
+    if comment := _COMMENT.search(line):
+        line = line[: comment.start()]
+    line = line.translate(_SIGNS).strip(" ")
+    if line.endswith(";") and line.count(";") == 1 and re.search(r"\d,? +[-+.\d]", line):
+        line = line[:-1]  # it ends a row in MATLAB, and separates nothing
+    separator = _separator(line)
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            raise InputError(f"line {number}: a quoted cell is too long") from None
+    else:
+        cells = _BLANKS.split(line, MAX_CELLS) if separator == " " else line.split(separator, MAX_CELLS)
+    cells = [cell.strip() for cell in cells]
+    if separator == " ":
+        cells = [cell for cell in cells if cell]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(number, cells, separator)
+
+
+def _separator(line: str) -> str:
+    bare = re.sub(r'"[^"]*"', '""', line) if '"' in line else line
+    for separator in ";|":
+        if separator in bare:
+            return separator
+    blanks_between_numbers = re.search(r"\d +[-+.\d]", bare)
+    if "," in bare:
+        # In `1 2 0,5` the comma is part of a number.
+        inside_numbers = blanks_between_numbers or "\t" in bare.strip()
+        if not inside_numbers or (_LOOSE_COMMA.search(bare) and not re.search(r"[^,]\t", bare)):
+            return ","
+    return "\t" if "\t" in bare and not blanks_between_numbers else " "

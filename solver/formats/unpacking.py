@@ -1,0 +1,85 @@
+"""From a file's bytes to lines of text: size limits, gzip, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+
+from solver.errors import InputError
+
+MAX_BYTES = 128 * 2**20
+MAX_LINES = 10_000_000
+
+_MARKS = (  # UTF-32's marks begin like UTF-16's, so they come first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_FOREIGN = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"BZh9": "packed with bzip2; unpack it, or use gzip",
+    b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
+    b"%PDF": "a PDF",
+}
+
+
+def unpacked(data: bytes, limit: int = MAX_BYTES) -> bytes:
+    too_large = f"larger than the limit of {limit / 2**20:g} MiB"
+    if len(data) > limit:
+        raise InputError(f"the file is {too_large}")
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            # Measure first and keep nothing, so that a bomb costs no memory.
+            while stream.read(2**20):
+                if stream.tell() > limit:
+                    raise InputError(f"unpacked, the file is {too_large}")
+            stream.seek(0)
+            return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged or cut off ({error})") from None
+
+
+def as_utf8(data: bytes) -> bytes:
+    """The same text in UTF-8, with no byte-order mark, and with \\n at the line ends."""
+    for magic, what in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"the file is {what}")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    if encoding:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise InputError(
+                f"the file starts as {encoding.upper()} text, but is damaged or cut off"
+            ) from None
+    elif not data.isascii():
+        try:
+            data.decode()
+        except UnicodeError:
+            # Code pages agree on digits and signs; a wrong guess can only garble labels and comments.
+            data = data.decode("cp1252", errors="replace").encode()
+    data = data.replace(codecs.BOM_UTF8, b"").replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a\0")
+    if b"\0" in data:
+        raise InputError("the file is not text")
+    if data.count(b"\n") > MAX_LINES:
+        raise InputError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
+    return data
+
+
+def lines(text: bytes) -> Iterator[tuple[int, str]]:
+    """The lines of what `as_utf8` gave, numbered from 1."""
+    return enumerate(map(bytes.decode, io.BytesIO(text)), 1)
+
+
+def _unmarked(data: bytes) -> str | None:
+    """UTF-16 without a mark shows itself: nearly every other byte is zero."""
+    start = data[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
