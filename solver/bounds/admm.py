@@ -1,4 +1,8 @@
-"""ADMM on the semidefinite relaxation with integrality cuts."""
+"""ADMM on the semidefinite relaxation with integrality cuts. docs/method.md has the mathematics.
+
+Y stands for vv', with v = (corner, spins). One half step projects on the fixed diagonal and the cuts, the other
+gives Z on the semidefinite face. The state is W = Z + U, with U the scaled dual.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,56 +11,38 @@ import numpy as np
 from numba import njit
 from scipy.linalg import eigh
 
-from solver.arrays import Array, pack, unpack
+from solver.arrays import Array
 from solver.bounds.cuts import Cuts, add_rows, depths, sweep
-from solver.bounds.exclusion import broken_exclusions, excluded_forms
+from solver.bounds.exclusion import excluded_forms
+from solver.bounds.outlook import Outlook, Reading
 from solver.bounds.projection import Projector, on_face
-from solver.bounds.protocol import Bracket, Exclusions, Multipliers
-from solver.bounds.separation import broken_pairs, coupled_seeds, walk
+from solver.bounds.protocol import Bracket, Multipliers
+from solver.bounds.separation import broken_cuts
+from solver.bounds.start import Start
 from solver.subproblem import Subproblem
 
-T = dict(
-    round=25,
-    alpha=1.6,
-    sweeps=2,
-    relax=1.0,
-    rho=0.1,
-    rho0=1.0,
-    adapt=0.0,
-    corner=0.375,
-    steps=5,
-    longest=8,
-    least=0.01,
-    tax=0.0,
-    seeds=8,
-    reach=12,
-    seedsize=3,
-    add=10,
-    refresh=100,
-    cond=1,
-    minrounds=3,
-    horizon=4,
-    doubt=0.2,
-    maxrounds=60,
-    verbose=0,
-    decay=0.8,
-    walks=12,
-    rootrounds=10,
-    first=1,
-)
+ROUND = 25  # iterations between readings of the bound, and searches for cuts
+RELAXATION = 1.6
+SWEEPS = 2  # of Hildreth's method, each iteration
+CUTS_ADDED = 10  # a round, for each variable
+# rho, as a multiple of the costs' typical size: a large one raises a cold bound fastest, a small one ends higher.
+FIRST_RHO, LAST_RHO, STALLED_RHO, RHO_DECAY = 1.0, 0.1, 0.03, 0.8
+SINGLE_PRECISION = 1e-5  # as near as float32 brings a bound, relative to the norm of the costs
+CORNER = 0.375  # v's first entry, over the root of the problem's size
 
 
 @njit(cache=True, fastmath=True)
 def _aim(y: Array, z: Array, w: Array, cost: Array, pushed: Array) -> None:
+    """The point to project, Z - U - C/rho, moved by the cuts' last multipliers. Upper triangles only."""
     for i in range(len(y)):
         a, b, c, d, e = y[i, i + 1 :], z[i, i + 1 :], w[i, i + 1 :], cost[i, i + 1 :], pushed[i, i + 1 :]
         for j in range(len(a)):
-            e[j] += 0
             a[j] = b[j] + b[j] - c[j] - d[j] + e[j]
 
 
 @njit(cache=True, fastmath=True)
 def _advance(y: Array, z: Array, w: Array, cost: Array, pushed: Array, alpha: float, corner: float) -> None:
+    """Move W by alpha (Y - Z), and note how far the cuts pushed Y."""
     size = len(y)
     relax = y.dtype.type(alpha)
     for i in range(size):
@@ -71,6 +57,8 @@ def _advance(y: Array, z: Array, w: Array, cost: Array, pushed: Array, alpha: fl
 
 
 class Admm:
+    """A `protocol.Relaxation`. Without `cuts` it has only x_i x_j >= 0, and gives the DNN bound."""
+
     def __init__(
         self,
         subproblem: Subproblem,
@@ -81,200 +69,112 @@ class Admm:
         seed: int = 0,
         excluded: Array | None = None,
     ) -> None:
-        self.subproblem, self.with_cuts = subproblem, cuts
+        self.subproblem, self.with_cuts, self.is_warm = subproblem, cuts, bool(warm)
         size = self.size = len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, size, *subproblem.ones])
         self.forms = Cuts.blank(0) if excluded is None else excluded_forms(subproblem, excluded)
-        self.corner = max(1.0, round(2 * T["corner"] * math.sqrt(subproblem.problem.size)) / 2)
-        self.lengths = np.ones(size)
-        self.lengths[0] = self.corner
+        self.corner = max(1.0, round(2 * CORNER * math.sqrt(subproblem.problem.size)) / 2)
+        self.lengths = np.concatenate([[self.corner], np.ones(size - 1)])
         objective, normal = subproblem.spin_matrix, subproblem.spin_normal
         if normal is not None and penalty:
             objective, normal = objective + penalty / 4 * np.outer(normal, normal), None
-        self.objective = objective / np.outer(self.lengths, self.lengths)
         self.normal = (
-            None if normal is None else normal / self.lengths / np.linalg.norm(normal / self.lengths)
+            normal if normal is None else normal / self.lengths / np.linalg.norm(normal / self.lengths)
         )
-        self.cost = on_face(self.objective, self.normal).copy()
-        self.own = self.cost.diagonal().copy()
+        self.cost = on_face(objective / np.outer(self.lengths, self.lengths), self.normal).copy()
+        self.own = self.cost.diagonal().copy()  # it meets a fixed diagonal, so it only adds a constant
         np.fill_diagonal(self.cost, 0)
         self.scale = float(np.linalg.norm(self.cost)) / size or 1.0
-        self.project = Projector(self.normal, T["refresh"])
-        self.iterations = 0
-        self.dtype = np.float32
-        self.is_warm = bool(warm)
-        if warm:
-            self._inherit(unpack(warm))
-        else:
-            self.rho = T["rho0"] * self.scale
-            self.cuts = Cuts.blank(0)
-            mean = 0.0 if subproblem.remaining is None else 2 * subproblem.remaining / (size - 1) - 1
-            v = np.concatenate([[self.corner], np.full(size - 1, mean)])
-            self.w = np.outer(v, v)
-            np.fill_diagonal(self.w, self.lengths**2)
-        self.w = self.w.astype(self.dtype)
-        self.best = -math.inf
+        start = (
+            Start.inherited(subproblem, self.corner, warm)
+            if warm
+            else Start.cold(subproblem, self.corner, FIRST_RHO * self.scale)
+        )
+        self.w, self.cuts, self.rho = start.w.astype(np.float32), start.cuts, start.rho
+        self.project = Projector(self.normal)
+        self.iterations, self.lower = 0, -math.inf
         self._project()
 
-    def _inherit(self, state: dict[str, Array]) -> None:
-        subproblem = self.subproblem
-        old = state["free"]
-        stays = np.concatenate([[True], np.isin(old, subproblem.free)])
-        spins = np.where(stays, 0, np.where(np.isin(np.concatenate([[-1], old]), subproblem.ones), 1, -1))
-        spins[0] = 1
-        places = np.where(stays, np.cumsum(stays) - 1, 0).astype(np.int16)
-        self.cuts = Cuts(*(state[name] for name in Cuts.__annotations__)).restricted(places, spins)
-        self.rho = float(state["rho"])
-        factor, w = state["factor"].astype(float), state["w"].astype(float)
-        u = w - factor.T @ factor
-        fold = spins / self.corner
-        fold[0] = 1
-        if T["cond"]:
-            column = u @ fold
-            column[0] = fold @ column
-            u[0], u[:, 0] = column, column
-        if T["cond"] == 1:
-            wrong = factor[:, ~stays] - np.outer(factor[:, 0], fold[~stays])
-            factor = factor - wrong @ np.linalg.solve(
-                wrong.T @ wrong + 0.01 * np.eye(wrong.shape[1]), wrong.T @ factor
-            )
-            z = factor.T @ factor
-            means = z[0] / max(z[0, 0], 1e-9) * self.corner
-            z += np.outer(means, means) - np.outer(z[0], z[0]) / max(z[0, 0], 1e-9)
-        else:
-            z = factor.T @ factor
-        self.w = (z + u)[np.ix_(stays, stays)]
+    def brackets(self, goal: float) -> Iterator[Bracket]:
+        outlook, last_rho = Outlook(goal, self.is_warm), LAST_RHO
+        if self.is_warm:
+            self._separate()
+        while True:
+            self._iterate(ROUND)
+            reading = self._read()
+            yield Bracket(reading.lower, outlook.upper(reading))
+            if outlook.exhausted:
+                return
+            if outlook.stalled:
+                self.project.exact, last_rho = True, STALLED_RHO
+                if goal - reading.lower < SINGLE_PRECISION * self.scale * self.size:
+                    self.w = self.w.astype(np.float64)
+                    self._project()
+            self._separate()
+            self._set_rho(max(last_rho * self.scale, self.rho * RHO_DECAY))
+
+    def multipliers(self) -> Multipliers:
+        return self.best_cuts.multipliers(self.best_diagonal * self.lengths**2)
+
+    def moments(self) -> tuple[Array, Array]:
+        z = self.z.astype(float) / np.outer(self.lengths, self.lengths)
+        return (1 + z[0, 1:]) / 2, (1 + z[0, 1:, None] + z[0, 1:] + z[1:, 1:]) / 4
+
+    def warm_start(self) -> bytes:
+        return Start(self.w, self.cuts.take(self.cuts.weights > 0), self.rho).saved(
+            self.subproblem, self.factor
+        )
 
     def _project(self) -> None:
         self.factor = self.project(self.w)
-        self.z = self.factor.T.copy() @ self.factor
+        self.z = self.factor.T.copy() @ self.factor  # without the copy numpy calls syrk, which is slower here
 
     def _iterate(self, count: int) -> None:
-        cuts = self.cuts
-        self.rows = rows = cuts.rows(self.size, self.corner)
-        weights = cuts.weights / self.rho
-        cost = (self.cost / self.rho).astype(self.dtype)
-        y, pushed = np.zeros((2, self.size, self.size), self.dtype)
-        add_rows(pushed.ravel(), rows, weights)
+        self.rows = self.cuts.rows(self.size, self.corner)
+        weights = self.cuts.weights / self.rho
+        cost = (self.cost / self.rho).astype(self.w.dtype)
+        y, pushed = np.zeros((2, self.size, self.size), self.w.dtype)
+        add_rows(pushed.ravel(), self.rows, weights)
         for _ in range(count):
             _aim(y, self.z, self.w, cost, pushed)
-            for _ in range(T["sweeps"]):
-                sweep(y.ravel(), rows, weights, T["relax"])
+            for _ in range(SWEEPS):
+                sweep(y.ravel(), self.rows, weights)
             self.diagonal = self.rho * (self.lengths**2 - 2 * self.z.diagonal() + self.w.diagonal())
-            _advance(y, self.z, self.w, cost, pushed, T["alpha"], self.corner)
+            _advance(y, self.z, self.w, cost, pushed, RELAXATION, self.corner)
             self._project()
-        cuts.weights = weights * self.rho
+        self.cuts.weights = weights * self.rho
         self.iterations += count
 
     def _set_rho(self, rho: float) -> None:
-        ratio = self.rho / rho
-        self.w = (self.z + (self.w - self.z) * self.dtype(ratio)).astype(self.dtype)
-        self.rho = rho
-        self.project.other_values = self.project.other_values * self.dtype(ratio)
+        if rho != self.rho:
+            self.w = self.z + (self.w - self.z) * (self.rho / rho)
+            self.project.rescale(self.rho / rho)
+            self.rho = rho
 
-    def _read(self) -> tuple[float, float, float]:
+    def _read(self) -> Reading:
+        """The multipliers' bound, in float64. The best ones so far are kept."""
         cuts = self.cuts
         pushed = np.zeros((self.size, self.size))
         add_rows(pushed.ravel(), self.rows, cuts.weights)
         slack = self.cost - pushed - pushed.T - np.diag(self.diagonal)
-        dual = 2 * cuts.weights @ self.rows[3] + (self.diagonal + self.own) @ self.lengths**2
-        least = eigh(
-            on_face(slack, self.normal, np.linalg.norm(slack)),
-            subset_by_index=[0, 0],
-            eigvals_only=True,
-            check_finite=False,
-        )[0]
-        lower = dual + least * (self.lengths @ self.lengths)
-        if lower > self.best:
-            self.best = lower
+        dual = float(2 * cuts.weights @ self.rows.sides + (self.diagonal + self.own) @ self.lengths**2)
+        face = on_face(slack, self.normal, float(np.linalg.norm(slack)))
+        if not np.isfinite(face).all():
+            raise ArithmeticError("the multipliers are not finite")
+        least = eigh(face, subset_by_index=[0, 0], eigvals_only=True, check_finite=False)[0]
+        lower = float(dual + least * (self.lengths @ self.lengths))
+        if lower > self.lower:
+            self.lower = lower
             self.best_cuts, self.best_diagonal = cuts.take(cuts.weights > 0), self.diagonal + self.own + least
         primal = float(np.vdot(self.cost, self.z) + self.own @ self.lengths**2)
-        lagr = dual + float(np.vdot(slack, self.z))
-        return float(dual), primal, lagr
+        return Reading(self.lower, dual, dual + float(np.vdot(slack, self.z)), primal)
 
-    def _separate(self) -> int:
+    def _separate(self) -> None:
+        """Drop the cuts that carry no weight, and add the most deeply broken new ones."""
         self.cuts = self.cuts.take(self.cuts.weights > 0)
-        z = self.z.astype(np.float32)
-        norms = np.sqrt(np.maximum(z.diagonal(), 1e-9))
-        z = z / np.outer(norms, norms)
-        means = z[0, 1:].copy()
-        found, _ = broken_pairs(means, z[1:, 1:], T["least"] if self.with_cuts else 0.0)
-        if self.with_cuts:
-            covariance = z[1:, 1:] - np.outer(means, means)
-            seeds = coupled_seeds(covariance, self.random, T["seeds"] * self.size, T["reach"], T["seedsize"])
-            seeds = seeds.joined(
-                self.cuts.take(
-                    self.random.permutation(np.flatnonzero(self.cuts.literals == 0))[: T["walks"] * self.size]
-                )
-            )
-            seeds.positions, seeds.coefficients, more = walk(
-                means,
-                covariance,
-                seeds.positions,
-                seeds.coefficients,
-                T["steps"],
-                T["longest"],
-                T["least"],
-                T["tax"],
-            )
-            seeds.weights[:] = 0
-            found = found.joined(seeds.take(more > 0), broken_exclusions(self.forms, z, T["least"]))
+        found = broken_cuts(self.z, self.cuts if self.with_cuts else None, self.forms, self.random)
         keys, first = np.unique(found.keys(), return_index=True)
         found = found.take(first[~np.isin(keys, self.cuts.keys(), assume_unique=True)])
         depth = depths(self.z.ravel(), found.rows(self.size, self.corner))
-        self.cuts = self.cuts.joined(found.take(np.argsort(-depth)[: int(T["add"] * self.size)]))
-        return len(found)
-
-    def brackets(self, goal: float) -> Iterator[Bracket]:
-        history = []
-        if self.is_warm and T["first"]:
-            self._separate()
-        for done in range(1, T["maxrounds"] + 1):
-            z0, u0 = self.z, self.w - self.z
-            self._iterate(T["round"])
-            dual, primal, lagr = self._read()
-            history.append(lagr)
-            self.lagr = lagr
-            trend = max(0, history[-1] - history[-2]) if done > 1 else math.inf
-            upper = max(lagr, self.best) + T["horizon"] * trend + T["doubt"] * max(0, dual - self.best)
-            if done < T["minrounds"]:
-                upper = math.inf
-            ratio = np.linalg.norm(self.w - self.z - u0) / np.linalg.norm(self.z - z0)
-            if T["verbose"]:
-                sizes = np.count_nonzero(self.cuts.positions[self.cuts.weights > 0], axis=1)
-                print(
-                    f"{self.iterations:5d} lb {self.best:.1f} dual {dual:.0f} primal {primal:.0f} lagr {lagr:.0f} rank {len(self.factor)} rho {self.rho:.4g} ratio {ratio:.2f} cuts {len(self.cuts)} {np.bincount(sizes)[2:]}"
-                )
-            yield Bracket(float(self.best), upper)
-            self._separate()
-            if T["adapt"]:
-                self._set_rho(self.rho * float(np.clip((ratio / T["adapt"]) ** 0.5, 0.5, 2)))
-            else:
-                self._set_rho(max(T["rho"] * self.scale, self.rho * T["decay"]))
-
-    def multipliers(self) -> Multipliers:
-        plain, mixed = (self.best_cuts.take((self.best_cuts.literals == 0) == kind) for kind in (True, False))
-        diagonal = self.best_diagonal * self.lengths**2
-        squares = plain.coefficients.astype(float) ** 2 * plain.weights[:, None]
-        diagonal -= np.bincount(plain.positions.ravel(), squares.ravel(), self.size)
-        literals = np.abs(mixed.literals)
-        inside = (mixed.positions == literals[:, None]).any(axis=1)
-        diagonal[0] -= 2 * mixed.weights @ mixed.coefficients[:, 0]
-        diagonal += np.bincount(literals, 2 * mixed.weights * inside * np.sign(mixed.literals), self.size)
-        exclusions = Exclusions(mixed.sources, mixed.literals, mixed.weights)
-        return Multipliers(plain.positions, plain.coefficients, plain.weights, diagonal, exclusions)
-
-    def moments(self) -> tuple[Array, Array]:
-        z = self.z.astype(float) / np.outer(self.lengths, self.lengths)
-        x = (1 + z[0, 1:]) / 2
-        return x, (1 + z[0, 1:, None] + z[0, 1:] + z[1:, 1:]) / 4
-
-    def warm_start(self) -> bytes:
-        kept = self.cuts.take(self.cuts.weights > 0)
-        return pack(
-            free=self.subproblem.free,
-            w=self.w.astype(np.float32),
-            factor=self.factor.astype(np.float32),
-            rho=np.array(self.rho),
-            **vars(kept),
-        )
+        most = CUTS_ADDED * self.size if self.with_cuts else None
+        self.cuts = self.cuts.joined(found.take(np.argsort(-depth)[:most]))

@@ -13,6 +13,7 @@ import numpy as np
 from numba import njit
 
 from solver.arrays import Array
+from solver.bounds.protocol import Exclusions, Multipliers
 
 WIDTH = 11  # the constant, and up to ten variables
 
@@ -56,6 +57,18 @@ class Cuts:
         _, first, same = np.unique(useful.keys(), return_index=True, return_inverse=True)
         useful.weights = np.bincount(same, useful.weights, len(first)).astype(float)[same]
         return useful.take(np.sort(first))
+
+    def multipliers(self, diagonal: Array) -> Multipliers:
+        """The evidence, given the multipliers of the diagonal. Unlike `Rows`, it keeps each cut's own diagonal."""
+        plain, mixed = self.take(self.literals == 0), self.take(self.literals != 0)
+        squares = plain.coefficients.astype(float) ** 2 * plain.weights[:, None]
+        diagonal = diagonal - np.bincount(plain.positions.ravel(), squares.ravel(), len(diagonal))
+        literals = np.abs(mixed.literals)
+        inside = (mixed.positions == literals[:, None]).any(axis=1)
+        diagonal[0] -= 2 * mixed.weights @ mixed.coefficients[:, 0]
+        diagonal += np.bincount(literals, 2 * mixed.weights * inside * np.sign(mixed.literals), len(diagonal))
+        exclusions = Exclusions(mixed.sources, mixed.literals, mixed.weights)
+        return Multipliers(plain.positions, plain.coefficients, plain.weights, diagonal, exclusions)
 
     def rows(self, size: int, corner: float) -> "Rows":
         return Rows(*_rows(self.positions, self.coefficients, self.literals, size, corner))
@@ -145,14 +158,14 @@ def _rows(
 
 
 @njit(cache=True, fastmath=True)
-def sweep(flat: Array, rows: Rows, weights: Array, relax: float) -> None:
+def sweep(flat: Array, rows: Rows, weights: Array) -> None:
     """One pass of Hildreth's method: move each weight so that its cut holds, keeping it non-negative."""
     starts, entries, factors, sides, inverse_norms = rows
     for k in range(len(weights)):
         total = 0.0
         for e in range(starts[k], starts[k + 1]):
             total += factors[e] * flat[entries[e]]
-        change = max(relax * (sides[k] - total) * inverse_norms[k], -weights[k])
+        change = max((sides[k] - total) * inverse_norms[k], -weights[k])
         if change != 0:
             weights[k] += change
             for e in range(starts[k], starts[k + 1]):

@@ -5,7 +5,8 @@ from scipy.linalg import blas, lapack
 
 from solver.arrays import Array
 
-DRIFT = [4.0]
+REFRESH = 100  # calls after which a full eigendecomposition is made in any case
+MOST_DRIFT = 4.0  # and the sum of the corrections' sizes after which one is
 GUARD = 12  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
 
 
@@ -30,36 +31,34 @@ def on_face(matrix: Array, normal: Array | None, along: float = 0.0) -> Array:
 class Projector:
     """Gives the positive part of a matrix on the face h'v = 0, as rows F with F'F the projection.
 
-    A full eigendecomposition is made every `refresh` calls. In between, only the leading eigenvectors are
+    A full eigendecomposition is made now and then. In between, only the leading eigenvectors are
     followed: a Rayleigh-Ritz step within their span, then a first-order correction along the others, which
     are left as they were. That is an approximation, so no bound may rest on it.
     """
 
-    def __init__(self, normal: Array | None, refresh: int = 30) -> None:
-        self.normal, self.refresh = normal, refresh
-        self.age = refresh
-        self.drift = 0.0
-        self.exact = 0
+    def __init__(self, normal: Array | None) -> None:
+        self.normal, self.age, self.drift = normal, REFRESH, 0.0
+        self.exact = False  # set it to stop following
         self.leading = self.others = self.other_values = np.empty((0, 0))
 
-    def forget(self) -> None:
-        """Call when the matrix has jumped, so that the next projection is exact."""
-        self.age = self.refresh
+    def rescale(self, ratio: float) -> None:
+        """Call when the matrix's negative part has been multiplied by the ratio."""
+        self.other_values = self.other_values * ratio
 
     def __call__(self, matrix: Array) -> Array:
         self.age += 1
-        if self.age < self.refresh and self.drift < DRIFT[0] and (factor := self._follow(matrix)) is not None:
+        fresh = self.age < REFRESH and self.drift < MOST_DRIFT
+        if fresh and not self.exact and (factor := self._follow(matrix)) is not None:
             return factor
         normal = None if self.normal is None else self.normal.astype(matrix.dtype)
         values, vectors = eigh(on_face(matrix, normal, -1 - float(np.linalg.norm(matrix))))
         if normal is not None:
             values, vectors = values[1:], vectors[1:]
         self.drift = 0.0
-        self.exact += 1
         first = int(np.searchsorted(values, 0))
         split = max(first - GUARD, 0)
         self.leading, self.others, self.other_values = vectors[split:], vectors[:split], values[:split]
-        self.age = 0 if split > len(values) // 3 else self.refresh  # following pays only at low rank
+        self.age = 0 if split > len(values) // 3 else REFRESH  # following pays only at low rank
         return vectors[first:] * np.sqrt(values[first:, None])
 
     def _follow(self, matrix: Array) -> Array | None:

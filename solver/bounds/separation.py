@@ -9,18 +9,41 @@ from numba import njit
 
 from solver.arrays import Array
 from solver.bounds.cuts import WIDTH, Cuts
+from solver.bounds.exclusion import broken_exclusions
 
+LEAST = 0.01  # the least violation worth a cut
+LONGEST = 8  # variables in a cut; twelve gained nothing
+STEPS = 5  # of a walk
+NEW_WALKS, OLD_WALKS = 8, 12  # for each variable: walks from coupled triples, and from cuts in use
+REACH = 12  # how many of a variable's most strongly coupled others its triples are drawn from
 BARRED = np.float32(1e4)
 PLACE_BITS = 13  # a variable and its sign ride in the low bits of a float, so that a minimum finds them too
 
 
-def broken_pairs(means: Array, products: Array, least: float) -> tuple[Cuts, Array]:
-    """The broken cuts x_i x_j >= 0, with their violations."""
-    violations = -2 * (1 + means[:, None] + means + products)
-    rows, columns = np.nonzero(np.triu(violations > least, 1))
+def broken_cuts(z: Array, in_use: Cuts | None, forms: Cuts, random: np.random.Generator) -> Cuts:
+    """Rows that Z breaks, with repeats. Without cuts `in_use` to start from, only x_i x_j >= 0 is tried."""
+    norms = np.sqrt(np.maximum(z.diagonal(), 1e-9))
+    z = (z / np.outer(norms, norms)).astype(np.float32)
+    means = z[0, 1:].copy()
+    if in_use is None:
+        return _broken_pairs(means, z[1:, 1:], 0.0)
+    covariance = z[1:, 1:] - np.outer(means, means)
+    old = random.permutation(np.flatnonzero(in_use.literals == 0))[: OLD_WALKS * len(z)]
+    walks = _coupled_triples(covariance, random, NEW_WALKS * len(z)).joined(in_use.take(old))
+    walks.positions, walks.coefficients, violations = _walk(
+        means, covariance, walks.positions, walks.coefficients, STEPS, LONGEST, LEAST
+    )
+    walks.weights[:] = 0
+    pairs = _broken_pairs(means, z[1:, 1:], LEAST)
+    return pairs.joined(walks.take(violations > 0), broken_exclusions(forms, z, LEAST))
+
+
+def _broken_pairs(means: Array, products: Array, least: float) -> Cuts:
+    """The broken cuts x_i x_j >= 0."""
+    rows, columns = np.nonzero(np.triu(-2 * (1 + means[:, None] + means + products) > least, 1))
     cuts = Cuts.blank(len(rows))
     cuts.positions[:, 1], cuts.positions[:, 2], cuts.coefficients[:, :3] = rows + 1, columns + 1, 1
-    return cuts, violations[rows, columns]
+    return cuts
 
 
 @njit(cache=True, fastmath=True, inline="always")
@@ -31,14 +54,14 @@ def _square(variance: float, mean: float, size: int) -> float:
 
 @njit(cache=True, fastmath=True)
 def _best_addition(pull: Array, own: Array, means: Array, mean: float, size: int, scores: Array) -> int:
-    """Twice the best variable to add, plus 1 if it is to be negative."""
+    """The best variable to add, plus the number of variables if it is to be negative."""
     base = np.float32((mean + size + 2) / 2)
     bits = scores.view(np.int32)
     count = len(pull)
     for j in range(count):
         shift = np.float32(0.5) * means[j]
-        up, down = base + shift, base - shift
-        up, down = up - np.rint(up), down - np.rint(down)
+        up = base + shift
+        up -= np.rint(up)
         scores[j] = own[j] + np.float32(2) * pull[j] + np.float32(4) * up * up
     for j in range(count):
         down = base - np.float32(0.5) * means[j]
@@ -51,7 +74,7 @@ def _best_addition(pull: Array, own: Array, means: Array, mean: float, size: int
 
 
 @njit(cache=True, fastmath=True)
-def walk(
+def _walk(
     means: Array,
     covariance: Array,
     positions: Array,
@@ -59,7 +82,6 @@ def walk(
     steps: int,
     longest: int,
     least: float,
-    tax: float,
 ) -> tuple[Array, Array, Array]:
     """From each given cut, a tabu walk that adds or drops one variable a step.
 
@@ -90,7 +112,7 @@ def walk(
                 value = 1e9
                 if size < longest and own[variable] < BARRED:
                     grown = variance + variances[variable] + 2 * sign * pull[variable]
-                    value = _square(grown, mean + sign * means[variable], size + 1) + 2 * tax
+                    value = _square(grown, mean + sign * means[variable], size + 1)
                 for slot in range(size if size > 2 else 0):
                     j, s = members[slot], signs[slot]
                     without = _square(
@@ -134,13 +156,13 @@ def walk(
     return found_positions, found_coefficients, violations
 
 
-def coupled_seeds(covariance: Array, random: np.random.Generator, count: int, reach: int, size: int) -> Cuts:
-    """Starts for walks: a variable and some of those most strongly coupled to it, signed to cancel."""
+def _coupled_triples(covariance: Array, random: np.random.Generator, count: int) -> Cuts:
+    """Starts for walks: a variable and two of those most strongly coupled to it, signed to cancel."""
     total = len(covariance)
     strength = np.abs(covariance)
     np.fill_diagonal(strength, -1)
-    reach = min(reach, total - 1)
-    size = min(size, reach + 1)
+    reach = min(REACH, total - 1)
+    size = min(3, reach + 1)
     near = np.argpartition(-strength, reach - 1, axis=1)[:, :reach]
     centres = random.integers(total, size=count)
     picks = random.random((count, reach)).argsort(axis=1)[:, : size - 1]

@@ -44,7 +44,8 @@ def choose_variable(rule: str, subproblem: Subproblem, moments: tuple[Array, Arr
         scores = _averages(subproblem)[0]
     else:
         x, products = moments
-        scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
+        # A variable that is likely to be 1 splits the node more evenly, since its images go to 0 as well.
+        scores = ((products - np.outer(x, x)) ** 2).sum(axis=1) * x**2
     return int(subproblem.free[_ranked(scores)[0]])
 
 
