@@ -43,7 +43,7 @@ MAX_UPLOAD_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = int(env.number("TAI256C_MAX_UPL
 MAX_QUEUED_JOBS = int(env.number("TAI256C_MAX_QUEUED_JOBS", 32))
 LESSON_REQUESTS_PER_MINUTE = int(env.number("TAI256C_LESSON_REQUESTS_PER_MINUTE", 600))
 SIGN_INS_PER_MINUTE = 60
-WARM_CACHE_BYTES = int(env.number("TAI256C_WARM_CACHE_MB", 256) * 2**20)
+WARM_CACHE_BYTES = int(env.number("TAI256C_WARM_CACHE_MB", 512) * 2**20)
 MIN_FREE_BYTES = int(env.number("TAI256C_MIN_FREE_MB", 64) * 2**20)
 
 # Workers
@@ -80,7 +80,10 @@ else:
                 # Writers queue at the start of a transaction, where waiting cannot deadlock.
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 60,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=33554432",
+                "init_command": (
+                    "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=33554432;"
+                    "PRAGMA secure_delete=OFF"  # or deleting a job would need as much room as it frees
+                ),
             },
         }
     }
@@ -156,5 +159,9 @@ LOGGING = {
         "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["no_health_checks"]}
     },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "django.security": {"level": "CRITICAL"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "django.security": {"level": "CRITICAL"},
+        "channels_redis": {"level": "CRITICAL"},  # a traceback a second while Redis is away
+    },
 }

@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 from django.urls import include, path
 
 from tai256c_site import status
@@ -10,11 +8,11 @@ urlpatterns = [
     path("status/", status.page, name="status"),
     path("health", status.health, name="health"),
     path("", include("tai256c_site.access.views")),
+    path("", include("tai256c_site.jobs.pages")),
     path("", include("tai256c_site.explorer.urls")),
     path("", include("tai256c_site.problems.urls")),
     path("", include("tai256c_site.reports.urls")),
     path("", include("tai256c_site.lessons.urls")),
     path("", include("tai256c_site.estimates.urls")),
 ]
-if find_spec("tai256c_site.jobs.pages"):
-    urlpatterns.append(path("", include("tai256c_site.jobs.pages")))
+handler400 = "tai256c_site.access.middleware.bad_request"

@@ -1,8 +1,10 @@
-"""A job of a few seconds with a known answer, and ways to catch it in mid-slice."""
+"""A job of a second or two with a known answer, and ways to catch it in mid-slice."""
 
 import sqlite3
 from contextlib import closing, suppress
 from functools import cache
+
+import psutil
 
 import solver
 from tests.brute_force import optimum
@@ -22,32 +24,38 @@ def sqlite_of(site, timeout=60):
     return closing(sqlite3.connect(site.data_dir / "db.sqlite3", timeout=timeout, isolation_level=None))
 
 
-def freeze_in_mid_slice(site, job_id):
-    """Stop the site's workers while one has a slice of the job in hand and some nodes are stored.
+def freeze_in_mid_slice(site):
+    """Launch the job, and stop all workers while one has a slice of it in hand and some nodes are stored.
 
-    Returns that worker's process and the id of its turn. The others run on.
+    Returns the job's id, that worker's process and the id of its turn.
     """
     held = """SELECT holder, t.id FROM jobs_turn t JOIN jobs_job j ON j.id = t.job_id
               WHERE j.id = ? AND holder != '' AND visited > 0"""
+    job_id = site.launch(**JOB)
 
     def caught():
+        nonlocal job_id
+        if site.job(job_id)["state"] == "finished":  # too quick this time
+            job_id = site.launch(**JOB)
         workers = {worker.pid: worker for worker in site.children("worker")}
         for worker in workers.values():
             worker.suspend()
         wait_for(lambda: all(worker.status() == "stopped" for worker in workers.values()))
-        found = None
         # A worker that is stopped within a transaction would hold up the whole site.
         with suppress(sqlite3.OperationalError), sqlite_of(site, timeout=0) as database:
             database.execute("BEGIN IMMEDIATE")
-            state = database.execute("SELECT state FROM jobs_job WHERE id = ?", [job_id]).fetchone()
-            assert state[0] in ("queued", "running"), "the job ended too soon for the fault"
-            for holder, turn_id in database.execute(held, [job_id]).fetchall()[:1]:
-                found = workers.pop(int(holder.split(":")[-2])), turn_id
-        for worker in workers.values():
-            worker.resume()
-        return found
+            for holder, turn_id in database.execute(held, [job_id]).fetchall():
+                return job_id, workers[int(holder.split(":")[-2])], turn_id
+        return thaw(site)
 
     return wait_for(caught, what="a slice in flight")
+
+
+def thaw(site, but=None):
+    for worker in site.children("worker"):
+        if worker != but:
+            with suppress(psutil.NoSuchProcess):
+                worker.resume()
 
 
 def assert_ends_right(site, job_id, database):

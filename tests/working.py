@@ -5,7 +5,7 @@ from collections import Counter
 
 import solver
 from solver.search.node import Decision
-from tai256c_site.jobs import actors, certificates
+from tai256c_site.jobs import actors, certificates, checking, searching
 from tai256c_site.jobs.launching import launch
 from tai256c_site.jobs.models import Job, StoredProblem
 
@@ -14,7 +14,7 @@ def take_turn(job):
     """Work off the job's next turn, if it has one."""
     turn = job.turns.filter(holder="").order_by("pk").first()
     if turn is not None:
-        (actors.check_certificate if job.kind == Job.Kind.VERIFY else actors.search_slice)(turn.pk)
+        actors.work(checking.check if job.kind == Job.Kind.VERIFY else searching.search, turn.pk)
     job.refresh_from_db()
     return turn is not None
 

@@ -1,7 +1,11 @@
 """The checks that every HTTP request passes. Host is checked by Django, and so is CSRF on forms."""
 
+import logging
+
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import DisallowedHost
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -11,9 +15,12 @@ from solver.errors import InputError
 from tai256c_site.access.limits import limit_lessons, limit_sign_ins
 from tai256c_site.access.models import Token
 from tai256c_site.access.rules import Refusal, is_own_origin, may_view, require_launch
+from tai256c_site.jobs import storage
 
 READING = ("GET", "HEAD", "OPTIONS")
 LESSON_API = "/api/lessons/"
+
+log = logging.getLogger(__name__)
 
 
 class AccessMiddleware(MiddlewareMixin):
@@ -22,11 +29,16 @@ class AccessMiddleware(MiddlewareMixin):
             if _for_api(request):
                 _identify(request)
             _admit(request)
-        except Refusal as refusal:
-            return self.process_exception(request, refusal)
+        except (Refusal, OperationalError, InterfaceError) as error:
+            return self.process_exception(request, error)
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, OperationalError | InterfaceError):
+            log.warning("A request could not use the database: %s", error)
+            if storage.means_full(error):
+                return _bare(request, "The disk is full. Make room, and try again.", 507)
+            return _bare(request, "The database does not answer. Try again shortly.", 503)
         if not isinstance(error, Refusal | InputError):
             return None
         status = getattr(error, "status", 400)
@@ -35,6 +47,19 @@ class AccessMiddleware(MiddlewareMixin):
         if status == 401:
             return redirect_to_login(request.get_full_path() if request.method in READING else "/")
         return render(request, "registration/refused.html", {"reason": str(error)}, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        return _bare(request, "This site does not go by that name. Add it to TAI256C_ALLOWED_HOSTS.", 400)
+    return _bare(request, "The request cannot be read.", 400)
+
+
+def _bare(request: HttpRequest, message: str, status: int) -> HttpResponse:
+    """An answer that needs neither a session nor a template."""
+    if _for_api(request):
+        return JsonResponse({"detail": message}, status=status)
+    return HttpResponse(message, content_type="text/plain", status=status)
 
 
 def _for_api(request: HttpRequest) -> bool:

@@ -1,12 +1,15 @@
 """The Dramatiq actors. Whatever goes wrong in a turn, it is given back, or its lease runs out."""
 
 import logging
+import time
 from collections.abc import Callable
 
 import dramatiq
+from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import InterfaceError, OperationalError, connection
 
+from solver.search.slices import SLICE_SECONDS
 from tai256c_site.jobs import checking, scheduling, searching, storage, turns
 from tai256c_site.jobs.broker import ACTORS, CHECKS, SLICES, broker
 from tai256c_site.jobs.models import Job, Turn
@@ -18,18 +21,23 @@ shift = Shift()
 
 @dramatiq.actor(broker=broker, queue_name=SLICES, actor_name=ACTORS[SLICES])
 def search_slice(turn_id: int) -> None:
-    _work(searching.search, turn_id)
+    """Jobs share time, not slices: one whose slices are short keeps the worker for several of them."""
+    until = time.monotonic() + SLICE_SECONDS * settings.SLICE_STRETCH / 2
+    job_id = work(searching.search, turn_id)
+    while job_id and time.monotonic() < until and not shift.ending.is_set():
+        following = turns.next_among_rivals(job_id)
+        job_id = following and work(searching.search, following)
 
 
 @dramatiq.actor(broker=broker, queue_name=CHECKS, actor_name=ACTORS[CHECKS])
 def check_certificate(turn_id: int) -> None:
-    _work(checking.check, turn_id)
+    work(checking.check, turn_id)
 
 
-def _work(do: Callable[[int, Shift], None], turn_id: int) -> None:
+def work(do: Callable[[int, Shift], int | None], turn_id: int) -> int | None:
     shift.in_hand.add(turn_id)
     try:
-        do(turn_id, shift)
+        return do(turn_id, shift)
     except Job.DoesNotExist:
         pass  # deleted meanwhile
     except Exception as error:
@@ -40,6 +48,7 @@ def _work(do: Callable[[int, Shift], None], turn_id: int) -> None:
             connection.close()
     finally:
         shift.in_hand.discard(turn_id)
+    return None
 
 
 def _give_up(turn_id: int, error: Exception) -> None:
@@ -48,6 +57,7 @@ def _give_up(turn_id: int, error: Exception) -> None:
         connection.close()
     else:
         log.error("Turn %s failed", turn_id, exc_info=error)
+    storage.tend_reserve(needed=storage.means_full(error))
     turn = Turn.objects.filter(pk=turn_id, holder__in=["", shift.name]).first()
     if turn is None:
         return

@@ -4,11 +4,13 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from django.http import HttpRequest, StreamingHttpResponse
+from django.http import Http404, HttpRequest, StreamingHttpResponse
 from django.utils.text import slugify
 from ninja import Router, Status
 
 from solver.errors import InputError
+from solver.instances.qap import permutation
+from solver.numbers import decimal_text
 from tai256c_site.access.rules import owner_of, require_change, require_launch
 from tai256c_site.jobs import certificates, control, describing, launching
 from tai256c_site.jobs.lookup import job_or_404
@@ -104,6 +106,18 @@ def get_certificate(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
     """The proof of the job's bound as it is now."""
     job = job_or_404(job_id)
     return download(request, certificates.chunks(job), f"{_stem(job)}.cert", "application/octet-stream")
+
+
+@router.get("/jobs/{int:job_id}/solution")
+def get_solution(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
+    """The best solution so far, as a file that `tai256c evaluate` reads."""
+    job = job_or_404(job_id)
+    if job.best is None:
+        raise Http404(f"Job {job_id} has no solution yet.")
+    problem = job.context.problem
+    places = " ".join(str(place + 1) for place in permutation(problem, job.best.ones))
+    text = f"{problem.size} {decimal_text(problem.value(job.best.cost))}\n{places}\n"
+    return download(request, [text], f"{_stem(job)}.sln", "text/plain")
 
 
 def _stem(job: Job) -> str:

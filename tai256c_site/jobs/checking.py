@@ -5,12 +5,14 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from solver.cores import core_count
 from solver.verifying import verify
 from tai256c_site.jobs import certificates, scheduling, turns
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.shift import Shift
 
 REPORT_EVERY_SECONDS = 0.5
+MOST_THREADS = 4
 SAID_BY_THE_JOB = ("instance", "sense", "variables", "cardinality")
 
 
@@ -60,7 +62,8 @@ def check(turn_id: int, shift: Shift) -> None:
 
     try:
         stream = io.BufferedReader(_Stream(certificates.chunks(subject)))
-        verdict = verify(stream, subject.context.problem, workers=1, progress=report).to_json()
+        threads = min(core_count(), MOST_THREADS)
+        verdict = verify(stream, subject.context.problem, workers=threads, progress=report).to_json()
         save({k: v for k, v in verdict.items() if k not in SAID_BY_THE_JOB} | {"progress": 1.0}, last=True)
     except _Unwanted:
         with scheduling.locked(job_id) as job:

@@ -12,6 +12,7 @@ from asgiref.sync import sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import Error as DatabaseError
 from django.db import connection
+from redis import RedisError
 
 from tai256c_site.jobs import describing
 from tai256c_site.jobs.live import group_name
@@ -80,9 +81,12 @@ class JobConsumer(AsyncWebsocketConsumer):
         await self.accept()
         self.pump = asyncio.create_task(self._pump())
 
-    async def __call__(self, *connection: Any) -> None:
+    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         try:
-            await super().__call__(*connection)
+            await super().__call__(scope, receive, send)
+        except RedisError:
+            if self.pump is None:  # the client tries again
+                await send({"type": "websocket.close"})
         finally:
             if self.pump:
                 self.pump.cancel()

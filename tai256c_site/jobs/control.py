@@ -4,7 +4,7 @@ from typing import Any
 
 from solver.search.options import Options
 from tai256c_site.access.rules import Refusal
-from tai256c_site.jobs import launching, scheduling
+from tai256c_site.jobs import launching, scheduling, storage
 from tai256c_site.jobs.models import Job, NodeDetail, Proof
 
 
@@ -13,7 +13,7 @@ def pause(job_id: int) -> Job:
     with scheduling.locked(job_id) as job:
         if job.state != Job.State.PAUSED:
             _require(job.active, job, "paused")
-            job.state = Job.State.PAUSED
+            job.state, job.message = Job.State.PAUSED, ""
             (job.turns.all() if job.kind == Job.Kind.VERIFY else job.turns.filter(holder="")).delete()
             scheduling.settle(job)
     return job
@@ -32,6 +32,8 @@ def resume(job_id: int, **limits: Any) -> Job:
             done = f"{job.visited:,} nodes in {job.seconds:.1f} s"
             raise Refusal(f"The job has visited {done}; it needs a higher {limit.label.lower()}.", 409)
         if not job.active:
+            if storage.nearly_full():
+                raise Refusal("The disk is still nearly full. Make room, or delete a job, first.", 507)
             launching.require_room(job.owner)
             job.state = Job.State.RUNNING if job.started else Job.State.QUEUED
             job.message, job.stop_reason, job.ended, job.attempts = "", "", None, 0

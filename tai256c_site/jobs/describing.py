@@ -1,6 +1,9 @@
 """Jobs and visits as the API and the socket show them: values, variables from 1, and strict JSON."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from solver.bounds.protocol import Bracket
@@ -8,15 +11,30 @@ from solver.numbers import decimal_text, plain
 from solver.problem import Problem
 from solver.search.context import Context
 from solver.search.node import Node as SearchNode
+from solver.search.node import Solution
+from solver.search.options import Options
+from solver.search.reasons import reason
+from solver.search.result import Result
 from tai256c_site.jobs import tally
 from tai256c_site.jobs.models import Job, Node, bracket_values
+from tai256c_site.jobs.models.problem import problem_of
 
 MOST_VISITS = 40
 
 
+@lru_cache(maxsize=1024)
+def _in_values(
+    digest: str, target: Fraction | None, bound: int, best: Solution | None
+) -> tuple[tuple[int, int] | None, dict[str, Any]]:
+    """The grid and the result. Kept, so that listing jobs does not load each one's matrix every time."""
+    context = Context(problem_of(digest), replace(Options.of(), target=target))
+    return context.problem.grid, Result.of(context, bound, best, [], 0).to_json()
+
+
 def summary(job: Job) -> dict[str, Any]:
-    problem, options = job.context.problem, job.context.options
-    result = job.result.to_json()
+    problem, options = job.problem, Options.from_json(job.options)
+    grid, values = _in_values(problem.digest, options.target, job.bound_cost, job.best)
+    result = values | {"nodes": job.visited, "nodes_per_depth": job.nodes_per_depth, "seconds": job.seconds}
     if result["status"] == "stopped" and (job.active or job.state == Job.State.PAUSED):
         result["status"] = None
     if job.kind == Job.Kind.VERIFY:
@@ -35,7 +53,7 @@ def summary(job: Job) -> dict[str, Any]:
         "problem": job.problem_id,
         "variables": problem.size,
         "cardinality": problem.cardinality,
-        "grid": problem.grid,
+        "grid": grid,
         "method": options.method,
         "target": None if options.target is None else plain(options.target),
         "options": job.options | {"target": None if options.target is None else decimal_text(options.target)},
@@ -92,8 +110,6 @@ def bounding(
 
 
 def visit(context: Context, row: Node) -> dict[str, Any]:
-    from solver.search.reasons import reason
-
     done = row.to_visit()
     return bounding(context.problem, done.node, done.brackets, done.cutoff) | {
         "number": row.number,

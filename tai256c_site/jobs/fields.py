@@ -11,8 +11,9 @@ _COMPLEMENT = str.maketrans("0123456789", "9876543210")
 class BytewiseField(models.TextField):
     """Text that sorts by its bytes, whatever the database's locale."""
 
-    def db_type(self, connection: Any) -> str:
-        return 'text COLLATE "C"' if connection.vendor == "postgresql" else "text"
+    def db_parameters(self, connection: Any) -> dict[str, Any]:
+        collation = "C" if connection.vendor == "postgresql" else None
+        return super().db_parameters(connection) | {"collation": collation}
 
 
 class ExactField(BytewiseField):

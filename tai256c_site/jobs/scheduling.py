@@ -30,6 +30,11 @@ def live_workers() -> QuerySet:
     return Worker.objects.filter(seen__gte=lease_horizon())
 
 
+def searches() -> QuerySet:
+    """The jobs that take turns with slices."""
+    return Job.objects.filter(state__in=Job.ACTIVE).exclude(kind=Job.Kind.VERIFY)
+
+
 @contextmanager
 def locked(job_id: int) -> Iterator[Job]:
     """The job, in a transaction of its own. Raises `Job.DoesNotExist` if it was deleted."""

@@ -8,7 +8,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from solver.bounds.protocol import Bracket
 from solver.search.events import Observer
-from solver.search.node import ONE, ZERO, Node
+from solver.search.node import ONE, ZERO, Decision, Node
 from solver.search.slices import Slice, run_slice
 from tai256c_site.jobs import describing, slicing, storage, warm
 from tai256c_site.jobs.models import Job, Turn
@@ -25,29 +25,36 @@ class Watch(Observer):
         self.path: str | None = None
         self.brackets: tuple[Bracket, ...] = ()
         self.asked, self.wanted = time.monotonic(), True
+        self.cut_short: str | None = None
 
     def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
         earlier = self.brackets[: step - 1] if node.path == self.path else ()
         self.path, self.brackets = node.path, (*earlier, bracket)
         describe = partial(describing.bounding, self.problem, node, self.brackets, cutoff)
         self.shift.publisher.publish(self.claim.job.pk, describe)
+        if self._called_off():
+            self.cut_short = node.path
 
     def interrupted(self) -> bool:
+        late = self.claim.job_seconds >= (self.claim.job.options["time_limit"] or float("inf"))
+        return late or self.cut_short is not None or self._called_off()
+
+    def _called_off(self) -> bool:
         if self.wanted and time.monotonic() - self.asked >= ASK_EVERY_SECONDS:
             try:
                 self.wanted = Turn.objects.filter(pk=self.claim.turn_id, job__state__in=Job.ACTIVE).exists()
             except (OperationalError, InterfaceError):
                 connection.close()
             self.asked = time.monotonic()
-        late = self.claim.job_seconds >= (self.claim.job.options["time_limit"] or float("inf"))
-        return late or not self.wanted or self.shift.ending.is_set()
+        return not self.wanted or self.shift.ending.is_set()
 
 
-def search(turn_id: int, shift: Shift) -> None:
+def search(turn_id: int, shift: Shift) -> int | None:
+    """Returns the job's id, if the turn was this worker's to take."""
     claim = slicing.claim(turn_id, shift.name)
     if claim is None:
-        return
-    job = claim.job
+        return None
+    job, watch = claim.job, Watch(claim, shift)
     starts = warm.fetch(job, {node.path[:-1] for node in claim.nodes if node.path})
     done = run_slice(
         job.context,
@@ -57,8 +64,9 @@ def search(turn_id: int, shift: Shift) -> None:
         seconds=claim.seconds,
         node_limit=claim.node_limit,
         descend=False if job.kind == Job.Kind.ESTIMATE else None,
-        observer=Watch(claim, shift),
+        observer=watch,
     )
+    _reopen(done, watch.cut_short)
     warm.keep(job, done.warm)  # first, since other workers may take the children as soon as they are stored
     if not _store(claim, done, shift):
         warm.keep(job, {}, spent=done.warm)
@@ -66,6 +74,19 @@ def search(turn_id: int, shift: Shift) -> None:
         children = [parent + step for parent in starts for step in (ONE, ZERO)]
         needed = {path[:-1] for path in job.frontier.filter(path__in=children).values_list("path", flat=True)}
         warm.keep(job, {}, spent=starts.keys() - needed)
+    return job.pk
+
+
+def _reopen(done: Slice, path: str | None) -> None:
+    """A pause or a restart must not grow the tree, so a node that it made branch early stays open.
+
+    The root is kept, since it holds the job's first bound and solution.
+    """
+    last = done.visits[-1]
+    if path and last.node.path == path and last.decision == Decision.BRANCHED:
+        done.visits.pop()
+        done.open = [node for node in done.open if node not in last.children] + [last.node]
+        done.warm.pop(path, None)
 
 
 def _store(claim: slicing.Claim, done: Slice, shift: Shift) -> bool:

@@ -22,6 +22,7 @@ class Claim:
 
     job: Job
     turn_id: int
+    holder: str
     nodes: list[search.Node]
     seconds: float
     node_limit: int | None
@@ -39,7 +40,7 @@ def claim(turn_id: int, holder: str) -> Claim | None:
     if job_id is None:
         return None
     workers = max(1, scheduling.live_workers().count())
-    searches = Job.objects.filter(state__in=Job.ACTIVE).exclude(kind=Job.Kind.VERIFY).count()
+    searches = scheduling.searches().count()
     with scheduling.locked(job_id) as job:
         if storage.nearly_full():
             turns.pause_for_disk(job)
@@ -58,15 +59,14 @@ def claim(turn_id: int, holder: str) -> Claim | None:
         free = job.frontier.filter(turn=None, held__in=[False])  # SQLite uses no index for "NOT held"
         rows = list(free.order_by(*COLUMNS[job.context.options.order])[: min(count, budget or count)])
         OpenNode.objects.filter(pk__in=[row.pk for row in rows]).update(turn=turn_id)
-    return Claim(
-        job, turn_id, [row.to_node() for row in rows], seconds * settings.SLICE_STRETCH, budget, started
-    )
+    nodes = [row.to_node() for row in rows]
+    return Claim(job, turn_id, holder, nodes, seconds * settings.SLICE_STRETCH, budget, started)
 
 
 def store(claim: Claim, done: Slice) -> bool:
     """Store a slice whole, or not at all if its turn has expired or was withdrawn."""
     with scheduling.locked(claim.job.pk) as job:
-        turn = job.turns.filter(pk=claim.turn_id).first()
+        turn = job.turns.filter(pk=claim.turn_id, holder=claim.holder).first()
         if turn is None:
             return False
         given = {node.path for node in claim.nodes}

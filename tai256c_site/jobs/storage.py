@@ -1,12 +1,19 @@
-"""How much room the database takes, and how much is left."""
+"""How much room the database takes, how much is left, and making some."""
 
+import os
 import shutil
+import sqlite3
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.db import connection
 
-POSTGRESQL_DISK_FULL, SQLITE_FULL = "53100", 13
+# PostgreSQL's code, and SQLite's. It reports an exceeded quota or file size as a failed write.
+FULL = ("53100", sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
+RESERVE_BYTES = 2**22
+PAGES_AT_A_TIME = 1024
 
 
 def used_bytes() -> int:
@@ -28,8 +35,35 @@ def nearly_full() -> bool:
     return free is not None and free < settings.MIN_FREE_BYTES
 
 
+def tend_reserve(*, needed: bool = False) -> None:
+    """A file holds some room back, and gives it up so that a full disk can still record a pause."""
+    reserve = Path(settings.DATA_DIR, "reserve")
+    with suppress(OSError):
+        if needed or nearly_full():
+            reserve.unlink()
+        elif connection.vendor == "sqlite" and not reserve.exists():
+            reserve.write_bytes(os.urandom(RESERVE_BYTES))  # zeros would take no room where files compress
+
+
+def shrink() -> None:
+    """Give the pages of deleted jobs back to the disk, in steps small enough for a disk that is full."""
+    if connection.vendor != "sqlite":
+        return
+    until = time.monotonic() + settings.HEARTBEAT_SECONDS / 5
+    while _pragma("freelist_count") > PAGES_AT_A_TIME and _pragma("auto_vacuum") and time.monotonic() < until:
+        with connection.wrap_database_errors:  # `execute` would free one page only
+            connection.connection.executescript(
+                f"PRAGMA incremental_vacuum({PAGES_AT_A_TIME}); PRAGMA wal_checkpoint(PASSIVE)"
+            )
+
+
+def _pragma(name: str) -> int:
+    with connection.cursor() as cursor:
+        return cursor.execute(f"PRAGMA {name}").fetchone()[0]
+
+
 def means_full(error: BaseException) -> bool:
     """Whether a database error was caused by a full disk."""
     cause = error.__cause__
     code = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorcode", None)
-    return code in (POSTGRESQL_DISK_FULL, SQLITE_FULL)
+    return code in FULL

@@ -6,8 +6,9 @@ from django.conf import settings
 from django.db.models import Q
 from django.db.models.functions import Now
 
-from tai256c_site.jobs import broker, scheduling, turns
+from tai256c_site.jobs import broker, scheduling, storage, turns
 from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.shift import died_here
 
 SWEEPER, INTACT = "tai256c:sweeper", "tai256c:intact"
 
@@ -15,12 +16,13 @@ SWEEPER, INTACT = "tai256c:sweeper", "tai256c:intact"
 def sweep_in_rotation() -> None:
     if broker.client.set(SWEEPER, 1, nx=True, px=max(1, int(settings.HEARTBEAT_SECONDS * 900))):
         sweep(queue_lost=bool(broker.client.set(INTACT, 1, nx=True)))
+        storage.shrink()
 
 
 def sweep(*, queue_lost: bool = False) -> None:
     """Take back expired leases, send lost messages again, and give new workers something to do."""
     expired = Q(renewed__lt=scheduling.lease_horizon())
-    Worker.objects.filter(seen__lt=scheduling.lease_horizon()).delete()
+    dead = list(filter(died_here, Worker.objects.values_list("name", flat=True)))
     unsettled = Q(state__in=Job.ACTIVE) | Q(pk__in=Turn.objects.values("job"))
     for job_id in Job.objects.filter(unsettled).order_by("pk").values_list("pk", flat=True):
         with suppress(Job.DoesNotExist), scheduling.locked(job_id) as job:
@@ -29,6 +31,8 @@ def sweep(*, queue_lost: bool = False) -> None:
             if unheard := list(waiting.values_list("pk", flat=True)):
                 waiting.update(renewed=Now())
                 scheduling.announce(job, unheard)
-            for turn in job.turns.filter(expired).exclude(holder=""):
-                turns.give_back(job, turn.pk, f"its worker {turn.holder} died, perhaps for lack of memory.")
+            for turn in job.turns.filter(expired | Q(holder__in=dead)).exclude(holder=""):
+                process = turn.holder.rpartition(":")[0] or turn.holder
+                turns.give_back(job, turn.pk, f"its worker {process} died, perhaps for lack of memory.")
             scheduling.offer_turns(job)
+    Worker.objects.filter(Q(seen__lt=scheduling.lease_horizon()) | Q(name__in=dead)).delete()

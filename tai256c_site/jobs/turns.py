@@ -1,6 +1,7 @@
 """Taking a turn, and giving one back. A turn can be taken once, so a repeated message does nothing."""
 
 from django.conf import settings
+from django.db import Error as DatabaseError
 from django.db.models import F, Max
 from django.db.models.functions import Now
 from django.utils import timezone
@@ -16,13 +17,24 @@ def job_of(turn_id: int) -> int | None:
     return Turn.objects.filter(pk=turn_id, holder="").values_list("job_id", flat=True).first()
 
 
+def next_among_rivals(job_id: int) -> int | None:
+    """The job's newest waiting turn, if it would have to queue behind another job."""
+    try:
+        if not scheduling.searches().exclude(pk=job_id).exists():
+            return None
+        return Turn.objects.filter(job=job_id, holder="").values_list("pk", flat=True).last()
+    except DatabaseError:
+        return None
+
+
 def take(job: Job, turn_id: int, holder: str, budget: int = 0) -> bool:
     """Start the lease on a waiting turn of a locked job."""
     if not job.turns.filter(pk=turn_id, holder="").update(holder=holder, renewed=Now(), budget=budget):
         return False
     if job.state == Job.State.QUEUED:
         job.state, job.started, job.revision = Job.State.RUNNING, timezone.now(), job.revision + 1
-        job.save(update_fields=["state", "started", "revision"])
+        job.message = ""
+        job.save(update_fields=["state", "started", "revision", "message"])
     return True
 
 

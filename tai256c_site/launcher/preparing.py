@@ -69,6 +69,10 @@ def migrate() -> None:
     applied, known = set(loader.applied_migrations), set(loader.disk_migrations)
     if any(app in loader.migrated_apps for app, _ in applied - known):
         raise InputError("the database was written by a later version of tai256c; install that version")
+    if not applied and connection.vendor == "sqlite":  # lets the file shrink again; see `storage.shrink`
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA auto_vacuum=INCREMENTAL")
+            cursor.execute("VACUUM")
     if known - applied:
         call_command("migrate", verbosity=0, skip_checks=True)
 

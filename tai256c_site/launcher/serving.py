@@ -49,6 +49,8 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None) -> int:
                 print(f"tai256c: the {stopped.name} did not start", file=sys.stderr)
                 return 1
             time.sleep(0.1)
+        if supervisor.signals:
+            return 0
         shown = socket.gethostname() if host in EVERYWHERE else f"[{host}]" if ":" in host else host
         print(f"tai256c is at http://{shown}:{port}/", flush=True)
         print(f"Workers: {workers}. Data: {settings.DATA_DIR}. Ctrl-C stops it.", file=sys.stderr)

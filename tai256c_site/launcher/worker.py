@@ -1,6 +1,5 @@
 """A worker process: a thread for each queue, and the heartbeat in the main thread."""
 
-import fcntl
 import logging
 import signal
 import threading
@@ -14,14 +13,14 @@ from dramatiq import BrokerError
 from redis import RedisError
 
 from solver.errors import InputError
-from solver.search.warmup import warm_up
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs import sweeping, versions
+from tai256c_site.jobs import storage, sweeping, versions
 from tai256c_site.jobs.actors import shift
 from tai256c_site.jobs.broker import CHECKS, SLICES, broker
 from tai256c_site.jobs.models import Turn, Worker
+from tai256c_site.launcher import compiling
 
-POLL_MILLISECONDS = {SLICES: 100, CHECKS: 500}
+POLL_MILLISECONDS = {SLICES: 50, CHECKS: 500}
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +36,7 @@ def run() -> None:
     for thread in threads:
         thread.start()
     try:
-        _beat()
+        _beat(first=True)
         while not shift.ending.wait(settings.HEARTBEAT_SECONDS):
             _beat()
             if not all(thread.is_alive() or shift.ending.is_set() for thread in threads):
@@ -51,13 +50,16 @@ def run() -> None:
             Worker.objects.filter(name=shift.name).delete()
 
 
-def _beat() -> None:
+def _beat(*, first: bool = False) -> None:
+    storage.tend_reserve()
     try:
         versions.require_same()
         if in_hand := list(shift.in_hand):
             Turn.objects.filter(pk__in=in_hand, holder=shift.name).update(renewed=Now())
         if not Worker.objects.filter(name=shift.name).update(seen=Now()):
             Worker.objects.create(name=shift.name, version=VERSION, seen=Now())
+        if first:  # it may stand in for one that has just died, or bring a job its second worker
+            sweeping.sweep()
         sweeping.sweep_in_rotation()
     except RedisError:
         pass  # the queue's threads report it
@@ -73,7 +75,7 @@ def _beat() -> None:
 def _serve(queue: str) -> None:
     """Dramatiq's own Worker sleeps between messages at a prefetch of one, and cannot run twice a process."""
     if queue == SLICES:
-        _compile()
+        compiling.load_kernels()
     reachable = True
     while not shift.ending.is_set():
         try:
@@ -92,17 +94,3 @@ def _serve(queue: str) -> None:
                 log.warning("Waiting for Redis: %s", error)
             reachable = False
             shift.ending.wait(0.5)
-
-
-def _compile() -> None:
-    """The first worker compiles the kernels if they are not on disk yet; the others wait and load them."""
-    with open(settings.DATA_DIR / "compiling", "a") as lock:
-        notice = threading.Timer(10, log.warning, ["Compiling the solver, once only. Jobs start after that."])
-        notice.daemon = True
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            notice.start()
-        except BlockingIOError:
-            fcntl.flock(lock, fcntl.LOCK_SH)
-        warm_up()
-        notice.cancel()

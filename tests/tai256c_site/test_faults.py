@@ -3,13 +3,14 @@
 import json
 
 import dramatiq
+import psutil
 import pytest
 import redis
 from dramatiq.brokers.redis import RedisBroker
 
 from tai256c_site.environment import embedded_socket
 from tests import faults
-from tests.live import Site, alive, wait_for
+from tests.live import ENDED, Site, alive, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -26,12 +27,9 @@ def database(site):
 
 @pytest.fixture
 def caught(site):
-    """A job's id, the stopped worker that has a slice of it, and that slice's turn."""
-    job_id = site.launch(**faults.JOB)
-    worker, turn_id = faults.freeze_in_mid_slice(site, job_id)
-    yield job_id, worker, turn_id
-    if alive(worker):
-        worker.resume()
+    """A job's id, the worker that has a slice of it, and that slice's turn. All workers are stopped."""
+    yield faults.freeze_in_mid_slice(site)
+    faults.thaw(site)
     assert "Traceback" not in site.log
 
 
@@ -48,23 +46,28 @@ def test_a_worker_and_the_web_server_are_killed(site, database, caught):
     before = stored(database, job_id)
     worker.kill()
     site.children("web")[0].kill()
+    faults.thaw(site)
     faults.assert_ends_right(site, job_id, database)
     assert before < stored(database, job_id)
     wait_for(lambda: len(site.children("worker")) == 2)
 
 
 def test_redis_is_killed_and_loses_its_data_under_an_open_socket(site, database, caught):
-    job_id, worker, _ = caught
+    job_id, _, _ = caught
     with site.socket(job_id) as socket:
         assert json.loads(socket.recv(60))["job"]["state"] == "running"
         redis_of(site).set("witness", 1)
         site.children("redis")[0].kill()
-        worker.resume()
+        faults.thaw(site)
         while json.loads(socket.recv(60)).get("job", {}).get("state") != "finished":
             pass
     faults.assert_ends_right(site, job_id, database)
     wait_for(lambda: site.request("GET", "/health")[0] == 200)
     assert not redis_of(site).exists("witness")
+    with site.socket(later := site.launch(instance="tai256c")) as socket:
+        while json.loads(socket.recv(60))["type"] != "brackets":
+            pass
+    site.post(f"/api/jobs/{later}/cancel")
 
 
 def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, database, caught):
@@ -72,16 +75,17 @@ def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, databa
     broker = RedisBroker(client=redis_of(site), namespace="tai256c", middleware=[])
     for repeated in [*range(1, turn_id + 20)] * 2:
         broker.enqueue(dramatiq.Message("slices", "search_slice", (repeated,), {}, {}))
+    faults.thaw(site, but=worker)
     wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE id = ?", [turn_id]).fetchall())
-    worker.resume()
+    faults.thaw(site)
     faults.assert_ends_right(site, job_id, database)
     wait_for(lambda: not redis_of(site).llen("tai256c:slices"))
 
 
 def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caught):
-    job_id, worker, _ = caught
+    job_id, _, _ = caught
     site.post(f"/api/jobs/{job_id}/pause")
-    worker.resume()
+    faults.thaw(site)
     wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE job_id = ?", [job_id]).fetchall())
     assert site.job(job_id)["state"] == "paused"
     site.post(f"/api/jobs/{job_id}/resume")
@@ -90,13 +94,59 @@ def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caugh
 
 @pytest.mark.parametrize(("method", "route"), [("POST", "/cancel"), ("DELETE", "")])
 def test_a_job_is_cancelled_or_deleted_with_slices_in_flight(site, database, caught, method, route):
-    job_id, worker, _ = caught
+    job_id, _, _ = caught
     assert site.request(method, f"/api/jobs/{job_id}{route}")[0] in (200, 204)
     kept = stored(database, job_id)
-    worker.resume()
+    faults.thaw(site)
     assert site.solve(instance="grey:3x3:2")["status"] == "optimal"
     assert stored(database, job_id) == kept
     assert bool(kept) == (method == "POST")
+
+
+def test_workers_that_cannot_write_lose_nothing(site, database, caught):
+    job_id, worker, _ = caught
+    if not hasattr(worker, "rlimit"):
+        pytest.skip("only Linux can limit another process's files")
+    workers, unlimited = site.children("worker"), psutil.RLIM_INFINITY
+    said = site.log.count("could not use the database")
+    for each in workers:
+        each.rlimit(psutil.RLIMIT_FSIZE, (len(site.log) + 2000, unlimited))  # room for the log alone
+    faults.thaw(site)
+    wait_for(lambda: site.log.count("could not use the database") > said)
+    for each in workers:
+        each.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+
+    def resumed():
+        if site.job(job_id)["stop_reason"] == "disk_full":
+            site.post(f"/api/jobs/{job_id}/resume")
+        return site.job(job_id)["state"] in ENDED
+
+    wait_for(resumed)
+    faults.assert_ends_right(site, job_id, database)
+
+
+def test_a_deleted_job_gives_its_room_back(site, database):
+    job_id = site.solve(instance="grey:3x3:2")["id"]
+    of_job = f"SELECT min(id) FROM jobs_node WHERE job_id = {job_id}"
+    database.execute(f"UPDATE jobs_proof SET data = zeroblob(30000000) WHERE node_id = ({of_job})")
+    assert site.request("GET", "/health")[1]["storage"]["database_bytes"] > 30e6
+    site.request("DELETE", f"/api/jobs/{job_id}")
+    wait_for(lambda: site.request("GET", "/health")[1]["storage"]["database_bytes"] < 15e6)
+
+
+def test_a_job_whose_slice_keeps_killing_workers_fails_readably(site, database):
+    job_id, held = site.launch(instance="tai256c"), "SELECT holder FROM jobs_turn WHERE holder != ''"
+
+    def failed():
+        holders = [int(holder.split(":")[-2]) for (holder,) in database.execute(held)]
+        for worker in site.children("worker"):
+            if worker.pid in holders:
+                worker.kill()
+        return site.job(job_id)["state"] == "failed"
+
+    wait_for(failed, 180)
+    job = site.job(job_id)
+    assert ("died, perhaps for lack of memory" in job["message"], job["resumable"]) == (True, True)
 
 
 def test_everything_is_killed_and_then_stopped_by_ctrl_c(site, database, caught):

@@ -34,6 +34,14 @@ def health(site):
     return site.request("GET", "/health")[1]
 
 
+def shared_job(site, database):
+    """The id of a job that two workers are on just now. A job that ends unseen is launched again."""
+    if not database.execute("SELECT 1 FROM jobs_turn").fetchall():
+        site.launch(**faults.JOB, order="depth")
+    both = "SELECT job_id FROM jobs_turn WHERE holder != '' GROUP BY job_id HAVING count(DISTINCT holder) = 2"
+    return next((job_id for (job_id,) in database.execute(both)), None)
+
+
 def test_a_worker_that_comes_before_the_site_is_told_so(cluster):
     assert cluster.early.returncode == 2
     assert "start `tai256c serve` first" in cluster.early.stderr
@@ -54,9 +62,7 @@ def test_workers_join_and_leave_a_running_job_and_the_database_restarts(cluster)
             cluster.postgresql.start()
             with cluster.connect() as database:
                 faults.assert_ends_right(site, job_id, database)
-                job_id = site.launch(**faults.JOB, order="best")
-                holders = "SELECT count(DISTINCT holder) FROM jobs_turn WHERE holder != ''"
-                wait_for(lambda: database.execute(holders).fetchone() == (2,), what="both to work on it")
+                job_id = wait_for(lambda: shared_job(site, database), what="both to work on one job")
                 first.kill()
                 faults.assert_ends_right(site, job_id, database)
         assert site.wait(site.post(f"/api/jobs/{job_id}/verify")["id"])["valid"]

@@ -101,12 +101,16 @@ class Job(models.Model):
         self.best_cost, self.best_ones = (None, None) if solution is None else (solution.cost, solution.ones)
 
     @property
-    def result(self) -> Result:
-        """Where the search stands. Its status is "stopped" for as long as the question is open."""
+    def nodes_per_depth(self) -> list[int]:
         per_depth = [sum(level[decision] for decision in search.Decision) for level in self.levels]
         while per_depth and not per_depth[-1]:
             per_depth.pop()
-        return Result.of(self.context, self.bound_cost, self.best, per_depth, self.seconds)
+        return per_depth
+
+    @property
+    def result(self) -> Result:
+        """Where the search stands. Its status is "stopped" for as long as the question is open."""
+        return Result.of(self.context, self.bound_cost, self.best, self.nodes_per_depth, self.seconds)
 
     @property
     def active(self) -> bool:

@@ -17,6 +17,11 @@ class Worker(models.Model):
     started = models.DateTimeField(auto_now_add=True)
     seen = models.DateTimeField()
 
+    @property
+    def process(self) -> str:
+        """HOST:PID."""
+        return self.name.rpartition(":")[0]
+
 
 class Turn(models.Model):
     """A job's place in the queue, and then the lease on one slice. Queue messages hold only its id.

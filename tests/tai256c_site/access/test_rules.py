@@ -47,10 +47,11 @@ def test_another_site_may_link_to_the_api_but_not_embed_it(client):
 
 def test_a_request_for_another_host_is_refused(client):
     assert post(client, Host="elsewhere.test", Origin="http://elsewhere.test") == 400
+    assert "TAI256C_ALLOWED_HOSTS" in client.get("/", headers={"Host": "elsewhere.test"}).text
 
 
 def test_a_form_needs_its_csrf_token():
-    assert Client(enforce_csrf_checks=True).post("/jobs/new/", TINY).status_code == 403
+    assert Client(enforce_csrf_checks=True).post("/", TINY).status_code == 403
 
 
 def test_with_accounts_a_stranger_sees_only_the_door_and_the_health_route(client, people):
@@ -97,7 +98,7 @@ def test_visitors_may_watch_but_not_launch_or_change(client, people, settings):
     assert [post(client), *(post(client, f"/api/jobs/{job.pk}/{step}") for step in ("cancel", "verify"))] == [
         401
     ] * 3
-    assert client.post("/jobs/new/", TINY).url.startswith("/account/login/")
+    assert client.post("/", TINY).url.startswith("/account/login/")
 
 
 def test_lesson_requests_are_limited_for_each_client(client, settings, monkeypatch):

@@ -2,8 +2,10 @@ import io
 import json
 
 import pytest
+from django.db import OperationalError
 
 import solver
+from tai256c_site.jobs import api
 from tai256c_site.jobs.models import Job
 from tests.brute_force import optimum
 from tests.working import work_off
@@ -133,6 +135,15 @@ def test_the_certificate_and_the_solution_download(client, run_job):
 def test_a_job_with_no_solution_yet_says_so(client, job):
     assert "no solution" in client.get(f"/api/jobs/{job.pk}/solution").json()["detail"]
     json.loads(client.get(f"/api/jobs/{job.pk}/snapshot").content, parse_constant=pytest.fail)
+
+
+def test_a_database_that_does_not_answer_is_named(client, monkeypatch):
+    def gone(*_):
+        raise OperationalError("connection refused")
+
+    monkeypatch.setattr(api, "job_or_404", gone)
+    response = client.get("/api/jobs/1")
+    assert (response.status_code, "database does not answer" in response.json()["detail"]) == (503, True)
 
 
 def test_the_api_describes_itself(client):

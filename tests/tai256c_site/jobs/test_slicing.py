@@ -1,3 +1,4 @@
+import random
 import time
 from dataclasses import replace
 
@@ -5,10 +6,11 @@ import numpy as np
 import pytest
 from django.db.models.functions import Now
 
+import solver
 from solver import Problem
 from solver.bounds.protocol import Bracket
 from solver.search.slices import ORDERS, run_slice
-from tai256c_site.jobs import certificates, control, describing, slicing, tally
+from tai256c_site.jobs import certificates, control, describing, scheduling, slicing, tally, turns
 from tai256c_site.jobs.launching import launch_verification
 from tai256c_site.jobs.models import Proof, Worker
 from tests.brute_force import max_cut, optimum, random_problem, torus_problem
@@ -54,6 +56,30 @@ def test_nodes_are_claimed_in_the_order_of_the_solver(order):
         first = min((row.to_node() for row in job.frontier.all()), key=ORDERS[order])
         take_turn(job)
         assert job.nodes.get(number=job.visited).path == first.path
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_isomorphism_pruning_holds_when_slices_overtake_each_other_get_lost_and_resume(order):
+    problem, chance = solver.load("grey:4x5:7"), random.Random(order)
+    for name in "abc":
+        Worker.objects.create(name=name, seen=Now())
+    job, flying = launch_problem(problem, cuts=False, heuristic=False, order=order), []
+    while job.state != "finished":
+        waiting = [slicing.claim(turn.pk, "me") for turn in job.turns.filter(holder="")]
+        flying += filter(None, waiting)
+        claim = flying.pop(chance.randrange(len(flying)))
+        if chance.random() < 0.2:
+            control.pause(job.pk)
+        if chance.random() < 0.2:
+            with scheduling.locked(job.pk) as locked:
+                turns.give_back(locked, claim.turn_id)
+        else:
+            slicing.store(claim, run_slice(job.context, claim.nodes, claim.job.best, node_limit=2))
+        job.refresh_from_db()
+        job = control.resume(job.pk) if job.state == "paused" else job
+    assert job.nodes.exclude(forced=()).exists()
+    assert verdict(job).bound == job.result.best_value == optimum(problem)
+    assert_whole(job)
 
 
 def test_a_visit_comes_back_as_it_was_stored(job):

@@ -1,17 +1,21 @@
 """Faults at exact moments. tests/tai256c_site/test_faults.py has the same against real processes."""
 
+import os
+import subprocess
 from datetime import timedelta
 
 import pytest
 from django.db import connection
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from solver.search.slices import run_slice
+from tai256c_site.access.rules import Refusal
 from tai256c_site.jobs import actors, checking, control, searching, slicing, sweeping
 from tai256c_site.jobs.launching import launch_verification
-from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof, Turn
+from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof, Turn, Worker
 from tests.brute_force import optimum
-from tests.working import assert_whole, take_turn, verdict, work_off
+from tests.working import assert_whole, launch_problem, take_turn, verdict, work_off
 
 
 def in_flight(job):
@@ -55,6 +59,37 @@ def test_a_pause_keeps_the_slice_in_flight_and_starts_no_other(job):
     assert not take_turn(job)
     assert (job.state, job.visited) == ("paused", 2)
     assert_ends_right(control.resume(job.pk))
+
+
+def test_a_node_that_a_pause_cuts_short_is_not_branched_on(job, monkeypatch):
+    take_turn(job)
+    monkeypatch.setattr(searching, "ASK_EVERY_SECONDS", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(actors.shift.publisher, "publish", lambda *_: control.pause(job.pk))
+        take_turn(job)
+    assert (job.state, job.visited, job.unvisited, job.turns.count()) == ("paused", 1, 2, 0)
+    assert_ends_right(control.resume(job.pk))
+
+
+def test_a_job_with_short_slices_gets_its_share_of_time_beside_a_rival(job, monkeypatch):
+    monkeypatch.setattr(actors, "SLICE_SECONDS", 1e6)
+    actors.search_slice(job.turns.get().pk)
+    assert Node.objects.count() == 1
+    rival = launch_problem(job.context.problem)
+    actors.search_slice(job.turns.get().pk)
+    assert [Job.objects.get(pk=one.pk).state for one in (job, rival)] == ["finished", "queued"]
+
+
+def test_the_slice_of_a_worker_that_died_on_this_host_is_taken_back_at_once(job):
+    with subprocess.Popen(["true"]) as gone:
+        dead = actors.shift.name.replace(f":{os.getpid()}:", f":{gone.pid}:")
+    elsewhere = dead.rpartition(":")[0] + ":another host of the same name"
+    assert slicing.claim(job.turns.get().pk, "someone")
+    for name, kept in ((actors.shift.name, True), (elsewhere, True), (dead, False)):
+        Worker.objects.create(name=name, seen=Now())
+        job.turns.update(holder=name)
+        sweeping.sweep()
+        assert job.turns.filter(holder=name).exists() == Worker.objects.filter(name=name).exists() == kept
 
 
 def test_a_cancelled_job_no_longer_changes(job):
@@ -115,6 +150,8 @@ def test_a_nearly_full_disk_pauses_the_job(job, settings):
     take_turn(job)
     settings.MIN_FREE_BYTES = 2**70
     assert (work_off(job).state, job.stop_reason, job.visited) == ("paused", "disk_full", 1)
+    with pytest.raises(Refusal, match="still nearly full"):
+        control.resume(job.pk)
     settings.MIN_FREE_BYTES = 1
     assert_ends_right(control.resume(job.pk))
 
