@@ -1,6 +1,6 @@
 """ADMM on the semidefinite relaxation with integrality cuts. docs/method.md has the mathematics.
 
-Y stands for vv', with v = (corner, spins). One half step projects on the fixed diagonal and the cuts, the other
+Y stands for uu', with u as in `Frame`. One half step projects on the fixed diagonal and the cuts, the other
 gives Z on the semidefinite face. The state is W = Z + U, with U the scaled dual.
 """
 
@@ -14,6 +14,7 @@ from scipy.linalg import eigh
 from solver.arrays import Array
 from solver.bounds.cuts import Cuts, add_rows, depths, sweep
 from solver.bounds.exclusion import excluded_forms
+from solver.bounds.frame import Frame
 from solver.bounds.outlook import Outlook, Reading
 from solver.bounds.projection import Projector, on_face
 from solver.bounds.protocol import Bracket, Multipliers
@@ -28,32 +29,49 @@ CUTS_ADDED = 10  # a round, for each variable
 # rho, as a multiple of the costs' typical size: a large one raises a cold bound fastest, a small one ends higher.
 FIRST_RHO, LAST_RHO, STALLED_RHO, RHO_DECAY = 1.0, 0.1, 0.03, 0.8
 SINGLE_PRECISION = 1e-5  # as near as float32 brings a bound, relative to the norm of the costs
-CORNER = 0.375  # v's first entry, over the root of the problem's size
+
+
+@njit(cache=True, fastmath=True, inline="always")
+def _edge(z: Array, w: Array, cost: Array, i: int, variance: float, slope: float, stretch: float) -> float:
+    """The stretched entry (0, i) of the point to project, once it agrees with the diagonal."""
+    return (2 * z[0, i] - w[0, i] - cost[0, i] + slope / 2 * (2 * z[i, i] - w[i, i] - variance)) / stretch
 
 
 @njit(cache=True, fastmath=True)
-def _aim(y: Array, z: Array, w: Array, cost: Array, pushed: Array) -> None:
+def _aim(y: Array, z: Array, w: Array, cost: Array, pushed: Array, ties: tuple[float, float, float]) -> None:
     """The point to project, Z - U - C/rho, moved by the cuts' last multipliers. Upper triangles only."""
-    for i in range(len(y)):
+    variance, slope, stretch = ties
+    for i in range(1, len(y)):
+        y[0, i] = _edge(z, w, cost, i, variance, slope, stretch) + pushed[0, i]
         a, b, c, d, e = y[i, i + 1 :], z[i, i + 1 :], w[i, i + 1 :], cost[i, i + 1 :], pushed[i, i + 1 :]
         for j in range(len(a)):
             a[j] = b[j] + b[j] - c[j] - d[j] + e[j]
 
 
 @njit(cache=True, fastmath=True)
-def _advance(y: Array, z: Array, w: Array, cost: Array, pushed: Array, alpha: float, corner: float) -> None:
-    """Move W by alpha (Y - Z), and note how far the cuts pushed Y."""
+def _advance(
+    y: Array, z: Array, w: Array, cost: Array, pushed: Array, ties: tuple[float, float, float], corner: float
+) -> Array:
+    """Move W towards Y - Z, and note how far the cuts pushed Y. Returns how far its diagonal was pushed."""
+    variance, slope, stretch = ties
     size = len(y)
-    relax = y.dtype.type(alpha)
-    for i in range(size):
+    relax, diagonal = y.dtype.type(RELAXATION), np.empty(size)
+    diagonal[0] = corner**2 - 2 * z[0, 0] + w[0, 0]
+    w[0, 0] += relax * (corner**2 - z[0, 0])
+    for i in range(1, size):
+        pushed[0, i] = y[0, i] - _edge(z, w, cost, i, variance, slope, stretch)
+        own = variance + slope * y[0, i] / stretch
+        diagonal[i] = own - 2 * z[i, i] + w[i, i]
+        w[0, i] += relax * (y[0, i] / stretch - z[0, i])
+        w[i, i] += relax * (own - z[i, i])
         a, b, c, d, e = y[i, i + 1 :], z[i, i + 1 :], w[i, i + 1 :], cost[i, i + 1 :], pushed[i, i + 1 :]
         for j in range(len(a)):
             e[j] = a[j] - (b[j] + b[j] - c[j] - d[j])
             c[j] += relax * (a[j] - b[j])
-        w[i, i] += relax * ((corner * corner if i == 0 else 1) - z[i, i])
     for i in range(size):
         for j in range(i):
             w[i, j] = w[j, i]
+    return diagonal
 
 
 class Admm:
@@ -73,24 +91,17 @@ class Admm:
         size = self.size = len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, size, *subproblem.ones])
         self.forms = Cuts.blank(0) if excluded is None else excluded_forms(subproblem, excluded)
-        self.corner = max(1.0, round(2 * CORNER * math.sqrt(subproblem.problem.size)) / 2)
-        self.lengths = np.concatenate([[self.corner], np.ones(size - 1)])
         objective, normal = subproblem.spin_matrix, subproblem.spin_normal
         if normal is not None and penalty:
             objective, normal = objective + penalty / 4 * np.outer(normal, normal), None
-        self.normal = (
-            normal if normal is None else normal / self.lengths / np.linalg.norm(normal / self.lengths)
-        )
-        self.cost = on_face(objective / np.outer(self.lengths, self.lengths), self.normal).copy()
-        self.own = self.cost.diagonal().copy()  # it meets a fixed diagonal, so it only adds a constant
-        np.fill_diagonal(self.cost, 0)
-        self.scale = float(np.linalg.norm(self.cost)) / size or 1.0
-        start = (
-            Start.inherited(subproblem, self.corner, warm)
-            if warm
-            else Start.cold(subproblem, self.corner, FIRST_RHO * self.scale)
-        )
-        self.w, self.cuts, self.rho = start.w.astype(np.float32), start.cuts, start.rho
+        frame = self.frame = Frame.around(size, normal)
+        self.normal = None if normal is None else np.r_[0, np.full(size - 1, (size - 1) ** -0.5)]
+        objective = on_face(frame.quadratic_in(objective), self.normal)
+        self.own = objective.diagonal().copy()  # with the diagonal's equations it only adds a constant
+        self.cost = objective - frame.tied(self.own)
+        self.scale = float(np.linalg.norm(self.cost)) / size / frame.variance or 1.0
+        start = Start.inherited(subproblem, frame, warm) if warm else Start.cold(frame, FIRST_RHO * self.scale)
+        self.w, self.cuts, self.rho = start.w.astype(np.float32, order="C"), start.cuts, start.rho
         self.project = Projector(self.normal)
         self.iterations, self.lower = 0, -math.inf
         self._project()
@@ -114,33 +125,32 @@ class Admm:
             self._set_rho(max(last_rho * self.scale, self.rho * RHO_DECAY))
 
     def multipliers(self) -> Multipliers:
-        return self.best_cuts.multipliers(self.best_diagonal * self.lengths**2)
+        return self.best_cuts.multipliers(self.best_diagonal, self.lower)
 
     def moments(self) -> tuple[Array, Array]:
-        z = self.z.astype(float) / np.outer(self.lengths, self.lengths)
+        z = self.frame.moments_out(self.z.astype(float))
         return (1 + z[0, 1:]) / 2, (1 + z[0, 1:, None] + z[0, 1:] + z[1:, 1:]) / 4
 
     def warm_start(self) -> bytes:
-        return Start(self.w, self.cuts.take(self.cuts.weights > 0), self.rho).saved(
-            self.subproblem, self.factor
-        )
+        start = Start(self.w, self.cuts.take(self.cuts.weights > 0), self.rho)
+        return start.saved(self.subproblem, self.frame, self.factor)
 
     def _project(self) -> None:
         self.factor = self.project(self.w)
         self.z = self.factor.T.copy() @ self.factor  # without the copy numpy calls syrk, which is slower here
 
     def _iterate(self, count: int) -> None:
-        self.rows = self.cuts.rows(self.size, self.corner)
+        frame = self.frame
+        self.rows, ties = self.cuts.rows(frame), (frame.variance, frame.slope, frame.stretch)
         weights = self.cuts.weights / self.rho
         cost = (self.cost / self.rho).astype(self.w.dtype)
         y, pushed = np.zeros((2, self.size, self.size), self.w.dtype)
         add_rows(pushed.ravel(), self.rows, weights)
         for _ in range(count):
-            _aim(y, self.z, self.w, cost, pushed)
+            _aim(y, self.z, self.w, cost, pushed, ties)
             for _ in range(SWEEPS):
                 sweep(y.ravel(), self.rows, weights)
-            self.diagonal = self.rho * (self.lengths**2 - 2 * self.z.diagonal() + self.w.diagonal())
-            _advance(y, self.z, self.w, cost, pushed, RELAXATION, self.corner)
+            self.diagonal = self.rho * _advance(y, self.z, self.w, cost, pushed, ties, frame.corner)
             self._project()
         self.cuts.weights = weights * self.rho
         self.iterations += count
@@ -153,28 +163,31 @@ class Admm:
 
     def _read(self) -> Reading:
         """The multipliers' bound, in float64. The best ones so far are kept."""
-        cuts = self.cuts
+        cuts, levels = self.cuts, self.frame.levels
         pushed = np.zeros((self.size, self.size))
         add_rows(pushed.ravel(), self.rows, cuts.weights)
-        slack = self.cost - pushed - pushed.T - np.diag(self.diagonal)
-        dual = float(2 * cuts.weights @ self.rows.sides + (self.diagonal + self.own) @ self.lengths**2)
+        pushed[0] *= self.frame.stretch
+        slack = self.cost - pushed - pushed.T - self.frame.tied(self.diagonal)
+        dual = float(2 * cuts.weights @ self.rows.sides + (self.diagonal + self.own) @ levels)
         face = on_face(slack, self.normal, float(np.linalg.norm(slack)))
         if not np.isfinite(face).all():
             raise ArithmeticError("the multipliers are not finite")
         least = eigh(face, subset_by_index=[0, 0], eigvals_only=True, check_finite=False)[0]
-        lower = float(dual + least * (self.lengths @ self.lengths))
+        lower = float(dual + least * levels.sum())
         if lower > self.lower:
             self.lower = lower
             self.best_cuts, self.best_diagonal = cuts.take(cuts.weights > 0), self.diagonal + self.own + least
-        primal = float(np.vdot(self.cost, self.z) + self.own @ self.lengths**2)
-        return Reading(self.lower, dual, dual + float(np.vdot(slack, self.z)), primal)
+        return Reading(self.lower, dual, dual + float(np.vdot(slack, self.z)))
 
     def _separate(self) -> None:
         """Drop the cuts that carry no weight, and add the most deeply broken new ones."""
         self.cuts = self.cuts.take(self.cuts.weights > 0)
-        found = broken_cuts(self.z, self.cuts if self.with_cuts else None, self.forms, self.random)
+        moments = self.frame.moments_out(self.z)
+        found = broken_cuts(moments, self.cuts if self.with_cuts else None, self.forms, self.random)
         keys, first = np.unique(found.keys(), return_index=True)
         found = found.take(first[~np.isin(keys, self.cuts.keys(), assume_unique=True)])
-        depth = depths(self.z.ravel(), found.rows(self.size, self.corner))
+        stretched = self.z.copy()
+        stretched[0] *= self.frame.stretch
+        depth = depths(stretched.ravel(), found.rows(self.frame))
         most = CUTS_ADDED * self.size if self.with_cuts else None
         self.cuts = self.cuts.joined(found.take(np.argsort(-depth)[:most]))

@@ -13,6 +13,7 @@ import numpy as np
 from numba import njit
 
 from solver.arrays import Array
+from solver.bounds.frame import Frame
 from solver.bounds.protocol import Exclusions, Multipliers
 
 WIDTH = 11  # the constant, and up to ten variables
@@ -58,26 +59,29 @@ class Cuts:
         useful.weights = np.bincount(same, useful.weights, len(first)).astype(float)[same]
         return useful.take(np.sort(first))
 
-    def multipliers(self, diagonal: Array) -> Multipliers:
-        """The evidence, given the multipliers of the diagonal. Unlike `Rows`, it keeps each cut's own diagonal."""
+    def multipliers(self, diagonal: Array, bound: float) -> Multipliers:
+        """The evidence for the bound, given the multipliers of the diagonal's equations.
+
+        Unlike `Rows`, it keeps each cut's own diagonal. The constant's multiplier follows from the bound.
+        """
         plain, mixed = self.take(self.literals == 0), self.take(self.literals != 0)
         squares = plain.coefficients.astype(float) ** 2 * plain.weights[:, None]
         diagonal = diagonal - np.bincount(plain.positions.ravel(), squares.ravel(), len(diagonal))
         literals = np.abs(mixed.literals)
         inside = (mixed.positions == literals[:, None]).any(axis=1)
-        diagonal[0] -= 2 * mixed.weights @ mixed.coefficients[:, 0]
         diagonal += np.bincount(literals, 2 * mixed.weights * inside * np.sign(mixed.literals), len(diagonal))
+        diagonal[0] = bound - plain.weights.sum() - diagonal[1:].sum()
         exclusions = Exclusions(mixed.sources, mixed.literals, mixed.weights)
         return Multipliers(plain.positions, plain.coefficients, plain.weights, diagonal, exclusions)
 
-    def rows(self, size: int, corner: float) -> "Rows":
-        return Rows(*_rows(self.positions, self.coefficients, self.literals, size, corner))
+    def rows(self, frame: Frame) -> "Rows":
+        return Rows(*_rows(self.positions, self.coefficients, self.literals, *frame, frame.stretch))
 
 
 class Rows(NamedTuple):
-    """Sparse rows a'y >= side over the upper triangle of Y, whose diagonal is (corner^2, 1, ..., 1).
+    """Sparse rows a'y >= side over the upper triangle of Y in a `Frame`, with row 0 stretched.
 
-    Each is half its inequality, with the diagonal's share moved to the side.
+    Each is half its inequality, with the diagonal's equations substituted.
     """
 
     starts: Array
@@ -117,36 +121,39 @@ def _folded(positions: Array, coefficients: Array, places: Array, spins: Array) 
 
 @njit(cache=True)
 def _rows(
-    positions: Array, coefficients: Array, literals: Array, size: int, corner: float
+    positions: Array, coefficients: Array, literals: Array, size: int, corner: float, mean: float, stretch: float
 ) -> tuple[Array, Array, Array, Array, Array]:
     count, width = positions.shape
     starts = np.zeros(count + 1, dtype=np.uint32)
     entries = np.empty(count * width * (width - 1) // 2, dtype=np.uint32)
     factors = np.empty(len(entries), dtype=np.float32)
     sides, inverse_norms = np.empty(count), np.empty(count)
-    used = 0
+    used, edge, variance = 0, 1 / (corner * stretch), 1 - mean**2
     for k in range(count):
         where, b, length = positions[k], coefficients[k], 1
         while length < width and b[length] != 0:
             length += 1
-        constant, literal, sign = float(b[0]), abs(literals[k]), np.sign(literals[k])
+        centre, literal, sign = b[0] + mean * b[1:length].sum(), abs(literals[k]), np.sign(literals[k])
         if literal == 0:
-            sides[k] = (2 - length - constant**2) / 2
-            for p in range(length):
+            sides[k] = (1 - centre**2 - (length - 1) * variance) / 2
+            for p in range(1, length):
+                entries[used], factors[used] = where[p], (centre * b[p] - mean) * edge
+                used += 1
                 for q in range(p + 1, length):
                     entries[used] = min(where[p], where[q]) * size + max(where[p], where[q])
-                    factors[used] = (constant / corner if p == 0 else b[p]) * b[q]
+                    factors[used] = b[p] * b[q]
                     used += 1
         else:
-            sides[k], own = -constant, used
-            entries[own], factors[own] = literal, sign * constant / corner
+            level, own = 1 + sign * mean, used
+            sides[k] = -level * centre
+            entries[own], factors[own] = literal, sign * centre * edge
             used += 1
             for p in range(1, length):
                 if where[p] == literal:
-                    sides[k] -= sign * b[p]
-                    factors[own] += b[p] / corner
+                    sides[k] -= sign * b[p] * variance
+                    factors[own] += b[p] * (2 - level) * edge
                 else:
-                    entries[used], factors[used] = where[p], b[p] / corner
+                    entries[used], factors[used] = where[p], level * b[p] * edge
                     entries[used + 1] = min(where[p], literal) * size + max(where[p], literal)
                     factors[used + 1] = sign * b[p]
                     used += 2

@@ -7,7 +7,6 @@ WARM_ROUNDS, COLD_ROUNDS, MOST_ROUNDS = 3, 8, 60  # the first two are made befor
 HORIZON = 4  # rounds for which the Lagrangian's last gain is expected to last
 DOUBT = 0.2  # the share of the dual's infeasibility that is counted as room to rise
 STALL = 0.1  # two rounds that close less than this share of the way to the goal are a stall
-VERBOSE = 0
 
 
 class Reading(NamedTuple):
@@ -19,7 +18,6 @@ class Reading(NamedTuple):
     lower: float
     dual: float
     lagrangian: float
-    primal: float
 
 
 class Outlook:
@@ -30,9 +28,6 @@ class Outlook:
     def upper(self, reading: Reading) -> float:
         """Note a round's reading, and estimate where the bound will end."""
         self.readings.append(reading)
-        if VERBOSE:
-            print(len(self.readings), [round(r - self.goal, 1) for r in reading], self.stalled)
-            return math.inf
         if len(self.readings) < self.least_rounds:
             return math.inf
         trend = max(0, reading.lagrangian - self.readings[-2].lagrangian)

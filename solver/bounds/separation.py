@@ -23,7 +23,7 @@ PLACE_BITS = 13  # a variable and its sign ride in the low bits of a float, so t
 def broken_cuts(z: Array, in_use: Cuts | None, forms: Cuts, random: np.random.Generator) -> Cuts:
     """Rows that Z breaks, with repeats. Without cuts `in_use` to start from, only x_i x_j >= 0 is tried."""
     norms = np.sqrt(np.maximum(z.diagonal(), 1e-9))
-    z = (z / np.outer(norms, norms)).astype(np.float32)
+    z = (z / np.outer(norms, norms)).astype(np.float32, order="C")
     means = z[0, 1:].copy()
     if in_use is None:
         return _broken_pairs(means, z[1:, 1:], 0.0)

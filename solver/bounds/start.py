@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import Array, pack, unpack
 from solver.bounds.cuts import Cuts
+from solver.bounds.frame import Frame
 from solver.subproblem import Subproblem
 
 DAMPING = 0.01  # keeps the conditioning mild for a variable that the ancestor had all but fixed the other way
@@ -18,24 +19,22 @@ class Start:
     rho: float
 
     @classmethod
-    def cold(cls, subproblem: Subproblem, corner: float, rho: float) -> "Start":
-        count = len(subproblem.free)
-        mean = 0.0 if subproblem.remaining is None else 2 * subproblem.remaining / count - 1
-        v = np.concatenate([[corner], np.full(count, mean)])
-        w = np.outer(v, v)
-        np.fill_diagonal(w[1:, 1:], 1)
-        return cls(w, Cuts.blank(0), rho)
+    def cold(cls, frame: Frame, rho: float) -> "Start":
+        return cls(np.diag(frame.levels), Cuts.blank(0), rho)
 
-    def saved(self, subproblem: Subproblem, factor: Array) -> bytes:
+    def saved(self, subproblem: Subproblem, frame: Frame, factor: Array) -> bytes:
         """`factor` is F, with F'F the positive part of W."""
         matrices = {"w": self.w.astype(np.float32), "factor": factor.astype(np.float32)}
-        return pack(free=subproblem.free, rho=np.array(self.rho), **matrices, **vars(self.cuts))
+        numbers = np.array([self.rho, frame.corner, frame.mean])
+        return pack(free=subproblem.free, numbers=numbers, **matrices, **vars(self.cuts))
 
     @classmethod
-    def inherited(cls, subproblem: Subproblem, corner: float, saved: bytes) -> "Start":
-        """The dual has the newly fixed variables folded in. The primal is conditioned on them, as a Gaussian."""
+    def inherited(cls, subproblem: Subproblem, frame: Frame, saved: bytes) -> "Start":
+        """The dual has the newly fixed variables folded in. The primal is conditioned on them."""
         state = unpack(saved)
+        rho, corner, mean = state["numbers"].tolist()
         old = np.concatenate([[-1], state["free"]])
+        old_frame = Frame(len(old), corner, mean)
         stays = (old < 0) | np.isin(old, subproblem.free)
         spins = np.where(stays, 0, np.where(np.isin(old, subproblem.ones), 1, -1))
         spins[0] = 1
@@ -43,18 +42,20 @@ class Start:
         cuts = Cuts(*(state[name] for name in Cuts.__annotations__)).restricted(places, spins)
 
         factor = state["factor"].astype(float)
-        u = state["w"] - factor.T @ factor
-        fold = spins / corner
-        fold[0] = 1
-        column = u @ fold
-        column[0] = fold @ column
-        u[0], u[:, 0] = column, column
+        dual = old_frame.quadratic_out(state["w"] - factor.T @ factor)
+        column = dual @ spins
+        column[0] = spins @ column
+        dual[0], dual[:, 0] = column, column
 
-        wrong = factor[:, ~stays] - np.outer(factor[:, 0], fold[~stays])
-        factor -= wrong @ np.linalg.solve(
-            wrong.T @ wrong + DAMPING * np.eye(wrong.shape[1]), wrong.T @ factor
-        )
+        factor = frame.vectors_in(_conditioned(old_frame.vectors_out(factor), stays, spins)[:, stays])
         z = factor.T @ factor
         mass = max(z[0, 0], 1e-9)
-        z += np.outer(z[0], z[0]) * (corner**2 / mass - 1) / mass
-        return cls((z + u)[np.ix_(stays, stays)], cuts, float(state["rho"]))
+        z += np.outer(z[0], z[0]) * (frame.corner**2 / mass - 1) / mass
+        return cls(z + frame.quadratic_in(dual[np.ix_(stays, stays)]), cuts, rho)
+
+
+def _conditioned(factor: Array, stays: Array, spins: Array) -> Array:
+    """The factor of a Gaussian's moments, given the spins of the variables that do not stay."""
+    wrong = factor[:, ~stays] - np.outer(factor[:, 0], spins[~stays])
+    damped = wrong.T @ wrong + DAMPING * np.eye(wrong.shape[1])
+    return factor - wrong @ np.linalg.solve(damped, wrong.T @ factor)

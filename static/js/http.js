@@ -11,13 +11,13 @@ async function call(url, options) {
   }
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
-  const said = answer?.error ?? answer?.detail;
+  const said = answer?.detail;
   const message = typeof said === "string" ? said : `the server answered ${response.status} ${response.statusText}`;
   throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), { status: response.status });
 }
 
 function change(method, url, body) {
-  const headers = { "Content-Type": "application/json", "X-CSRFToken": document.querySelector("meta[name=csrf-token]").content };
+  const headers = { "Content-Type": "application/json" };
   return call(url, { method, headers, body: body && JSON.stringify(body) });
 }
 

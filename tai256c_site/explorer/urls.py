@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from tai256c_site.explorer import views
+
+app_name = "explorer"
+urlpatterns = [
+    path("jobs/<int:job_id>/nodes/", views.explore, name="tree"),
+    path("jobs/<int:job_id>/nodes/<str:node>/", views.explore, name="node"),
+    path("compare/", views.compare, name="compare"),
+]

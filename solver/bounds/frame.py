@@ -1,0 +1,74 @@
+"""The coordinates that ADMM works in: u = (corner, s - mean), with s the spins of the free variables.
+
+Where the cardinality is far from half, the spins share a large mean that would dominate Y and slow the
+iteration. Centred, Y holds their covariances. The fixed diagonal then reads Y_ii = variance + slope Y_0i.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Array
+
+CORNER = 0.3  # u's first entry, over the length of the rest
+
+
+class Frame(NamedTuple):
+    size: int
+    corner: float
+    mean: float
+
+    @classmethod
+    def around(cls, size: int, normal: Array | None) -> "Frame":
+        """Centred on the face h'(1, s) = 0, if there is one."""
+        mean = 0.0 if normal is None else -float(normal[0]) / (size - 1)
+        return cls(size, CORNER * math.sqrt((size - 1) * (1 - mean**2)), mean)
+
+    @property
+    def variance(self) -> float:
+        return 1 - self.mean**2
+
+    @property
+    def slope(self) -> float:
+        return -2 * self.mean / self.corner
+
+    @property
+    def stretch(self) -> float:
+        """Y_0i carries Y_ii with it. Stored times this, it is as heavy as any other entry."""
+        return math.sqrt(1 + self.slope**2 / 2)
+
+    @property
+    def levels(self) -> Array:
+        """The right-hand sides of the diagonal's equations."""
+        return np.concatenate([[self.corner**2], np.full(self.size - 1, self.variance)])
+
+    def tied(self, multipliers: Array) -> Array:
+        """The diagonal's equations, weighted and summed, as a matrix."""
+        matrix = np.diag(multipliers)
+        matrix[0, 1:] = matrix[1:, 0] = -self.slope / 2 * multipliers[1:]
+        return matrix
+
+    def vectors_in(self, rows: Array) -> Array:
+        """Rows (1, s) as rows u."""
+        return np.column_stack([rows[:, 0] * self.corner, rows[:, 1:] - self.mean * rows[:, :1]])
+
+    def vectors_out(self, rows: Array) -> Array:
+        first = rows[:, :1] / self.corner
+        return np.column_stack([first, rows[:, 1:] + self.mean * first])
+
+    def forms_in(self, rows: Array) -> Array:
+        """Linear forms in (1, s) as forms in u."""
+        return np.column_stack([(rows[:, 0] + self.mean * rows[:, 1:].sum(axis=1)) / self.corner, rows[:, 1:]])
+
+    def forms_out(self, rows: Array) -> Array:
+        return np.column_stack([rows[:, 0] * self.corner - self.mean * rows[:, 1:].sum(axis=1), rows[:, 1:]])
+
+    def quadratic_in(self, matrix: Array) -> Array:
+        return self.forms_in(self.forms_in(matrix).T)
+
+    def quadratic_out(self, matrix: Array) -> Array:
+        return self.forms_out(self.forms_out(matrix).T)
+
+    def moments_out(self, matrix: Array) -> Array:
+        return self.vectors_out(self.vectors_out(matrix).T)

@@ -1,0 +1,79 @@
+// The explorer's page: the tree, the selected node's panels, the overview, the search and the replay.
+
+import { drawIcicle } from "../figures/icicle.js";
+import { watch } from "../jobs/socket.js";
+import { isActive, showState } from "../jobs/wording.js";
+import { byId, embedded, setText, throttled } from "../page.js";
+import { showNode } from "./panels.js";
+import { wireQubo } from "./qubo.js";
+import { Replay } from "./replay.js";
+import { wireSearch } from "./search.js";
+import { TreeView } from "./view.js";
+
+const { job, selected } = embedded("page");
+let [node, overview] = [null, null];
+
+const drawOverview = throttled(700, () => {
+  const lineage = node ? [...node.steps, node].map(({ number }) => number) : [];
+  if (overview) drawIcicle(byId("icicle"), overview, { selected: lineage, onSelect: visit });
+});
+
+const view = new TreeView(byId("tree"), job, {
+  wheel: true,
+  onNode(details) {
+    // Drawing the same node again would throw away the scroll of its lists.
+    if (JSON.stringify({ ...details, subtree: 0 }) !== JSON.stringify({ ...node, subtree: 0 })) showNode(job, details);
+    node = details;
+    const address = view.following || !node ? `${job.url}nodes/` : node.url;
+    if (location.pathname !== address) history.replaceState(null, "", address);
+    showTools();
+    drawOverview();
+  },
+  onTree(answer) {
+    overview = answer.overview;
+    replay.show(answer);
+    showTools();
+    drawOverview();
+  },
+});
+const replay = new Replay(view);
+
+function showTools() {
+  byId("follow").checked = view.following;
+  byId("fold").disabled = view.mark?.decision !== "branched";
+  byId("refold").disabled = !view.hasFolds;
+  setText("fold", view.mark?.folded ? "Unfold" : "Fold");
+}
+
+function visit(name) {
+  view.select(name);
+  byId("tree").scrollIntoView({ block: "nearest", behavior: "smooth" });
+}
+
+const on = (id, event, listener) => byId(id).addEventListener(event, ({ target }) => listener(target));
+on("colour", "change", ({ value }) => view.tree.update({ colourBy: value }));
+on("measure", "change", ({ value }) => view.set({ overview: value }));
+on("shading", "change", () => showNode(job, node));
+on("fold", "click", () => view.toggle());
+on("refold", "click", () => view.resetFolds());
+on("follow", "change", ({ checked }) => (checked ? view.follow() : view.select(view.selected)));
+document.addEventListener("click", (event) => {
+  const link = event.target.closest?.("a[data-node]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  visit(JSON.parse(link.dataset.node));
+});
+wireSearch(job, view);
+wireQubo(job, () => node);
+
+showState(job);
+view.following = selected == null && isActive(job);
+view.selected = selected ?? "";
+view.tree.update({ colourBy: byId("colour").value });
+view.set({ overview: byId("measure").value });
+watch(job.id, {
+  onProgress(message) {
+    showState(message.job);
+    view.grewTo(message.job.nodes, isActive(message.job));
+  },
+});

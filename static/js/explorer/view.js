@@ -1,0 +1,152 @@
+// A job's tree on a page: what the viewer has selected, folded and filtered, and the requests that follow.
+//
+//   new TreeView(element, job, { onNode(details), onTree(answer)?, wheel? })
+//
+// The server sends only the marks in view. One request is in flight at a time, and the newest wish wins.
+
+import { Tree } from "../figures/tree.js";
+import { get } from "../http.js";
+import { notify } from "../page.js";
+
+const MOST_FOLDS = 200;
+const nameOf = (path) => path || "root";
+
+export class TreeView {
+  following = false; // whether the selection is the latest node visited
+  selected = null; // a path
+  step = null; // a moment of the replay, or null for the present
+  #more = {}; // filters, and the overview's measure
+  #folds = new Map(); // a node's number -> { path, folded }, oldest first
+  #answer = { nodes: [], steps: -1 };
+  #loading = null;
+  #wanted = false;
+  #selections = 0;
+  #growth = { nodes: 0, timer: null, notBefore: 0 };
+  #options;
+
+  constructor(element, job, options) {
+    this.#options = options;
+    this.url = `/api/jobs/${job.id}/tree`;
+    this.tree = new Tree(element, { wheel: options.wheel, onSelect: (path) => this.select(path), onFold: (node) => this.toggle(node) });
+    this.tree.update({ sense: job.sense });
+  }
+
+  get mark() {
+    return this.#answer.nodes.find((node) => node.path === this.selected);
+  }
+
+  get hasFolds() {
+    return this.#folds.size > 0;
+  }
+
+  // `name` is a path, or the number of a node.
+  async select(name) {
+    this.following = false;
+    const ticket = ++this.#selections;
+    const shown = this.#answer.nodes.find((node) => node.path === name || node.number === name);
+    if (shown) this.tree.update({ selected: (this.selected = shown.path) });
+    const node = await this.#ask(`${this.url}/nodes/${nameOf(name)}`, { step: this.step });
+    if (!node || ticket !== this.#selections) return;
+    this.selected = node.path;
+    this.#options.onNode(node);
+    if (!this.mark) {
+      // Unfold the way to it for good, so that it stays in view when the selection moves on.
+      for (const [number, { path, folded }] of this.#folds) if (folded && node.path.startsWith(path)) this.#folds.delete(number);
+      if (node.steps.length) this.#fold({ number: node.steps.at(-1).number, path: node.path.slice(0, -1) }, false);
+      await this.load();
+    }
+    this.tree.reveal(node.path);
+  }
+
+  follow() {
+    this.following = true;
+    this.#selections++;
+    return this.load();
+  }
+
+  toggle(node = this.mark) {
+    if (node?.decision !== "branched") return;
+    this.following = false;
+    this.#fold(node, !node.folded);
+    this.load();
+  }
+
+  resetFolds() {
+    this.#folds.clear();
+    this.load();
+  }
+
+  set(parameters) {
+    Object.assign(this.#more, parameters);
+    return this.load();
+  }
+
+  // The job has visited this many nodes. The server says how soon a live viewer may ask again.
+  grewTo(nodes, active) {
+    const growth = this.#growth;
+    growth.nodes = nodes;
+    if (growth.timer && active) return;
+    clearTimeout(growth.timer);
+    const refresh = async () => {
+      await this.#loading;
+      const stale = growth.nodes > this.#answer.steps && this.step == null;
+      if (stale) await this.load(active);
+      growth.timer = null;
+      if (stale && growth.nodes > this.#answer.steps) this.grewTo(growth.nodes, true);
+    };
+    growth.timer = setTimeout(() => requestAnimationFrame(refresh), active ? growth.notBefore - Date.now() : 0);
+  }
+
+  load(live = false) {
+    this.#wanted = true;
+    this.#loading ??= (async () => {
+      try {
+        while (this.#wanted) {
+          this.#wanted = false;
+          await this.#loadOnce(live);
+        }
+      } finally {
+        this.#loading = null;
+      }
+    })();
+    return this.#loading;
+  }
+
+  async #loadOnce(live) {
+    const folds = (folded) => [...this.#folds].filter(([, fold]) => fold.folded === folded).map(([number]) => number).join();
+    const [ticket, following] = [this.#selections, this.following];
+    const answer = await this.#ask(this.url, {
+      ...this.#more, live, step: this.step, fold: folds(true), unfold: folds(false),
+      marks: Math.max(40, Math.round(this.tree.plot.clientWidth / 8)),
+      selected: following ? "latest" : this.selected == null ? null : nameOf(this.selected),
+    });
+    if (live) this.#growth.notBefore = Date.now() + 1000 * (answer?.wait ?? 5);
+    if (!answer) return;
+    this.#answer = answer;
+    const current = ticket === this.#selections;
+    if (current && following) this.selected = answer.node.path;
+    const nodes = answer.nodes.map((node) => ({ ...node, dimmed: node.matches === 0 }));
+    await this.tree.update({ nodes, selected: this.selected });
+    if (current) this.#options.onNode(answer.node);
+    this.#options.onTree?.(answer);
+  }
+
+  #fold({ number, path }, folded) {
+    for (const [other, fold] of this.#folds) if (other === number || (folded && fold.path.startsWith(path))) this.#folds.delete(other);
+    this.#folds.set(number, { path, folded });
+    if (this.#folds.size > MOST_FOLDS) this.#folds.delete(this.#folds.keys().next().value);
+  }
+
+  async #ask(url, parameters) {
+    try {
+      const answer = await get(url, parameters);
+      if (this.failed) notify("error", null);
+      this.failed = false;
+      return answer;
+    } catch (error) {
+      this.failed = true;
+      notify("error", error.message);
+      return null;
+    }
+  }
+}

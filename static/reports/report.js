@@ -1,0 +1,57 @@
+// Draws the report's figures from the data in the file. The server inlines this module and all that it imports.
+
+import { drawDepths, drawFigure2, drawFigure3 } from "../js/figures/depths.js";
+import { el } from "../js/figures/dom.js";
+import { drawHistory } from "../js/figures/history.js";
+import { drawOrbitTable } from "../js/figures/orbit-table.js";
+import { save } from "../js/figures/plot.js";
+import { drawTorus } from "../js/figures/torus.js";
+import { byId, embedded } from "../js/page.js";
+import { drawGrowth } from "./growth.js";
+
+const { job, stem, symmetry, rates, estimates } = embedded("page");
+const cells = { size: job.variables, grid: job.grid };
+const target = job.target == null ? [] : [{ value: job.target, label: "target" }];
+const cutoff = target[0] ?? { value: job.best_value, label: "best value" };
+
+// Each is the id of its element, its name, and how to draw it. The page leaves out those with nothing to show.
+const FIGURES = [
+  ["pattern", "solution", (element) => drawTorus(element, { ...cells, ones: job.solution, labels: job.grid ? undefined : "variables", name: "Best solution" })],
+  ["history", "bound over time", (element) => drawHistory(element, { runs: [{ history: job.history }], levels: [...target, ...job.published_bounds] })],
+  ["depths", "nodes per depth", (element) => drawDepths(element, job.levels)],
+  ["figure1", "figure 1", (element) => drawGrowth(element, rates, estimates)],
+  ["figure2", "figure 2", (element) => drawFigure2(element, job.levels)],
+  ["figure3", "figure 3", (element) => drawFigure3(element, job.levels, { cutoff: cutoff.value, cutoffLabel: cutoff.label, estimate: job.upper_is_estimate })],
+  ["orbit-map", "orbits", (element) => drawTorus(element, { ...cells, ...symmetry, labels: job.grid && symmetry.order !== "1" ? "orbits" : "variables", name: "Orbits" })],
+];
+
+async function show([id, name, drawInto]) {
+  const element = byId(id);
+  if (!element) return;
+  await drawInto(element);
+  const plot = element.querySelector(".plot") ?? element;
+  if (plot.hasAttribute("data-empty")) return;
+  const button = (format) => el("button", {
+    type: "button", class: "small quiet", "aria-label": `Save ${name} as ${format.toUpperCase()}`,
+    onclick: () => save(plot, format, `${stem}-${name.replaceAll(" ", "-")}`),
+  }, `Save ${format.toUpperCase()}`);
+  element.parentElement.append(el("div", { class: "row saving" }, button("svg"), button("png")));
+}
+
+function setTheme(theme) {
+  if (document.documentElement.dataset.theme === theme) return;
+  document.documentElement.dataset.theme = theme;
+  document.dispatchEvent(new Event("themechange"));
+}
+
+// Paper is white, whatever the screen is.
+addEventListener("beforeprint", () => {
+  const { theme } = document.documentElement.dataset;
+  setTheme("light");
+  addEventListener("afterprint", () => setTheme(theme), { once: true });
+});
+byId("print").addEventListener("click", () => print());
+
+if (symmetry.rows.length) drawOrbitTable(byId("orbits"), symmetry);
+await Promise.all(FIGURES.map(show));
+document.body.dataset.drawn = "";

@@ -1,0 +1,77 @@
+"""All that the explorer shows of one node, in values and counting from 1."""
+
+from decimal import Decimal
+from typing import Any
+
+from solver.numbers import decimal_text
+from solver.search.branching import orbit_table
+from solver.search.node import ONE
+from solver.subproblem import Subproblem
+from tai256c_site.explorer.moment import Moment
+from tai256c_site.jobs import describing
+from tai256c_site.jobs.models import Job, Node
+
+STILL_OPEN = "Open: it waits for a worker, and keeps its parent's bound until then."
+
+
+def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
+    """A node that had not been visited at that moment is shown as open."""
+    index, context = moment.index, job.context
+    path = index.path(place)
+    if number := moment.number(place):
+        row = _row(job, number)
+        visit = row.to_visit()
+        node, forced = visit.node, visit.forced
+        twin = None if visit.twin is None else index.find(visit.twin)
+        shown = describing.visit(context, row) | {
+            "twin_number": None if twin is None else moment.number(twin),
+            "fractional": [round(byte / 255, 3) for byte in visit.fractional] or None,
+            "iterations": visit.iterations,
+            "cuts": visit.cuts,
+        }
+        cost = visit.bound
+    else:
+        node, forced = context.root, ()
+        if path:
+            parent = _row(job, int(index.number[index.parent[place]])).to_visit()
+            node = parent.children[int(index.is_zero[place])]
+        shown = describing.bounding(context.problem, node, (), context.target) | moment.mark(place, path)
+        shown |= {"reason": STILL_OPEN, "forced": [], "orbit": [], "twin": None, "fractional": None}
+        cost = node.bound if path else None
+
+    subproblem = Subproblem(context.problem, node.ones, node.zeros + forced)
+    orbits = [] if subproblem.infeasible else orbit_table(context, subproblem)
+    return shown | {
+        "url": f"/jobs/{job.pk}/nodes/{number or path or 'root'}/",
+        "bound_exact": None if cost is None else decimal_text(context.problem.value(cost)),
+        "subtree": int(moment.size[place]),
+        "steps": _steps(job, moment, place, path),
+        "group_order": _order_text(context.group(subproblem).order),
+        "orbits": [vars(orbit) | {"members": describing.from_one(orbit.members)} for orbit in orbits],
+    }
+
+
+def _row(job: Job, number: int) -> Node:
+    row = job.nodes.select_related("detail").filter(number=number).first()
+    if row is None:
+        raise Job.DoesNotExist(f"There is no job {job.pk} any more.")
+    return row
+
+
+def _steps(job: Job, moment: Moment, place: int, path: str) -> list[dict[str, Any]]:
+    """What each ancestor, named by `number`, fixed on the way to the node."""
+    numbers = moment.index.number[moment.index.ancestors(place)].tolist()
+    rows = job.nodes.filter(number__in=numbers).order_by("number").values_list("number", "orbit", "forced")
+    return [
+        {
+            "number": number,
+            "value": int(step == ONE),
+            "variables": describing.from_one(orbit[:1] if step == ONE else orbit),
+            "forced": describing.from_one(forced),
+        }
+        for step, (number, orbit, forced) in zip(path, rows, strict=False)
+    ]
+
+
+def _order_text(order: int) -> str:
+    return str(order) if order < 10**21 else f"{Decimal(order):.3e}"

@@ -1,0 +1,70 @@
+"""A job's tree as it stood after some number of visits: now, or a step of the replay."""
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Array
+from tai256c_site.explorer.index import BRANCHED, OPEN, STATES, Index, index_of
+from tai256c_site.jobs.models import Job
+
+
+class Moment:
+    """Arrays are by place, as in the `Index`. Nodes that did not `exist` yet count for nothing."""
+
+    def __init__(self, index: Index, step: int) -> None:
+        self.index, self.step = index, step
+        bounds = index.columns["bound"]
+        self.visited = index.number <= step
+        self.exists = self.visited[index.parent]
+        self.exists[0] = True
+        self.state = np.where(self.visited, index.columns["state"], OPEN)
+        self.bound = np.where(self.visited, bounds, bounds[index.parent])
+        if not step:
+            self.bound[0] = np.nan
+        self.size = index.subtree_sums(self.exists)
+        self.open = index.subtree_sums(self.exists & ~self.visited)
+
+    @cached_property
+    def seconds(self) -> Array:
+        """The time spent on each subtree."""
+        return self.index.subtree_sums(self.index.columns["seconds"] * self.visited)
+
+    @property
+    def latest(self) -> int:
+        return int(self.index.places[self.step])
+
+    def number(self, place: int) -> int | None:
+        return int(self.index.number[place]) if self.visited[place] else None
+
+    def mark(self, place: int, path: str) -> dict[str, Any]:
+        bound = float(self.bound[place])
+        return {
+            "number": self.number(place),
+            "path": path,
+            "decision": STATES[self.state[place]],
+            "bound": None if np.isnan(bound) else bound,
+        }
+
+    def totals(self, sense: str) -> dict[str, Any]:
+        """`bound` is the weakest of any leaf, and `levels` counts the nodes of each depth by decision."""
+        leaves = self.bound[self.exists & (self.state != BRANCHED) & ~np.isnan(self.bound)]
+        cells = self.index.columns["depth"][self.exists].astype(np.intp) * len(STATES) + self.state[self.exists]
+        counts = np.bincount(cells, minlength=(cells.max() // len(STATES) + 1) * len(STATES))
+        return {
+            "step": self.step,
+            "steps": self.index.visited,
+            "at": float(self.index.columns["at"][self.latest]) if self.step else 0.0,
+            "open": int(self.open[0]),
+            "bound": float(leaves.min() if sense == "min" else leaves.max()) if len(leaves) else None,
+            "levels": [dict(zip(STATES, row, strict=True)) for row in counts.reshape(-1, len(STATES)).tolist()],
+        }
+
+
+def moment_of(job: Job, step: int | None = None) -> Moment:
+    index = index_of(job)
+    return _moment(index, index.visited if step is None else min(step, index.visited))
+
+
+_moment = lru_cache(maxsize=3)(Moment)

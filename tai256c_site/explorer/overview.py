@@ -1,0 +1,32 @@
+"""The icicle: each subtree as wide as its share of the work."""
+
+from typing import Any
+
+import numpy as np
+
+from tai256c_site.explorer.index import STATES
+from tai256c_site.explorer.moment import Moment
+
+MOST_CELLS = 900
+
+
+def icicle(moment: Moment, measure: str) -> dict[str, Any]:
+    """The heaviest subtrees by `measure` (seconds or nodes), as columns. Each starts at `start`."""
+    index = moment.index
+    weight = moment.seconds if measure == "seconds" else moment.size - moment.open
+    start = np.zeros(len(weight))
+    for parents, ones, zeros in index.families:
+        start[ones] = start[parents] + (weight[parents] - weight[ones] - weight[zeros]) / 2
+        start[zeros] = start[ones] + weight[ones]
+    places = np.flatnonzero(weight > 0)
+    if len(places) > MOST_CELLS:
+        places = np.sort(places[np.argpartition(-weight[places], MOST_CELLS)[:MOST_CELLS]])
+    return {
+        "measure": measure,
+        "number": index.number[places].tolist(),
+        "depth": index.columns["depth"][places].tolist(),
+        "start": start[places].round(6).tolist(),
+        "weight": weight[places].round(6).tolist(),
+        "decision": [STATES[code] for code in moment.state[places]],
+        "zero": index.is_zero[places].tolist(),
+    }

@@ -1,0 +1,59 @@
+"""The site's own styles and scripts, made fit to stand inside one HTML file."""
+
+import json
+import posixpath
+import re
+from base64 import b64encode
+from functools import cache
+from pathlib import Path
+
+from django.contrib.staticfiles import finders
+
+STYLES = ("css/base.css", "css/components.css", "css/figures.css", "reports/report.css")
+ENTRY = "reports/report.js"
+_RELATIVE_IMPORT = re.compile(r'^((?:import|export)\b[^";]*")(\.{1,2}/[^"]+)"', re.MULTILINE)
+
+
+@cache
+def assets() -> dict[str, str]:
+    """Our own files and Plotly's, so a template may mark them safe."""
+    return {
+        "styles": "\n".join(map(_read, STYLES)),
+        "theme": _script("js/theme.js"),
+        "plotly": _script("plotly/plotly.min.js"),
+        "import_map": json.dumps({"imports": modules(ENTRY)}),
+        "entry": ENTRY,
+        "logo": _data_url("image/svg+xml", _read("img/logo.svg")),
+    }
+
+
+def modules(entry: str) -> dict[str, str]:
+    """The module and all that it imports, as data URLs by their static paths.
+
+    Nothing is relative to a data URL, so each import is rewritten to such a path, for an import map to find.
+    """
+    found: dict[str, str] = {}
+    wanted = [entry]
+    for path in wanted:
+
+        def resolve(match: re.Match[str], folder: str = posixpath.dirname(path)) -> str:
+            imported = posixpath.normpath(posixpath.join(folder, match[2]))
+            if imported not in wanted:
+                wanted.append(imported)
+            return f'{match[1]}{imported}"'
+
+        found[path] = _data_url("text/javascript", _RELATIVE_IMPORT.sub(resolve, _read(path)))
+    return found
+
+
+def _script(path: str) -> str:
+    """Even within a string, these would end the element or hide its end."""
+    return re.sub(r"<(?=/script|!--)", r"\\x3c", _read(path), flags=re.IGNORECASE)
+
+
+def _data_url(kind: str, text: str) -> str:
+    return f"data:{kind};charset=utf-8;base64,{b64encode(text.encode()).decode()}"
+
+
+def _read(path: str) -> str:
+    return Path(finders.find(str(Path(path)))).read_text(encoding="utf-8")

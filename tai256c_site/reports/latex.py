@@ -1,0 +1,79 @@
+"""The summary as a LaTeX table that needs no package."""
+
+import re
+import unicodedata
+
+from tai256c_site.jobs.models import Job
+from tai256c_site.reports import claims
+from tai256c_site.reports.text import grouped, one_line
+
+SPECIALS = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\`{}",
+    "-": "-{}",  # no dashes from two or three in a row
+    **{
+        letter: f"\\{name}{{}}"
+        for letter, name in zip("ßøØłŁæÆ", ["ss", "o", "O", "l", "L", "ae", "AE"], strict=True)
+    },
+}
+ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def table(job: Job) -> str:
+    problem, options = job.context.problem, job.context.options
+    asked = {
+        "Job": escape(job.name),
+        "Instance": escape(job.problem.name),
+        "Sense": "minimise" if problem.sense == "min" else "maximise",
+        "Variables": grouped(problem.size),
+        "Cardinality": "none" if problem.cardinality is None else grouped(problem.cardinality),
+        "Method": claims.method_words(job),
+        "Target": "none" if options.target is None else _numbers(grouped(options.target)),
+    }
+    found = {"Status": claims.status_words(job)} | claims.totals(job)
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        rf"\caption{{{_numbers(claims.headline(job))}}}",
+        rf"\label{{tab:job{job.pk}}}",
+        r"\begin{tabular}{lp{0.5\linewidth}}",
+        r"\hline",
+        *(rf"{label} & {cell} \\" for label, cell in asked.items()),
+        r"\hline",
+        *(rf"{label} & {_numbers(cell)} \\" for label, cell in found.items()),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def escape(name: str) -> str:
+    """ASCII that prints the name under any engine. What the standard fonts lack becomes its code point."""
+    return "".join(map(_character, unicodedata.normalize("NFC", one_line(name))))
+
+
+def _character(character: str) -> str:
+    if character in SPECIALS or character.isascii():
+        return SPECIALS.get(character, character)
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
+        return f"\\{ACCENTS[marks[0]]}{{{letter}}}"
+    return f"(U+{ord(character):04X})"
+
+
+def _numbers(words: str) -> str:
+    """Our own words, with true minus signs."""
+    return re.sub(r"-(?=\d)", "$-$", words.replace("%", r"\%"))

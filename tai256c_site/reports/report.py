@@ -1,0 +1,80 @@
+"""The HTML report: one file that needs no server and no network."""
+
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from solver.problem import Problem
+from tai256c_site.environment import VERSION
+from tai256c_site.jobs import tally
+from tai256c_site.jobs.forms import shown_settings
+from tai256c_site.jobs.models import Job
+from tai256c_site.reports import claims, growth, inlining, orbits, reproducing
+from tai256c_site.reports.result import result
+from tai256c_site.reports.text import grouped, one_line, ranges, seconds_text
+
+LIBRARIES = ("numpy", "scipy", "numba", "igraph", "plotly")
+
+
+def html(request: HttpRequest, job: Job) -> str:
+    problem, shown = job.context.problem, result(job)
+    data = {
+        "job": shown,
+        "stem": reproducing.file_stem(job),
+        "symmetry": orbits.first_choice(job),
+        "rates": growth.rates(job),
+        "estimates": growth.estimates(job),
+    }
+    decisions = {key: sum(level[key] for level in job.levels) for key in tally.COUNTS if key != "pairs"}
+    context = data | {
+        "data": data,
+        "assets": inlining.assets(),
+        "name": one_line(job.name),
+        "instance": one_line(job.problem.name),
+        "notes": map(one_line, problem.notes),
+        "address": request.build_absolute_uri(job.get_absolute_url()),
+        "written": timezone.now(),
+        "status": claims.status_words(job),
+        "sentences": claims.sentences(job),
+        "totals": claims.totals(job),
+        "refusals": [check for check in shown["verifications"] if not check["valid"]],
+        "estimate": growth.describe(job) if job.kind == Job.Kind.ESTIMATE else None,
+        "decisions": {decision: count for decision, count in decisions.items() if count},
+        "problem": _problem(problem),
+        "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
+        "run": _run(job),
+    }
+    return render_to_string("reports/report.html", context)
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    return {
+        "in_catalogue": reproducing.catalogue_name(problem) is not None,
+        "pairs": np.count_nonzero(np.triu(problem.weights, 1)),
+        "linear": np.count_nonzero(problem.weights.diagonal()),
+        "constant": grouped(problem.constant),
+        "step": grouped(problem.unit * problem.step),
+        "clones": problem.clones
+        and {
+            "matrix": problem.clones.matrix,
+            "classes": [
+                {"size": len(members), "members": ranges(members)} for members in problem.clones.classes
+            ],
+        },
+    }
+
+
+def _run(job: Job) -> dict[str, str]:
+    """A job stores the program's version. Those of the libraries are today's, and are labelled so."""
+    moments = {"Created": job.created, "Started": job.started, "Ended": job.ended}
+    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+    return {label: f"{moment:%Y-%m-%d %H:%M:%S} UTC" for label, moment in moments.items() if moment} | {
+        "Time": f"{seconds_text(job.seconds)}; {seconds_text(job.work_seconds)} summed over the workers",
+        "Launched with": f"tai256c {job.version}",
+        "Report written with": f"tai256c {VERSION}, Python {platform.python_version()}, {libraries}",
+    }

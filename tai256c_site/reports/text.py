@@ -1,0 +1,55 @@
+"""Names and numbers as every report and export writes them."""
+
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from itertools import groupby
+
+from solver.numbers import decimal_text
+from solver.problem import Problem
+
+DIGITS_OF_A_FRACTION = 20
+
+
+def one_line(name: str) -> str:
+    """A file's name may hold line breaks, control characters and marks that reverse the text after them."""
+    return "".join(character if character.isprintable() else " " for character in name)
+
+
+def grouped(value: Fraction | int) -> str:
+    return decimal_text(value, grouped=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def bound_text(problem: Problem, cost: int | None) -> str:
+    """The value as a decimal, for programs. One that never ends is rounded to the side that claims less."""
+    if cost is None:
+        return ""
+    value = problem.value(cost)
+    if "/" not in (text := decimal_text(value)):
+        return text
+    rounding = ROUND_FLOOR if problem.sense == "min" else ROUND_CEILING
+    return f"{Context(DIGITS_OF_A_FRACTION, rounding).divide(value.numerator, value.denominator):f}"
+
+
+def gap_text(gap: float) -> str:
+    """A percentage, rounded up so that it never looks narrower than it is."""
+    return f"{Context(3, ROUND_CEILING).normalize(100 * Decimal(repr(gap))):f}%"
+
+
+def order_text(order: int) -> str:
+    """A group's order can have thousands of digits."""
+    return f"{Decimal(order):.15g}"
+
+
+def seconds_text(seconds: float) -> str:
+    return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.2f} s"
+
+
+def ranges(variables: Iterable[int]) -> str:
+    """Ascending variables from 0 as people count them, with each run given by its ends."""
+    runs = ([v + 1 for _, v in run] for _, run in groupby(enumerate(variables), lambda at: at[1] - at[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
