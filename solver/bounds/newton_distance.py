@@ -17,7 +17,7 @@ from solver.arrays import Array, pack, unpack
 from solver.bounds.projection import Projector, eigh, on_face
 from solver.subproblem import Subproblem
 
-T = dict(alpha=1.7, corner=0.375, rho=1.0, refresh=30, cond=0, fold=1, adapt=0.5, target=1.0, round=15, guard=10, wrho=1.0, most=3000)
+T = dict(alpha=1.7, corner=0.375, rho=1.0, refresh=30, cond=0, fold=1, adapt=0.5, target=1.0, round=15, guard=2.5, wrho=1.0, most=3000)
 MOST_PENALTY = 1e6  # times the size of the data; beyond it the bound is that of the face, but for rounding
 
 
@@ -62,7 +62,7 @@ class Distance:
         else:
             self.objective = on_face(objective / self.scale, self.normal)
         self.kind: type = np.float64 if self.penalty else np.float32
-        self.project = Projector(self.normal, T["refresh"])
+        self.project = Projector(self.normal)
         self.iterations, self.stretch, self.rho = 0, 0.0, T["rho"]
         self.miss, self.squared_norm = math.inf, self.corner**4
         primal, multipliers = self._inherited(unpack(warm)) if warm else self._centre()
@@ -102,7 +102,6 @@ class Distance:
     def _restart(self, primal: Array, multipliers: Array) -> None:
         self.state = (primal + (multipliers - self.objective) / self.rho).astype(self.kind)
         self.cost = (self.objective / self.rho).astype(self.kind)
-        self.project.forget()
         self._project()
 
     def _project(self) -> None:
@@ -127,12 +126,12 @@ class Distance:
         self.dual_drift = float(np.linalg.norm(self.state - first_state - self.primal + first_primal))
         # Y is in K1 but misses K2 a little. The multipliers price that, which leaves a second-order error.
         self.value = float(np.vdot(self.objective, primal) + np.vdot(self.multipliers, miss))
-        self.doubt = self.rho * self.miss**2
+        self.doubt = self.rho * self.miss * max(self.dual_drift, self.miss)
         self.stretch = max(0.0, y - self.value) / self.squared_norm
 
     def sharpen(self) -> None:
         """Go on in double precision and with exact projections."""
-        self.kind, self.project.refresh = np.float64, 1
+        self.kind, self.project.exact = np.float64, True
         self._restart(self.primal.astype(float), self.objective + self.rho * (self.state - self.primal))
 
     def balance(self) -> None:
@@ -144,7 +143,7 @@ class Distance:
     def _set_rho(self, rho: float) -> None:
         ratio = self.kind(self.rho / rho)
         self.state = self.primal + (self.state - self.primal) * ratio
-        self.project.other_values = self.project.other_values * ratio
+        self.project.rescale(ratio)
         self.rho, self.cost = rho, (self.objective / rho).astype(self.kind)
 
     def warm_start(self) -> bytes:

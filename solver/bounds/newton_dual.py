@@ -53,7 +53,8 @@ def read_dual(distance: Distance) -> Dual:
         quadratic = on_face(quadratic, np.full(count, count**-0.5), float(np.linalg.norm(quadratic)))
         slope -= slope.mean()
     least, shift = _least_on_sphere(quadratic, slope, count * centre * (1 - centre))
-    return Dual(float(scale * (level + least) + subproblem.constant), scale * pairs, scale * (squares - shift))
+    bound = float(scale * (level + least) + subproblem.constant)
+    return Dual(bound, scale * pairs, scale * (squares - shift) + distance.linear)
 
 
 def _least_on_sphere(quadratic: Array, slope: Array, squared_radius: float) -> tuple[float, float]:

@@ -12,7 +12,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "engine": "admm",
         "cuts": True,
         "branching": "covariance",
-        "order": "depth",
+        "order": "best",
         "symmetry": True,
         "isomorphism": True,
         "heuristic": True,
