@@ -1,7 +1,7 @@
 """The explorer on a large tree, and what viewers cost a running job.
 
-    python -m benchmarks.explorer tree      a synthetic tree of 300,000 nodes and depth 150, in Chromium
-    python -m benchmarks.explorer viewers   the same job with no viewer and with twenty
+python -m benchmarks.explorer tree      a synthetic tree of 300,000 nodes and depth 150, in Chromium
+python -m benchmarks.explorer viewers   the same job with no viewer and with twenty
 """
 
 import json
@@ -60,7 +60,9 @@ def tree(nodes: int = 300_000, depth: int = 150, keep: Path | None = None) -> No
 @contextmanager
 def _chromium(site: Site) -> Iterator[Page]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium"))
+        )
         yield browser.new_page(base_url=site.url, viewport={"width": 1440, "height": 900})
         browser.close()
 
@@ -83,7 +85,9 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
         for number in chance.sample(numbers, 20):
             page.wait_for_timeout(1000)
             waits.append(page.evaluate(SELECT, number))
-        print(f"selecting a node {where}: median {statistics.median(waits):.0f} ms, worst {max(waits):.0f} ms")
+        print(
+            f"selecting a node {where}: median {statistics.median(waits):.0f} ms, worst {max(waits):.0f} ms"
+        )
     sizes += [len(response.body()) for response in responses]
 
     everything = ",".join(map(str, chance.sample(anywhere, 200)))
@@ -109,7 +113,9 @@ def viewers(count: int = 20, repeats: int = 3, workers: int = 2, target: str = "
             for watching, taken in seconds.items():
                 job, server = _watched(site, watching, fields)
                 taken.append(job["seconds"])
-                print(f"{watching:3} viewers: {job['nodes']:,} nodes in {taken[-1]:.1f} s; web server {server:.1%} of a core")
+                print(
+                    f"{watching:3} viewers: {job['nodes']:,} nodes in {taken[-1]:.1f} s; web server {server:.1%} of a core"
+                )
         print(f"slowed by {statistics.median(seconds[count]) / statistics.median(seconds[0]) - 1:.1%}")
 
 
@@ -138,7 +144,9 @@ def _view(site: Site, job_id: int) -> None:
             if job["state"] in ENDED:
                 return
             if job["nodes"] > shown and time.monotonic() >= not_before:
-                answer = site.get(f"/api/jobs/{job_id}/tree?live=true&selected=latest&overview=seconds&marks=120")
+                answer = site.get(
+                    f"/api/jobs/{job_id}/tree?live=true&selected=latest&overview=seconds&marks=120"
+                )
                 shown, not_before = answer["steps"], time.monotonic() + answer["wait"]
 
 

@@ -18,7 +18,9 @@ ROWS_A_BATCH = 5000
 def store(nodes: int, depth: int, seed: int = 0) -> models.Job:
     """A cancelled job on tai256c with at least that many nodes, visited breadth first."""
     with transaction.atomic():
-        job = launching.launch({"instance": "tai256c", "method": "paper", "target": 44_150_000, "name": "synthetic"})
+        job = launching.launch(
+            {"instance": "tai256c", "method": "paper", "target": 44_150_000, "name": "synthetic"}
+        )
         job.turns.all().delete()
         job.frontier.all().delete()
         batch: list[Visit] = []
@@ -62,7 +64,9 @@ def _visits(context: Context, branchings: list[int], chance: random.Random) -> I
                 target,
                 proof=b"",
                 orbit=(variables[depth],) if branches else (),
-                brackets=tuple(Bracket(bound * (1 - width), bound * (1 + width)) for width in (1e-2, 1e-3, 1e-5)),
+                brackets=tuple(
+                    Bracket(bound * (1 - width), bound * (1 + width)) for width in (1e-2, 1e-3, 1e-5)
+                ),
                 fractional=chance.randbytes(size),
                 seconds=chance.expovariate(1 / SECONDS_A_NODE),
             )
@@ -78,4 +82,6 @@ def _store(job: models.Job, visits: list[Visit]) -> None:
         job.seconds += visit.seconds
         rows.append(models.Node.of(job, visit, job.visited, job.seconds))
         tally.count(job, visit)
-    models.NodeDetail.objects.bulk_create(map(models.NodeDetail.of, models.Node.objects.bulk_create(rows), visits))
+    models.NodeDetail.objects.bulk_create(
+        map(models.NodeDetail.of, models.Node.objects.bulk_create(rows), visits)
+    )

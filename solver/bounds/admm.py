@@ -100,7 +100,9 @@ class Admm:
         self.own = objective.diagonal().copy()  # with the diagonal's equations it only adds a constant
         self.cost = objective - frame.tied(self.own)
         self.scale = float(np.linalg.norm(self.cost)) / size / frame.variance or 1.0
-        start = Start.inherited(subproblem, frame, warm) if warm else Start.cold(frame, FIRST_RHO * self.scale)
+        start = (
+            Start.inherited(subproblem, frame, warm) if warm else Start.cold(frame, FIRST_RHO * self.scale)
+        )
         self.w, self.cuts, self.rho = start.w.astype(np.float32, order="C"), start.cuts, start.rho
         self.project = Projector(self.normal)
         self.iterations, self.lower = 0, -math.inf

@@ -121,7 +121,13 @@ def _folded(positions: Array, coefficients: Array, places: Array, spins: Array) 
 
 @njit(cache=True)
 def _rows(
-    positions: Array, coefficients: Array, literals: Array, size: int, corner: float, mean: float, stretch: float
+    positions: Array,
+    coefficients: Array,
+    literals: Array,
+    size: int,
+    corner: float,
+    mean: float,
+    stretch: float,
 ) -> tuple[Array, Array, Array, Array, Array]:
     count, width = positions.shape
     starts = np.zeros(count + 1, dtype=np.uint32)

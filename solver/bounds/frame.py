@@ -59,7 +59,9 @@ class Frame(NamedTuple):
 
     def forms_in(self, rows: Array) -> Array:
         """Linear forms in (1, s) as forms in u."""
-        return np.column_stack([(rows[:, 0] + self.mean * rows[:, 1:].sum(axis=1)) / self.corner, rows[:, 1:]])
+        return np.column_stack(
+            [(rows[:, 0] + self.mean * rows[:, 1:].sum(axis=1)) / self.corner, rows[:, 1:]]
+        )
 
     def forms_out(self, rows: Array) -> Array:
         return np.column_stack([rows[:, 0] * self.corner - self.mean * rows[:, 1:].sum(axis=1), rows[:, 1:]])

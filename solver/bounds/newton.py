@@ -12,12 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
-from solver.bounds.newton_distance import Distance, T
+from solver.bounds.newton_distance import Distance
 from solver.bounds.newton_dual import Dual, read_dual
 from solver.bounds.protocol import Bracket, Multipliers
 from solver.subproblem import Subproblem
 
 TOLERANCE = 1e-8  # a bracket this narrow, against the size of the objective, is the relaxation's value
+ROUND, MOST_ITERATIONS = 15, 3000
+# An unfinished inner solve can land below the value. On tai64c and tai256c that was by 1.9 times its doubt
+# at most. Too low an upper end can cause a needless branching, and never a wrong pruning.
+GUARD = 2.5
 
 
 class Step(NamedTuple):
@@ -51,7 +55,7 @@ class NewtonBracketing:
 
     def brackets(self, goal: float) -> Iterator[Bracket]:
         """Start at the goal, since no y above it can matter, and step once g(y) is known well enough."""
-        y, last = min(goal, self._upper), self.iterations + T["most"]
+        y, last = min(goal, self._upper), self.iterations + MOST_ITERATIONS
         while True:
             value, doubt = self._work(y)
             self._upper = min(self._upper, value + doubt)
@@ -65,7 +69,7 @@ class NewtonBracketing:
 
     def evaluate(self, y: float, tolerance: float = 1e-4) -> Step:
         """g(y) and its slope, to about the given relative tolerance. Newton's next y is y - g / slope."""
-        last = self.iterations + T["most"]
+        last = self.iterations + MOST_ITERATIONS
         while True:
             value, doubt = self._work(y)
             wanted = max(tolerance * abs(y - value), TOLERANCE * self._size)
@@ -80,8 +84,8 @@ class NewtonBracketing:
             distance.balance()
         if distance.kind is np.float32 and distance.miss < 3e-6 * distance.squared_norm**0.5:
             distance.sharpen()
-        distance.iterate((y - constant) / distance.scale, T["round"])
-        return distance.value * distance.scale + constant, T["guard"] * distance.doubt * distance.scale
+        distance.iterate((y - constant) / distance.scale, ROUND)
+        return distance.value * distance.scale + constant, GUARD * distance.doubt * distance.scale
 
     def _bracket(self) -> Bracket:
         dual = read_dual(self._distance)

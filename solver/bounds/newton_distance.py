@@ -17,7 +17,10 @@ from solver.arrays import Array, pack, unpack
 from solver.bounds.projection import Projector, eigh, on_face
 from solver.subproblem import Subproblem
 
-T = dict(alpha=1.7, corner=0.375, rho=1.0, refresh=30, cond=0, fold=1, adapt=0.5, target=1.0, round=15, guard=2.5, wrho=1.0, most=3000)
+OVER_RELAXATION = 1.7
+CORNER = 0.375  # t, over the root of the problem's size: 6 for tai256c
+COLD_RHO, WARM_RHO = 1.0, 0.2
+DUAL_SHARE = 0.5  # rho settles where Y travels this far for each unit that the multipliers do
 MOST_PENALTY = 1e6  # times the size of the data; beyond it the bound is that of the face, but for rounding
 
 
@@ -45,7 +48,7 @@ class Distance:
 
     def __init__(self, subproblem: Subproblem, penalty: float | None, warm: bytes | None) -> None:
         self.subproblem, count, remaining = subproblem, len(subproblem.free), subproblem.remaining
-        self.corner = max(1.0, T["corner"] * math.sqrt(subproblem.problem.size))
+        self.corner = max(1.0, CORNER * math.sqrt(subproblem.problem.size))
         self.linear = subproblem.matrix.diagonal()
         self.pairs = subproblem.matrix - np.diag(self.linear)
         objective = np.zeros((count + 1, count + 1))
@@ -63,7 +66,7 @@ class Distance:
             self.objective = on_face(objective / self.scale, self.normal)
         self.kind: type = np.float64 if self.penalty else np.float32
         self.project = Projector(self.normal)
-        self.iterations, self.stretch, self.rho = 0, 0.0, T["rho"]
+        self.iterations, self.stretch, self.rho = 0, 0.0, COLD_RHO
         self.miss, self.squared_norm = math.inf, self.corner**4
         primal, multipliers = self._inherited(unpack(warm)) if warm else self._centre()
         self._restart(primal, multipliers)
@@ -72,7 +75,9 @@ class Distance:
         """The mean of all solutions, and multipliers whose slack is semidefinite and zero at that mean."""
         count, remaining = len(self.subproblem.free), self.subproblem.remaining
         share = 0.5 if remaining is None else remaining / count
-        primal = np.full((count + 1,) * 2, 0.25 if remaining is None else share * (remaining - 1) / (count - 1))
+        primal = np.full(
+            (count + 1,) * 2, 0.25 if remaining is None else share * (remaining - 1) / (count - 1)
+        )
         primal[0] = primal[:, 0] = self.corner * share
         np.fill_diagonal(primal, share)
         primal[0, 0] = self.corner**2
@@ -88,13 +93,14 @@ class Distance:
         multipliers = np.zeros((len(stays),) * 2)
         multipliers[np.tri(len(stays), dtype=bool)] = stored["multipliers"]
         multipliers = (multipliers + np.tril(multipliers, -1).T) * (stored["scale"] / self.scale)
-        if T["fold"]:
-            column = multipliers @ fold
-            column[0] = fold @ column
-            multipliers[0] = multipliers[:, 0] = column
-        multipliers[0, 0] -= (float(self.subproblem.constant) - stored["constant"]) / self.scale / self.corner**2
+        column = multipliers @ fold
+        column[0] = fold @ column
+        multipliers[0] = multipliers[:, 0] = column
+        multipliers[0, 0] -= (
+            (float(self.subproblem.constant) - stored["constant"]) / self.scale / self.corner**2
+        )
         moved = len(self.subproblem.free) + len(self.subproblem.zeros) < stored["unset"]
-        self.rho = T["wrho"] if moved else float(stored["rho"] * stored["scale"]) / self.scale
+        self.rho = WARM_RHO if moved else float(stored["rho"] * stored["scale"]) / self.scale
         factor = stored["factor"].astype(float)
         primal = factor[:, stays].T @ factor[:, stays]
         return primal, multipliers[np.ix_(stays, stays)]
@@ -113,7 +119,7 @@ class Distance:
         shrink = self.rho / (self.rho + self.stretch)
         first_state, first_primal = self.state.copy(), self.primal
         for _ in range(count):
-            _step(self.state, self.primal, self.cost, shrink, self.corner, T["alpha"])
+            _step(self.state, self.primal, self.cost, shrink, self.corner, OVER_RELAXATION)
             self._project()
         self.iterations += count
         moved = self.state.copy()
@@ -135,9 +141,9 @@ class Distance:
         self._restart(self.primal.astype(float), self.objective + self.rho * (self.state - self.primal))
 
     def balance(self) -> None:
-        """Move rho so that Y and the multipliers travel equally far."""
+        """Move rho so that Y and the multipliers travel about equally far."""
         if self.drift > 0 and self.dual_drift > 0:
-            ratio = (self.dual_drift / self.drift * T["target"]) ** T["adapt"]
+            ratio = math.sqrt(self.dual_drift / self.drift * DUAL_SHARE)
             self._set_rho(min(max(self.rho * min(max(ratio, 0.5), 2), 1e-4), 1e3))
 
     def _set_rho(self, rho: float) -> None:

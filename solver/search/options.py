@@ -71,6 +71,12 @@ class Options:
         chosen = PRESETS[method] | given
         if "target" in given:
             chosen["target"] = typed(given["target"], "the target")
+        if chosen["engine"] == "newton":
+            if given.get("cuts"):
+                raise InputError(
+                    "cuts need the admm engine; Newton-bracketing bounds the plain DNN relaxation"
+                )
+            chosen["cuts"] = False
         if not chosen["symmetry"]:
             if given.get("isomorphism"):
                 raise InputError("isomorphism pruning needs symmetry to be on")

@@ -1,6 +1,6 @@
 """Arguments that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -25,3 +25,32 @@ Maximize = Annotated[
     bool, typer.Option("--maximize", help="Maximise, if the file does not say.", rich_help_panel=_FILES)
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Processes.", show_default="one a core")]
+Ones = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 1, as in 1,17.")]
+Zeros = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 0.")]
+
+Method = Annotated[str, typer.Option(help="cuts is our fastest method; paper is the paper's.")]
+TimeLimit = Annotated[str | None, typer.Option(metavar="SECONDS", help="Stop after this long.")]
+NodeLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after this many nodes.")]
+Seed = Annotated[int, typer.Option(help="Seeds every random choice.")]
+
+
+def _preset(help: str) -> Any:
+    return typer.Option(help=help, rich_help_panel="Changing the method", show_default=False)
+
+
+Engine = Annotated[str | None, _preset("admm or newton.")]
+Cuts = Annotated[bool | None, _preset("Integrality cuts, for admm.")]
+Branching = Annotated[str | None, _preset("covariance or average.")]
+Order = Annotated[str | None, _preset("best, breadth or depth.")]
+Symmetry = Annotated[bool | None, _preset("Branch on orbits.")]
+Isomorphism = Annotated[bool | None, _preset("Close the images of nodes that are dealt with.")]
+Heuristic = Annotated[bool | None, _preset("Look for solutions by tabu search and rounding.")]
+Penalty = Annotated[str | None, _preset("A finite lambda, in place of the cardinality constraint.")]
+
+
+def variables(listed: str) -> list[int]:
+    from solver.search.options import whole_number
+
+    return [whole_number(item, "a variable", 1) for item in listed.replace(",", " ").split()]

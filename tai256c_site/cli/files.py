@@ -1,3 +1,126 @@
-from collections.abc import Callable
+"""The commands that search nothing: inspect, evaluate and convert."""
 
-COMMANDS: list[Callable[..., None]] = []
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import solver
+from solver.errors import InputError
+from solver.numbers import exact_keys, typed
+from tai256c_site.cli import arguments as arg
+from tai256c_site.cli import terminal
+
+MEMBERS_SHOWN, ORBITS_SHOWN = 8, 50
+
+
+def inspect(
+    instance: arg.Instance,
+    ones: arg.Ones = "",
+    zeros: arg.Zeros = "",
+    json: arg.Json = False,
+    format: arg.Format = None,
+    cardinality: arg.Cardinality = None,
+    maximize: arg.Maximize = False,
+) -> None:
+    """Show a problem's size, symmetry group and orbits. With --ones 1, tai256c gives the paper's Table 1."""
+    from solver import inspecting
+
+    problem = solver.load(instance, format=format, cardinality=cardinality, maximize=maximize)
+    facts = inspecting.inspect(inspecting.fixed(problem, arg.variables(ones), arg.variables(zeros)))
+    terminal.print_notes(problem.notes)
+    if json:
+        # Python refuses to print or parse an integer of more than 4,300 digits, and 2048! has 5,895.
+        order = facts["group_order"]
+        terminal.print_json(facts | {"group_order": order if order < 10**4000 else terminal.size(order)})
+        return
+    classes = facts["clone_classes"]
+    terminal.print_rows(
+        {
+            "Instance": problem.name,
+            "Objective": f"{problem.sense}imise",
+            "Variables": problem.size,
+            "Cardinality": "none" if problem.cardinality is None else problem.cardinality,
+            "Clone classes": classes and " and ".join(map(str, classes)),
+            "Best known": terminal.number(facts["best_known_value"]),
+            "Group order": terminal.size(facts["group_order"]),
+            "Flip": "flipping all variables keeps the value" if facts["flip_symmetric"] else None,
+            "Orbits": len(facts["orbits"]),
+        }
+    )
+    print(f"\n{'Size':>5} {'Average':>18} {'By the text':>18}  Members")
+    for orbit, *averages in zip(
+        facts["orbits"][:ORBITS_SHOWN], facts["averages"], facts["averages_by_text"], strict=False
+    ):
+        members = " ".join(map(str, orbit[:MEMBERS_SHOWN])) + " ..." * (len(orbit) > MEMBERS_SHOWN)
+        print(f"{len(orbit):>5}", *(f"{average:>18,.9g}" for average in averages), "", members)
+    if len(facts["orbits"]) > ORBITS_SHOWN:
+        print(f"and {len(facts['orbits']) - ORBITS_SHOWN} more; --json has them all")
+
+
+def evaluate(
+    instance: arg.Instance,
+    solution_file: Annotated[
+        Path, typer.Argument(help="A .sln file, zeros and ones, or the variables at 1.")
+    ],
+    json: arg.Json = False,
+    format: arg.Format = None,
+    cardinality: arg.Cardinality = None,
+    maximize: arg.Maximize = False,
+) -> None:
+    """Price a solution. This works for every QAPLIB instance, also those that cannot be solved."""
+    from solver import evaluating
+
+    found = evaluating.evaluate(
+        instance, solution_file, format=format, cardinality=cardinality, maximize=maximize
+    )
+    if json:
+        terminal.print_json(exact_keys(value=found.value, stated_value=found.stated) | {"notes": found.notes})
+        return
+    terminal.print_notes(found.notes)
+    terminal.print_rows({"Value": terminal.number(found.value)})
+
+
+def convert(
+    instance: arg.Instance,
+    to: Annotated[str, typer.Option(metavar="FORMAT", help="Any format that --format takes, or lp.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", show_default="standard output")
+    ] = None,
+    penalty: Annotated[
+        str | None, typer.Option(metavar="LAMBDA", help="Write the paper's QUBO(I0, I1, lambda).")
+    ] = None,
+    ones: arg.Ones = "",
+    zeros: arg.Zeros = "",
+    format: arg.Format = None,
+    cardinality: arg.Cardinality = None,
+    maximize: arg.Maximize = False,
+) -> None:
+    """Write a problem in another format."""
+    from solver.formats.writing import write
+    from solver.inspecting import fixed
+    from solver.penalty import penalty_qubo
+
+    problem = solver.load(instance, format=format, cardinality=cardinality, maximize=maximize)
+    terminal.print_notes(problem.notes)
+    if penalty is not None:
+        subproblem = fixed(problem, arg.variables(ones), arg.variables(zeros))
+        problem = penalty_qubo(subproblem, typed(penalty, "the penalty"))
+    elif ones or zeros:
+        raise InputError("--ones and --zeros go with --penalty")
+    text, notes = write(problem, to)
+    terminal.print_notes(notes)
+    if output is None:
+        sys.stdout.write(text)
+        return
+    if output.exists() and Path(instance).exists() and output.samefile(instance):
+        raise InputError(f"{output} is the instance itself; give another file")
+    try:
+        output.write_text(text)
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror}") from None
+
+
+COMMANDS: list[Callable[..., None]] = [inspect, evaluate, convert]

@@ -21,7 +21,14 @@ OPEN, BRANCHED = STATES.index("open"), STATES.index(Decision.BRANCHED)
 NEVER = 2**31 - 1  # the number of a node that has not been visited
 JOBS_KEPT = 4
 
-COPIED = [("number", "i4"), ("bound", "f8"), ("at", "f8"), ("seconds", "f8"), ("orbit_size", "i2"), ("variable", "f4")]
+COPIED = [
+    ("number", "i4"),
+    ("bound", "f8"),
+    ("at", "f8"),
+    ("seconds", "f8"),
+    ("orbit_size", "i2"),
+    ("variable", "f4"),
+]
 READ = np.dtype([*COPIED, ("decision", "O"), ("path", "O")])
 COLUMNS = [*COPIED, ("state", "i1"), ("depth", "i2"), ("parent", "i4"), ("child", "i4")]
 

@@ -50,7 +50,9 @@ class Moment:
     def totals(self, sense: str) -> dict[str, Any]:
         """`bound` is the weakest of any leaf, and `levels` counts the nodes of each depth by decision."""
         leaves = self.bound[self.exists & (self.state != BRANCHED) & ~np.isnan(self.bound)]
-        cells = self.index.columns["depth"][self.exists].astype(np.intp) * len(STATES) + self.state[self.exists]
+        cells = (
+            self.index.columns["depth"][self.exists].astype(np.intp) * len(STATES) + self.state[self.exists]
+        )
         counts = np.bincount(cells, minlength=(cells.max() // len(STATES) + 1) * len(STATES))
         return {
             "step": self.step,
@@ -58,7 +60,9 @@ class Moment:
             "at": float(self.index.columns["at"][self.latest]) if self.step else 0.0,
             "open": int(self.open[0]),
             "bound": float(leaves.min() if sense == "min" else leaves.max()) if len(leaves) else None,
-            "levels": [dict(zip(STATES, row, strict=True)) for row in counts.reshape(-1, len(STATES)).tolist()],
+            "levels": [
+                dict(zip(STATES, row, strict=True)) for row in counts.reshape(-1, len(STATES)).tolist()
+            ],
         }
 
 

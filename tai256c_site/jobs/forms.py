@@ -18,7 +18,9 @@ def _text(label: str, hint: str = "", **attributes: Any) -> forms.CharField:
     return forms.CharField(label=label, help_text=hint, required=False, widget=widget)
 
 
-def _choice(label: str, names: dict[str, str], hint: str = "", unset: str | None = "as the method") -> forms.CharField:
+def _choice(
+    label: str, names: dict[str, str], hint: str = "", unset: str | None = "as the method"
+) -> forms.CharField:
     choices = [*([("", unset)] if unset else []), *names.items()]
     return forms.CharField(label=label, help_text=hint, required=False, widget=forms.Select(choices=choices))
 
@@ -81,7 +83,8 @@ class LaunchForm(forms.Form):
 def preset_words() -> dict[str, dict[str, str]]:
     """What each method sets, in the form's words."""
     return {
-        method: {name: _words(name, value) for name, value in preset.items()} for method, preset in PRESETS.items()
+        method: {name: _words(name, value) for name, value in preset.items()}
+        for method, preset in PRESETS.items()
     }
 
 

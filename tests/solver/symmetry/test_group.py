@@ -3,10 +3,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from solver.instances.catalogue import best_known_solution
 
 import solver
 from solver import Problem
+from solver.instances.catalogue import best_known_solution
 from solver.symmetry.group import is_flip_symmetric, symmetry_group
 from tests.brute_force import max_cut, random_problem, solutions
 

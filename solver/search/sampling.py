@@ -1,0 +1,112 @@
+"""The paper's estimator of a tree's size (its section 5.3), as a record that is advanced level by level.
+
+It visits nothing itself. `wanted` names the nodes to visit next, and `advance` takes what became of them.
+Repeats draw their own samples, and a node that several of them draw is visited once.
+"""
+
+import random
+import statistics
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from solver.errors import InputError
+from solver.search.node import ONE, ZERO
+from solver.search.options import whole_number
+
+MOST_REPEATS = 100
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Whole levels until one has `whole_until` nodes; then `sample_size` of any `sample_from` or more."""
+
+    whole_until: int = 1000
+    sample_from: int = 500
+    sample_size: int = 100
+    repeats: int = 1
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Sampling":
+        """From whichever of the fields are in `given`, checked."""
+        names = [part.name for part in fields(cls) if given.get(part.name) not in (None, "")]
+        sampling = cls(**{name: whole_number(given[name], f"the option {name}", 1) for name in names})
+        if sampling.repeats > MOST_REPEATS:
+            raise InputError(f"at most {MOST_REPEATS} repeats are allowed, not {sampling.repeats}")
+        return sampling
+
+
+@dataclass
+class Walk:
+    """One repeat. `levels` has the paper's t-hat for each depth, and `sample` is drawn from the last."""
+
+    levels: list[float] = field(default_factory=lambda: [1.0])
+    sample: list[str] = field(default_factory=lambda: [""])
+    sampling: bool = False
+
+
+@dataclass
+class Survey:
+    """`visited` and `seconds` are for each finished depth: the nodes visited, and their core-seconds."""
+
+    sampling: Sampling
+    seed: int
+    walks: list[Walk]
+    visited: list[int] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
+    exact: bool = True
+
+    @classmethod
+    def start(cls, sampling: Sampling, seed: int) -> "Survey":
+        return cls(sampling, seed, [Walk() for _ in range(sampling.repeats)])
+
+    @property
+    def wanted(self) -> set[str]:
+        """The paths to visit at the current depth. None are left once the estimate is complete."""
+        return {path for walk in self.walks for path in walk.sample}
+
+    def advance(self, branched: Collection[str], seconds: float) -> None:
+        """All `wanted` nodes have been visited, in these core-seconds, and those in `branched` have children."""
+        rules = self.sampling
+        self.visited.append(len(self.wanted))
+        self.seconds.append(seconds)
+        for repeat, walk in enumerate(self.walks):
+            children = [path + step for path in walk.sample if path in branched for step in (ONE, ZERO)]
+            if children:
+                walk.levels.append(walk.levels[-1] * len(children) / len(walk.sample))
+            walk.sampling |= len(children) >= rules.whole_until
+            if walk.sampling and len(children) >= max(rules.sample_from, rules.sample_size + 1):
+                draw = random.Random(f"{self.seed} {repeat} {len(self.visited)}")
+                children, self.exact = sorted(draw.sample(children, rules.sample_size)), False
+            walk.sample = children
+
+    def summary(self, workers: int) -> dict[str, Any]:
+        """The estimate so far: means over the repeats. Until it is `complete`, deeper levels are missing."""
+        totals = [sum(walk.levels) for walk in self.walks]
+        per_depth = [
+            sum(walk.levels[depth] for walk in self.walks if depth < len(walk.levels)) / len(totals)
+            for depth in range(max(len(walk.levels) for walk in self.walks))
+        ]
+        rates = [seconds / count for seconds, count in zip(self.seconds, self.visited, strict=True)]
+        core_seconds = sum(nodes * rate for nodes, rate in zip(per_depth, rates + rates[-1:], strict=False))
+        return {
+            "complete": not self.wanted,
+            "exact": self.exact and not self.wanted,
+            "estimated_nodes": round(statistics.fmean(totals)),
+            "estimated_seconds": core_seconds / workers,
+            "estimated_core_seconds": core_seconds,
+            "estimated_nodes_per_depth": per_depth,
+            "repeat_nodes": [round(total) for total in totals],
+            "standard_deviation": statistics.stdev(totals) if len(totals) > 1 else None,
+            "sampled_nodes": sum(self.visited),
+            "sampled_nodes_per_depth": list(self.visited),
+            "workers": workers,
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Survey":
+        walks = [Walk(**walk) for walk in stored["walks"]]
+        return cls(**stored | {"sampling": Sampling(**stored["sampling"]), "walks": walks})

@@ -1,0 +1,92 @@
+"""Talk to the person at the terminal. Results go to standard output, and all else to standard error."""
+
+import json
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from solver.numbers import decimal_text
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False))
+
+
+def print_rows(rows: dict[str, object]) -> None:
+    """Labels and values in two columns, less the values that are None."""
+    shown = {label: value for label, value in rows.items() if value is not None}
+    width = max(map(len, shown))
+    for label, value in shown.items():
+        print(f"{label:<{width}}  {printable(str(value))}")
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {printable(note)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def number(value: Fraction | int | None) -> str | None:
+    return None if value is None else decimal_text(value, grouped=True)
+
+
+def size(count: int) -> str:
+    """A count, however large."""
+    return f"{count:,}" if count < 10**15 else f"{Decimal(count):.3e}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.1f} {unit}"
+    return f"{seconds:.2f} s"
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """One line that is rewritten on a terminal. A log gets a new line every ten seconds."""
+    live, last = sys.stderr.isatty(), time.monotonic()
+
+    def show(text: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= (0.2 if live else 10):
+            last = time.monotonic()
+            print(f"\r{text}\x1b[K" if live else text, end="" if live else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C or SIGTERM asks for a clean stop, and the second ends the command at once."""
+    before = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM)}
+    asked = False
+
+    def restore() -> None:
+        for kind, handler in before.items():
+            signal.signal(kind, handler)
+
+    def ask(*_: object) -> None:
+        nonlocal asked
+        asked = True
+        restore()
+
+    for kind in before:
+        signal.signal(kind, ask)
+    try:
+        yield lambda: asked
+    finally:
+        restore()
