@@ -1,24 +1,12 @@
 """What a problem is, before any search: its size, its clones and its symmetry."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from solver.errors import InputError
 from solver.instances.catalogue import best_known_value
-from solver.problem import Problem
 from solver.search.branching import orbit_table
 from solver.search.context import Context
 from solver.search.options import Options
 from solver.subproblem import Subproblem
-
-
-def fixed(problem: Problem, ones: Sequence[int] = (), zeros: Sequence[int] = ()) -> Subproblem:
-    """The subproblem for variables that a person named, so counted from 1."""
-    if outside := [variable for variable in (*ones, *zeros) if not 1 <= variable <= problem.size]:
-        raise InputError(f"there is no variable {outside[0]}; they run from 1 to {problem.size}")
-    if both := set(ones) & set(zeros):
-        raise InputError(f"variable {min(both)} cannot be fixed to both 1 and 0")
-    return Subproblem(problem, (one - 1 for one in ones), (zero - 1 for zero in zeros))
 
 
 def inspect(subproblem: Subproblem) -> dict[str, Any]:

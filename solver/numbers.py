@@ -73,3 +73,16 @@ def exact_keys(**values: Fraction | int | None) -> dict[str, int | float | str |
             (None, None) if value is None else (plain(value), decimal_text(value))
         )
     return keys
+
+
+def count_text(count: int, *, grouped: bool = False) -> str:
+    """A count such as a group's order: in full while that can be read, and else as 1.234e+567."""
+    return decimal_text(count, grouped=grouped) if count < 10**21 else f"{Decimal(count):.3e}"
+
+
+def variable_list(listed: str) -> list[int]:
+    """Variables as a person lists them: with commas or spaces between."""
+    items = listed.replace(",", " ").split()
+    if odd := [item for item in items if not (item.isascii() and item.isdigit() and len(item) < 10)]:
+        raise InputError(f"a variable is a whole number from 1, not {odd[0][:40]!r}")
+    return [int(item) for item in items]

@@ -1,11 +1,12 @@
 """A problem with some variables fixed: the paper's BQOP(I0, I1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Array
+from solver.errors import InputError
 from solver.problem import Problem
 
 
@@ -59,3 +60,12 @@ class Subproblem:
         if self.remaining is None:
             return None
         return np.concatenate([[len(self.free) - 2.0 * self.remaining], np.ones(len(self.free))])
+
+
+def fixed(problem: Problem, ones: Sequence[int] = (), zeros: Sequence[int] = ()) -> Subproblem:
+    """The subproblem for variables that a person named, so counted from 1."""
+    if outside := [variable for variable in (*ones, *zeros) if not 1 <= variable <= problem.size]:
+        raise InputError(f"there is no variable {outside[0]}; they run from 1 to {problem.size}")
+    if both := set(ones) & set(zeros):
+        raise InputError(f"variable {min(both)} cannot be fixed to both 1 and 0")
+    return Subproblem(problem, (one - 1 for one in ones), (zero - 1 for zero in zeros))

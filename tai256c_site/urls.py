@@ -10,9 +10,9 @@ urlpatterns = [
     path("", include("tai256c_site.access.views")),
     path("", include("tai256c_site.jobs.pages")),
     path("", include("tai256c_site.explorer.urls")),
-    path("", include("tai256c_site.problems.urls")),
+    path("", include("tai256c_site.problems.pages")),
     path("", include("tai256c_site.reports.urls")),
-    path("", include("tai256c_site.lessons.urls")),
-    path("", include("tai256c_site.estimates.urls")),
+    path("", include("tai256c_site.lessons.pages")),
+    path("", include("tai256c_site.estimates.pages")),
 ]
 handler400 = "tai256c_site.access.middleware.bad_request"

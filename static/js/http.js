@@ -1,30 +1,42 @@
 // Calls to the site's JSON API. A refusal throws an Error whose message is the server's own sentence.
 //
-//   get(url, parameters?), post(url, body?), remove(url) -> Promise of the answer
+//   get(url, parameters?), post(url, body or FormData?), remove(url) -> Promise of the answer
+//   saveFile(url, parameters?) downloads the answer, unless it is a refusal
 
-async function call(url, options) {
+async function respond(url, options) {
   let response;
   try {
     response = await fetch(url, options);
   } catch {
     throw new Error("The server cannot be reached.");
   }
-  const answer = await response.json().catch(() => null);
-  if (response.ok) return answer;
-  const said = answer?.detail;
+  if (response.ok) return response;
+  const said = (await response.json().catch(() => null))?.detail;
   const message = typeof said === "string" ? said : `the server answered ${response.status} ${response.statusText}`;
   throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), { status: response.status });
 }
 
+const call = async (url, options) => (await respond(url, options)).json().catch(() => null);
+
 function change(method, url, body) {
-  const headers = { "Content-Type": "application/json" };
-  return call(url, { method, headers, body: body && JSON.stringify(body) });
+  if (body instanceof FormData) return call(url, { method, body });
+  return call(url, { method, headers: { "Content-Type": "application/json" }, body: body && JSON.stringify(body) });
 }
 
-export function get(url, parameters = {}) {
+function address(url, parameters = {}) {
   const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null && value !== "")).toString();
-  return call(query ? `${url}?${query}` : url);
+  return query ? `${url}?${query}` : url;
 }
 
+export const get = (url, parameters) => call(address(url, parameters));
 export const post = (url, body = {}) => change("POST", url, body);
 export const remove = (url) => change("DELETE", url);
+
+export async function saveFile(url, parameters) {
+  const response = await respond(address(url, parameters));
+  const link = document.createElement("a");
+  link.download = /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1];
+  link.href = URL.createObjectURL(await response.blob());
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}

@@ -48,9 +48,3 @@ Symmetry = Annotated[bool | None, _preset("Branch on orbits.")]
 Isomorphism = Annotated[bool | None, _preset("Close the images of nodes that are dealt with.")]
 Heuristic = Annotated[bool | None, _preset("Look for solutions by tabu search and rounding.")]
 Penalty = Annotated[str | None, _preset("A finite lambda, in place of the cardinality constraint.")]
-
-
-def variables(listed: str) -> list[int]:
-    from solver.search.options import whole_number
-
-    return [whole_number(item, "a variable", 1) for item in listed.replace(",", " ").split()]

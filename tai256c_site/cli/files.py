@@ -9,7 +9,7 @@ import typer
 
 import solver
 from solver.errors import InputError
-from solver.numbers import exact_keys, typed
+from solver.numbers import count_text, exact_keys, variable_list
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 
@@ -27,14 +27,15 @@ def inspect(
 ) -> None:
     """Show a problem's size, symmetry group and orbits. With --ones 1, tai256c gives the paper's Table 1."""
     from solver import inspecting
+    from solver.subproblem import fixed
 
     problem = solver.load(instance, format=format, cardinality=cardinality, maximize=maximize)
-    facts = inspecting.inspect(inspecting.fixed(problem, arg.variables(ones), arg.variables(zeros)))
+    facts = inspecting.inspect(fixed(problem, variable_list(ones), variable_list(zeros)))
     terminal.print_notes(problem.notes)
     if json:
         # Python refuses to print or parse an integer of more than 4,300 digits, and 2048! has 5,895.
         order = facts["group_order"]
-        terminal.print_json(facts | {"group_order": order if order < 10**4000 else terminal.size(order)})
+        terminal.print_json(facts | {"group_order": order if order < 10**4000 else count_text(order)})
         return
     classes = facts["clone_classes"]
     terminal.print_rows(
@@ -45,7 +46,7 @@ def inspect(
             "Cardinality": "none" if problem.cardinality is None else problem.cardinality,
             "Clone classes": classes and " and ".join(map(str, classes)),
             "Best known": terminal.number(facts["best_known_value"]),
-            "Group order": terminal.size(facts["group_order"]),
+            "Group order": count_text(facts["group_order"], grouped=True),
             "Flip": "flipping all variables keeps the value" if facts["flip_symmetric"] else None,
             "Orbits": len(facts["orbits"]),
         }
@@ -90,7 +91,7 @@ def convert(
         Path | None, typer.Option("--output", "-o", metavar="FILE", show_default="standard output")
     ] = None,
     penalty: Annotated[
-        str | None, typer.Option(metavar="LAMBDA", help="Write the paper's QUBO(I0, I1, lambda).")
+        str | None, typer.Option(metavar="LAMBDA", help="Write the paper's QUBO(I0, I1, lambda); or auto.")
     ] = None,
     ones: arg.Ones = "",
     zeros: arg.Zeros = "",
@@ -100,16 +101,11 @@ def convert(
 ) -> None:
     """Write a problem in another format."""
     from solver.formats.writing import write
-    from solver.inspecting import fixed
-    from solver.penalty import penalty_qubo
+    from solver.penalty import exported
 
     problem = solver.load(instance, format=format, cardinality=cardinality, maximize=maximize)
     terminal.print_notes(problem.notes)
-    if penalty is not None:
-        subproblem = fixed(problem, arg.variables(ones), arg.variables(zeros))
-        problem = penalty_qubo(subproblem, typed(penalty, "the penalty"))
-    elif ones or zeros:
-        raise InputError("--ones and --zeros go with --penalty")
+    problem = exported(problem, variable_list(ones), variable_list(zeros), penalty)
     text, notes = write(problem, to)
     terminal.print_notes(notes)
     if output is None:

@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -37,11 +36,6 @@ def printable(text: str) -> str:
 
 def number(value: Fraction | int | None) -> str | None:
     return None if value is None else decimal_text(value, grouped=True)
-
-
-def size(count: int) -> str:
-    """A count, however large."""
-    return f"{count:,}" if count < 10**15 else f"{Decimal(count):.3e}"
 
 
 def duration(seconds: float) -> str:

@@ -1,9 +1,8 @@
 """All that the explorer shows of one node, in values and counting from 1."""
 
-from decimal import Decimal
 from typing import Any
 
-from solver.numbers import decimal_text
+from solver.numbers import count_text, decimal_text
 from solver.search.branching import orbit_table
 from solver.search.node import ONE
 from solver.subproblem import Subproblem
@@ -46,7 +45,7 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         "bound_exact": None if cost is None else decimal_text(context.problem.value(cost)),
         "subtree": int(moment.size[place]),
         "steps": _steps(job, moment, place, path),
-        "group_order": _order_text(context.group(subproblem).order),
+        "group_order": count_text(context.group(subproblem).order),
         "orbits": [vars(orbit) | {"members": describing.from_one(orbit.members)} for orbit in orbits],
     }
 
@@ -71,7 +70,3 @@ def _steps(job: Job, moment: Moment, place: int, path: str) -> list[dict[str, An
         }
         for step, (number, orbit, forced) in zip(path, rows, strict=False)
     ]
-
-
-def _order_text(order: int) -> str:
-    return str(order) if order < 10**21 else f"{Decimal(order):.3e}"

@@ -15,7 +15,7 @@ from solver.search.node import Solution
 from solver.search.options import Options
 from solver.search.reasons import reason
 from solver.search.result import Result
-from tai256c_site.jobs import tally
+from tai256c_site.jobs import forecast, tally
 from tai256c_site.jobs.models import Job, Node, bracket_values
 from tai256c_site.jobs.models.problem import problem_of
 
@@ -65,6 +65,7 @@ def summary(job: Job) -> dict[str, Any]:
         **result,
         "open": job.unvisited,
         "rate": job.visited / job.seconds if job.seconds else None,
+        "remaining_seconds": forecast.remaining_seconds(job),
         "work_seconds": job.work_seconds,
         "progress": 1.0
         if result["status"] not in (None, "stopped")

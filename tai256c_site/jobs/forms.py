@@ -1,19 +1,20 @@
 """The launch form. It only gathers text: `launching.launch` checks it, as it does for the API."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 
 from solver.errors import InputError
 from solver.numbers import decimal_text, exact
-from solver.search.options import PRESETS, SWITCHES
+from solver.search.options import PRESETS, SWITCHES, Options
 from tai256c_site.jobs.models import NAME_LENGTH, Job, StoredProblem
 
 SWITCH = {"on": "on", "off": "off"}
 PROBLEMS_OFFERED = 200
 
 
-def _text(label: str, hint: str = "", **attributes: Any) -> forms.CharField:
+def text_field(label: str, hint: str = "", **attributes: Any) -> forms.CharField:
     widget = forms.TextInput({"autocomplete": "off", "spellcheck": "false", **attributes})
     return forms.CharField(label=label, help_text=hint, required=False, widget=widget)
 
@@ -26,15 +27,15 @@ def _choice(
 
 
 class LaunchForm(forms.Form):
-    instance = _text("Instance", "tai256c, tai64c or grey:ROWSxCOLS:M", list="instances")
+    instance = text_field("Instance", "tai256c, tai64c or grey:ROWSxCOLS:M", list="instances")
     problem = _choice("Or a stored problem", {}, unset="none")
     method = _choice("Method", {"cuts": "cuts: the fastest", "paper": "paper: as published"}, unset=None)
-    target = _text("Target", "The bound to prove. Empty: the optimum.", placeholder="such as 44,150,000")
+    target = text_field("Target", "The bound to prove. Empty: the optimum.", placeholder="such as 44,150,000")
 
-    name = _text("Name", placeholder="the problem's", maxlength=NAME_LENGTH)
-    time_limit = _text("Time limit", "In seconds.", placeholder="none", inputmode="decimal")
-    node_limit = _text("Node limit", placeholder="none", inputmode="numeric")
-    seed = _text("Seed", placeholder="0", inputmode="numeric")
+    name = text_field("Name", placeholder="the problem's", maxlength=NAME_LENGTH)
+    time_limit = text_field("Time limit", "In seconds.", placeholder="none", inputmode="decimal")
+    node_limit = text_field("Node limit", placeholder="none", inputmode="numeric")
+    seed = text_field("Seed", placeholder="0", inputmode="numeric")
     engine = _choice("Engine", {"admm": "ADMM", "newton": "Newton-bracketing"})
     cuts = _choice("Integrality cuts", SWITCH)
     branching = _choice("Branching", {"covariance": "covariance", "average": "average objective"})
@@ -42,7 +43,7 @@ class LaunchForm(forms.Form):
     symmetry = _choice("Symmetry", SWITCH)
     isomorphism = _choice("Isomorphism pruning", SWITCH)
     heuristic = _choice("Heuristic", SWITCH)
-    penalty = _text("Penalty", "The paper's λ.", placeholder="infinite", inputmode="decimal")
+    penalty = text_field("Penalty", "The paper's λ.", placeholder="infinite", inputmode="decimal")
     start_from_best_known = _choice("Start from best known", {"on": "on"}, unset="off")
 
     MAIN = ("instance", "problem", "method", "target")
@@ -76,7 +77,11 @@ class LaunchForm(forms.Form):
         """Show the message beside the field that it names, or else above the buttons."""
         message = str(error)
         start = message.partition(" must ")[0] if isinstance(error, InputError) else ""
-        named = [name for name in self.fields if name != "problem" and name.replace("_", " ") in start]
+        named = [
+            name
+            for name in self.fields
+            if name != "problem" and name.replace("_", " ") in start.replace("_", " ")
+        ]
         self.add_error(named[0] if named else None, message[:1].upper() + message[1:])
 
 
@@ -86,6 +91,16 @@ def preset_words() -> dict[str, dict[str, str]]:
         method: {name: _words(name, value) for name, value in preset.items()}
         for method, preset in PRESETS.items()
     }
+
+
+def launch_link(job: Job) -> str:
+    """The home page, with the form filled in for a search with this job's problem and options."""
+    options, usual = vars(job.context.options), vars(Options.of(job.options["method"]))
+    fields = {"problem": job.problem_id, "method": options["method"]}
+    for name, value in options.items():
+        if value != usual[name] and not name.endswith("_limit"):
+            fields[name] = value if isinstance(value, str) else _words(name, value)
+    return f"/?{urlencode(fields)}#launch"
 
 
 def shown_settings(job: Job) -> dict[str, str]:

@@ -10,9 +10,10 @@ from solver.errors import InputError
 from solver.search.context import Context
 from solver.search.options import Options, whole_number
 from solver.search.result import proved_bound
+from solver.search.sampling import Sampling, Survey
 from tai256c_site.access.rules import Refusal
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs import scheduling, tally
+from tai256c_site.jobs import estimating, scheduling, tally
 from tai256c_site.jobs.models import NAME_LENGTH, Job, OpenNode, StoredProblem
 
 
@@ -24,28 +25,30 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
     None and "" mean "not given".
     """
     given = {key: value for key, value in fields.items() if value is not None and value != ""}
-    name, kind = given.pop("name", ""), given.pop("kind", Job.Kind.SOLVE)
-    if not isinstance(name, str) or len(name) > NAME_LENGTH or not name.isprintable():
-        raise InputError(f"the name must be one line of at most {NAME_LENGTH} characters")
+    name, kind = checked_name(given.pop("name", "")), given.pop("kind", Job.Kind.SOLVE)
     if kind not in (Job.Kind.SOLVE, Job.Kind.ESTIMATE):
         raise InputError(f"the kind must be solve or estimate, not {kind!r}")
     instance, problem_id = given.pop("instance", None), given.pop("problem", None)
-    parameters = _sampling(given) if kind == Job.Kind.ESTIMATE else {}
+    sampling = None
+    if kind == Job.Kind.ESTIMATE:
+        sampling = Sampling.of(given)
+        given = {key: value for key, value in given.items() if key not in vars(sampling)}
     options = Options.of(**given)
     if kind == Job.Kind.ESTIMATE and options.target is None:
-        raise InputError("an estimate needs a target")
+        raise InputError("the target must be given for an estimate, since the size of the tree depends on it")
     require_room(owner)
     stored = _problem(instance, problem_id)
     context = Context(stored.load(), options)
     root, best = context.root, context.first_solution()
     with transaction.atomic():
         job = Job.objects.create(
-            name=name.strip() or stored.name,
+            name=name or stored.name,
             owner=owner,
             kind=kind,
             problem=stored,
             options=options.to_json(),
-            parameters=parameters,
+            parameters={} if sampling is None else {"sampling": vars(sampling)},
+            survey={} if sampling is None else Survey.start(sampling, options.seed).to_json(),
             version=VERSION,
             unvisited=1,
             waiting=1,
@@ -53,6 +56,10 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
             best=best,
             levels=[tally.EMPTY_LEVEL | {"open": 1}],
         )
+        if sampling is None and (
+            made := estimating.same_tree(job, Job.Kind.ESTIMATE).filter(waiting=0).first()
+        ):
+            job.parameters = {"expected_nodes": made.outcome.get("estimated_nodes", 0)}
         OpenNode.of(job, root).save()
         scheduling.settle(job)
     return job
@@ -78,6 +85,12 @@ def launch_verification(subject: Job, owner: Any = None) -> Job:
     return job
 
 
+def checked_name(name: Any) -> str:
+    if not isinstance(name, str) or len(name) > NAME_LENGTH or not name.isprintable():
+        raise InputError(f"the name must be one line of at most {NAME_LENGTH} characters")
+    return name.strip()
+
+
 def require_room(owner: Any, jobs: int = 1) -> None:
     """Refuse unless the owner may have this many more jobs queued or running."""
     if Job.objects.filter(owner=owner, state__in=Job.ACTIVE).count() + jobs > settings.MAX_QUEUED_JOBS:
@@ -96,7 +109,3 @@ def _problem(instance: Any, problem_id: Any) -> StoredProblem:
     if stored is None:
         raise InputError(f"there is no stored problem {problem_id}")
     return stored
-
-
-def _sampling(given: dict[str, Any]) -> dict[str, Any]:
-    return {}

@@ -23,7 +23,7 @@ QUICK_STARTS = (
     },
     {
         "title": "tai256c by the paper's method",
-        "text": "The paper's first target, 44,100,000. A long run.",
+        "text": "The paper's first target, 44,100,000. It takes a while.",
         "fields": {"instance": "tai256c", "method": "paper", "target": "44,100,000"},
     },
     {
@@ -33,7 +33,7 @@ QUICK_STARTS = (
     },
     {
         "title": "tai256c to optimality",
-        "text": "The whole proof, with its certificate. A long run.",
+        "text": "The whole proof, with its certificate, in minutes.",
         "fields": {"instance": "tai256c", "method": "cuts"},
     },
 )
@@ -76,13 +76,13 @@ def job_page(request: HttpRequest, job_id: int) -> HttpResponse:
         "settings": shown_settings(job),
         "best_known": catalogue.best_known_value(problem),
         "notes": problem.notes,
-        "verifications": job.verifications.all()[:5],
+        "verifications": [describing.summary(check) for check in job.verifications.all()[:5]],
     }
     return render(request, "jobs/job.html", context)
 
 
 def _listing(request: HttpRequest) -> dict[str, Any]:
-    jobs = Job.objects.defer("history").prefetch_related("problem", "owner")
+    jobs = Job.objects.defer("history", "survey").prefetch_related("problem", "owner")
     page = Paginator(jobs, JOBS_A_PAGE).get_page(request.GET.get("page"))
     return {
         "page": page,

@@ -65,7 +65,7 @@ def settle(job: Job) -> None:
 
 def _answered(job: Job) -> bool:
     if job.kind == Job.Kind.ESTIMATE:
-        return not job.waiting
+        return not job.waiting or job.context.refuted_by(job.best)
     return conclusion(job.context, job.bound_cost, job.best) is not None
 
 

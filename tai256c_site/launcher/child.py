@@ -45,6 +45,7 @@ def main(role: str, *arguments: str) -> None:
     if role == "web":
         _web(int(arguments[0]))
         return
+    os.nice(5)  # pages and lessons stay quick while every core searches
     from tai256c_site.launcher import worker
 
     try:

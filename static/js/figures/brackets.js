@@ -4,6 +4,7 @@
 //     nodes: [{ label, brackets: [[proved, other], ...], decision? }],   side by side, in values
 //     cutoff, cutoffLabel = "target",
 //     estimate,      true if the other end is only the engine's estimate, as ADMM's is
+//     whole,         true shows every bracket in full, and not only the region of the decision
 //     empty,         what to say while there are no brackets
 //   }) -> Promise
 //
@@ -16,7 +17,7 @@ export function drawBrackets(element, state) {
   return draw(element, (c) => figure(state, element.clientWidth, c), { name: "brackets" });
 }
 
-function figure({ nodes, cutoff, cutoffLabel = "target", estimate, empty = "No bracket yet." }, width, c) {
+function figure({ nodes, cutoff, cutoffLabel = "target", estimate, whole, empty = "No bracket yet." }, width, c) {
   const shown = nodes.filter((node) => node.brackets.length);
   if (!shown.length) return { empty };
   const steps = shown.flatMap((node, place) => node.brackets.map(([proved, other], index) => ({
@@ -47,7 +48,7 @@ function figure({ nodes, cutoff, cutoffLabel = "target", estimate, empty = "No b
       ticktext: shown.map((node) => `${text(node.label ?? "")}<br>${text(node.decision ?? "bounding…")}`),
     };
   const shapes = cutoff == null ? [] : [level(cutoff, `${cutoffLabel} ${format.value(cutoff)}`, c)];
-  return { data, layout: { xaxis: { ...xaxis, showgrid: false }, yaxis: { ...valueAxis(""), range: focus(steps, cutoff) }, shapes } };
+  return { data, layout: { xaxis: { ...xaxis, showgrid: false }, yaxis: { ...valueAxis(""), range: whole ? undefined : focus(steps, cutoff), autorange: Boolean(whole) }, shapes } };
 }
 
 // The first bracket can be a thousand times wider than the last. Show where the decision falls,

@@ -20,12 +20,8 @@ export function showHeadline(job) {
   setText("time", format.duration(job.seconds));
   byId("progress").value = job.progress;
   setText("progress-note", job.status === "target_refuted" ? "answered" : `${format.percent(job.progress)} closed`);
-  if (job.state !== "running") showRemaining(null);
+  setText("remaining", job.remaining_seconds == null ? "" : `rough estimate: ${format.duration(job.remaining_seconds)} to go`);
   if (job.solution && String(job.solution) !== drawnSolution) showSolution(job);
-}
-
-export function showRemaining(seconds) {
-  setText("remaining", seconds == null ? "" : `estimate: ${format.duration(seconds)} to go`);
 }
 
 function showSolution({ solution, variables, grid }) {

@@ -1,17 +1,10 @@
-// The home page: the form follows the chosen method, and the list follows the running jobs.
+// The home page: the list follows the running jobs.
 
 import * as format from "../figures/format.js";
-import { byId, embedded } from "../page.js";
+import { byId } from "../page.js";
+import "./form.js";
 
 const REFRESH_MILLISECONDS = 2500;
-const presets = embedded("presets");
-const form = byId("launch");
-
-function followChoices() {
-  const { method, instance, problem } = form.elements;
-  for (const [name, words] of Object.entries(presets[method.value])) form.elements[name].options[0].text = `${words} (method’s)`;
-  instance.disabled = Boolean(problem?.value);
-}
 
 function showList() {
   for (const cell of document.querySelectorAll("[data-seconds]")) cell.textContent = format.duration(Number(cell.dataset.seconds));
@@ -29,9 +22,4 @@ async function refreshList() {
   showList();
 }
 
-if (form) {
-  form.addEventListener("change", followChoices);
-  followChoices();
-  form.querySelector("[aria-invalid]")?.focus();
-}
 showList();

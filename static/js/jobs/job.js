@@ -7,7 +7,7 @@ import { el } from "../figures/dom.js";
 import { drawHistory } from "../figures/history.js";
 import { byId, embedded, setText, throttled } from "../page.js";
 import { showControls, wireControls } from "./controls.js";
-import { showHeadline, showRemaining } from "./headline.js";
+import { showHeadline } from "./headline.js";
 import { Recent } from "./recent.js";
 import { watch } from "./socket.js";
 import { cutoffLabel, isActive } from "./wording.js";
@@ -23,7 +23,6 @@ const view = new TreeView(byId("tree"), page.job, {
     drawNodeTorus(byId("torus"), page.job, node, "both");
     byId("follow").hidden = view.following;
   },
-  onTree: (tree) => showRemaining(latest.job.state === "running" ? tree.remaining_seconds : null),
 });
 
 const drawRecent = throttled(250, () => {

@@ -79,6 +79,7 @@ class Job(models.Model):
     best_ones: Any = VariablesField(null=True)
     levels = models.JSONField(default=list)
     history = models.JSONField(default=list)
+    survey = models.JSONField(default=dict)  # an estimate's `Survey`
     outcome = models.JSONField(default=dict)
 
     class Meta:

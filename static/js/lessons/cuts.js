@@ -1,0 +1,79 @@
+// Lesson 6: what the relaxation claims of a 2 x 2 block, and what forbidding that does to the bound.
+
+import * as format from "../figures/format.js";
+import { draw, text, valueAxis } from "../figures/plot.js";
+import { drawTorus } from "../figures/torus.js";
+import { byId, setText } from "../page.js";
+import { Lesson, numbers, shape, toggled } from "./lesson.js";
+
+// The target sits a little under the programme's value, which the iterations of a job only approach.
+const job = ({ bound }) => ({ method: "cuts", target: Math.floor(bound * (1 - 1e-6)) });
+const lesson = new Lesson({ defaults: { block: "1", cuts: "" }, asks: ["cuts"], show, job });
+const boxes = [...byId("shapes").querySelectorAll("input")];
+const signed = (number) => number.toFixed(3).replace(/^-(0\.000)$/, "$1").replace("-", "−");
+
+function show(answer, state) {
+  const k = Math.min(Math.floor(answer.mean), 3);
+  const product = (s) => (s - k) * (s - k - 1) + 0;
+  const claimed = answer.square - (2 * k + 1) * answer.mean + k * (k + 1);
+  const block = [...new Set(numbers(state.block))].filter((cell) => [1, 2, 3, 4].includes(cell));
+  document.querySelector("[data-k]").textContent = k;
+  document.querySelector("[data-k1]").textContent = k + 1;
+  setText("formula", `${k ? `(s − ${k})` : "s"}(s − ${k + 1})`);
+  setText("product", `s = ${block.length}, so the product is ${product(block.length)}.`);
+  setText("claim", claimed < -1e-6
+    ? `It claims an average of ${signed(claimed)}, which is impossible, and it uses that to look cheaper than any pattern.`
+    : `Its average is ${signed(claimed)}, which is possible${state.cuts ? ": the cut holds" : ", so on this torus the cut changes nothing"}.`);
+  for (const box of boxes) box.checked = state.cuts.split(",").includes(box.value);
+  setText("bound", format.value(Math.floor(answer.bound + 1e-6)));
+  setText("gain", format.value(Math.round(Math.max(0, answer.bound - answer.plain_bound))));
+  setText("outcome", outcome(answer));
+  const onCell = (cell) => lesson.set({ block: toggled(block, cell) });
+  return Promise.all([
+    drawTorus(byId("block"), { size: 4, grid: [2, 2], ones: block, onCell, name: "A block" }),
+    draw(byId("parabola"), (c) => parabola(product, block.length, [answer.mean, claimed], c), { name: "block" }),
+    draw(byId("ladder"), (c) => ladder(answer, c), { name: "bounds" }),
+    drawBeside(answer.beside, shape(state)),
+  ]);
+}
+
+function outcome({ bound, published, best_known: best }) {
+  if (best == null) return "";
+  const passed = published.filter(({ value }) => bound > value).length;
+  const standing = published.length ? `It is above ${passed === published.length ? "all" : `${passed || "none"} of the`} ${published.length} published bounds. ` : "";
+  return `${standing}The gap to the best known pattern is ${format.percent(1 - bound / best)}.`;
+}
+
+function parabola(product, count, [mean, claimed], c) {
+  const [counts, between] = [[0, 1, 2, 3, 4], Array.from({ length: 81 }, (_, index) => index / 20)];
+  const data = [
+    { mode: "lines", x: between, y: between.map(product), line: { color: c.open, width: 1.5 }, showlegend: false, hoverinfo: "skip" },
+    { name: "real blocks", mode: "markers", x: counts, y: counts.map(product), marker: { color: c.branched, size: counts.map((s) => (s === count ? 20 : 10)), opacity: 1 } },
+    { name: "the relaxation’s average", mode: "markers", x: [mean], y: [claimed], marker: { color: c.pruned, size: 15, symbol: "diamond" } },
+  ];
+  const shapes = [{ type: "rect", xref: "paper", x0: 0, x1: 1, y0: -0.7, y1: 0, fillcolor: c.pruned, opacity: 0.13, line: { width: 0 }, name: "impossible", showlegend: true }];
+  const top = Math.max(2.4, product(count) + 0.6);
+  return { data, layout: { shapes, xaxis: { title: { text: "dark cells in the block, s" }, dtick: 1 }, yaxis: { title: { text: "the product" }, range: [-0.7, top] }, uirevision: top } };
+}
+
+function ladder({ bound, plain_bound: plain, published, best_known: best }, c) {
+  const rungs = [
+    { label: "no cuts", value: plain }, ...published,
+    ...(best == null ? [] : [{ label: "best known pattern", value: best }]), { label: "your bound", value: bound, own: true },
+  ].sort((a, b) => a.value - b.value);
+  const [low, high] = [rungs[0].value, rungs.at(-1).value];
+  const pad = 0.15 * (high - low) || 0.001 * high;
+  const data = [{
+    type: "bar", orientation: "h", y: rungs.map(({ label }) => text(label)), x: rungs.map(({ value }) => value), hoverinfo: "skip",
+    text: rungs.map(({ value }) => format.value(Math.floor(value + 1e-6))), textposition: "outside", marker: { color: rungs.map(({ own }) => (own ? c.branched : c.line)) },
+  }];
+  return { data, layout: { margin: { t: 4 }, xaxis: { ...valueAxis(""), visible: false, range: [low - pad, high + 2 * pad] }, yaxis: { type: "category" }, uirevision: bound } };
+}
+
+function drawBeside(beside, { size, grid: [rows, columns] }) {
+  const [down, across] = [rows >> 1, columns >> 1];
+  const fractional = beside.map((_, cell) => beside[((Math.floor(cell / columns) - down + rows) % rows) * columns + ((cell - across + columns) % columns)]);
+  return drawTorus(byId("torus"), { size, grid: [rows, columns], ones: [down * columns + across + 1], fractional, name: "The relaxation" });
+}
+
+byId("shapes").addEventListener("change", () => lesson.set({ cuts: boxes.filter((box) => box.checked).map((box) => box.value).join() }));

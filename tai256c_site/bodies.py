@@ -1,0 +1,24 @@
+"""The body of a request to the API."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpRequest
+
+from solver.errors import InputError
+
+JSON_BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
+
+
+def json_fields(request: HttpRequest) -> dict[str, Any]:
+    """The body's JSON object. Decimals stay exact, and the checks are those of the forms and the command."""
+    if not request.body.strip() or request.content_type == "multipart/form-data":
+        return {}
+    try:
+        fields = json.loads(request.body, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not JSON: {error}") from None
+    if not isinstance(fields, dict):
+        raise InputError("the body must be a JSON object")
+    return fields

@@ -1,0 +1,56 @@
+"""What is shown of a stored problem before anyone launches it."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from django.http import Http404
+
+from tai256c_site.jobs.models import StoredProblem
+from tai256c_site.jobs.models.problem import problem_of
+
+MOST_PIXELS = 256
+
+
+def problem_or_404(problem_id: int) -> StoredProblem:
+    stored = StoredProblem.objects.filter(pk=problem_id).first()
+    if stored is None:
+        raise Http404(f"There is no problem {problem_id}.")
+    return stored
+
+
+def brief(stored: StoredProblem) -> dict[str, Any]:
+    return {
+        "id": stored.pk,
+        "url": f"/problems/{stored.pk}/",
+        "name": stored.name,
+        "variables": stored.size,
+        "cardinality": stored.cardinality,
+        "sense": stored.sense,
+        "created": stored.created.isoformat(),
+    }
+
+
+def preview(stored: StoredProblem) -> dict[str, Any]:
+    return _facts(stored.digest) | brief(stored)
+
+
+@lru_cache(maxsize=8)
+def _facts(digest: str) -> dict[str, Any]:
+    """Each entry of `heat` is the mean of a square of `heat_block` rows and columns."""
+    from solver.inspecting import inspect
+    from solver.numbers import count_text
+    from solver.subproblem import Subproblem
+
+    problem = problem_of(digest)
+    facts = inspect(Subproblem(problem))
+    block = -(-problem.size // MOST_PIXELS)
+    starts = np.arange(0, problem.size, block)
+    sums = np.add.reduceat(np.add.reduceat(problem.float_weights, starts, axis=0), starts, axis=1)
+    sides = np.diff(starts, append=problem.size)
+    heat = sums / np.outer(sides, sides) * (problem.sign * float(problem.unit))
+    return facts | {
+        "group_order": count_text(facts["group_order"]),
+        "heat": heat.tolist(),
+        "heat_block": block,
+    }
