@@ -32,8 +32,9 @@ SELECT = """(number) => new Promise((resolve) => {
     document.body.append(link);
     const started = performance.now();
     link.click();
+    const name = `Node ${number.toLocaleString("en")}<`;
     const check = () => location.pathname.endsWith(`/${number}/`) && document.querySelector("#tree .plot")
-        .data.some((trace) => trace.hovertext?.some((words) => words.includes(`Node ${number.toLocaleString("en")}<`)))
+        .data.some((trace) => trace.hovertext?.some((words) => words.includes(name)))
         ? setTimeout(() => resolve(performance.now() - started)) : requestAnimationFrame(check);
     requestAnimationFrame(check);
 })"""
@@ -69,7 +70,7 @@ def _chromium(site: Site) -> Iterator[Page]:
 
 def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
     responses: list[Any] = []
-    page.on("response", lambda response: "/static/" in response.url or responses.append(response))
+    page.on("response", lambda response: responses.extend([response] * ("/static/" not in response.url)))
     sizes = []
     for visit in ("first view, with nothing cached on either side", "first view, on a second visit"):
         page.goto(f"{job['url']}nodes/")
@@ -90,11 +91,11 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
         )
     sizes += [len(response.body()) for response in responses]
 
-    everything = ",".join(map(str, chance.sample(anywhere, 200)))
+    unfolded = ",".join(map(str, chance.sample(anywhere, 200)))
     for what, query in {
         "a replay step": f"?step={job['nodes'] // 2}&selected=latest&overview=seconds",
         "a search by fixed variable": "/search?variable=7&decision=pruned",
-        "the most that can be unfolded": f"?marks=1000&unfold={everything}&selected={job['nodes']}&overview=nodes",
+        "the largest view": f"?marks=1000&unfold={unfolded}&selected={job['nodes']}&overview=nodes",
     }.items():
         started = time.perf_counter()
         sizes.append(len(page.request.get(api + query).body()))
@@ -114,7 +115,8 @@ def viewers(count: int = 20, repeats: int = 3, workers: int = 2, target: str = "
                 job, server = _watched(site, watching, fields)
                 taken.append(job["seconds"])
                 print(
-                    f"{watching:3} viewers: {job['nodes']:,} nodes in {taken[-1]:.1f} s; web server {server:.1%} of a core"
+                    f"{watching:3} viewers: {job['nodes']:,} nodes in {taken[-1]:.1f} s; "
+                    f"web server {server:.1%} of a core"
                 )
         print(f"slowed by {statistics.median(seconds[count]) / statistics.median(seconds[0]) - 1:.1%}")
 

@@ -53,7 +53,8 @@ def _visits(context: Context, branchings: list[int], chance: random.Random) -> I
     variables = chance.sample(range(size), size)
     level: list[Node] = [context.root]
     for depth, count in enumerate(branchings):
-        branching, below = set(chance.sample(range(len(level)), count)), []
+        branching = set(chance.sample(range(len(level)), count))
+        below: list[Any] = []
         for place, node in enumerate(level):
             branches = place in branching
             bound = round(target * (1 - 0.007 / (depth + 1) if branches else 1 + chance.random() / 1000))

@@ -58,7 +58,7 @@ def verify(
     workers: int | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Verdict:
-    """Check a certificate, and that it is about `instance` if one is given. `progress` hears the node count."""
+    """Check a certificate, and that it is about `instance` if given. `progress` hears the node count."""
     return verify_on(False, certificate, instance, workers, progress)
 
 

@@ -26,7 +26,8 @@ ROUND = 25  # iterations between readings of the bound, and searches for cuts
 RELAXATION = 1.6
 SWEEPS = 2  # of Hildreth's method, each iteration
 CUTS_ADDED = 10  # a round, for each variable
-# rho, as a multiple of the costs' typical size: a large one raises a cold bound fastest, a small one ends higher.
+# rho, as a multiple of the costs' typical size: a large one raises a cold bound fastest,
+# and a small one ends higher.
 FIRST_RHO, LAST_RHO, STALLED_RHO, RHO_DECAY = 1.0, 0.1, 0.03, 0.8
 SINGLE_PRECISION = 1e-5  # as near as float32 brings a bound, relative to the norm of the costs
 

@@ -34,7 +34,7 @@ class Multipliers:
     (0 is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows
     are padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
     `Subproblem.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
-    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). `exclusions` come off that matrix too.
+    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). `exclusions` come off it too.
     """
 
     positions: Array
@@ -47,7 +47,8 @@ class Multipliers:
 class Relaxation(Protocol):
     """One subproblem being bounded. It is feasible, with two free variables or more and a choice left."""
 
-    iterations: int
+    @property
+    def iterations(self) -> int: ...
 
     def brackets(self, goal: float) -> Iterator[Bracket]:
         """Ever better brackets, at least one, a few a second. Every lower end is a valid bound.

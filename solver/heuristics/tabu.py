@@ -56,7 +56,7 @@ def _best_swap(
 def tabu_search(
     weights: Array, start: Array, swaps: bool, steps: int, tenure: int, seed: int
 ) -> tuple[Array, float]:
-    """The best x met within the steps, and its cost in floats. A moved variable rests up to `tenure` steps."""
+    """The best x met within the steps, and its cost in floats. A moved one rests up to `tenure` steps."""
     np.random.seed(seed)
     size = len(start)
     x, gains, cost = np.zeros(size, dtype=np.bool_), np.diag(weights).copy(), 0.0

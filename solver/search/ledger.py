@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 
@@ -48,13 +49,15 @@ class Ledger:
     def __init__(self, context: Context, file: str | PathLike[str] | None, keep_proofs: bool) -> None:
         self.file, self.keep_proofs = file, keep_proofs or file is not None
         try:
-            self.db = sqlite3.connect(file or "", timeout=0)
-            self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
-            with self.db:
-                self.db.execute("BEGIN EXCLUSIVE")
-                if not self.db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                    self._create(context)
-                self.totals = self._resume(context)
+            with ExitStack() as on_refusal:
+                self.db = on_refusal.enter_context(closing(sqlite3.connect(file or "", timeout=0)))
+                self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
+                with self.db:
+                    self.db.execute("BEGIN EXCLUSIVE")
+                    if not self.db.execute("SELECT 1 FROM sqlite_master").fetchone():
+                        self._create(context)
+                    self.totals = self._resume(context)
+                on_refusal.pop_all()
         except sqlite3.Error as error:
             raise InputError(f"the checkpoint {file} cannot be used: {error}") from None
 

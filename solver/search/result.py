@@ -12,7 +12,7 @@ from solver.search.node import Solution
 
 def proved_bound(closed: int | None, opened: int | None, best: Solution | None) -> int:
     """The proved cost bound, from the least bound of any closed leaf and of any open node."""
-    return min(cost for cost in (closed, opened, best and best.cost) if cost is not None)
+    return min(cost for cost in (closed, opened, best.cost if best else None) if cost is not None)
 
 
 def conclusion(context: Context, bound: int, best: Solution | None) -> str | None:

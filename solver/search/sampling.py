@@ -66,7 +66,7 @@ class Survey:
         return {path for walk in self.walks for path in walk.sample}
 
     def advance(self, branched: Collection[str], seconds: float) -> None:
-        """All `wanted` nodes have been visited, in these core-seconds, and those in `branched` have children."""
+        """The `wanted` nodes were visited in these core-seconds, and those in `branched` have children."""
         rules = self.sampling
         self.visited.append(len(self.wanted))
         self.seconds.append(seconds)
@@ -109,4 +109,5 @@ class Survey:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Survey":
         walks = [Walk(**walk) for walk in stored["walks"]]
-        return cls(**stored | {"sampling": Sampling(**stored["sampling"]), "walks": walks})
+        parts: dict[str, Any] = {"sampling": Sampling(**stored["sampling"]), "walks": walks}
+        return cls(**stored | parts)

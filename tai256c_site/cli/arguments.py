@@ -48,3 +48,10 @@ Symmetry = Annotated[bool | None, _preset("Branch on orbits.")]
 Isomorphism = Annotated[bool | None, _preset("Close the images of nodes that are dealt with.")]
 Heuristic = Annotated[bool | None, _preset("Look for solutions by tabu search and rounding.")]
 Penalty = Annotated[str | None, _preset("A finite lambda, in place of the cardinality constraint.")]
+
+
+def search_options(command: typer.Context) -> dict[str, Any]:
+    """Those of the command's arguments that are options of a search."""
+    from solver.search.options import Options
+
+    return {name: value for name, value in command.params.items() if name in Options.__dataclass_fields__}

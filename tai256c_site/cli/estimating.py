@@ -11,6 +11,7 @@ from tai256c_site.cli import terminal
 
 
 def estimate(
+    command: typer.Context,
     instance: arg.Instance,
     target: Annotated[str, typer.Option(metavar="VALUE", help="The bound whose tree is estimated.")],
     method: arg.Method = "cuts",
@@ -45,15 +46,8 @@ def estimate(
 
     problem = solver.load(instance, format=format, cardinality=cardinality, maximize=maximize)
     terminal.print_notes(problem.notes)
-    options = Options.of(
-        method,
-        **dict(target=target, seed=seed, time_limit=time_limit, order="breadth", engine=engine, cuts=cuts),
-        **dict(branching=branching, symmetry=symmetry, isomorphism=isomorphism, heuristic=heuristic),
-        penalty=penalty,
-    )
-    sampling = Sampling.of(
-        dict(whole_until=whole_until, sample_from=sample_from, sample_size=sample_size, repeats=repeats)
-    )
+    options = Options.of(order="breadth", **arg.search_options(command))
+    sampling = Sampling.of(command.params)
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
 
         def report(now: dict[str, Any]) -> None:
@@ -80,7 +74,7 @@ def _print_estimate(found: dict[str, Any]) -> None:
             "Spread": f"{min(repeats):,} to {max(repeats):,} in {len(repeats)} repeats"
             if repeats[1:]
             else None,
-            "Time": f"about {terminal.duration(found['estimated_seconds'])} with {found['workers']} worker(s)",
+            "Time": f"about {terminal.duration(found['estimated_seconds'])} on {found['workers']} core(s)",
             "Sampled": f"{found['sampled_nodes']:,} nodes in {terminal.duration(found['seconds'])}",
         }
     )

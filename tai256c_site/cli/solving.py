@@ -23,6 +23,7 @@ STATUS = {
 
 
 def solve(
+    command: typer.Context,
     instance: arg.Instance,
     method: arg.Method = "cuts",
     target: Annotated[
@@ -58,7 +59,6 @@ def solve(
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
         result = solver.solve(
             problem,
-            method,
             workers=workers,
             certificate=certificate,
             checkpoint=checkpoint,
@@ -67,9 +67,7 @@ def solve(
                 f"{now.seconds:.0f} s, {now.nodes:,} nodes, bound {number(now.bound)}, "
                 f"best {number(now.best_value) or 'none yet'}"
             ),
-            **dict(target=target, time_limit=time_limit, node_limit=node_limit, seed=seed, penalty=penalty),
-            **dict(engine=engine, cuts=cuts, branching=branching, order=order, symmetry=symmetry),
-            **dict(isomorphism=isomorphism, heuristic=heuristic, start_from_best_known=start_from_best_known),
+            **arg.search_options(command),
         )
     if json:
         terminal.print_json(result.to_json() | {"notes": list(problem.notes)})

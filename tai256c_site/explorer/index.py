@@ -78,14 +78,14 @@ class Index:
 
     @cached_property
     def families(self) -> list[tuple[Array, Array, Array]]:
-        """For each depth from the root down: its branched nodes, their one children and their zero children."""
+        """For each depth from the root: its branched nodes, their one children and their zero children."""
         parents = np.flatnonzero(self.child)
         depths = self.columns["depth"][parents]
         levels = np.split(parents[np.argsort(depths, kind="stable")], np.cumsum(np.bincount(depths))[:-1])
         return [(level, self.child[level], self.child[level] + 1) for level in levels]
 
     def subtree_sums(self, own: Array) -> Array:
-        sums = own.astype(np.float64 if own.dtype.kind == "f" else np.int32)
+        sums: Array = own.astype(np.float64 if own.dtype.kind == "f" else np.int32)
         for parents, ones, zeros in reversed(self.families):
             sums[parents] += sums[ones] + sums[zeros]
         return sums

@@ -46,7 +46,7 @@ class LaunchForm(forms.Form):
     penalty = text_field("Penalty", "The paper's λ.", placeholder="infinite", inputmode="decimal")
     start_from_best_known = _choice("Start from best known", {"on": "on"}, unset="off")
 
-    MAIN = ("instance", "problem", "method", "target")
+    MAIN: tuple[str, ...] = ("instance", "problem", "method", "target")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, label_suffix="", **kwargs)

@@ -93,7 +93,8 @@ def whole_tree(torus: Torus, way: str) -> dict[str, Any]:
     if way not in WAYS:
         raise InputError(f"the way must be {' or '.join(WAYS)}")
     context = _context(torus, way)
-    queue, nodes = [context.root], []
+    queue = [context.root]
+    nodes: list[dict[str, Any]] = []
     while queue and len(nodes) < MOST_NODES:
         visit = _visit(torus, way, queue.pop(0))
         nodes.append(_mark(context, visit) | {"twin": visit.twin, "forced": from_one(visit.forced)})

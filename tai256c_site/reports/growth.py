@@ -26,7 +26,7 @@ def estimates(job: Job) -> list[dict[str, Any]]:
     alike = {f"problem__{key}": getattr(problem, key) for key in ("size", "cardinality", "sense")}
     others = Job.objects.filter(kind=Job.Kind.ESTIMATE, visited__gt=0, **alike).exclude(pk=job.pk)
     others = others.defer("history").prefetch_related("problem")[:ESTIMATES_SEARCHED]
-    found = []
+    found: list[Any] = []
     for other in sorted(others, key=lambda other: other.options["target"] != target):
         if len(found) < MOST_ESTIMATES and other.context.problem.same_as(problem):
             found.append(describe(other))

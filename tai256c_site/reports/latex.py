@@ -68,7 +68,7 @@ def escape(name: str) -> str:
 def _character(character: str) -> str:
     if character in SPECIALS or character.isascii():
         return SPECIALS.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
         return f"\\{ACCENTS[marks[0]]}{{{letter}}}"
     return f"(U+{ord(character):04X})"

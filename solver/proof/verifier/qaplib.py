@@ -66,7 +66,8 @@ def _as_quadratic(flows: Array, distances: Array, marked: Array) -> tuple[Array,
     if any(len(value) > 1 for value in values):
         return None
     f00, f01, f10, f11, own0, own1 = (value.pop() for value in values)
-    # The flow between places j and l is f00 + (f10 - f00) x_j + (f01 - f00) x_l + (f11 - f10 - f01 + f00) x_j x_l.
+    # The flow between places j and l is
+    # f00 + (f10 - f00) x_j + (f01 - f00) x_l + (f11 - f10 - f01 + f00) x_j x_l.
     own = distances.diagonal()
     apart = distances - np.diag(own)
     linear = (f10 - f00) * apart.sum(axis=1) + (f01 - f00) * apart.sum(axis=0) + (own1 - own0) * own

@@ -57,7 +57,7 @@ def test_a_pause_keeps_the_slice_in_flight_and_starts_no_other(job):
     control.pause(job.pk)
     assert slicing.store(claim, done)
     assert not take_turn(job)
-    assert (job.state, job.visited) == ("paused", 2)
+    assert (job.state, job.visited) == ("paused", len(done.visits))
     assert_ends_right(control.resume(job.pk))
 
 
