@@ -60,8 +60,9 @@ def tabu_search(
     np.random.seed(seed)
     size = len(start)
     x, gains, cost = np.zeros(size, dtype=np.bool_), np.diag(weights).copy(), 0.0
-    for variable in np.flatnonzero(start):
-        cost += _flip(weights, x, gains, variable)
+    for variable in range(size):
+        if start[variable]:
+            cost += _flip(weights, x, gains, variable)
     reach = np.full(size, -1e300)
     for i in range(size):
         for j in range(size):

@@ -27,7 +27,7 @@ ENTRIES = {
         (
             (44_095_032, "before the paper"),
             (44_150_000, "the paper"),
-            (44_200_000, "its revision"),
+            (44_200_000, "the revised paper"),
             (44_445_735, "QUADI, as reported"),
         ),
     ),
@@ -58,7 +58,9 @@ def named(name: str) -> Problem:
 def best_known_solution(problem: Problem) -> tuple[int, ...] | None:
     """The variables at 1, from 0."""
     entry = _entry(problem)
-    return entry and tuple(cell for cell in range(problem.size) if entry.best >> cell & 1)
+    if entry is None:
+        return None
+    return tuple(cell for cell in range(problem.size) if entry.best >> cell & 1)
 
 
 def best_known_value(problem: Problem) -> int | None:

@@ -99,7 +99,8 @@ class Options:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Options":
-        return cls(**stored | {"target": None if stored["target"] is None else Fraction(stored["target"])})
+        target: Any = None if stored["target"] is None else Fraction(stored["target"])
+        return cls(**stored | {"target": target})
 
 
 def whole_number(given: Any, what: str, least: int) -> int:

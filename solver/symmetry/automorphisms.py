@@ -43,7 +43,9 @@ def _layered_search(codes: Array, kinds: Array) -> tuple[Array, int]:
 
     size = len(kinds)
     layers = max(1, int(codes.max()).bit_length())
-    edges = [np.argwhere(np.triu(codes >> layer & 1, 1)) + layer * size for layer in range(layers)]
+    edges: list[Array] = [
+        np.argwhere(np.triu(codes >> layer & 1, 1)) + layer * size for layer in range(layers)
+    ]
     edges.append(np.arange((layers - 1) * size)[:, None] + [0, size])
     graph = igraph.Graph(n=layers * size, edges=np.concatenate(edges).tolist())
     colouring = (kinds + size * np.arange(layers)[:, None]).ravel().tolist()

@@ -29,7 +29,7 @@ def index(request: HttpRequest) -> HttpResponse:
             except (InputError, Refusal) as error:
                 form.refuse(error)
                 status = getattr(error, "status", 400)
-    jobs = Job.objects.filter(kind=Job.Kind.ESTIMATE).defer("history", "survey").prefetch_related("problem")
+    jobs = Job.objects.filter(kind=Job.Kind.ESTIMATE).defer("survey").prefetch_related("problem")
     rows = [describing.summary(job) for job in jobs[:ESTIMATES_LISTED]]
     context = {"form": form, "presets": preset_words(), "rows": rows}
     return render(request, "estimates/index.html", context, status=status)
@@ -59,7 +59,7 @@ def watch(request: HttpRequest, ids: str) -> HttpResponse:
         "single": len(jobs) == 1,
         "may_change": may_change(request.user, jobs[0]),
         "over": over,
-        "searches": [describing.summary(job) for job in searches.defer("history")[:ESTIMATES_LISTED]],
+        "searches": [describing.summary(job) for job in searches[:ESTIMATES_LISTED]],
         "page": {
             "jobs": [describing.summary(job) | {"launch": launch_link(job)} for job in jobs],
             "over": over and describing.summary(over),

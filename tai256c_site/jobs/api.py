@@ -34,7 +34,7 @@ def launch_job(request: HttpRequest) -> Any:
 @router.get("/jobs")
 def list_jobs(request: HttpRequest, before: int | None = None) -> list[dict[str, Any]]:
     """The newest jobs, or those before the given id."""
-    jobs = Job.objects.defer("history", "survey").prefetch_related("problem")
+    jobs = Job.objects.defer("survey").prefetch_related("problem")
     return [
         describing.summary(job) for job in (jobs if before is None else jobs.filter(pk__lt=before))[:PAGE]
     ]

@@ -67,9 +67,7 @@ def summary(job: Job) -> dict[str, Any]:
         "rate": job.visited / job.seconds if job.seconds else None,
         "remaining_seconds": forecast.remaining_seconds(job),
         "work_seconds": job.work_seconds,
-        "progress": 1.0
-        if result["status"] not in (None, "stopped")
-        else tally.closed_share(job) * bool(job.levels),
+        "progress": 1.0 if result["status"] not in (None, "stopped") else forecast.progress(job),
         **job.parameters,
         **job.outcome,
     }

@@ -1,41 +1,56 @@
-"""A rough time to finish for a running search."""
+"""How far a search has come, and a rough time to finish."""
 
-from typing import Any
+import math
+from fractions import Fraction
 
-import numpy as np
-
-from solver.search.node import Decision
+from tai256c_site.jobs import tally
 from tai256c_site.jobs.models import Job
 
-LEAST_VISITS = 30
-LEAST_DECLINE = 0.002  # of the share that is branched, for each level deeper
+LEAST_VISITS = 20
+EARLIER = 3  # the trend is taken from when the tree was this many times smaller
+MOST_GROWTH = 1e6  # beyond this many times the present tree, the trend says only that it is too early to tell
+
+
+def progress(job: Job) -> float:
+    """The share of the root's gap that is closed.
+
+    Depth first leaves the bound where it is until the end, so there it is the closed share of the tree.
+    """
+    if job.options["order"] == "depth":
+        return tally.closed_share(job) if job.visited else 0.0
+    if (goal := _goal(job)) is None or goal == (start := job.history[0][2]):
+        return 0.0
+    return min(max((job.history[-1][2] - start) / (goal - start), 0.0), 1.0)
 
 
 def remaining_seconds(job: Job) -> float | None:
-    """By an estimate of the same tree, if one was made before the launch, and else by the tree so far."""
+    """By an estimate of the same tree, if one was made before the launch, and else by the trend so far."""
     if job.state != Job.State.RUNNING or job.kind != Job.Kind.SOLVE or job.visited < LEAST_VISITS:
         return None
-    nodes: float | None = job.parameters.get("expected_nodes", 0) - job.visited
-    if nodes is None or nodes < job.unvisited:
-        nodes = remaining_nodes(job.levels)
-    return None if nodes is None else nodes * job.seconds / job.visited
-
-
-def remaining_nodes(levels: list[dict[str, Any]]) -> float | None:
-    """Each open node grows a subtree in which every depth branches as often as it has so far.
-
-    Below the visited depths, that share goes on falling as it did over their deeper half. None while no
-    node has been closed.
-    """
-    visited = np.trim_zeros(np.array([sum(level[kind] for kind in Decision) for level in levels]), "b")
-    shares = np.array([level["branched"] for level in levels[: len(visited)]]) / np.maximum(visited, 1)
-    if len(visited) < 4 or shares.min() == 1:
+    total = job.parameters.get("expected_nodes", 0)
+    if total < job.visited + job.unvisited:
+        total = _expected_nodes(job)
+    if total is None:
         return None
-    deeper = np.arange(len(visited) // 2, len(visited))
-    slope, start = np.polyfit(deeper, shares[deeper], 1, w=np.sqrt(visited[deeper]))
-    below = np.arange(min(start + slope * len(visited), 1), 0, min(slope, -LEAST_DECLINE))
-    subtree, total = 1.0, 0.0
-    for depth, share in reversed(list(enumerate([*shares, *below, 0.0]))):
-        subtree = 1 + 2 * share * subtree
-        total += levels[depth]["open"] * subtree if depth < len(levels) else 0
-    return float(total)
+    return max(total - job.visited, job.unvisited) * job.seconds / job.visited
+
+
+def _expected_nodes(job: Job) -> float | None:
+    """Each step of the bound multiplies the tree by about the same factor."""
+    if job.options["order"] == "depth":
+        return job.visited / share if (share := tally.closed_share(job)) * MOST_GROWTH > 1 else None
+    earlier = [point for point in job.history if point[1] <= job.visited / EARLIER]
+    if (goal := _goal(job)) is None or not earlier:
+        return None
+    (_, nodes, before, _), bound = earlier[-1], job.history[-1][2]
+    if bound == before:
+        return None
+    growth = math.log(job.visited / nodes) * (goal - bound) / (bound - before)
+    return job.visited * math.exp(growth) if growth < math.log(MOST_GROWTH) else None
+
+
+def _goal(job: Job) -> float | None:
+    """The value that the bound has to reach."""
+    if not job.history:
+        return None
+    return job.history[-1][3] if job.options["target"] is None else float(Fraction(job.options["target"]))

@@ -82,7 +82,7 @@ def job_page(request: HttpRequest, job_id: int) -> HttpResponse:
 
 
 def _listing(request: HttpRequest) -> dict[str, Any]:
-    jobs = Job.objects.defer("history", "survey").prefetch_related("problem", "owner")
+    jobs = Job.objects.defer("survey").prefetch_related("problem", "owner")
     page = Paginator(jobs, JOBS_A_PAGE).get_page(request.GET.get("page"))
     return {
         "page": page,

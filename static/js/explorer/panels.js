@@ -53,7 +53,7 @@ function showNothing() {
 
 function facts(node) {
   const forced = node.forced.length ? ` (${node.forced.length} here, by isomorphism)` : "";
-  const work = [format.duration(node.seconds), node.iterations && format.plural(node.iterations, "iteration"), node.cuts && format.plural(node.cuts, "cut")];
+  const work = [format.duration(node.seconds), node.iterations && format.plural(node.iterations, "iteration"), node.cuts && format.plural(node.cuts, "active constraint")];
   return [
     node.bound_exact != null && [node.number ? "Proved bound" : "Inherited bound", format.value(node.bound_exact)],
     ["Group order", format.value(node.group_order)],

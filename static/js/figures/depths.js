@@ -32,7 +32,8 @@ export function drawDepths(element, levels) {
   }, { name: "nodes-per-depth" });
 }
 
-export function drawFigure2(element, levels) {
+export function drawFigure2(element, all) {
+  const levels = all.slice(0, total(all, VISITED).findLastIndex(Boolean) + 1);
   return drawDepthLines(element, [
     { name: "(A) visited", counts: total(levels, VISITED) },
     { name: "(B) branched on an orbit of size 2", counts: total(levels, ["pairs"]), dash: "dot" },

@@ -56,7 +56,7 @@ export function treeTraces({ nodes, selected, colourBy, sense }, places, pitch, 
       colorbar: { ...valueAxis(""), thickness: 8, len: 0.5, x: 0, xanchor: "left", y: 1, yanchor: "top", outlinewidth: 0, nticks: 4 },
     }),
     {
-      x: at(captioned).x, y: captioned.map((node) => node.path.length + (0.4 * sizeOf(node) + 0.75 * fontSize) / pitch.y),
+      x: at(captioned).x, y: captioned.map((node) => node.path.length + ((node.path === selected ? 0.85 : 0.5) * sizeOf(node) + 0.75 * fontSize) / pitch.y),
       mode: "text", hoverinfo: "skip", text: captioned.map((node) => text(caption(node))), textfont: { size: fontSize, color: c.ink },
     },
   ];

@@ -19,8 +19,8 @@ export function showHeadline(job) {
   setText("rate", job.rate ? format.value(Number(job.rate.toPrecision(2))) : "–");
   setText("time", format.duration(job.seconds));
   byId("progress").value = job.progress;
-  setText("progress-note", job.status === "target_refuted" ? "answered" : `${format.percent(job.progress)} closed`);
-  setText("remaining", job.remaining_seconds == null ? "" : `rough estimate: ${format.duration(job.remaining_seconds)} to go`);
+  setText("progress-note", job.status === "target_refuted" ? "answered" : `${format.percent(job.progress)} of the ${job.options.order === "depth" ? "tree" : "root’s gap"} closed`);
+  setText("remaining", job.remaining_seconds == null ? "" : `estimated ${format.duration(Number(job.remaining_seconds.toPrecision(1)))} to go`);
   if (job.solution && String(job.solution) !== drawnSolution) showSolution(job);
 }
 

@@ -37,7 +37,7 @@ function show({ target, nodes }, state) {
   const chosen = hinting ? orbits.find((orbit) => orbit.includes(node.hint)) : node.orbit;
   const onCell = (cell) => node.decision === "open" && orbits.flat().includes(cell) && branch(node, cell);
   return Promise.all([
-    tree.update({ nodes: nodes.map((mark) => ({ ...mark, label: mark.bound == null ? "" : format.value(mark.bound) })), selected: node.path }),
+    tree.update({ nodes: nodes.map((mark) => ({ ...mark, label: mark.bound == null || mark.decision === "branched" ? "" : format.value(mark.bound) })), selected: node.path }),
     drawTorus(byId("torus"), { ...shape(state), ones: node.ones, zeros: node.zeros, orbits, chosen, onCell, name: "Selected node", labels: cellNumbers(node, state) }),
   ]);
 }

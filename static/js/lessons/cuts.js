@@ -40,7 +40,7 @@ function show(answer, state) {
 function outcome({ bound, published, best_known: best }) {
   if (best == null) return "";
   const passed = published.filter(({ value }) => bound > value).length;
-  const standing = published.length ? `It is above ${passed === published.length ? "all" : `${passed || "none"} of the`} ${published.length} published bounds. ` : "";
+  const standing = published.length ? `${passed === published.length ? "It passes every" : passed ? "It passes some, but not every" : "It is below every"} published bound. ` : "";
   return `${standing}The gap to the best known pattern is ${format.percent(1 - bound / best)}.`;
 }
 
@@ -64,10 +64,10 @@ function ladder({ bound, plain_bound: plain, published, best_known: best }, c) {
   const [low, high] = [rungs[0].value, rungs.at(-1).value];
   const pad = 0.15 * (high - low) || 0.001 * high;
   const data = [{
-    type: "bar", orientation: "h", y: rungs.map(({ label }) => text(label)), x: rungs.map(({ value }) => value), hoverinfo: "skip",
-    text: rungs.map(({ value }) => format.value(Math.floor(value + 1e-6))), textposition: "outside", marker: { color: rungs.map(({ own }) => (own ? c.branched : c.line)) },
+    mode: "markers+text", y: rungs.map(({ label }) => text(label)), x: rungs.map(({ value }) => value), hoverinfo: "skip",
+    text: rungs.map(({ value }) => format.value(Math.floor(value + 1e-6))), textposition: "middle right", marker: { size: rungs.map(({ own }) => (own ? 18 : 10)), opacity: 1, color: rungs.map(({ own }) => (own ? c.branched : c.open)) },
   }];
-  return { data, layout: { margin: { t: 4 }, xaxis: { ...valueAxis(""), visible: false, range: [low - pad, high + 2 * pad] }, yaxis: { type: "category" }, uirevision: bound } };
+  return { data, layout: { margin: { t: 4 }, xaxis: { ...valueAxis(""), visible: false, range: [low - pad, high + 2 * pad] }, showlegend: false, yaxis: { type: "category", showgrid: false, categoryarray: data[0].y }, uirevision: bound } };
 }
 
 function drawBeside(beside, { size, grid: [rows, columns] }) {

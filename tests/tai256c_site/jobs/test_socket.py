@@ -38,7 +38,9 @@ def test_a_viewer_gets_a_snapshot_brackets_and_an_unbroken_chain_of_batches(live
         assert (again["job"], again["levels"]) == (last["job"], last["levels"])
 
         live_site.request("DELETE", f"/api/jobs/{job_id}")
-        assert receive(socket) == {"type": "deleted"}
+        while (late := receive(socket))["type"] == "brackets":
+            pass
+        assert late == {"type": "deleted"}
         with pytest.raises(ConnectionClosed, match="4404"):
             socket.recv(90)
 
