@@ -3,14 +3,18 @@
 import { drawDepthLines } from "./figures/depths.js";
 import { el } from "./figures/dom.js";
 import * as format from "./figures/format.js";
-import { draw } from "./figures/plot.js";
+import { drawGrowth } from "./figures/growth.js";
 import { showControls, wireControls } from "./jobs/controls.js";
 import { watch } from "./jobs/socket.js";
 import { byId, embedded, throttled } from "./page.js";
 
 const { jobs, over } = embedded("page");
 const count = (nodes) => (nodes < 1e9 ? format.value(nodes) : nodes.toExponential(1));
-const line = (job) => ({ name: format.value(job.options.target), counts: job.estimated_nodes_per_depth ?? [] });
+
+function line({ options, complete, estimated_nodes_per_depth: counts = [] }) {
+  const rates = (complete ? counts : counts.slice(0, -1)).map((nodes, depth) => (counts[depth + 1] ?? 0) / nodes);
+  return { name: format.value(options.target), counts, rates };
+}
 
 function cells(job) {
   const cell = (words, colspan) => el("td", { class: "number", colspan }, words);
@@ -33,13 +37,14 @@ function showRow(job, place) {
 }
 
 const drawFigures = throttled(700, () => {
-  drawDepthLines(byId("sweep"), jobs.map(line), { log: true, name: "figure-1a" });
-  if (!over) return draw(byId("overlay"), () => ({ empty: "Run one of these jobs, and its real tree appears here beside the estimate." }));
-  const estimate = jobs.find((job) => job.target === (over.target ?? over.best_value)) ?? jobs.at(-1);
-  return drawDepthLines(byId("overlay"), [
-    { name: `job ${over.id}: ${count(over.nodes)} nodes${over.open ? " so far" : ""}`, counts: over.nodes_per_depth },
-    { ...line(estimate), name: `estimate for ${line(estimate).name}`, dash: "dot" },
-  ], { name: "figure-1b" });
+  const lines = jobs.map(line);
+  const estimate = line(jobs.find((job) => job.target === (over?.target ?? over?.best_value)) ?? jobs.at(-1));
+  const real = over && { name: `job ${over.id}: ${count(over.nodes)} nodes${over.open ? " so far" : ""}`, rates: over.rates, counts: over.nodes_per_depth, real: true };
+  drawGrowth(byId("sweep"), lines, { name: "figure-1a" });
+  drawGrowth(byId("overlay"), real ? [real, { ...estimate, name: `estimate for ${estimate.name}` }] : [], {
+    name: "figure-1b", empty: "Run one of these jobs, and its real tree appears here beside the estimate.",
+  });
+  drawDepthLines(byId("depths"), real ? [...lines, { ...real, dash: "dot" }] : lines, { log: true });
 });
 
 byId("rows").append(...rows);

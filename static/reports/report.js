@@ -2,12 +2,12 @@
 
 import { drawDepths, drawFigure2, drawFigure3 } from "../js/figures/depths.js";
 import { el } from "../js/figures/dom.js";
+import { drawGrowth } from "../js/figures/growth.js";
 import { drawHistory } from "../js/figures/history.js";
 import { drawOrbitTable } from "../js/figures/orbit-table.js";
 import { save } from "../js/figures/plot.js";
 import { drawTorus } from "../js/figures/torus.js";
 import { byId, embedded } from "../js/page.js";
-import { drawGrowth } from "./growth.js";
 
 const { job, stem, symmetry, rates, estimates } = embedded("page");
 const cells = { size: job.variables, grid: job.grid };
@@ -19,7 +19,10 @@ const FIGURES = [
   ["pattern", "solution", (element) => drawTorus(element, { ...cells, ones: job.solution, labels: job.grid ? undefined : "variables", name: "Best solution" })],
   ["history", "bound over time", (element) => drawHistory(element, { runs: [{ history: job.history }], levels: [...target, ...job.published_bounds] })],
   ["depths", "nodes per depth", (element) => drawDepths(element, job.levels)],
-  ["figure1", "figure 1", (element) => drawGrowth(element, rates, estimates)],
+  ["figure1", "figure 1", (element) => drawGrowth(element, [
+    { name: "this job", rates: rates, real: true },
+    ...estimates.map(({ target, id, rates }) => ({ name: `estimate for ${target} (job ${id})`, rates })),
+  ])],
   ["figure2", "figure 2", (element) => drawFigure2(element, job.levels)],
   ["figure3", "figure 3", (element) => drawFigure3(element, job.levels, { cutoff: cutoff.value, cutoffLabel: cutoff.label, estimate: job.upper_is_estimate })],
   ["orbit-map", "orbits", (element) => drawTorus(element, { ...cells, ...symmetry, labels: job.grid && symmetry.order !== "1" ? "orbits" : "variables", name: "Orbits" })],

@@ -13,6 +13,7 @@ from tai256c_site.jobs import describing, estimating, launching
 from tai256c_site.jobs.forms import launch_link, preset_words
 from tai256c_site.jobs.lookup import job_or_404
 from tai256c_site.jobs.models import Job
+from tai256c_site.reports import growth
 
 ESTIMATES_LISTED = 30
 EXAMPLE = {"instance": "tai64c", "method": "paper", "target": "1,830,000 1,845,000 1,855,928"}
@@ -53,7 +54,7 @@ def watch(request: HttpRequest, ids: str) -> HttpResponse:
         asked = request.GET["over"]
         over = searches.filter(pk=whole_number(asked, "a job's id", 1)).first() if asked else None
     else:
-        over = estimating.same_tree(jobs[-1], Job.Kind.SOLVE).filter(unvisited=0).first()
+        over = estimating.same_tree(jobs[-1], Job.Kind.SOLVE).filter(state=Job.State.FINISHED).first()
     context = {
         "job": jobs[0],
         "single": len(jobs) == 1,
@@ -62,7 +63,7 @@ def watch(request: HttpRequest, ids: str) -> HttpResponse:
         "searches": [describing.summary(job) for job in searches[:ESTIMATES_LISTED]],
         "page": {
             "jobs": [describing.summary(job) | {"launch": launch_link(job)} for job in jobs],
-            "over": over and describing.summary(over),
+            "over": over and describing.summary(over) | {"rates": growth.rates(over)},
         },
     }
     return render(request, "estimates/watch.html", context)

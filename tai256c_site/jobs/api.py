@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http import Http404, HttpRequest, StreamingHttpResponse
-from django.utils.text import slugify
 from ninja import Router, Status
 
 from solver.errors import InputError
@@ -89,7 +88,7 @@ def verify_job(request: HttpRequest, job_id: int) -> Any:
 def get_certificate(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
     """The proof of the job's bound as it is now."""
     job = job_or_404(job_id)
-    return download(request, certificates.chunks(job), f"{_stem(job)}.cert", "application/octet-stream")
+    return download(request, certificates.chunks(job), f"{job.file_stem}.cert", "application/octet-stream")
 
 
 @router.get("/jobs/{int:job_id}/solution")
@@ -99,8 +98,4 @@ def get_solution(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
     if job.best is None:
         raise Http404(f"Job {job_id} has no solution yet.")
     text = solution_text(job.context.problem, job.best.ones)
-    return download(request, [text], f"{_stem(job)}.sln", "text/plain")
-
-
-def _stem(job: Job) -> str:
-    return f"{slugify(job.problem.name)[:60] or 'problem'}-job{job.pk}"
+    return download(request, [text], f"{job.file_stem}.sln", "text/plain")

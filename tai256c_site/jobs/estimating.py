@@ -11,6 +11,7 @@ from tai256c_site.jobs import scheduling, warm
 from tai256c_site.jobs.models import Job
 
 SHAPING = ("target", "engine", "cuts", "branching", "symmetry", "isomorphism", "penalty")
+JOBS_SEARCHED = 200
 
 
 def advance(job: Job) -> None:
@@ -35,11 +36,12 @@ def advance(job: Job) -> None:
 
 
 def same_tree(job: Job, kind: str) -> QuerySet:
-    """The jobs of that kind whose tree is this job's, newest first."""
-    jobs = Job.objects.filter(kind=kind, problem__digest=job.problem.digest).exclude(pk=job.pk)
-    alike = [
-        pk
-        for pk, options in jobs.values_list("pk", "options")
-        if all(options[name] == job.options[name] for name in SHAPING)
-    ]
-    return Job.objects.filter(pk__in=alike[:100])
+    """The jobs of that kind with this job's tree, newest first. The best value stands in for a target."""
+    others = Job.objects.filter(kind=kind, problem__digest=job.problem.digest).exclude(pk=job.pk)
+    value, alike = job.context.problem.value, []
+    for pk, options, best in others.values_list("pk", "options", "best_cost")[:JOBS_SEARCHED]:
+        if options["target"] is None and best is not None:
+            options["target"] = str(value(best))
+        if all(options[name] == job.options[name] for name in SHAPING):
+            alike.append(pk)
+    return Job.objects.filter(pk__in=alike)

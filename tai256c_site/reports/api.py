@@ -10,7 +10,6 @@ from solver.errors import InputError
 from tai256c_site.jobs.lookup import job_or_404
 from tai256c_site.jobs.models import Job
 from tai256c_site.reports import dot, latex, nodes_csv, report, vbc
-from tai256c_site.reports.reproducing import file_stem
 from tai256c_site.reports.result import result
 from tai256c_site.streaming import download
 
@@ -70,4 +69,4 @@ def _search(job_id: int) -> Job:
 def _file(
     request: HttpRequest, job: Job, text: Iterable[str], suffix: str, kind: str
 ) -> StreamingHttpResponse:
-    return download(request, text, f"{file_stem(job)}.{suffix}", f"{kind}; charset=utf-8")
+    return download(request, text, f"{job.file_stem}.{suffix}", f"{kind}; charset=utf-8")

@@ -25,7 +25,7 @@ def html(request: HttpRequest, job: Job) -> str:
     problem, shown = job.context.problem, result(job)
     data = {
         "job": shown,
-        "stem": reproducing.file_stem(job),
+        "stem": job.file_stem,
         "symmetry": orbits.first_choice(job),
         "rates": growth.rates(job),
         "estimates": growth.estimates(job),

@@ -2,20 +2,16 @@
 
 import hashlib
 
-from django.utils.text import slugify
-
 from solver.errors import InputError
 from solver.instances import catalogue
 from solver.numbers import decimal_text, exact
 from solver.problem import Problem
 from solver.search.options import Options
+from solver.search.sampling import Sampling
 from tai256c_site.jobs.models import Job
 
 FILE = "FILE"
-
-
-def file_stem(job: Job) -> str:
-    return f"{slugify(job.problem.name)[:60] or 'problem'}-job{job.pk}"
+SOLVE_ONLY = ("order", "node_limit", "start_from_best_known")
 
 
 def catalogue_name(problem: Problem) -> str | None:
@@ -32,7 +28,7 @@ def commands(job: Job) -> dict[str, str]:
     instance = catalogue_name(job.context.problem) or FILE
     return {
         "run": " ".join(["tai256c", job.kind, instance, *_flags(job)]),
-        "verify": f"tai256c verify {file_stem(job)}.cert --instance {instance}",
+        "verify": f"tai256c verify {job.file_stem}.cert --instance {instance}",
     }
 
 
@@ -46,12 +42,12 @@ def matrix_sha256(problem: Problem) -> str:
 
 
 def _flags(job: Job) -> list[str]:
-    options = job.context.options
-    usual = vars(Options.of(options.method)) | {"method": None}
+    options, sampling = job.context.options, job.parameters.get("sampling", {})
+    usual = vars(Options.of(options.method)) | vars(Sampling()) | {"method": None}
     flags = []
-    for name, value in vars(options).items():
+    for name, value in (vars(options) | sampling).items():
         flag = name.replace("_", "-")
-        if value == usual[name]:
+        if value == usual[name] or (sampling and name in SOLVE_ONLY):
             continue
         if isinstance(value, bool):
             flags.append(f"--{'' if value else 'no-'}{flag}")

@@ -48,7 +48,7 @@ export function drawDepthLines(element, series, { log = false, name = "nodes-per
       name: text(name), y: counts, mode: depths > 40 ? "lines" : "lines+markers", line: { dash, width: 2 },
       marker: { size: 6, symbol: index % 2 ? "square" : "circle" },
     }));
-    const yaxis = log ? { title: { text: "nodes" }, type: "log" } : countAxis(Math.max(...series.flatMap(({ counts }) => counts)));
+    const yaxis = log ? { title: { text: "nodes" }, type: "log", dtick: 1, exponentformat: "power" } : countAxis(Math.max(...series.flatMap(({ counts }) => counts)));
     return { data, layout: { hovermode: "x unified", showlegend: true, xaxis: depthAxis(depths), yaxis } };
   }, { name });
 }

@@ -7,7 +7,9 @@
 import { draw } from "./plot.js";
 
 export function drawHeat(element, matrix, { block = 1, labels, scale = true, name = "matrix" } = {}) {
-  const largest = Math.max(...matrix.map((row) => Math.max(...row.map(Math.abs)))) || 1;
+  // A diagonal of linear terms can dwarf the rest, so the colours are scaled without it.
+  const most = (counted) => Math.max(...matrix.map((row, i) => Math.max(...row.map((entry, j) => Math.abs(entry) * counted(i, j)))));
+  const largest = most((i, j) => i !== j) || most(() => true) || 1;
   const signed = matrix.some((row) => row.some((entry) => entry < 0));
   const places = labels?.map(String) ?? matrix.map((_, place) => 1 + place * block);
   const gap = matrix.length <= 40 ? 1 : 0;

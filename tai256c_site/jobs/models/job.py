@@ -6,6 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.utils.text import slugify
 
 from solver.search import node as search
 from solver.search.context import Context
@@ -87,6 +88,10 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/jobs/{self.pk}/"
+
+    @property
+    def file_stem(self) -> str:
+        return f"{slugify(self.problem.name)[:60] or 'problem'}-job{self.pk}"
 
     @property
     def context(self) -> Context:

@@ -1,0 +1,62 @@
+import hashlib
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+
+import solver
+from solver.formats.qaplib import Qap
+from solver.instances.catalogue import best_known_solution, best_known_value
+from solver.instances.grey import grey_qap
+from solver.instances.qap import from_qap, permutation
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "classes", "digest", "best"),
+    [
+        ("tai64c", (8, 8, 13), [13, 51], "005f79f4229c4673", 1_855_928),
+        ("tai256c", (16, 16, 92), [92, 164], "23681536960d29a8", 44_759_294),
+    ],
+)
+def test_the_generated_instances_are_qaplibs(name, shape, classes, digest, best):
+    problem, qap = solver.load(name), Qap(*grey_qap(*shape))
+    assert hashlib.sha256(qap.second.astype("<i8").tobytes()).hexdigest().startswith(digest)
+    assert [len(members) for members in problem.clones.classes] == classes
+    assert (
+        qap.value(np.array(permutation(problem, best_known_solution(problem))))
+        == best
+        == best_known_value(problem)
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_qap_with_two_classes_has_the_values_of_its_bqop(seed):
+    chance = np.random.default_rng(seed)
+    kinds = chance.permutation([0, 0, 1, 1, 1])
+    flows = chance.integers(-5, 6, (2, 2))[np.ix_(kinds, kinds)]
+    np.fill_diagonal(flows, chance.integers(-5, 6, 2)[kinds])
+    qap = Qap(*[flows, chance.integers(-9, 10, (5, 5))][:: 1 if seed % 2 else -1])
+    problem = from_qap(qap.first, qap.second)
+    values = {ones: problem.value(problem.cost(ones)) for ones in combinations(range(5), problem.cardinality)}
+    assert set(values.values()) == {qap.value(np.array(places)) for places in permutations(range(5))}
+    assert all(qap.value(np.array(permutation(problem, ones))) == value for ones, value in values.items())
+
+
+def test_a_qap_with_more_classes_is_refused():
+    first, second = np.random.default_rng(0).integers(0, 99, (2, 5, 5))
+    with pytest.raises(solver.InputError, match="5 classes of clones"):
+        from_qap(first, second)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("tai65c", "no instance or file"),
+        ("grey:4x4", "no instance"),
+        ("grey:4x4:17", "0 to 16"),
+        ("grey:99x99:1", "2,048"),
+    ],
+)
+def test_a_bad_name_is_refused_with_its_cause(name, cause):
+    with pytest.raises(solver.InputError, match=cause):
+        solver.load(name)

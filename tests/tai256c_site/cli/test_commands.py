@@ -1,0 +1,147 @@
+"""The commands as a person or a script calls them."""
+
+import gzip
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tai256c_site.cli import main
+from tests.live import COMMAND, wait_for
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """`run("solve tai64c")` gives the exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["tai256c", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def answer(run):
+    def call(line):
+        status, out, err = run(line + " --json")
+        assert status == 0, err
+        return json.loads(out, parse_constant=pytest.fail)
+
+    return call
+
+
+def test_tai64c_is_proved_and_verified_against_a_qaplib_file(run, answer, tmp_path):
+    assert run("convert tai64c --to qaplib -o tai64c.dat")[0] == 0
+    result = answer("solve tai64c.dat --certificate a.cert --workers 1")
+    assert (result["status"], result["bound"], result["best_value"], result["gap"]) == (
+        "optimal",
+        1_855_928,
+        1_855_928,
+        0,
+    )
+    assert (result["sense"], len(result["solution"]), sum(result["nodes_per_depth"])) == (
+        "min",
+        13,
+        result["nodes"],
+    )
+    verdict = answer("verify a.cert --instance tai64c.dat")
+    assert (verdict["valid"], verdict["bound"], verdict["best_value"]) == (True, 1_855_928, 1_855_928)
+    assert "step from QAP to BQOP" in verdict["instance_check"]
+    assert "has the value 1,855,928, so it is optimal" in run("verify a.cert")[1]
+    (tmp_path / "a.json").write_text(json.dumps(result))
+    assert answer("evaluate tai64c a.json")["value"] == 1_855_928
+
+    assert run("verify a.cert --instance grey:8x8:12")[0] == 1
+    text = gzip.decompress((tmp_path / "a.cert").read_bytes())
+    (tmp_path / "b.cert").write_bytes(gzip.compress(text[: text.rindex(b"{")]))
+    status, out, _ = run("verify b.cert")
+    assert (status, "REFUSED: node R: the file is cut off" in out) == (1, True)
+
+
+def test_tai256c_gets_a_bound_above_every_published_one(answer):
+    assert answer("solve tai256c --target 44,650,000 --certificate a.cert")["status"] == "target_proved"
+    assert answer("verify a.cert --instance tai256c --workers 1")["bound"] >= 44_650_000
+
+
+def test_inspect_gives_the_group_and_the_orbits(run, answer):
+    facts = answer("inspect tai256c")
+    assert [facts[key] for key in ("variables", "cardinality", "sense", "group_order")] == [
+        256,
+        92,
+        "min",
+        2048,
+    ]
+    assert facts["orbits"] == [list(range(1, 257))]
+    assert "2 16 17 241" in run("inspect tai256c --ones 1")[1]
+
+
+def test_every_option_reaches_the_search(run, answer):
+    plain = answer("solve grey:4x4:7 --method paper --no-symmetry --order depth --seed 3 --workers 1")
+    assert plain["nodes"] > answer("solve grey:4x4:7 --method paper")["nodes"]
+    assert answer("solve grey:4x4:7 --method paper --node-limit 2")["status"] == "stopped"
+    assert answer("solve tai64c --start-from-best-known --target 2e6")["best_value"] == 1_855_928
+    assert "Lower bound     1,575,000" in run("solve grey:4x4:7")[1]
+
+
+def test_estimate_counts_a_small_tree_exactly(run, answer):
+    line = "grey:4x4:7 --method paper --target 1575000"
+    found = answer(f"estimate {line}")
+    assert (found["estimated_nodes"], found["estimated_seconds"] > 0) == (
+        answer(f"solve {line}")["nodes"],
+        True,
+    )
+    assert (
+        "in 3 repeats"
+        in run(f"estimate {line} --whole-until 2 --sample-from 2 --sample-size 1 --repeats 3")[1]
+    )
+
+
+def test_a_subproblem_is_written_as_the_papers_qubo(run, answer):
+    assert run("convert grey:3x3:3 --to qplib --penalty auto --ones 1 --zeros 2,3 -o a.qplib")[0] == 0
+    assert (answer("inspect a.qplib")["variables"], answer("solve a.qplib")["bound"]) == (6, 300_000)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve tai65c", "no instance or file 'tai65c'"),
+        ("solve tai64c --target high", "the target must be a number"),
+        ("solve cut.dat", "cut off"),
+        ("solve three.dat", "3 classes of clones"),
+        ("solve .", "Is a directory"),
+        ("estimate tai64c --target 1 --repeats 0", "repeats must be a whole number"),
+        ("inspect tai64c --ones 65", "no variable 65"),
+        ("verify missing.cert", "cannot read missing.cert"),
+        ("evaluate tai64c missing.sln", "missing.sln: cannot read it"),
+        ("convert tai64c --to maxcut", "no cut problem"),
+        ("convert tai64c --to lp -o missing/a.lp", "cannot write"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(run, tmp_path, line, cause):
+    (tmp_path / "cut.dat").write_text("3\n\n1 2 3\n4 5 6\n")
+    (tmp_path / "three.dat").write_text("3\n\n" + "1 2 3\n4 5 6\n7 8 9\n" * 2)
+    status, out, err = run(line)
+    assert (status, out, cause in err) == (2, "", True), err
+
+
+def test_ctrl_c_prints_the_bound_so_far_and_a_killed_run_resumes(answer, tmp_path):
+    line = "solve tai256c --method paper --target 44100000 --checkpoint state --workers 2"
+    state, bounds = tmp_path / "state", []
+    for ending in (signal.SIGINT, signal.SIGKILL):
+        size = state.stat().st_size if state.exists() else 0
+        with subprocess.Popen([*COMMAND, *line.split(), "--json"], stdout=subprocess.PIPE) as process:
+            wait_for(lambda size=size: state.exists() and state.stat().st_size > size + 300_000)
+            process.send_signal(ending)
+            out = process.communicate()[0]
+        if ending == signal.SIGINT:
+            assert (process.returncode, json.loads(out)["status"]) == (0, "stopped")
+            bounds.append(json.loads(out))
+    last = answer(f"{line} --node-limit 1 --certificate a.cert")
+    assert last["nodes"] > bounds[0]["nodes"] + 1
+    assert bounds[0]["bound"] <= last["bound"] == answer("verify a.cert --workers 1")["bound"] < 44_100_000
