@@ -122,10 +122,14 @@ class Admm:
             if outlook.stalled:
                 self.project.exact, last_rho = True, STALLED_RHO
                 if goal - reading.lower < SINGLE_PRECISION * self.scale * self.size:
-                    self.w = self.w.astype(np.float64)
-                    self._project()
+                    self.sharpen()
             self._separate()
             self._set_rho(max(last_rho * self.scale, self.rho * RHO_DECAY))
+
+    def sharpen(self) -> None:
+        """Go on in double precision."""
+        self.w = self.w.astype(np.float64)
+        self._project()
 
     def multipliers(self) -> Multipliers:
         return self.best_cuts.multipliers(self.best_diagonal, self.lower)

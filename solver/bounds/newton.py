@@ -19,8 +19,8 @@ from solver.subproblem import Subproblem
 
 TOLERANCE = 1e-8  # a bracket this narrow, against the size of the objective, is the relaxation's value
 ROUND, MOST_ITERATIONS = 15, 3000
-# An unfinished inner solve can land below the value. On tai64c and tai256c that was by 1.9 times its doubt
-# at most. Too low an upper end can cause a needless branching, and never a wrong pruning.
+# An unfinished inner solve can land below the value, so this many times its doubt is added. The factor comes
+# from trials. Too low an upper end can cause a needless branching, and never a wrong pruning.
 GUARD = 2.5
 
 

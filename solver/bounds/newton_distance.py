@@ -20,6 +20,8 @@ from solver.subproblem import Subproblem
 OVER_RELAXATION = 1.7
 CORNER = 0.375  # t, over the root of the problem's size: 6 for tai256c
 COLD_RHO, WARM_RHO = 1.0, 0.2
+LEAST_RHO = 1.5  # over the size; below it Y wanders once the multipliers settle, which lowers rho further
+SLOW_FROM, SLOW_DOUBT = 75, 0.05  # from so many iterations on, the multipliers may be off by this share
 DUAL_SHARE = 0.5  # rho settles where Y travels this far for each unit that the multipliers do
 MOST_PENALTY = 1e6  # times the size of the data; beyond it the bound is that of the face, but for rounding
 
@@ -132,7 +134,11 @@ class Distance:
         self.dual_drift = float(np.linalg.norm(self.state - first_state - self.primal + first_primal))
         # Y is in K1 but misses K2 a little. The multipliers price that, which leaves a second-order error.
         self.value = float(np.vdot(self.objective, primal) + np.vdot(self.multipliers, miss))
-        self.doubt = self.rho * self.miss * max(self.dual_drift, self.miss)
+        error = self.rho * max(self.dual_drift, self.miss)
+        if self.iterations >= SLOW_FROM:
+            error = max(error, SLOW_DOUBT * float(np.linalg.norm(self.multipliers)))
+        rounding = np.finfo(self.state.dtype).eps * np.linalg.norm(self.objective) * self.squared_norm**0.5
+        self.doubt = self.miss * error + float(rounding) * (self.penalty is None)
         self.stretch = max(0.0, y - self.value) / self.squared_norm
 
     def sharpen(self) -> None:
@@ -144,7 +150,7 @@ class Distance:
         """Move rho so that Y and the multipliers travel about equally far."""
         if self.drift > 0 and self.dual_drift > 0:
             ratio = math.sqrt(self.dual_drift / self.drift * DUAL_SHARE)
-            self._set_rho(min(max(self.rho * min(max(ratio, 0.5), 2), 1e-4), 1e3))
+            self._set_rho(min(max(self.rho * min(max(ratio, 0.5), 2), LEAST_RHO / len(self.state)), 1e3))
 
     def _set_rho(self, rho: float) -> None:
         ratio = self.kind(self.rho / rho)

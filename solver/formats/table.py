@@ -169,7 +169,8 @@ def _misshapen(lines: list[_Line], header: Row | None) -> InputError:
             return line.row.error(f"{line.label[:40]!r} is not a number")
         for cell in filter(None, line.cells):
             spelled(cell, line.row)
-    usual = int(np.bincount([line.width for line in lines[1:] or lines]).argmax())
+    counted = lines if lines[0].width == len(lines) else lines[1:] or lines  # the first may be a heading
+    usual = int(np.bincount([line.width for line in counted]).argmax())
     for line in lines[1:] + lines[:1]:
         if line.width != usual:
             return line.row.error(f"{line.row.shown} has {line.width} numbers, where most rows have {usual}")

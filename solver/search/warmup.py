@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from solver.bounds.admm import Admm
+from solver.bounds.newton import NewtonBracketing
 from solver.problem import Problem
 from solver.search.context import Context
 from solver.search.options import PRESETS, Options
 from solver.search.slices import run_slice
+from solver.subproblem import Subproblem
 
 
 def warm_up() -> None:
@@ -14,3 +17,9 @@ def warm_up() -> None:
     for method in PRESETS:
         context = Context(problem, Options.of(method))
         run_slice(context, [context.root], node_limit=3, descend=True)
+    # Double precision, which finishes the hardest nodes, has kernels of its own.
+    small = Subproblem(Problem(problem.weights[:6, :6], 3))
+    list(NewtonBracketing(small, penalty=1.0).brackets(0))
+    engine = Admm(small)
+    engine.sharpen()
+    next(engine.brackets(0))

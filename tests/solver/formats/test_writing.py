@@ -13,9 +13,9 @@ from tests.brute_force import max_cut, solutions
 def a_problem(format, seed):
     """One that the format can hold whole."""
     chance = np.random.default_rng(seed)
-    size = int(chance.integers(2, 8))
+    size = int(chance.integers(2 + (format == "qaplib"), 8))
     matrix = chance.integers(-2000, 2000, (size, size)) * (chance.random((size, size)) < 0.8)
-    cardinality, sense = int(chance.integers(1, size)), ["min", "max"][seed % 2]
+    cardinality, sense = int(chance.integers(1 + (format == "qaplib"), size)), ["min", "max"][seed % 2]
     scale = Fraction(10) ** int(chance.integers(-4, 3))
     if format == "maxcut":
         return max_cut(np.triu(matrix, 1) + np.triu(matrix, 1).T)
