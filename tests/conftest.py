@@ -1,7 +1,8 @@
 """Fixtures for every test.
 
 live_site    one real site for the whole session (see tests/live.py); `own_site` starts others
-page         a Chromium page on it that fails the test on any console error; `open_page` makes more
+page         a Chromium page on it that fails the test on a console error or a request to
+             another site; `open_page` makes more
 run_job      with no servers: launches a job in the test database and works it off in this process
 """
 
@@ -14,6 +15,7 @@ import pytest
 from tests.live import Site
 from tests.programs import require
 
+PATIENCE_MILLISECONDS = int(os.environ.get("PATIENCE", 90_000))  # it only ends a test that hangs
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -48,14 +50,19 @@ def own_site(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE_MILLISECONDS)
     names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     program = require(next(filter(None, map(shutil.which, names)), None), "Chromium", "chromium")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
         yield chromium
         chromium.close()
+
+
+def leaves(url, site):
+    return url.startswith("http") and not url.startswith(f"{site}/")
 
 
 @pytest.fixture
@@ -68,8 +75,10 @@ def open_page(browser):
             base_url=base_url, **{"viewport": {"width": 1366, "height": 850}} | options
         )
         page = context.new_page()
+        page.set_default_timeout(PATIENCE_MILLISECONDS)
         page.errors = []
         page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+        page.on("request", lambda request: leaves(request.url, base_url) and page.errors.append(request.url))
         page.on("pageerror", lambda error: page.errors.append(str(error)))
         pages.append(page)
         return page

@@ -20,7 +20,7 @@ const FIGURES = [
   ["history", "bound over time", (element) => drawHistory(element, { runs: [{ history: job.history }], levels: [...target, ...job.published_bounds] })],
   ["depths", "nodes per depth", (element) => drawDepths(element, job.levels)],
   ["figure1", "figure 1", (element) => drawGrowth(element, [
-    { name: "this job", rates: rates, real: true },
+    { name: "this job", rates, real: true },
     ...estimates.map(({ target, id, rates }) => ({ name: `estimate for ${target} (job ${id})`, rates })),
   ])],
   ["figure2", "figure 2", (element) => drawFigure2(element, job.levels)],

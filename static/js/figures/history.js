@@ -5,7 +5,6 @@
 //     levels: [{ value, label }],   horizontal lines: a target, published bounds
 //   }) -> Promise
 
-import * as format from "./format.js";
 import { draw, text, valueAxis } from "./plot.js";
 
 const [BOUND, BEST] = [2, 3];
@@ -28,7 +27,7 @@ function figure({ runs, levels = [] }, c) {
     })));
   // Published bounds lie too close together to be labelled in place, so they go in the legend.
   data.push(...levels.map(({ value, label }, index) => ({
-    name: `${text(label)} ${format.value(value)}`, mode: "lines", x: [0, longest / scale], y: [value, value], hoverinfo: "name",
+    name: text(label), mode: "lines", x: [0, longest / scale], y: [value, value], hoverinfo: "y+name",
     line: { width: 1.2, color: index ? c.open : c.ink, dash: ["dash", "dot", "dashdot", "longdash", "solid"][index % 5] },
   })));
   return { data, layout: { showlegend: true, xaxis: { title: { text: unit }, rangemode: "tozero", showgrid: false }, yaxis: valueAxis("") } };

@@ -65,9 +65,9 @@ function ladder({ bound, plain_bound: plain, published, best_known: best }, c) {
   const pad = 0.15 * (high - low) || 0.001 * high;
   const data = [{
     mode: "markers+text", y: rungs.map(({ label }) => text(label)), x: rungs.map(({ value }) => value), hoverinfo: "skip",
-    text: rungs.map(({ value }) => format.value(Math.floor(value + 1e-6))), textposition: "middle right", marker: { size: rungs.map(({ own }) => (own ? 18 : 10)), opacity: 1, color: rungs.map(({ own }) => (own ? c.branched : c.open)) },
+    text: rungs.map(({ value }) => format.value(Math.floor(value + 1e-6))), textposition: rungs.map(({ value }) => (2 * value > low + high ? "middle left" : "middle right")), marker: { size: rungs.map(({ own }) => (own ? 18 : 10)), opacity: 1, color: rungs.map(({ own }) => (own ? c.branched : c.open)) },
   }];
-  return { data, layout: { margin: { t: 4 }, xaxis: { ...valueAxis(""), visible: false, range: [low - pad, high + 2 * pad] }, showlegend: false, yaxis: { type: "category", showgrid: false, categoryarray: data[0].y }, uirevision: bound } };
+  return { data, layout: { margin: { t: 4 }, xaxis: { ...valueAxis(""), visible: false, range: [low - pad, high + pad] }, showlegend: false, yaxis: { type: "category", showgrid: false, categoryarray: data[0].y }, uirevision: bound } };
 }
 
 function drawBeside(beside, { size, grid: [rows, columns] }) {

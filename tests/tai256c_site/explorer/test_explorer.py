@@ -1,0 +1,149 @@
+"""The explorer in Chromium, held against the job's own list of nodes."""
+
+import csv
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import solver
+from tests.pages import MARKUP, click_mark, marks, refused_once, traces, wait_for_marks
+
+
+@pytest.fixture(scope="module")
+def job(live_site):
+    found = live_site.solve(instance="grey:4x5:7", method="paper", isomorphism=True, name=MARKUP)
+    rows = csv.DictReader(io.StringIO(live_site.get(f"/api/jobs/{found['id']}/nodes.csv").decode()))
+    return found | {"rows": {row["path"].replace("root", ""): row for row in rows}}
+
+
+@pytest.fixture
+def explorer(page, job):
+    page.goto(f"{job['url']}nodes/")
+    wait_for_marks(page, job["rows"])
+    return page
+
+
+def expect_selected(page, row):
+    expect(page.locator("#node-title")).to_have_text(f"Node {row['number']}")
+    expect(page.locator("#node-reason")).to_have_text(row["reason"])
+    expect(page).to_have_url(re.compile(f"/nodes/{row['number']}/$"))
+
+
+def test_a_node_is_selected_by_mouse_by_keys_and_by_its_address(explorer, job):
+    rows = job["rows"]
+    click_mark(explorer, "L")
+    expect_selected(explorer, rows["L"])
+    expect(explorer.locator("#orbits .chosen")).to_contain_text(
+        "{" + rows["L"]["orbit"].replace(" ", ", ") + "}"
+    )
+    assert traces(explorer, "#brackets")[1]["y"][-1] == pytest.approx(float(rows["L"]["a_q"]))
+    for key, path in (("ArrowDown", "LL"), ("ArrowRight", "LR"), ("ArrowUp", "L"), ("ArrowRight", "R")):
+        explorer.keyboard.press(key)
+        expect_selected(explorer, rows[path])
+    explorer.goto(f"{job['url']}nodes/LRL/")
+    expect_selected(explorer, rows["LRL"])
+    expect(explorer.locator("#steps li")).to_have_count(4)
+
+
+def test_a_subtree_folds_into_one_mark_with_its_size_and_a_click_unfolds_it(explorer, job):
+    below = {path for path in job["rows"] if path.startswith("LR")}
+    click_mark(explorer, "LR")
+    expect_selected(explorer, job["rows"]["LR"])
+    explorer.keyboard.press("Enter")
+    wait_for_marks(explorer, job["rows"].keys() - below | {"LR"})
+    assert traces(explorer, "#tree")[-1]["text"] == [str(len(below))]
+    click_mark(explorer, "LR")
+    wait_for_marks(explorer, job["rows"])
+
+
+@pytest.mark.parametrize(
+    ("query", "passes"),
+    [
+        ("decision=pruned&depth_min=4", lambda row: row["decision"] == "pruned" and int(row["depth"]) >= 4),
+        ("orbit_size=2", lambda row: row["orbit_size"] == "2"),
+        ("bound_max=1,300,000", lambda row: row["bound"] and float(row["bound"]) <= 1_300_000),
+        ("variable=1&fixed_to=1", lambda row: "1" in row["ones"].split()),
+        ("variable=2&fixed_to=0", lambda row: "2" in f"{row['zeros']} {row['forced']}".split()),
+        ("id=3", lambda row: row["number"] == "3"),
+    ],
+)
+def test_each_filter_finds_exactly_its_nodes(live_site, job, query, passes):
+    found = {node["path"] for node in live_site.get(f"/api/jobs/{job['id']}/tree/search?{query}")["nodes"]}
+    assert found
+    assert found == {path for path, row in job["rows"].items() if passes(row)}
+
+
+def test_the_search_form_lists_matches_and_names_a_mistake(explorer, job):
+    pruned = [row for row in job["rows"].values() if row["decision"] == "pruned"]
+    explorer.get_by_label("Decision", exact=True).select_option("pruned")
+    explorer.get_by_role("button", name="Find").click()
+    expect(explorer.locator("#found")).to_have_text(f"{len(pruned)} nodes found.")
+    explorer.locator("#results").get_by_role("link", name=pruned[1]["number"], exact=True).click()
+    expect_selected(explorer, pruned[1])
+    explorer.get_by_label("Least depth").fill("deep")
+    explorer.get_by_role("button", name="Find").click()
+    expect(explorer.locator("#found")).to_contain_text("must be a number")
+    refused_once(explorer)
+
+
+def test_the_replay_shows_the_tree_as_it_was(explorer, job):
+    def after(steps):
+        rows = [(path, row) for path, row in job["rows"].items() if int(row["number"]) <= steps]
+        return {""} | {path + step for path, row in rows if row["decision"] == "branched" for step in "LR"}
+
+    explorer.get_by_label("Time in the job").fill("4")
+    wait_for_marks(explorer, after(4))
+    explorer.get_by_label("One step forward").click()
+    expect(explorer.locator("#moment")).to_contain_text(f"5 of {job['nodes']} nodes visited")
+    wait_for_marks(explorer, after(5))
+    explorer.get_by_label("Time in the job").fill(str(job["nodes"] - 2))
+    explorer.get_by_role("button", name="Play").click()
+    expect(explorer.locator("#play")).to_have_text("Replay")
+    wait_for_marks(explorer, job["rows"])
+
+
+def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
+    job_id = live_site.solve(instance="grey:4x5:7", method="paper", node_limit=5)["id"]
+    page.goto(f"/jobs/{job_id}/nodes/L/")
+    expect(page.locator("#node-title")).to_have_text("Node 2")
+    before = marks(page)
+    page.get_by_label("Zoom in").click()
+    depths = "document.querySelector('#tree .plot').layout.yaxis.range"
+    zoomed = page.evaluate(depths)
+    live_site.post(f"/api/jobs/{job_id}/resume", {"node_limit": None})
+    expect(page.locator("#moment")).to_contain_text(" 0 open")
+    assert (marks(page) > before, page.evaluate(depths)) == (True, zoomed)
+    expect(page.locator("#node-title")).to_have_text("Node 2")
+
+
+def test_an_isomorphic_node_links_to_its_twin(page, live_site):
+    problem = live_site.post("/api/problems", {"text": "5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n", "format": "maxcut"})
+    job = live_site.solve(problem=problem["id"], method="paper", isomorphism=True, heuristic=False)
+    page.goto(f"{job['url']}nodes/R/")
+    expect(page.locator("#node-decision")).to_have_text("isomorphic")
+    page.locator("#node-twin a").click()
+    expect(page.locator("#steps li").first).to_contain_text("= 1")
+
+
+def test_a_node_is_exported_as_a_qubo_with_its_optimum(explorer, job):
+    click_mark(explorer, "L")
+    expect_selected(explorer, job["rows"]["L"])
+    with explorer.expect_download() as download:
+        explorer.get_by_role("button", name="Export as a QUBO").click()
+    qubo = solver.load(download.value.path())
+    assert (qubo.size, qubo.cardinality, solver.solve(qubo, workers=1).bound) == (19, None, job["bound"])
+
+
+def test_two_jobs_are_compared_and_a_name_stays_text(open_page, live_site, job):
+    page = open_page(live_site.url, color_scheme="dark")
+    other = live_site.solve(instance="grey:4x5:7", method="paper")
+    page.goto(f"/compare/?a={job['id']}&b={other['id']}")
+    assert [trace["y"] for trace in traces(page, "#depths")] == [
+        job["nodes_per_depth"],
+        other["nodes_per_depth"],
+    ]
+    expect(page.locator("#depths .legendtext").first).to_contain_text(MARKUP[:20])
+    expect(page.get_by_role("row", name="Isomorphism pruning on off")).to_have_class("chosen")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"

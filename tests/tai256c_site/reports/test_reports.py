@@ -1,0 +1,104 @@
+"""Every download, for finished and unfinished jobs, and with a name that tries to be more than text."""
+
+import csv
+import io
+import json
+import re
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+import solver
+from tai256c_site.cli import main
+from tai256c_site.jobs import certificates
+from tests.brute_force import optimum, random_problem
+from tests.pages import MARKUP, traces
+from tests.working import launch_problem, work_off
+
+
+def download(client, job, name):
+    response = client.get(f"/api/jobs/{job.pk}/{name}")
+    assert response.status_code == 200
+    return b"".join(response.streaming_content).decode()
+
+
+@pytest.fixture(params=["finished", "stopped", "queued"])
+def job(request, db):
+    problem = random_problem(3, 12, 5, "max")
+    problem.name = MARKUP
+    job = launch_problem(problem, cuts=False, penalty=1, node_limit=3 if request.param == "stopped" else None)
+    return job if request.param == "queued" else work_off(job)
+
+
+def test_the_tree_is_the_same_in_every_format(client, job):
+    rows = list(csv.DictReader(io.StringIO(download(client, job, "nodes.csv"))))
+    assert len(rows) == job.visited + job.unvisited
+    assert sum(row["decision"] == "open" for row in rows) == job.unvisited
+    assert not [cell for row in rows for cell in row.values() if re.match(r"[=@+]|-\D", cell)]
+    paths = {row["path"] for row in rows}
+    dot = download(client, job, "tree.dot")
+    assert set(re.findall(r"^  (root|[LR]+) \[", dot, re.MULTILINE)) == paths
+    assert set(re.findall(r"-> (\w+)", dot)) == paths - {"root"}
+    assert MARKUP.replace("\\", "\\\\").replace('"', '\\"') in dot
+    parents = re.findall(r" N (\d+) ", download(client, job, "tree.vbc"))
+    assert parents == [row["parent"] or "0" for row in rows]
+
+
+def test_the_result_is_what_the_certificate_proves(client, job):
+    result = json.loads(download(client, job, "result.json"))
+    verdict = solver.verify(io.BytesIO(b"".join(certificates.chunks(job))), workers=1).to_json()
+    assert all(result[key] == verdict[key] for key in ("bound", "best_value", "matrix_sha256"))
+    assert result["bound"] >= optimum(job.context.problem)
+    assert ("optimum" in result["claim"]) == (job.unvisited == 0 or result["status"] == "optimal")
+
+
+def test_a_name_is_no_command_in_latex_and_no_markup_in_html(client, job):
+    table = download(client, job, "summary.tex")
+    assert r"=\textbackslash{}input\{a\}\%\{x\}\$" in table
+    assert r"\input" not in table
+    report = download(client, job, "report.html")
+    assert ("&lt;img src=x" in report, "<img src=x" in report) == (True, False)
+
+
+def test_the_solution_of_a_problem_that_is_no_qap_is_zeros_and_ones(client, db):
+    job = work_off(launch_problem(solver.Problem([[-1, 0], [0, 1]])))
+    assert download(client, job, "solution") == "2 -1\n1 0\n"
+
+
+@pytest.mark.parametrize("more", [{}, {"kind": "estimate", "sample_size": 7, "order": "depth"}], ids=str)
+def test_the_command_in_a_report_repeats_the_job(client, run_job, monkeypatch, capsys, more):
+    job = run_job(instance="grey:4x4:7", method="paper", target="1.575e6", isomorphism=True, **more)
+    command = json.loads(download(client, job, "result.json"))["commands"]["run"]
+    monkeypatch.setattr(sys, "argv", [*command.split(), "--json"])
+    with pytest.raises(SystemExit, match="0"):
+        main()
+    again = json.loads(capsys.readouterr().out)
+    assert again.get("nodes", again.get("estimated_nodes")) == job.visited
+    assert "isomorphism" in download(client, job, "report.html")
+
+
+def test_a_downloaded_report_opens_with_the_server_stopped(own_site, open_page, tmp_path):
+    site = own_site(workers=1)
+    job = site.solve(instance="grey:4x5:7", method="paper", name=MARKUP)
+    page = open_page(site.url)
+    page.goto(job["url"])
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="Download report").click()
+    saved.value.save_as(tmp_path / "report.html")
+    page.goto("about:blank")
+    site.stop()
+
+    page = open_page(offline=True)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("h1")).to_contain_text(MARKUP)
+    expect(page.get_by_text(f"The optimum is {job['bound']:,}.")).to_be_visible()
+    assert traces(page, "#figure2")[0]["y"] == job["nodes_per_depth"]
+    assert all(
+        traces(page, f"#{figure}") for figure in ("pattern", "history", "figure1", "figure3", "orbit-map")
+    )
+    for kind, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+        with page.expect_download() as saved:
+            page.get_by_label(f"Save figure 3 as {kind}").click()
+        assert saved.value.path().read_bytes().startswith(start)
+    assert page.pdf().startswith(b"%PDF")
