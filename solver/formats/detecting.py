@@ -54,7 +54,9 @@ def detect(source: Source) -> str:
             EDGE_LISTS,
         )
     count = sum(len(row.filled) for row in chain(first, rows))
-    if count - 2 * size * size in (1, min(widths[0], 3)) and (widths[0] < 3 or len(set(widths)) > 1):
+    fits = count - 2 * size * size in (1, min(widths[0], 3)) and (widths[0] < 3 or len(set(widths)) > 1)
+    # A table that begins with a small whole number can have the count of a tiny QAP by chance.
+    if fits and (_is_qaplib_name(source) or (size > 1 and not _is_table(source, size <= 3))):
         return "qaplib"
     if widths[0] == 1 and count == 1 + size * size and size > 1:
         if _is_qaplib_name(source):

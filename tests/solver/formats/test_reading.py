@@ -179,3 +179,12 @@ def test_any_damage_ends_in_a_problem_or_a_clear_error(read, format):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Problem, InputError}
+
+
+@pytest.mark.parametrize("size", range(1, 8))
+def test_a_small_table_is_never_taken_for_another_format(read, size):
+    chance = np.random.default_rng(size)
+    for _ in range(60):
+        matrix = chance.integers(0, 5, (size, size))
+        text = "".join(" ".join(map(str, row)) + "\n" for row in matrix)
+        assert read(text).same_as(Problem(matrix)), text

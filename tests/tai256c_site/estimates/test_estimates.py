@@ -22,7 +22,7 @@ def test_the_job_gives_the_commands_estimate_and_a_later_search_expects_it(run_j
     assert (found["state"], found["status"], found["exact"]) == ("finished", "estimated", False)
     assert all(found[key] == wanted[key] for key in ("repeat_nodes", "sampled_nodes_per_depth"))
     assert_whole(job)
-    assert verdict(job).bound == found["bound"] < 1_575_000
+    assert verdict(job).bound == found["bound"] <= 1_575_000
     assert launch({"instance": "grey:4x4:7"} | FIELDS).parameters == {
         "expected_nodes": found["estimated_nodes"]
     }

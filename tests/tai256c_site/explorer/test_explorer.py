@@ -107,7 +107,7 @@ def test_the_replay_shows_the_tree_as_it_was(explorer, job):
 def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
     job_id = live_site.solve(instance="grey:4x5:7", method="paper", node_limit=5)["id"]
     page.goto(f"/jobs/{job_id}/nodes/L/")
-    expect(page.locator("#node-title")).to_have_text("Node 2")
+    expect(page.locator("#node-reason")).to_contain_text("the orbit of variable 2 ")
     before = marks(page)
     page.get_by_label("Zoom in").click()
     depths = "document.querySelector('#tree .plot').layout.yaxis.range"
@@ -115,7 +115,7 @@ def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
     live_site.post(f"/api/jobs/{job_id}/resume", {"node_limit": None})
     expect(page.locator("#moment")).to_contain_text(" 0 open")
     assert (marks(page) > before, page.evaluate(depths)) == (True, zoomed)
-    expect(page.locator("#node-title")).to_have_text("Node 2")
+    expect(page.locator("#node-reason")).to_contain_text("the orbit of variable 2 ")
 
 
 def test_an_isomorphic_node_links_to_its_twin(page, live_site):
