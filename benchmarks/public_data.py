@@ -55,7 +55,8 @@ def main(folder: Path) -> bool:
                 passed.append(verdict["optimal"] and Fraction(verdict["bound_exact"]) == Fraction(optimum))
                 print(
                     "ok " if passed[-1] else "BAD",
-                    f"{file[0].name}: {verdict['bound_exact']}, {run.answer['nodes']} nodes, {run.wall:.1f} s",
+                    f"{file[0].name}: {verdict['bound_exact']},",
+                    f"{run.answer['nodes']} nodes, {run.wall:.1f} s",
                     flush=True,
                 )
     return all(passed)

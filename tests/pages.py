@@ -25,8 +25,8 @@ def wait_for_marks(page, paths):
 
 def click_mark(page, path):
     """With the mouse, where the tree draws that node."""
-    script = """(path) => [...document.querySelectorAll("#tree .point")].find((point) => point.__data__.data === path)
-        ?.getBoundingClientRect()"""
+    script = """(path) => [...document.querySelectorAll("#tree .point")]
+        .find((point) => point.__data__.data === path)?.getBoundingClientRect()"""
     box = page.wait_for_function(script, arg=path).json_value()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x - 1, y)

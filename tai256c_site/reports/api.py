@@ -1,4 +1,4 @@
-"""A job's downloads. Each shows the job as it stood when it was asked for. See docs/reports.md."""
+"""A job's downloads. Each shows the job as it stood when it was asked for. See docs/site.md."""
 
 import json
 from collections.abc import Iterable

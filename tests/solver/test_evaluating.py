@@ -6,7 +6,7 @@ import solver
 from solver.evaluating import evaluate
 from solver.formats.solutions import solution_text
 
-# The permutation 2 3 1 4 costs 1 * 20 + 2 * 50 + 3 * 30 = 210, and its inverse 1 * 50 + 2 * 10 + 3 * 40 = 190.
+# The order 2 3 1 4 costs 1 * 20 + 2 * 50 + 3 * 30 = 210, and its inverse 1 * 50 + 2 * 10 + 3 * 40 = 190.
 QAP = "4\n0 1 0 0\n0 0 2 0\n0 0 0 3\n0 0 0 0\n\n0 10 0 30\n0 0 20 40\n50 0 0 0\n0 0 0 0\n"
 
 
