@@ -104,11 +104,11 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
 
 
 @app.command()
-def viewers(count: int = 20, repeats: int = 3, workers: int = 2, target: str = "1,855,928") -> None:
+def viewers(count: int = 20, repeats: int = 3, workers: int = 2, nodes: int = 600) -> None:
     """Each viewer asks what an explorer page asks, but draws nothing: a real one draws on its own machine."""
     with tempfile.TemporaryDirectory() as folder, Site(folder, workers=workers) as site:
         _watched(site, 1, {"instance": "tai64c", "method": "paper", "node_limit": 20})  # warms everything up
-        fields = {"instance": "tai64c", "method": "paper", "target": target}
+        fields = {"instance": "tai256c", "method": "paper", "target": 44_100_000, "node_limit": nodes}
         seconds: dict[int, list[float]] = {0: [], count: []}
         for _ in range(repeats):
             for watching, taken in seconds.items():

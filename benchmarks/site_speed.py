@@ -1,6 +1,6 @@
 """The same job on the site with one worker and with two, and by the bare command with two.
 
-    .venv/bin/python -m benchmarks.site_speed [--instance tai256c] [--method cuts] [--target 44700000]
+    .venv/bin/python -m benchmarks.site_speed [--instance tai256c] [--method cuts] [--target 44750000]
 
 Goals: two workers at least 1.8 times as fast as one, and the site within 10% of the command.
 """
@@ -46,7 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instance", default="tai256c")
     parser.add_argument("--method", default="cuts")
-    parser.add_argument("--target", default="44700000", help='"" proves the optimum')
+    parser.add_argument("--target", default="44750000", help='"" proves the optimum')
     parser.add_argument("--repeats", type=int, default=1)
     fields = {name: value for name, value in vars(parser.parse_args()).items() if value}
     repeats, seconds = fields.pop("repeats"), []

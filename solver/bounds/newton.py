@@ -67,9 +67,9 @@ class NewtonBracketing:
             if bracket.upper - bracket.lower <= TOLERANCE * self._size or self.iterations >= last:
                 return
 
-    def evaluate(self, y: float, tolerance: float = 1e-4) -> Step:
+    def evaluate(self, y: float, tolerance: float = 1e-4, most: int = MOST_ITERATIONS) -> Step:
         """g(y) and its slope, to about the given relative tolerance. Newton's next y is y - g / slope."""
-        last = self.iterations + MOST_ITERATIONS
+        last = self.iterations + most
         while True:
             value, doubt = self._work(y)
             wanted = max(tolerance * abs(y - value), TOLERANCE * self._size)

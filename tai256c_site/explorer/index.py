@@ -6,10 +6,12 @@ node to branch has its children at 2k - 1 and 2k. An `Index` is never altered, s
 
 import threading
 from collections import OrderedDict
+from contextlib import closing, suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from django.db import Error as DatabaseError
 from django.db import connection
 
 from solver.arrays import Array
@@ -20,6 +22,7 @@ STATES = ("open", *(decision.value for decision in Decision))
 OPEN, BRANCHED = STATES.index("open"), STATES.index(Decision.BRANCHED)
 NEVER = 2**31 - 1  # the number of a node that has not been visited
 JOBS_KEPT = 4
+WORTH_PREPARING = 20_000  # nodes
 
 COPIED = [
     ("number", "i4"),
@@ -134,6 +137,17 @@ def index_of(job: Job) -> Index:
         if len(_indexes) > JOBS_KEPT:
             _indexes.popitem(last=False)
         return index
+
+
+def prepare(job: Job) -> None:
+    """Start on a large tree's index now, while the browser is still loading the page that will ask for it."""
+
+    def build() -> None:
+        with suppress(DatabaseError), closing(connection):  # the page's own request will report it
+            index_of(job)
+
+    if job.visited >= WORTH_PREPARING:
+        threading.Thread(target=build, daemon=True).start()
 
 
 def _read(job: Job, after: int) -> Array:

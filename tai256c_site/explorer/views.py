@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from solver.search.options import whole_number
-from tai256c_site.explorer.index import STATES, index_of
+from tai256c_site.explorer.index import STATES, index_of, prepare
 from tai256c_site.jobs import describing
 from tai256c_site.jobs.forms import shown_settings
 from tai256c_site.jobs.lookup import job_or_404
@@ -19,6 +19,7 @@ def explore(request: HttpRequest, job_id: int, node: str | None = None) -> HttpR
     job = job_or_404(job_id)
     if job.kind == Job.Kind.VERIFY:
         return redirect("explorer:tree", job.subject_id)
+    prepare(job)
     path = None
     if node is not None:
         index = index_of(job)

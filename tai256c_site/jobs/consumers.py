@@ -19,6 +19,7 @@ from tai256c_site.jobs.live import group_name
 from tai256c_site.jobs.models import Job
 
 TICK_SECONDS = 0.25
+VIEWERS_A_TICK, MOST_TICKS = 4, 6  # a crowd is served less often, so that it costs the search little
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Reader:
     """Reads one job for all its viewers in this process, so that twenty cost little more than one."""
 
     job_id: int
+    viewers: int = 0
     job: Job | None = None
     read_at: float = float("-inf")
     texts: dict[Position | None, str] = field(default_factory=dict)
@@ -102,16 +104,20 @@ class JobConsumer(AsyncWebsocketConsumer):
             await super().dispatch(message)
 
     async def _pump(self) -> None:
+        self.reader.viewers += 1
         try:
             while True:
                 await self._catch_up()
-                await asyncio.sleep(TICK_SECONDS - time.monotonic() % TICK_SECONDS)
+                pause = TICK_SECONDS * min(1 + self.reader.viewers // VIEWERS_A_TICK, MOST_TICKS)
+                await asyncio.sleep(pause - time.monotonic() % pause)
         except Job.DoesNotExist:
             await self.send(json.dumps({"type": "deleted"}))
             await self.close(4404)
         except Exception:
             await self.close(1011)  # the client connects again, and loses nothing
             raise
+        finally:
+            self.reader.viewers -= 1
 
     async def _catch_up(self) -> None:
         if self.wants_snapshot:

@@ -3,10 +3,12 @@
 import math
 from fractions import Fraction
 
+from solver.search.node import Decision
 from tai256c_site.jobs import tally
 from tai256c_site.jobs.models import Job
 
 LEAST_VISITS = 20
+LEVELS_AVERAGED, DECLINE = 4, 0.03  # the rate falls by about this for each level on grey patterns
 EARLIER = 3  # the trend is taken from when the tree was this many times smaller
 MOST_GROWTH = 1e6  # beyond this many times the present tree, the trend says only that it is too early to tell
 
@@ -36,9 +38,27 @@ def remaining_seconds(job: Job) -> float | None:
 
 
 def _expected_nodes(job: Job) -> float | None:
-    """Each step of the bound multiplies the tree by about the same factor."""
     if job.options["order"] == "depth":
         return job.visited / share if (share := tally.closed_share(job)) * MOST_GROWTH > 1 else None
+    return (_by_levels if job.options["order"] == "breadth" else _by_bound)(job)
+
+
+def _by_levels(job: Job) -> float | None:
+    """The rate of increase of the last whole levels goes on falling, until the tree ends."""
+    sizes = [sum(level[kind] for kind in (*Decision, "open")) for level in job.levels]
+    whole = sizes[: next((depth for depth, level in enumerate(job.levels) if level["open"]), len(sizes)) + 1]
+    if len(whole) <= LEVELS_AVERAGED:
+        return None
+    width, total = float(whole[-1]), float(sum(whole))
+    rate = (width / whole[-1 - LEVELS_AVERAGED]) ** (1 / LEVELS_AVERAGED)
+    while (rate := rate - DECLINE) > 0:
+        width *= rate
+        total += width
+    return total
+
+
+def _by_bound(job: Job) -> float | None:
+    """Each step of the bound multiplies the tree by about the same factor."""
     earlier = [point for point in job.history if point[1] <= job.visited / EARLIER]
     if (goal := _goal(job)) is None or not earlier:
         return None

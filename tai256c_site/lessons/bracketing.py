@@ -10,7 +10,7 @@ from solver.subproblem import Subproblem
 from tai256c_site.lessons.catalogue import Torus
 from tai256c_site.lessons.patterns import optimum, problem_on
 
-MOST_STEPS, CURVE_POINTS, CLOSED = 4, 13, 2e-4
+MOST_STEPS, CURVE_POINTS, CLOSED = 3, 8, 2e-4
 
 
 @lru_cache(maxsize=128)
@@ -22,7 +22,7 @@ def newton_steps(torus: Torus) -> dict[str, Any]:
     first = y = float(problem.cost(range(torus.m)))
     steps: list[dict[str, float]] = []
     while len(steps) < MOST_STEPS:
-        step = engine.evaluate(y)
+        step = engine.evaluate(y, 1e-3, most=600)
         if not step.slope and steps:
             break
         lower = step.bracket.lower
@@ -34,6 +34,6 @@ def newton_steps(torus: Torus) -> dict[str, Any]:
     # Crowded near the bound, where the curve bends.
     places = upper + (first - upper) * np.linspace(1, 0, CURVE_POINTS)[:-1] ** 3
     engine = NewtonBracketing(subproblem)
-    curve = [(y * unit, engine.evaluate(y, 1e-3).g * unit) for y in places.tolist()]
+    curve = [(y * unit, engine.evaluate(y, 1e-3, most=300).g * unit) for y in places.tolist()]
     curve += [(step["y"], step["g"]) for step in steps[1:]] + [(upper * unit, 0.0)]
     return {"steps": steps, "curve": sorted(curve), "optimum": optimum(torus).best_value}

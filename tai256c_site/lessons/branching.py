@@ -16,7 +16,7 @@ from tai256c_site.jobs.describing import from_one
 from tai256c_site.lessons.catalogue import Torus
 from tai256c_site.lessons.patterns import optimum, problem_on
 
-MOST_NODES = 151
+MOST_NODES, MOST_COMPARED = 301, 101
 WAYS: dict[str, dict[str, bool]] = {
     "plain": {"symmetry": False},
     "orbits": {},
@@ -89,13 +89,13 @@ def _details(context: Context, visit: Visit, moved: bool) -> dict[str, Any]:
 
 
 def whole_tree(torus: Torus, way: str) -> dict[str, Any]:
-    """Breadth first by the paper's rule, up to `MOST_NODES`."""
+    """Breadth first by the paper's rule, up to `MOST_COMPARED` nodes."""
     if way not in WAYS:
         raise InputError(f"the way must be {' or '.join(WAYS)}")
     context = _context(torus, way)
     queue = [context.root]
     nodes: list[dict[str, Any]] = []
-    while queue and len(nodes) < MOST_NODES:
+    while queue and len(nodes) < MOST_COMPARED:
         visit = _visit(torus, way, queue.pop(0))
         nodes.append(_mark(context, visit) | {"twin": visit.twin, "forced": from_one(visit.forced)})
         queue += visit.children

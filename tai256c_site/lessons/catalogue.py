@@ -70,7 +70,7 @@ LESSONS = {
             "Newton-bracketing",
             "Trap a bound between two numbers, and stop as soon as you know enough.",
             Torus(5, 5, 7),
-            6,
+            5,
         ),
         Lesson(
             "penalty",

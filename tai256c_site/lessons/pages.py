@@ -30,6 +30,7 @@ def index(request: HttpRequest) -> HttpResponse:
 def lesson(request: HttpRequest, slug: str) -> HttpResponse:
     if slug not in LESSONS:
         raise Http404("There is no such lesson.")
+    _load_solver()
     order = [None, *LESSONS.values(), None]
     number = order.index(LESSONS[slug])
     context = {

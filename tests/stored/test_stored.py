@@ -35,7 +35,11 @@ def test_its_database_is_served_and_its_unfinished_jobs_go_on(own_site, tmp_path
     site = own_site(workers=1)
     estimate, stopped, check, finished = site.get("/api/jobs")
     assert (finished["status"], finished["bound"], check["valid"]) == ("optimal", OPTIMUM, True)
-    assert (stopped["status"], stopped["nodes"], site.get("/api/problems")[0]["name"]) == ("stopped", 5, "kept")
+    assert (stopped["status"], stopped["nodes"], site.get("/api/problems")[0]["name"]) == (
+        "stopped",
+        5,
+        "kept",
+    )
     for job in (stopped, estimate):
         site.post(f"/api/jobs/{job['id']}/resume", {"node_limit": None})
     assert site.wait(estimate["id"])["estimated_nodes"] == 19

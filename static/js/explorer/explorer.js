@@ -3,7 +3,7 @@
 import { drawIcicle } from "../figures/icicle.js";
 import { watch } from "../jobs/socket.js";
 import { isActive, showState } from "../jobs/wording.js";
-import { byId, embedded, setText, throttled } from "../page.js";
+import { byId, embedded, setText } from "../page.js";
 import { showNode } from "./panels.js";
 import { wireQubo } from "./qubo.js";
 import { Replay } from "./replay.js";
@@ -13,10 +13,16 @@ import { TreeView } from "./view.js";
 const { job, selected } = embedded("page");
 let [node, overview] = [null, null];
 
-const drawOverview = throttled(700, () => {
-  const lineage = node ? [...node.steps, node].map(({ number }) => number) : [];
-  if (overview) drawIcicle(byId("icicle"), overview, { selected: lineage, onSelect: visit });
-});
+// The overview is the dearest figure, so it waits until the tree and the panels are on screen.
+let overviewTimer = null;
+
+function drawOverview() {
+  overviewTimer ??= setTimeout(() => {
+    overviewTimer = null;
+    const lineage = node ? [...node.steps, node].map(({ number }) => number) : [];
+    if (overview) drawIcicle(byId("icicle"), overview, { selected: lineage, onSelect: visit });
+  }, 600);
+}
 
 const view = new TreeView(byId("tree"), job, {
   wheel: true,

@@ -13,6 +13,8 @@ const NOT_BOUNDED = {
   isomorphic: "Symmetry closed this node, so it needed no bound.",
 };
 
+let latest = null;
+
 // A link that the explorer follows without loading the page again.
 export function nodeLink(job, { number, path }, words = `Node ${format.value(number)}`) {
   return el("a", { href: `${job.url}nodes/${number ?? (path || "root")}/`, "data-node": JSON.stringify(number ?? path) }, words);
@@ -21,6 +23,7 @@ export function nodeLink(job, { number, path }, words = `Node ${format.value(num
 export function showNode(job, node) {
   for (const id of ["node-decision", "node-picture", "node-tools", "qubo"]) byId(id).hidden = !node;
   byId("node-twin").hidden = node?.twin == null;
+  latest = node;
   if (!node) return showNothing();
   setText("node-title", nodeTitle(node));
   setText("node-decision", node.decision);
@@ -32,8 +35,13 @@ export function showNode(job, node) {
     byId("node-twin").replaceChildren("Its twin is ", nodeLink(job, { number: node.twin_number, path: node.twin }, words), ".");
   }
   byId("node-facts").replaceChildren(...facts(node).flatMap(([term, words]) => [el("dt", {}, term), el("dd", {}, words)]));
-  showSteps(job, node);
   drawNodeTorus(byId("torus"), job, node, byId("shading").value);
+  // The panels below the tree follow a moment later, so that a held arrow key does not draw each of them.
+  setTimeout(() => latest === node && showBelow(job, node), 80);
+}
+
+function showBelow(job, node) {
+  showSteps(job, node);
   drawOrbitTable(byId("orbits"), { rows: node.orbits, chosen: node.orbit });
   drawBrackets(byId("brackets"), {
     nodes: [node], cutoff: node.cutoff, cutoffLabel: cutoffLabel(job), estimate: job.upper_is_estimate,

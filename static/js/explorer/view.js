@@ -13,7 +13,7 @@ const nameOf = (path) => path || "root";
 
 export class TreeView {
   following = false; // whether the selection is the latest node visited
-  selected = null; // a path
+  selected = null; // a path; or a number, until the server has said where that node is
   step = null; // a moment of the replay, or null for the present
   #more = {}; // filters, and the overview's measure
   #folds = new Map(); // a node's number -> { path, folded }, oldest first
@@ -44,18 +44,22 @@ export class TreeView {
     this.following = false;
     const ticket = ++this.#selections;
     const shown = this.#answer.nodes.find((node) => node.path === name || node.number === name);
-    if (shown) this.tree.update({ selected: (this.selected = shown.path) });
-    const node = await this.#ask(`${this.url}/nodes/${nameOf(name)}`, { step: this.step });
-    if (!node || ticket !== this.#selections) return;
-    this.selected = node.path;
-    this.#options.onNode(node);
-    if (!this.mark) {
-      // Unfold the way to it for good, so that it stays in view when the selection moves on.
+    if (shown) {
+      const asked = this.#ask(`${this.url}/nodes/${nameOf(name)}`, { step: this.step });
+      this.tree.update({ selected: (this.selected = shown.path) });
+      const node = await asked;
+      if (!node || ticket !== this.#selections) return;
+      this.#options.onNode(node);
+    } else {
+      this.selected = name;
+      await this.load();
+      const { node } = this.#answer;
+      if (!node || ticket !== this.#selections) return;
+      // Keep the way to it unfolded, so that it stays in view when the selection moves on.
       for (const [number, { path, folded }] of this.#folds) if (folded && node.path.startsWith(path)) this.#folds.delete(number);
       if (node.steps.length) this.#fold({ number: node.steps.at(-1).number, path: node.path.slice(0, -1) }, false);
-      await this.load();
     }
-    this.tree.reveal(node.path);
+    this.tree.reveal(this.selected);
   }
 
   follow() {
@@ -94,7 +98,7 @@ export class TreeView {
       growth.timer = null;
       if (stale && growth.nodes > this.#answer.steps) this.grewTo(growth.nodes, true);
     };
-    growth.timer = setTimeout(() => requestAnimationFrame(refresh), active ? growth.notBefore - Date.now() : 0);
+    growth.timer = setTimeout(() => requestAnimationFrame(refresh), active ? Math.max(0, growth.notBefore - Date.now()) : 0);
   }
 
   load(live = false) {
@@ -124,9 +128,9 @@ export class TreeView {
     if (!answer) return;
     this.#answer = answer;
     const current = ticket === this.#selections;
-    if (current && following) this.selected = answer.node.path;
+    if (current && answer.node) this.selected = answer.node.path;
     const nodes = answer.nodes.map((node) => ({ ...node, dimmed: node.matches === 0 }));
-    await this.tree.update({ nodes, selected: this.selected });
+    await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null });
     if (current) this.#options.onNode(answer.node);
     this.#options.onTree?.(answer);
   }

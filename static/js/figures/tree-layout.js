@@ -15,6 +15,7 @@ export function layOut(nodes, widthOf) {
     }
     const half = apart / 2;
     const outline = [[-widthOf(node) / 2, widthOf(node) / 2]];
+    if (node.folded) outline.push(outline[0]); // room for its caption
     for (let level = 0; level < Math.max(left.length, right.length); level++) {
       outline.push([
         left[level] ? left[level][0] - half : right[level][0] + half,

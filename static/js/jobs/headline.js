@@ -20,7 +20,7 @@ export function showHeadline(job) {
   setText("time", format.duration(job.seconds));
   byId("progress").value = job.progress;
   setText("progress-note", job.status === "target_refuted" ? "answered" : `${format.percent(job.progress)} of the ${job.options.order === "depth" ? "tree" : "root’s gap"} closed`);
-  setText("remaining", job.remaining_seconds == null ? "" : `estimated ${format.duration(Number(job.remaining_seconds.toPrecision(1)))} to go`);
+  setText("remaining", job.state !== "running" ? "" : job.remaining_seconds == null ? "too early to estimate" : `estimated ${format.duration(Number(job.remaining_seconds.toPrecision(1)))} to go`);
   if (job.solution && String(job.solution) !== drawnSolution) showSolution(job);
 }
 

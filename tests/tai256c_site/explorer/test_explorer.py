@@ -38,6 +38,7 @@ def test_a_node_is_selected_by_mouse_by_keys_and_by_its_address(explorer, job):
     expect(explorer.locator("#orbits .chosen")).to_contain_text(
         "{" + rows["L"]["orbit"].replace(" ", ", ") + "}"
     )
+    expect(explorer.locator("#steps li")).to_have_count(2)
     assert traces(explorer, "#brackets")[1]["y"][-1] == pytest.approx(float(rows["L"]["a_q"]))
     for key, path in (("ArrowDown", "LL"), ("ArrowRight", "LR"), ("ArrowUp", "L"), ("ArrowRight", "R")):
         explorer.keyboard.press(key)

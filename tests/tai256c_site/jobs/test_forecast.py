@@ -1,7 +1,7 @@
 import pytest
 
 from solver.search.options import Options
-from tai256c_site.jobs import forecast
+from tai256c_site.jobs import forecast, tally
 from tai256c_site.jobs.models import Job
 
 
@@ -29,3 +29,38 @@ def test_a_bound_that_does_not_move_gives_no_time():
     job = running(1)
     job.history = [[*point[:2], 5.0, None] for point in job.history]
     assert forecast.remaining_seconds(job) is None
+
+
+@pytest.mark.parametrize("depth", [10, 14, 18, 22])
+def test_breadth_first_the_levels_so_far_give_the_size_within_a_factor_of_three(depth):
+    """The first levels of tai256c's tree for 44,100,000, which has 26,507 nodes."""
+    sizes = [
+        1,
+        2,
+        2,
+        4,
+        8,
+        14,
+        22,
+        32,
+        48,
+        68,
+        92,
+        120,
+        164,
+        224,
+        286,
+        382,
+        484,
+        610,
+        738,
+        918,
+        1182,
+        1478,
+        1766,
+    ]
+    job = running(1)
+    job.options["order"], job.visited, job.seconds = "breadth", sum(sizes[:depth]), sum(sizes[:depth])
+    job.levels = [tally.EMPTY_LEVEL | {"pruned": size} for size in sizes[:depth]]
+    job.levels.append(tally.EMPTY_LEVEL | {"open": sizes[depth]})
+    assert 1 / 3 < (job.visited + forecast.remaining_seconds(job)) / 26_507 < 3

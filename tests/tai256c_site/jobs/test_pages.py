@@ -72,6 +72,20 @@ def test_a_job_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_site
     expect(page).to_have_url(re.compile(r"\d/$"))
 
 
+def test_the_tree_and_the_torus_follow_a_search_while_it_runs(page, live_site):
+    job_id = live_site.launch(instance="grey:10x10:37", method="paper")
+    try:
+        page.goto(f"/jobs/{job_id}/")
+        assert marks(page)
+        later = live_site.job(job_id)["nodes"] + 10
+        shown = "Number(document.querySelector('#node-title').textContent.replace(/\\D/g, ''))"
+        page.wait_for_function(f"{shown} > {later}")
+        assert len(marks(page)) > 10
+        expect(page.locator("#state")).to_have_text("running")
+    finally:
+        live_site.post(f"/api/jobs/{job_id}/cancel")
+
+
 def test_a_dropped_connection_loses_nothing(page, live_site):
     page.add_init_script(
         "WebSocket = class extends WebSocket { constructor(url) { window.socket = super(url); } }"
