@@ -22,11 +22,9 @@ def newton_steps(torus: Torus) -> dict[str, Any]:
     first = y = float(problem.cost(range(torus.m)))
     steps: list[dict[str, float]] = []
     while len(steps) < MOST_STEPS:
-        step = engine.evaluate(y, 1e-3, most=600)
-        if not step.slope and steps:
-            break
-        lower = step.bracket.lower
-        upper = max(y - step.g / step.slope if step.slope else y, lower)
+        step = engine.evaluate(y, most=900)
+        landing = y - step.g / step.slope if step.slope else y
+        lower, upper = step.bracket.lower, min(y, max(landing, step.bracket.upper))  # with the engine's guard
         steps.append({"y": y * unit, "g": step.g * unit, "lower": lower * unit, "upper": upper * unit})
         if upper - lower <= CLOSED * upper:
             break

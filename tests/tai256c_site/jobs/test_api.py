@@ -75,7 +75,7 @@ def test_a_decimal_target_is_not_rounded_to_a_float(client):
         ({"instance": "tai64c", "cls": 1}, "no option 'cls'"),
         ({"instance": "tai64c", "name": "a\0b"}, "name must be"),
         ({"instance": "tai64c", "kind": "verify"}, "kind must be"),
-        ({"instance": "tai64c", "kind": "estimate"}, "needs a target"),
+        ({"instance": "tai64c", "kind": "estimate"}, "the target must be given"),
         ({"instance": "grey:4x4:5", "start_from_best_known": True}, "no best known"),
     ],
 )
