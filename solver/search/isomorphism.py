@@ -46,6 +46,8 @@ def twins(node: Node) -> Iterator[tuple[str, list[int]]]:
 
 def covered(context: Context, node: Node, subproblem: Subproblem) -> Covered:
     found = Covered()
+    if node.path == ZERO and context.options.symmetry and context.flip_symmetric:
+        return Covered(whole=Witness(ONE, np.arange(context.problem.size), flipped=True))
     elements = context.whole_group.sample
     if not context.options.isomorphism or (len(elements) == 1 and not context.flip_symmetric):
         return found

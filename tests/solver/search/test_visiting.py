@@ -47,8 +47,9 @@ def test_symmetry_and_isomorphism_each_shrink_the_tree_and_keep_the_optimum():
     assert any(visit.forced for visit in runs[2].visits)
 
 
-def test_the_flip_of_a_max_cut_is_not_searched_again():
-    _, done = whole_tree(max_cut(np.abs(random_problem(1, 9).weights)), cuts=False)
+@pytest.mark.parametrize("method", ["cuts", "paper"])
+def test_the_flip_of_a_max_cut_is_not_searched_again(method):
+    _, done = whole_tree(max_cut(np.abs(random_problem(1, 9).weights)), method=method, cuts=False)
     assert [(v.node.path, v.decision, v.twin) for v in done.visits if v.node.path.startswith("R")] == [
         ("R", "isomorphic", "L")
     ]
