@@ -10,6 +10,7 @@ from solver.problem import Problem
 from solver.symmetry.automorphisms import automorphisms
 
 LISTED_ENTRIES = 2**24  # a group is listed in full if its order times the variables is within this
+LISTED_ORDER = 2**15  # and its order within this, since listing more takes seconds
 SAMPLE_SIZE = 1000
 
 
@@ -26,7 +27,7 @@ class Group:
         """Every element, or None if they are too many. Stored proofs count on the lexicographic order."""
         if len(self.generators) == self.order:
             listed = self.generators
-        elif self.order * self.generators.shape[1] <= LISTED_ENTRIES:
+        elif self.order <= LISTED_ORDER and self.order * self.generators.shape[1] <= LISTED_ENTRIES:
             listed = self._products(self.order)
         else:
             return None
