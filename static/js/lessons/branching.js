@@ -81,7 +81,7 @@ async function compare({ rows, columns, m }) {
   compared = torus;
   for (const way of Object.keys(ways)) setText(`${way}-count`, "…");
   for (const [way, drawn] of Object.entries(ways).reverse()) {
-    const answer = await lesson.ask({ way }).catch((error) => notify("error", error.message));
+    const answer = await lesson.ask({ rows, columns, m, way }).catch((error) => notify("error", error.message));
     if (!answer || torus !== compared) return;
     drawn.update({ nodes: answer.nodes });
     setText(`${way}-count`, `${answer.complete ? "" : "over "}${format.plural(answer.nodes.length, "node")}`);

@@ -38,8 +38,9 @@ export class Lesson {
     this.set({});
   }
 
-  ask(more) {
-    return get(`/api/lessons/${slug}`, { ...Object.fromEntries(SIZES.map((key) => [key, this.state[key]])), ...more });
+  // The question names its own torus: `state` may hold a size that the solver is about to refuse.
+  ask(question) {
+    return get(`/api/lessons/${slug}`, question);
   }
 
   async set(changes) {

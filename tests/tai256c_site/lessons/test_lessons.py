@@ -150,3 +150,21 @@ def test_a_size_beyond_the_limits_is_refused_and_the_lesson_goes_on(page):
     expect(page.locator("#error")).to_contain_text("names no open node")
     expect(page.locator("#outcome")).to_have_text("1 node, 1 open.")
     refused_once(page)
+
+
+def test_the_comparison_keeps_its_torus_while_another_is_being_refused(page):
+    held = {}
+    page.route(re.compile("way=isomorphism"), lambda route: held.setdefault("comparison", route))
+    page.route(re.compile("rows=9"), lambda route: held.setdefault("change", route))
+    begin(page, "branching/")
+    page.get_by_label("Rows").fill("9")
+    press(page, "Change")
+    while len(held) < 2:
+        page.wait_for_timeout(20)
+    with page.expect_request(re.compile("way=orbits")) as asked:
+        held["comparison"].continue_()
+    assert "rows=4" in asked.value.url
+    held["change"].continue_()
+    expect(page.locator("#error")).to_contain_text("the torus has 3 to 5 rows and columns")
+    expect(page.locator("#plain-count")).to_contain_text("nodes")
+    refused_once(page)
