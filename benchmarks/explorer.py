@@ -43,19 +43,38 @@ app = typer.Typer(add_completion=False, help=__doc__)
 
 
 @app.command()
-def tree(nodes: int = 300_000, depth: int = 150, keep: Path | None = None) -> None:
+def tree(nodes: int = 300_000, depth: int = 150, starts: int = 5, keep: Path | None = None) -> None:
     """With --keep FOLDER the tree is stored there, and used again by the next run."""
-    with tempfile.TemporaryDirectory() as scratch, Site(keep or scratch, workers=1) as site:
-        if not site.get("/api/jobs"):
-            os.environ.update(site.environment, DJANGO_SETTINGS_MODULE="tai256c_site.settings")
-            django.setup()
-            from benchmarks.synthetic_tree import store
+    with tempfile.TemporaryDirectory() as scratch:
+        with Site(keep or scratch, workers=1) as site:
+            if not site.get("/api/jobs"):
+                os.environ.update(site.environment, DJANGO_SETTINGS_MODULE="tai256c_site.settings")
+                django.setup()
+                from benchmarks.synthetic_tree import store
 
-            store(nodes, depth)
-        job = site.get("/api/jobs")[0]
+                store(nodes, depth)
+            job = site.get("/api/jobs")[0]
         print(f"{job['nodes']:,} nodes, depth {len(job['nodes_per_depth']) - 1}")
-        with _chromium(site) as page:
+        first, second = [], []
+        for _ in range(starts):
+            with site, _chromium(site) as page:
+                first.append(_first_view(page, job))
+                second.append(_first_view(page, job))
+        _report("first view, with nothing cached on either side", first)
+        _report("first view, on a second visit", second)
+        with site, _chromium(site) as page:
             _explore(page, site, job)
+
+
+def _report(what: str, waits: list[float]) -> None:
+    print(f"{what}: median {statistics.median(waits):,.0f} ms, worst {max(waits):,.0f} ms")
+
+
+def _first_view(page: Page, job: dict[str, Any]) -> float:
+    page.goto(f"{job['url']}nodes/")
+    wait = page.wait_for_function(FIRST_VIEW).json_value()
+    page.wait_for_selector("#icicle .point")
+    return wait
 
 
 @contextmanager
@@ -64,19 +83,16 @@ def _chromium(site: Site) -> Iterator[Page]:
         browser = playwright.chromium.launch(
             executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium"))
         )
-        yield browser.new_page(base_url=site.url, viewport={"width": 1440, "height": 900})
+        page = browser.new_page(base_url=site.url, viewport={"width": 1440, "height": 900})
+        page.wait_for_timeout(2000)  # Chromium's own start goes on for a second, and is not the page's
+        yield page
         browser.close()
 
 
 def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
-    responses: list[Any] = []
-    page.on("response", lambda response: responses.extend([response] * ("/static/" not in response.url)))
-    sizes = []
-    for visit in ("first view, with nothing cached on either side", "first view, on a second visit"):
-        page.goto(f"{job['url']}nodes/")
-        print(f"{visit}: {page.wait_for_function(FIRST_VIEW).json_value() / 1000:.2f} s")
-        page.wait_for_selector("#icicle .point")
-        sizes += [len(responses.pop().body()) for _ in list(responses)]
+    requests: list[Any] = []
+    page.on("requestfinished", lambda request: requests.append(request))
+    _first_view(page, job)
 
     chance, api = random.Random(0), f"/api/jobs/{job['id']}/tree"
     in_view = [mark["number"] for mark in site.get(api)["nodes"]]
@@ -86,10 +102,8 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
         for number in chance.sample(numbers, 20):
             page.wait_for_timeout(1000)
             waits.append(page.evaluate(SELECT, number))
-        print(
-            f"selecting a node {where}: median {statistics.median(waits):.0f} ms, worst {max(waits):.0f} ms"
-        )
-    sizes += [len(response.body()) for response in responses]
+        _report(f"selecting a node {where}", waits)
+    sizes = [request.sizes()["responseBodySize"] for request in requests]
 
     unfolded = ",".join(map(str, chance.sample(anywhere, 200)))
     for what, query in {
@@ -100,7 +114,7 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
         started = time.perf_counter()
         sizes.append(len(page.request.get(api + query).body()))
         print(f"{what}: {1000 * (time.perf_counter() - started):.0f} ms")
-    print(f"largest response, static files apart: {max(sizes) / 1e6:.2f} MB")
+    print(f"largest response, as sent: {max(sizes) / 1e6:.2f} MB; of the API: {max(sizes[-3:]) / 1e6:.2f} MB")
 
 
 @app.command()

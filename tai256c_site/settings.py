@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -134,10 +133,8 @@ TEMPLATES = [
     }
 ]
 
-_plotly = find_spec("plotly")
-assert _plotly is not None and _plotly.origin is not None
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static", ("plotly", Path(_plotly.origin).parent / "package_data")]
+STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # so there is no collectstatic step
 WHITENOISE_MAX_AGE = 0  # browsers ask whether a file has changed, so an upgrade never meets a stale script
 # WhiteNoise has no asynchronous files; Django then reads them whole, which suits files of this size.

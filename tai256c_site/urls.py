@@ -1,11 +1,12 @@
 from django.urls import include, path
 
-from tai256c_site import status
+from tai256c_site import plotly_script, status
 from tai256c_site.api import api
 
 urlpatterns = [
     path("api/", api.urls),
     path("status/", status.page, name="status"),
+    path("plotly.min.js", plotly_script.script, name="plotly"),
     path("health", status.health, name="health"),
     path("", include("tai256c_site.access.views")),
     path("", include("tai256c_site.jobs.pages")),

@@ -6,12 +6,10 @@ node to branch has its children at 2k - 1 and 2k. An `Index` is never altered, s
 
 import threading
 from collections import OrderedDict
-from contextlib import closing, suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db import Error as DatabaseError
 from django.db import connection
 
 from solver.arrays import Array
@@ -22,10 +20,8 @@ STATES = ("open", *(decision.value for decision in Decision))
 OPEN, BRANCHED = STATES.index("open"), STATES.index(Decision.BRANCHED)
 NEVER = 2**31 - 1  # the number of a node that has not been visited
 JOBS_KEPT = 4
-WORTH_PREPARING = 20_000  # nodes
 
 COPIED = [
-    ("number", "i4"),
     ("bound", "f8"),
     ("at", "f8"),
     ("seconds", "f8"),
@@ -33,7 +29,7 @@ COPIED = [
     ("variable", "f4"),
 ]
 READ = np.dtype([*COPIED, ("decision", "O"), ("path", "O")])
-COLUMNS = [*COPIED, ("state", "i1"), ("depth", "i2"), ("parent", "i4"), ("child", "i4")]
+COLUMNS = [*COPIED, ("number", "i4"), ("state", "i1"), ("depth", "i2"), ("parent", "i4"), ("child", "i4")]
 
 
 class Index:
@@ -56,7 +52,7 @@ class Index:
         return cls(columns, {"": 0}, np.zeros(1, dtype=np.intp))
 
     def extended(self, visits: Array) -> "Index":
-        """With these further visits, of the type `READ` and in order."""
+        """With the next visits, of the type `READ` and in order."""
         codes = {state: code for code, state in enumerate(STATES)}
         states = [codes[decision] for decision in visits["decision"]]
         waiting, known = dict(self.waiting), len(self.number)
@@ -70,6 +66,7 @@ class Index:
         columns = {name: np.pad(column, (0, made - known)) for name, column in self.columns.items()}
         places = np.array(taken, dtype=np.intp)
         columns["number"][known:] = NEVER
+        columns["number"][places] = np.arange(len(places)) + self.visited + 1
         for name, _ in COPIED:
             columns[name][places] = visits[name]
         columns["state"][places] = states
@@ -137,17 +134,6 @@ def index_of(job: Job) -> Index:
         if len(_indexes) > JOBS_KEPT:
             _indexes.popitem(last=False)
         return index
-
-
-def prepare(job: Job) -> None:
-    """Start on a large tree's index now, while the browser is still loading the page that will ask for it."""
-
-    def build() -> None:
-        with suppress(DatabaseError), closing(connection):  # the page's own request will report it
-            index_of(job)
-
-    if job.visited >= WORTH_PREPARING:
-        threading.Thread(target=build, daemon=True).start()
 
 
 def _read(job: Job, after: int) -> Array:

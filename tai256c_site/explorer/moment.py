@@ -49,21 +49,27 @@ class Moment:
 
     def totals(self, sense: str) -> dict[str, Any]:
         """`bound` is the weakest of any leaf, and `levels` counts the nodes of each depth by decision."""
-        leaves = self.bound[self.exists & (self.state != BRANCHED) & ~np.isnan(self.bound)]
-        cells = (
-            self.index.columns["depth"][self.exists].astype(np.intp) * len(STATES) + self.state[self.exists]
-        )
-        counts = np.bincount(cells, minlength=(cells.max() // len(STATES) + 1) * len(STATES))
+        least, greatest = self._leaf_bounds
         return {
             "step": self.step,
             "steps": self.index.visited,
             "at": float(self.index.columns["at"][self.latest]) if self.step else 0.0,
             "open": int(self.open[0]),
-            "bound": float(leaves.min() if sense == "min" else leaves.max()) if len(leaves) else None,
-            "levels": [
-                dict(zip(STATES, row, strict=True)) for row in counts.reshape(-1, len(STATES)).tolist()
-            ],
+            "bound": least if sense == "min" else greatest,
+            "levels": self._levels,
         }
+
+    @cached_property
+    def _leaf_bounds(self) -> tuple[float | None, float | None]:
+        leaves = self.bound[self.exists & (self.state != BRANCHED) & ~np.isnan(self.bound)]
+        return (float(leaves.min()), float(leaves.max())) if len(leaves) else (None, None)
+
+    @cached_property
+    def _levels(self) -> list[dict[str, int]]:
+        depths = self.index.columns["depth"][self.exists].astype(np.intp)
+        cells = depths * len(STATES) + self.state[self.exists]
+        counts = np.bincount(cells, minlength=(depths.max() + 1) * len(STATES))
+        return [dict(zip(STATES, row, strict=True)) for row in counts.reshape(-1, len(STATES)).tolist()]
 
 
 def moment_of(job: Job, step: int | None = None) -> Moment:

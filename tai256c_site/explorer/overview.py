@@ -1,5 +1,6 @@
 """The icicle: each subtree as wide as its share of the work."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tai256c_site.explorer.moment import Moment
 MOST_CELLS = 900
 
 
+@lru_cache(maxsize=2)
 def icicle(moment: Moment, measure: str) -> dict[str, Any]:
     """The heaviest subtrees by `measure` (seconds or nodes), as columns. Each starts at `start`."""
     index = moment.index

@@ -1,12 +1,14 @@
 """The explorer's page, and the comparison of two jobs."""
 
+import re
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from solver.search.node import ONE, ZERO, Decision
 from solver.search.options import whole_number
-from tai256c_site.explorer.index import STATES, index_of, prepare
+from tai256c_site.explorer.index import STATES
 from tai256c_site.jobs import describing
 from tai256c_site.jobs.forms import shown_settings
 from tai256c_site.jobs.lookup import job_or_404
@@ -19,15 +21,21 @@ def explore(request: HttpRequest, job_id: int, node: str | None = None) -> HttpR
     job = job_or_404(job_id)
     if job.kind == Job.Kind.VERIFY:
         return redirect("explorer:tree", job.subject_id)
-    prepare(job)
-    path = None
-    if node is not None:
-        index = index_of(job)
-        if (place := index.find(node)) is None:
-            raise Http404(f"Job {job_id} has no node {node}.")
-        path = index.path(place)
+    path = None if node is None else _path_of(job, node)
+    if node is not None and path is None:
+        raise Http404(f"Job {job_id} has no node {node}.")
     page = {"job": describing.summary(job), "selected": path}
     return render(request, "explorer/explorer.html", {"job": job, "page": page, "decisions": STATES})
+
+
+def _path_of(job: Job, name: str) -> str | None:
+    """As `Index.find`, but from the database, so that the page need not wait for a large tree's index."""
+    if name == "root":
+        return ""
+    if re.fullmatch("[0-9]{1,11}", name):
+        return job.nodes.filter(number=int(name)).values_list("path", flat=True).first()
+    is_path = re.fullmatch(f"[{ONE}{ZERO}]+", name)
+    return name if is_path and job.nodes.filter(path=name[:-1], decision=Decision.BRANCHED).exists() else None
 
 
 def compare(request: HttpRequest) -> HttpResponse:

@@ -26,6 +26,9 @@ def _end_with_launcher() -> None:
 def _web(descriptor: int) -> None:
     import uvicorn
 
+    from tai256c_site import plotly_script
+
+    plotly_script.compressed()  # now, while the workers start, and not for the first visitor
     config = uvicorn.Config(
         "tai256c_site.asgi:application",
         lifespan="off",

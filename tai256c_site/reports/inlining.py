@@ -9,6 +9,8 @@ from pathlib import Path
 
 from django.contrib.staticfiles import finders
 
+from tai256c_site import plotly_script
+
 STYLES = ("css/base.css", "css/components.css", "css/figures.css", "reports/report.css")
 ENTRY = "reports/report.js"
 _RELATIVE_IMPORT = re.compile(r'^((?:import|export)\b[^";]*")(\.{1,2}/[^"]+)"', re.MULTILINE)
@@ -19,8 +21,8 @@ def assets() -> dict[str, str]:
     """Our own files and Plotly's, so a template may mark them safe."""
     return {
         "styles": "\n".join(map(_read, STYLES)),
-        "theme": _script("js/theme.js"),
-        "plotly": _script("plotly/plotly.min.js"),
+        "theme": _script(_read("js/theme.js")),
+        "plotly": _script(plotly_script.PATH.read_text(encoding="utf-8")),
         "import_map": json.dumps({"imports": modules(ENTRY)}),
         "entry": ENTRY,
         "logo": _data_url("image/svg+xml", _read("img/logo.svg")),
@@ -46,9 +48,9 @@ def modules(entry: str) -> dict[str, str]:
     return found
 
 
-def _script(path: str) -> str:
+def _script(text: str) -> str:
     """Even within a string, these would end the element or hide its end."""
-    return re.sub(r"<(?=/script|!--)", r"\\x3c", _read(path), flags=re.IGNORECASE)
+    return re.sub(r"<(?=/script|!--)", r"\\x3c", text, flags=re.IGNORECASE)
 
 
 def _data_url(kind: str, text: str) -> str:

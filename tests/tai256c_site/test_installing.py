@@ -25,5 +25,5 @@ def test_the_wheel_serves_its_pages_from_outside_the_checkout(tmp_path):
     (unpacked / "tai256c_site/static/witness.txt").write_text("from the wheel")
     with Site(tmp_path / "site", workers=0, PYTHONPATH=unpacked) as site:
         assert site.get("/static/witness.txt") == b"from the wheel"
-        assert b"plotly.js" in site.get("/static/plotly/plotly.min.js")[:200]
+        assert b"plotly.js" in site.get("/plotly.min.js")[:200]
         assert b"<html" in site.get(f"/jobs/{site.launch(instance='tai64c')}/")

@@ -16,7 +16,7 @@ export class TreeView {
   selected = null; // a path; or a number, until the server has said where that node is
   step = null; // a moment of the replay, or null for the present
   #more = {}; // filters, and the overview's measure
-  #folds = new Map(); // a node's number -> { path, folded }, oldest first
+  #folds = new Map(); // a node's number -> { path, folded, jump }, oldest first
   #answer = { nodes: [], steps: -1 };
   #loading = null;
   #wanted = false;
@@ -51,13 +51,18 @@ export class TreeView {
       if (!node || ticket !== this.#selections) return;
       this.#options.onNode(node);
     } else {
+      // A step into a fold unfolds it for good. The way of a jump stays for one more jump, so that two far
+      // nodes can be seen together and a walk through search results does not fill the picture.
+      const jump = typeof name !== "string" || !this.#answer.nodes.some((node) => node.path === name.slice(0, -1));
+      const jumps = [...this.#folds.keys()].filter((number) => this.#folds.get(number).jump);
+      if (jump) for (const number of jumps.slice(0, -1)) this.#folds.delete(number);
       this.selected = name;
       await this.load();
       const { node } = this.#answer;
       if (!node || ticket !== this.#selections) return;
       // Keep the way to it unfolded, so that it stays in view when the selection moves on.
       for (const [number, { path, folded }] of this.#folds) if (folded && node.path.startsWith(path)) this.#folds.delete(number);
-      if (node.steps.length) this.#fold({ number: node.steps.at(-1).number, path: node.path.slice(0, -1) }, false);
+      if (node.steps.length) this.#fold({ number: node.steps.at(-1).number, path: node.path.slice(0, -1) }, { folded: false, jump });
     }
     this.tree.reveal(this.selected);
   }
@@ -71,7 +76,7 @@ export class TreeView {
   toggle(node = this.mark) {
     if (node?.decision !== "branched") return;
     this.following = false;
-    this.#fold(node, !node.folded);
+    this.#fold(node, { folded: !node.folded });
     this.load();
   }
 
@@ -135,9 +140,9 @@ export class TreeView {
     this.#options.onTree?.(answer);
   }
 
-  #fold({ number, path }, folded) {
+  #fold({ number, path }, { folded, jump = false }) {
     for (const [other, fold] of this.#folds) if (other === number || (folded && fold.path.startsWith(path))) this.#folds.delete(other);
-    this.#folds.set(number, { path, folded });
+    this.#folds.set(number, { path, folded, jump });
     if (this.#folds.size > MOST_FOLDS) this.#folds.delete(this.#folds.keys().next().value);
   }
 

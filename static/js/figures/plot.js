@@ -1,4 +1,4 @@
-// The site's look for Plotly, which must be loaded as the global `Plotly`.
+// The site's look for Plotly, which the page must load as the global `Plotly`, before or after its modules.
 //
 //   draw(element, build, { name, config }?) -> Promise
 //       `element` has the class "plot". build(colours) returns { data, layout }, or { empty: "a sentence" }.
@@ -13,6 +13,7 @@
 
 const TOKENS = "page card sunken line ink muted accent branched pruned isomorphic solved infeasible open";
 const drawn = new Map();
+const scriptsRun = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
 let palette = null;
 
 export function colours() {
@@ -62,7 +63,9 @@ export function draw(element, build, options = {}) {
   return render(element);
 }
 
-function render(element) {
+const render = (element) => (globalThis.Plotly ? paint(element) : scriptsRun.then(() => paint(element)));
+
+function paint(element) {
   const entry = drawn.get(element);
   entry.size = sizeOf(element);
   if (!element.clientWidth) return Promise.resolve(); // hidden: drawn once it has a size

@@ -26,6 +26,7 @@ export class Tree {
   #state = { nodes: [], selected: null, colourBy: "decision", sense: "min" };
   #places = new Map();
   #view = null; // the viewer's own ranges; null while the whole tree is fitted
+  #given = false;
   #listening = false;
   #options;
 
@@ -49,6 +50,7 @@ export class Tree {
     const before = this.#places;
     Object.assign(this.#state, changes);
     if (changes.nodes) {
+      this.#given = true;
       this.#places = layOut(changes.nodes, widthOf);
       this.#holdStill(before);
     }
@@ -111,7 +113,7 @@ export class Tree {
   }
 
   #figure(c) {
-    if (!this.#state.nodes.length) return { empty: "No node has been visited yet." };
+    if (!this.#state.nodes.length) return { empty: this.#given ? "No node has been visited yet." : "Loading the tree…" };
     queueMicrotask(() => this.#listen());
     const { x, y } = this.#ranges();
     const pitch = { x: this.#area().x / (x[1] - x[0]), y: this.#area().y / (y[0] - y[1]) };

@@ -148,3 +148,41 @@ def test_two_jobs_are_compared_and_a_name_stays_text(open_page, live_site, job):
     expect(page.locator("#depths .legendtext").first).to_contain_text(MARKUP[:20])
     expect(page.get_by_role("row", name="Isomorphism pruning on off")).to_have_class("chosen")
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+
+
+def test_the_ways_of_the_last_two_jumps_stay_unfolded(open_page, live_site):
+    job = live_site.solve(instance="grey:5x5:9", method="paper", symmetry=False, node_limit=150)
+    page = open_page(live_site.url, viewport={"width": 375, "height": 700})
+    page.goto(f"{job['url']}nodes/")
+    top = marks(page)
+    rows = csv.DictReader(io.StringIO(live_site.get(f"/api/jobs/{job['id']}/nodes.csv").decode()))
+    under = {}
+    for row in rows:
+        if row["number"] and row["path"] != "root" and row["path"] not in top:
+            under[max((path for path in top if row["path"].startswith(path)), key=len)] = row
+    first, second, third = list(under.values())[:3]
+    for row in (first, second, third):
+        page.get_by_label("Number or path").fill(row["number"])
+        page.get_by_role("button", name="Find").click()
+        page.locator("#results").get_by_role("link", name=row["number"], exact=True).click()
+        expect_selected(page, row)
+    assert [row["path"] in marks(page) for row in (first, second, third)] == [False, True, True]
+
+
+def test_a_nodes_page_exists_exactly_if_the_api_has_that_node(live_site, job):
+    leaf = next(path for path, row in job["rows"].items() if row["decision"] == "pruned")
+    there = ["root", "1", "007", str(job["nodes"]), "L", leaf]
+    absent = ["0", str(job["nodes"] + 1), "9" * 30, leaf + "L", "LX", "l"]
+    for place in (f"{job['url']}nodes/{{}}/", f"/api/jobs/{job['id']}/tree/nodes/{{}}"):
+        found = [name for name in there + absent if live_site.request("GET", place.format(name))[0] != 404]
+        assert found == there
+
+
+def test_the_tree_is_asked_for_before_plotly_has_come_and_is_drawn_after(page, job):
+    held = []
+    page.route("**/plotly.min.js", lambda route: held.append(route))
+    with page.expect_response(re.compile(r"/tree\?")):
+        page.goto(f"{job['url']}nodes/L/", wait_until="commit")
+    held[0].continue_()
+    wait_for_marks(page, job["rows"])
+    expect_selected(page, job["rows"]["L"])
