@@ -23,15 +23,16 @@ def wait_for_marks(page, paths):
     page.wait_for_function(script, arg=",".join(sorted(paths)))
 
 
-def click_mark(page, path):
-    """With the mouse, where the tree draws that node."""
+def mark_place(page, path):
+    """Where the tree draws that node."""
     script = """(path) => [...document.querySelectorAll("#tree .point")]
         .find((point) => point.__data__.data === path)?.getBoundingClientRect()"""
     box = page.wait_for_function(script, arg=path).json_value()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x - 1, y)
-    page.wait_for_selector("#tree .hovertext")
-    page.mouse.click(x, y)
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def click_mark(page, path):
+    page.mouse.click(*mark_place(page, path))
 
 
 def refused_once(page):

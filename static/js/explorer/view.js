@@ -21,6 +21,7 @@ export class TreeView {
   #loading = null;
   #wanted = false;
   #selections = 0;
+  #sought = null; // the selection that is not in view yet
   #growth = { nodes: 0, timer: null, notBefore: 0 };
   #options;
 
@@ -56,13 +57,9 @@ export class TreeView {
       const jump = typeof name !== "string" || !this.#answer.nodes.some((node) => node.path === name.slice(0, -1));
       const jumps = [...this.#folds.keys()].filter((number) => this.#folds.get(number).jump);
       if (jump) for (const number of jumps.slice(0, -1)) this.#folds.delete(number);
-      this.selected = name;
+      [this.selected, this.#sought] = [name, { ticket, jump }];
       await this.load();
-      const { node } = this.#answer;
-      if (!node || ticket !== this.#selections) return;
-      // Keep the way to it unfolded, so that it stays in view when the selection moves on.
-      for (const [number, { path, folded }] of this.#folds) if (folded && node.path.startsWith(path)) this.#folds.delete(number);
-      if (node.steps.length) this.#fold({ number: node.steps.at(-1).number, path: node.path.slice(0, -1) }, { folded: false, jump });
+      if (ticket !== this.#selections) return;
     }
     this.tree.reveal(this.selected);
   }
@@ -134,10 +131,18 @@ export class TreeView {
     this.#answer = answer;
     const current = ticket === this.#selections;
     if (current && answer.node) this.selected = answer.node.path;
+    if (current && answer.node && this.#sought?.ticket === ticket) this.#keepWayTo(answer.node);
     const nodes = answer.nodes.map((node) => ({ ...node, dimmed: node.matches === 0 }));
     await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null });
     if (current) this.#options.onNode(answer.node);
     this.#options.onTree?.(answer);
+  }
+
+  // So that the node stays in view when the selection moves on.
+  #keepWayTo({ path, steps }) {
+    for (const [number, fold] of this.#folds) if (fold.folded && path.startsWith(fold.path)) this.#folds.delete(number);
+    if (steps.length) this.#fold({ number: steps.at(-1).number, path: path.slice(0, -1) }, { folded: false, jump: this.#sought.jump });
+    this.#sought = null;
   }
 
   #fold({ number, path }, { folded, jump = false }) {

@@ -4,20 +4,19 @@
 //       `overview` is as GET /api/jobs/{id}/tree?overview=seconds gives it; `selected` lists node numbers to outline.
 
 import * as format from "./format.js";
+import { onPick } from "./picking.js";
 import { draw } from "./plot.js";
 
 const handlers = new WeakMap();
 
 export function drawIcicle(element, overview, { selected = [], onSelect } = {}) {
-  const listen = () => {
-    if (!element.on) return;
-    if (!handlers.has(element)) element.on("plotly_click", ({ points }) => handlers.get(element)?.(points[0].customdata));
-    handlers.set(element, onSelect);
-  };
-  return draw(element, (c) => {
-    queueMicrotask(listen);
-    return figure(overview, new Set(selected), element.clientHeight, c);
-  }, { name: "overview" });
+  if (!handlers.has(element)) onPick(element, (place) => barAt(element.data[0], place), (number) => handlers.get(element)?.(number));
+  handlers.set(element, onSelect);
+  return draw(element, (c) => figure(overview, new Set(selected), element.clientHeight, c), { name: "overview" });
+}
+
+function barAt(bars, { x, y }) {
+  return bars?.customdata.find((_, bar) => bars.y[bar] === Math.round(y) && x >= bars.base[bar] && x <= bars.base[bar] + bars.x[bar]);
 }
 
 function figure({ measure, number, depth, start, weight, decision, zero }, selected, height, c) {

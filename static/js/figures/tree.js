@@ -14,11 +14,13 @@
 // The CSS variable --height on the element sets its height.
 
 import { el } from "./dom.js";
+import { onPick } from "./picking.js";
 import { draw } from "./plot.js";
 import { treeTraces, widthOf } from "./tree-figure.js";
 import { layOut } from "./tree-layout.js";
 
 const MARGIN = { l: 30, r: 4, t: 4, b: 4 };
+const REACH = 20; // pixels from a mark's centre, as for hovering
 const WIDEST_PITCH = 72;
 const middle = ([low, high]) => (low + high) / 2;
 
@@ -44,6 +46,10 @@ export class Tree {
     element.setAttribute("aria-label", `${options.name ?? "Search tree"}. Arrow keys move between nodes.`);
     element.addEventListener("keydown", (event) => event.target === element && this.#press(event));
     this.plot.addEventListener("pointerdown", () => element.focus({ preventScroll: true }));
+    onPick(this.plot, (place) => this.#nearest(place), (node) => {
+      if (node.folded) options.onFold?.(node);
+      options.onSelect?.(node.path);
+    });
   }
 
   update(changes) {
@@ -133,16 +139,16 @@ export class Tree {
   #listen() {
     if (this.#listening || !this.plot.on) return;
     this.#listening = true;
-    this.plot.on("plotly_click", ({ points }) => {
-      const node = this.#find(points[0].customdata);
-      if (node?.folded) this.#options.onFold?.(node);
-      if (node) this.#options.onSelect?.(node.path);
-    });
     this.plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((key) => key.includes("range"))) return;
       this.#view = { x: [...this.plot.layout.xaxis.range], y: [...this.plot.layout.yaxis.range] };
       this.#draw();
     });
+  }
+
+  #nearest({ x, y, pixels }) {
+    const away = ({ path }) => Math.hypot((this.#places.get(path) - x) * pixels.x, (path.length - y) * pixels.y);
+    return this.#state.nodes.filter((node) => away(node) <= REACH).sort((a, b) => away(a) - away(b))[0];
   }
 
   #find(path) {

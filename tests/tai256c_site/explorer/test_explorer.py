@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import solver
-from tests.pages import MARKUP, click_mark, marks, refused_once, traces, wait_for_marks
+from tests.pages import MARKUP, click_mark, mark_place, marks, refused_once, traces, wait_for_marks
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +46,33 @@ def test_a_node_is_selected_by_mouse_by_keys_and_by_its_address(explorer, job):
     explorer.goto(f"{job['url']}nodes/LRL/")
     expect_selected(explorer, rows["LRL"])
     expect(explorer.locator("#steps li")).to_have_count(4)
+
+
+def test_a_click_takes_the_node_under_it_while_the_hover_lags_and_a_drag_takes_none(explorer, job):
+    explorer.mouse.move(*mark_place(explorer, "L"))
+    expect(explorer.locator("#tree .hovertext")).to_contain_text(f"Node {job['rows']['L']['number']} ")
+    explorer.evaluate("addEventListener('mousemove', (event) => event.stopPropagation(), true)")
+    click_mark(explorer, "R")
+    expect_selected(explorer, job["rows"]["R"])
+    x, y = mark_place(explorer, "LL")
+    explorer.mouse.move(x, y)
+    explorer.mouse.down()
+    explorer.mouse.move(x + 30, y)
+    explorer.mouse.up()
+    explorer.keyboard.press("ArrowLeft")
+    expect_selected(explorer, job["rows"]["L"])
+
+
+def test_a_tap_selects_a_mark_or_a_bar_of_the_overview(open_page, live_site, job):
+    page = open_page(live_site.url, has_touch=True, is_mobile=True)
+    page.goto(f"{job['url']}nodes/")
+    page.touchscreen.tap(*mark_place(page, "LR"))
+    expect_selected(page, job["rows"]["LR"])
+    page.get_by_label("Width by").select_option("nodes")
+    expect(page.locator("#icicle .xtitle")).to_have_text("share of the nodes")
+    bar = traces(page, "#icicle")[0]["customdata"].index(int(job["rows"]["LL"]["number"]))
+    page.locator("#icicle .point").nth(bar).tap(force=True)
+    expect_selected(page, job["rows"]["LL"])
 
 
 def test_a_subtree_folds_into_one_mark_with_its_size_and_a_click_unfolds_it(explorer, job):
