@@ -16,6 +16,7 @@ from solver.numbers import MAX_CHARACTERS, MAX_EXPONENT
 _DECIMAL = re.compile(r"([-+]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eEdD]([-+]?\d{1,9}))?")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([,. \xa0'\u2019_])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
 _RATIO = re.compile(r"([-+]?\d+)/([1-9]\d*)")
+_ACCOUNTING = re.compile(r"\(([.,]?\d[^()-]*)\)|([.,]?\d[^()-]*)-")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|\u221e)|na|#?n/a|null|none|#[a-z/0]+[!?]", re.IGNORECASE)
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
@@ -30,6 +31,7 @@ class Spelled(NamedTuple):
     mark: str = ""
     unsure: bool = False
     shortened: bool = False
+    accounting: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -58,6 +60,8 @@ def _spelled(cell: str) -> Spelled | None:
         return Spelled(digits, 10 ** len(part[1:]), part[:1] or _OTHER.get(grouping, ""))
     if match := _RATIO.fullmatch(cell):
         return Spelled(int(match[1]), int(match[2]))
+    if (match := _ACCOUNTING.fullmatch(cell)) and (size := _spelled(match[1] or match[2])):
+        return size._replace(numerator=-size.numerator, accounting=True)
     return None
 
 
@@ -110,6 +114,7 @@ class Numbers:
         self._sure: dict[str, tuple[str, Row]] = {}
         self._unsure: dict[str, tuple[str, Row]] = {}
         self._shortened = False
+        self._accounting = ""
 
     def __len__(self) -> int:
         return len(self._numerators)
@@ -120,10 +125,14 @@ class Numbers:
             self._denominators += [1] * len(cells)
             return
         for cell in cells:
-            numerator, denominator, mark, unsure, shortened = spelled(cell, row)
+            numerator, denominator, mark, unsure, shortened, accounting = spelled(cell, row)
             if mark and mark not in (seen := self._unsure if unsure else self._sure):
                 seen[mark] = cell, row
             self._shortened |= shortened
+            if accounting and not self._accounting:
+                self._accounting = (
+                    f"{shown(cell)} (line {row.line}) and its like were taken as negative numbers."
+                )
             self._numerators.append(numerator)
             self._denominators.append(_UNDECIDED[mark] if unsure else denominator)
 
@@ -131,6 +140,8 @@ class Numbers:
         """Integers, and the scale that makes the numbers of them."""
         if self._shortened:
             self._notes.append("Floats printed in full were read as their shortest decimals, such as 0.1.")
+        if self._accounting:
+            self._notes.append(self._accounting)
         decimal_mark = self._decimal_mark()
         meant = {code: 1000 if mark == decimal_mark else 1 for mark, code in _UNDECIDED.items()}
         denominators = {code: meant.get(code, code) for code in set(self._denominators)}

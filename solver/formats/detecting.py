@@ -10,17 +10,8 @@ from solver.formats.cells import fraction, is_word
 from solver.formats.rows import Row
 from solver.formats.source import Source, variable_count
 
-EDGE_LISTS = ("qubo", "maxcut", "kcluster", "mdplib")
 _SUFFIXES = {".bc": "biqcrunch", ".qplib": "qplib"}
 _BIQCRUNCH_SENSE = re.compile(r"[-+]?1\W*=\W*(max|min)", re.IGNORECASE)
-
-
-class UnclearFormat(InputError):
-    """The file could be in any of the `candidates`, which mean different things."""
-
-    def __init__(self, message: str, candidates: tuple[str, ...] = ()) -> None:
-        super().__init__(message)
-        self.candidates = candidates
 
 
 def detect(source: Source) -> str:
@@ -48,10 +39,9 @@ def detect(source: Source) -> str:
     if edges or (widths[0] == 1 < len(widths) and widths[1] != 2):
         variable_count(first[0].filled[0], first[0])
     if edges and not (size <= 3 and _is_qaplib_name(source)) and not _is_table(source, size <= 3):
-        raise UnclearFormat(
+        raise InputError(
             "this is an edge list, and those look alike but mean different things; "
-            "give its format: qubo, maxcut, kcluster or mdplib",
-            EDGE_LISTS,
+            "give its format: qubo, maxcut, kcluster or mdplib"
         )
     count = sum(len(row.filled) for row in chain(first, rows))
     fits = count - 2 * size * size in (1, min(widths[0], 3)) and (widths[0] < 3 or len(set(widths)) > 1)
@@ -61,9 +51,8 @@ def detect(source: Source) -> str:
     if widths[0] == 1 and count == 1 + size * size and size > 1:
         if _is_qaplib_name(source):
             return "qaplib"
-        raise UnclearFormat(
-            "this is one matrix below its size, or half a QAP; give its format: matrix or qaplib",
-            ("matrix", "qaplib"),
+        raise InputError(
+            "this is one matrix below its size, or half a QAP; give its format: matrix or qaplib"
         )
     like_qap = _is_qaplib_name(source) or (widths[0] == 1 and widths[1:3] != [2, 3] and len(widths) > 1)
     return "qaplib" if like_qap and not _is_table(source, True) else "matrix"

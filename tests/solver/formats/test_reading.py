@@ -120,9 +120,21 @@ def test_a_matrix_opens_from_any_program(read, content):
     assert read(content, "matrix").same_as(Problem([[0, 1.5], [1.5, 2]]))
 
 
+@pytest.mark.parametrize("spelling", ["({})", "{}-"])
+def test_a_spreadsheets_negative_numbers_are_not_taken_for_labels(read, spelling):
+    three, half = spelling.format(3), spelling.format(0.5)
+    found = read(f"0,{three},{half}\n{three},0,5\n{half},5,0\n")
+    assert found.same_as(Problem([[0, -3, -0.5], [-3, 0, 5], [-0.5, 5, 0]]))
+
+
+def test_labels_in_brackets_are_still_labels(read):
+    assert read(",(1),(2)\n(1),0,3\n(2),3,5\n").same_as(Problem([[0, 3], [3, 5]]))
+
+
 @pytest.mark.parametrize(
     ("content", "format", "note"),
     [
+        ("2 1\n1 2 (3)\n", "maxcut", "'(3)' (line 2) and its like were taken as negative"),
         ("1 2\n0 3\n", "matrix", "triangular"),
         ("1 2\n5 3\n", "matrix", "not symmetric"),
         ("2 2\n1 2 3\n2 1 3\n", "maxcut", "both orders"),
