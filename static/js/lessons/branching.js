@@ -16,6 +16,7 @@ let [hinting, playing, compared] = [false, false, null];
 // With no `node` chosen, the selection is the next open node.
 const lesson = new Lesson({ defaults: { moves: "", node: "" }, asks: ["moves"], show, job: ({ target }) => ({ target }) });
 const movesOf = (state) => state.moves.split(",").filter(Boolean);
+const pathOf = (move) => move?.replace(/\d+$/, "");
 const at = (path) => lesson.answer.nodes.find((node) => node.path === path);
 const openNodes = () => lesson.answer.nodes.filter((node) => node.decision === "open").sort((a, b) => (a.path < b.path ? -1 : 1));
 const selected = () => (lesson.state.node && at(lesson.state.node.replace("root", ""))) || openNodes()[0] || at("");
@@ -30,7 +31,7 @@ function show({ target, nodes }, state) {
   byId("decision").className = `badge ${node.decision}`;
   setText("decision", node.decision);
   setText("reason", node.decision === "open" ? advice(node, target) : node.reason);
-  const last = movesOf(state).at(-1)?.replace(/\d+$/, "");
+  const last = pathOf(movesOf(state).at(-1));
   showSplit(state.node && node.decision === "branched" ? node : at(last), state);
   compare(state);
   const orbits = node.orbits.map(({ members }) => members);
@@ -52,7 +53,9 @@ function advice(node, target) {
 
 function branch(node, cell) {
   hinting = false;
-  return lesson.set({ moves: [...movesOf(lesson.state), node.path + cell].join(), node: "" });
+  // Of two clicks on one node, both made before the answer came, the second counts.
+  const others = movesOf(lesson.state).filter((move) => pathOf(move) !== node.path);
+  return lesson.set({ moves: [...others, node.path + cell].join(), node: "" });
 }
 
 function showSplit(node, state) {

@@ -168,3 +168,12 @@ def test_the_comparison_keeps_its_torus_while_another_is_being_refused(page):
     expect(page.locator("#error")).to_contain_text("the torus has 3 to 5 rows and columns")
     expect(page.locator("#plain-count")).to_contain_text("nodes")
     refused_once(page)
+
+
+def test_a_second_click_before_the_answer_replaces_the_first(page):
+    begin(page, "branching/")
+    page.evaluate(
+        "for (const cell of [1, 2]) document.querySelector(`#torus [data-variable='${cell}']`).click()"
+    )
+    expect(page).to_have_url(re.compile("moves=2$"))
+    expect(page.locator("#outcome")).to_contain_text("3 nodes")
