@@ -4,12 +4,13 @@ import csv
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from solver.numbers import count_text
 from solver.problem import Problem
 from solver.search.node import Node
 from solver.search.reasons import reason
 from tai256c_site.jobs.models import Job
 from tai256c_site.reports import walking
-from tai256c_site.reports.text import bound_text, one_line, order_text
+from tai256c_site.reports.text import bound_text, one_line
 
 COLUMNS = (
     *("number", "parent", "path", "depth", "decision", "bound", "cutoff", "a_q", "b_q", "steps"),
@@ -41,7 +42,7 @@ def lines(job: Job) -> Iterator[str]:
             "forced": _listed(visit.forced),
             "orbit": _listed(visit.orbit),
             "orbit_size": row.orbit_size,
-            "group_order": None if visit.bound is None else order_text(visit.group_order),
+            "group_order": None if visit.bound is None else count_text(visit.group_order),
             "twin": None if visit.twin is None else walking.name(visit.twin),
             "iterations": visit.iterations,
             "cuts": visit.cuts,

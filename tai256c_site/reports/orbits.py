@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from solver.numbers import count_text
 from solver.search.branching import orbit_table
 from solver.search.node import ONE
 from solver.subproblem import Subproblem
 from tai256c_site.jobs.describing import from_one
 from tai256c_site.jobs.models import Job
-from tai256c_site.reports.text import order_text
 
 MOST_ROWS = 48
 
@@ -24,10 +24,10 @@ def first_choice(job: Job) -> dict[str, Any]:
     rows = [] if subproblem.only_solution is not None else orbit_table(context, subproblem)
     listed = [row for place, row in enumerate(rows) if place < MOST_ROWS or row.members == chosen]
     return {
-        "root_order": order_text(context.whole_group.order),
+        "root_order": count_text(context.whole_group.order),
         "root_orbits": root_orbits,
         "ones": [1] * below,
-        "order": order_text(context.group(subproblem).order),
+        "order": count_text(context.group(subproblem).order),
         "orbits": [from_one(row.members) for row in rows],
         "rows": [vars(row) | {"members": from_one(row.members)} for row in listed],
         "chosen": from_one(chosen),

@@ -40,11 +40,6 @@ def gap_text(gap: float) -> str:
     return f"{Context(3, ROUND_CEILING).normalize(100 * Decimal(repr(gap))):f}%"
 
 
-def order_text(order: int) -> str:
-    """A group's order can have thousands of digits."""
-    return f"{Decimal(order):.15g}"
-
-
 def seconds_text(seconds: float) -> str:
     return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.2f} s"
 

@@ -47,7 +47,7 @@ export function valueAxis(title) {
 }
 
 export function depthAxis(levels) {
-  return { title: { text: "depth" }, showgrid: false, tickformat: "d", dtick: levels <= 12 ? 1 : undefined };
+  return { title: { text: "depth" }, showgrid: false, tickformat: "d", tickvals: levels <= 12 ? [...Array(levels).keys()] : undefined };
 }
 
 export function save(element, format, name = "figure") {
