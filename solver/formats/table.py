@@ -84,8 +84,8 @@ def _is_mostly_text(cells: list[str], after_words: bool) -> bool:
 
 
 def _counts(cells: list[str]) -> bool:
-    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
-    plain = [cell.removesuffix(".0") for cell in cells]
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., perhaps in brackets."""
+    plain = [cell.strip("()").removesuffix(".0") for cell in cells]
     return any(plain == [str(start + step) for step in range(len(cells))] for start in (0, 1))
 
 
@@ -94,7 +94,9 @@ def _has_empty_corner(lines: list[_Line]) -> bool:
     top, below = lines[0], [line.first for line in lines[1:]]
     if top.first or top.label or not below or lines[-1].width < top.width - bool(lines[-1].label):
         return False
-    return top.cells[1:] == below or (_counts(top.cells[1:]) and (_counts(below) or bool(lines[-1].label)))
+    if top.cells[1:] == below and not _counts(below):  # as in any symmetric matrix, so they must be names
+        return len(set(below)) == len(below) and all(cell.removesuffix(".0").isdecimal() for cell in below)
+    return _counts(top.cells[1:]) and (_counts(below) or bool(lines[-1].label))
 
 
 def _may_be_heading(line: _Line, below: list[_Line]) -> bool:

@@ -109,12 +109,14 @@ def npy(array):
         "a,b\n0,1.5\n1.5,2\n",
         ',a,b\na,0,1.5\n"b",1.5,2\n',
         ",0,1\n0,0,1.5\n1,1.5,2\n",
+        ",(1),(2)\n(1),0,1.5\n(2),1.5,2\n",
+        "(1),0,1.5\n(2),1.5,2\n",
         "[[0, 1.5],\n [1.5, 2]]\n",
         "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n2 1 1.5\n2 2 2\n",
         "%%MatrixMarket matrix array real general\n2 2\n0\n1.5\n1.5\n2\n",
         npy([[0, 1.5], [1.5, 2]]),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_matrix_opens_from_any_program(read, content):
     assert read(content, "matrix").same_as(Problem([[0, 1.5], [1.5, 2]]))
@@ -127,8 +129,12 @@ def test_a_spreadsheets_negative_numbers_are_not_taken_for_labels(read, spelling
     assert found.same_as(Problem([[0, -3, -0.5], [-3, 0, 5], [-0.5, 5, 0]]))
 
 
-def test_labels_in_brackets_are_still_labels(read):
-    assert read(",(1),(2)\n(1),0,3\n(2),3,5\n").same_as(Problem([[0, 3], [3, 5]]))
+@pytest.mark.parametrize("edge", [("-3", "1"), ("2.5", "1"), ("4", "4"), ("(3)", "(2)")])
+def test_an_empty_corner_beside_numbers_that_are_no_names_is_a_gap(read, edge):
+    text = ",{0},{1}\n{0},0,3\n{1},3,5\n"
+    with pytest.raises(InputError, match="line 1: entry 1 is empty"):
+        read(text.format(*edge))
+    assert read(text.format(2019, 2024)).same_as(Problem([[0, 3], [3, 5]]))
 
 
 @pytest.mark.parametrize(
