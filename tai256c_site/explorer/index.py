@@ -19,7 +19,7 @@ from tai256c_site.jobs.models import Job
 STATES = ("open", *(decision.value for decision in Decision))
 OPEN, BRANCHED = STATES.index("open"), STATES.index(Decision.BRANCHED)
 NEVER = 2**31 - 1  # the number of a node that has not been visited
-JOBS_KEPT = 4
+JOBS_KEPT, NODES_KEPT = 100, 2_000_000  # the tree in use is kept whatever its size
 
 COPIED = [
     ("bound", "f8"),
@@ -131,9 +131,13 @@ def index_of(job: Job) -> Index:
         if index.visited < job.visited:
             index = index.extended(_read(job, index.visited))
         _indexes[key] = index
-        if len(_indexes) > JOBS_KEPT:
+        while len(_indexes) > JOBS_KEPT or (len(_indexes) > 1 and _nodes_kept() > NODES_KEPT):
             _indexes.popitem(last=False)
         return index
+
+
+def _nodes_kept() -> int:
+    return sum(index.visited for index in _indexes.values())
 
 
 def _read(job: Job, after: int) -> Array:

@@ -9,7 +9,7 @@ import time
 
 SHORTEST_SLOT = 0.4
 LONGEST_WAIT = 15.0
-IDLE_PER_BUSY = 25
+IDLE_PER_BUSY = 50  # the view is only about half of what a request costs
 
 
 class Pacer:

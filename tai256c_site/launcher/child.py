@@ -27,7 +27,9 @@ def _web(descriptor: int) -> None:
     import uvicorn
 
     from tai256c_site import plotly_script
+    from tai256c_site.explorer import reading_ahead
 
+    threading.Thread(target=reading_ahead.run, daemon=True).start()
     plotly_script.compressed()  # now, while the workers start, and not for the first visitor
     config = uvicorn.Config(
         "tai256c_site.asgi:application",
