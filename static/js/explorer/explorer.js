@@ -73,10 +73,8 @@ wireSearch(job, view);
 wireQubo(job, () => node);
 
 showState(job);
-view.following = selected == null && isActive(job);
-view.selected = selected ?? "";
 view.tree.update({ colourBy: byId("colour").value });
-view.set({ overview: byId("measure").value });
+view.start({ overview: byId("measure").value }, selected ?? (isActive(job) ? null : ""));
 watch(job.id, {
   onProgress(message) {
     showState(message.job);

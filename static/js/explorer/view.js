@@ -40,6 +40,12 @@ export class TreeView {
     return this.#folds.size > 0;
   }
 
+  // With no path, it follows the search.
+  start(parameters, path) {
+    Object.assign(this.#more, parameters);
+    return path == null ? this.follow() : this.select(path);
+  }
+
   // `name` is a path, or the number of a node.
   async select(name) {
     this.following = false;
@@ -51,6 +57,7 @@ export class TreeView {
       const node = await asked;
       if (!node || ticket !== this.#selections) return;
       this.#options.onNode(node);
+      this.tree.reveal(this.selected);
     } else {
       // A step into a fold unfolds it for good. The way of a jump stays for one more jump, so that two far
       // nodes can be seen together and a walk through search results does not fill the picture.
@@ -59,9 +66,7 @@ export class TreeView {
       if (jump) for (const number of jumps.slice(0, -1)) this.#folds.delete(number);
       [this.selected, this.#sought] = [name, { ticket, jump }];
       await this.load();
-      if (ticket !== this.#selections) return;
     }
-    this.tree.reveal(this.selected);
   }
 
   follow() {
@@ -131,9 +136,10 @@ export class TreeView {
     this.#answer = answer;
     const current = ticket === this.#selections;
     if (current && answer.node) this.selected = answer.node.path;
-    if (current && answer.node && this.#sought?.ticket === ticket) this.#keepWayTo(answer.node);
+    const arrived = Boolean(current && answer.node && this.#sought?.ticket === ticket);
+    if (arrived) this.#keepWayTo(answer.node);
     const nodes = answer.nodes.map((node) => ({ ...node, dimmed: node.matches === 0 }));
-    await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null });
+    await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null }, { approach: arrived && this.selected !== "" });
     if (current) this.#options.onNode(answer.node);
     this.#options.onTree?.(answer);
   }

@@ -11,12 +11,14 @@ const BOUND_SCALE = [[0, "#27408b"], [0.5, "#8d93a8"], [1, "#f7c548"]];
 
 export const widthOf = (node) => (node.folded ? FOLD_WIDTH : 1);
 
-// `pitch` holds the pixels for one unit across and for one level down.
-export function treeTraces({ nodes, selected, colourBy, sense }, places, pitch, c) {
+// `pitch` holds the pixels for one unit across and for one level down. Only nodes that pass `isNear` are
+// drawn, but sizes and colours go by all of them.
+export function treeTraces({ nodes: all, selected, colourBy, sense }, places, pitch, isNear, c) {
+  const nodes = all.filter(isNear);
   const room = Math.min(pitch.x, pitch.y);
   const size = Math.min(0.74 * room, 1.4 * c.font.size);
-  const foldSize = Math.min(0.6 * FOLD_WIDTH * pitch.x, 0.6 * pitch.y, 2.2 * c.font.size);
-  const largest = Math.max(2, ...nodes.map((node) => node.folded ?? 0));
+  const foldSize = Math.min(0.6 * FOLD_WIDTH * pitch.x, 1.15 * pitch.y, 2.2 * c.font.size);
+  const largest = Math.max(2, ...all.map((node) => node.folded ?? 0));
   const sizeOf = (node) =>
     node.folded ? foldSize * (0.62 + (0.38 * Math.log(node.folded)) / Math.log(largest)) : size / (SPREAD[SYMBOLS[node.decision]] ?? 1);
   const at = (some) => ({ x: some.map((node) => places.get(node.path)), y: some.map((node) => node.path.length) });
@@ -42,6 +44,8 @@ export function treeTraces({ nodes, selected, colourBy, sense }, places, pitch, 
   const children = nodes.filter((node) => node.path);
   const graded = (node) => colourBy === "bound" && node.bound != null && node.decision !== "open";
   const [scaled, plain] = [nodes.filter(graded), nodes.filter((node) => !graded(node))];
+  const bounds = all.filter(graded).map((node) => node.bound);
+  const [cmin, cmax] = [Math.min(...bounds), Math.max(...bounds)];
   const fontSize = Math.min(c.font.size, 0.95 * pitch.x, 0.55 * pitch.y);
   const caption = (node) => (node.folded ? format.compact(node.folded) : pitch.x >= 3.6 * fontSize && node.label);
   const captioned = fontSize < 6.5 ? [] : nodes.filter(caption);
@@ -53,10 +57,11 @@ export function treeTraces({ nodes, selected, colourBy, sense }, places, pitch, 
     marks(plain, { color: plain.map(byDecision) }),
     marks(scaled, {
       color: scaled.map((node) => node.bound), colorscale: BOUND_SCALE, reversescale: sense === "max", showscale: scaled.length > 0,
+      ...(cmin < cmax && { cmin, cmax }),
       colorbar: { ...valueAxis(""), thickness: 8, len: 0.5, x: 0, xanchor: "left", y: 1, yanchor: "top", outlinewidth: 0, nticks: 4 },
     }),
     {
-      x: at(captioned).x, y: captioned.map((node) => node.path.length + ((node.path === selected ? 0.85 : 0.5) * sizeOf(node) + 0.75 * fontSize) / pitch.y),
+      x: at(captioned).x, y: captioned.map((node) => node.path.length + ((node.path === selected ? 0.85 : node.folded ? 0.3 : 0.5) * sizeOf(node) + 0.75 * fontSize) / pitch.y),
       mode: "text", hoverinfo: "skip", text: captioned.map((node) => text(caption(node))), textfont: { size: fontSize, color: c.ink },
     },
   ];

@@ -9,6 +9,7 @@
 //       label, dimmed, folded, open }. `path` is a string of L (x = 1) and R (orbit = 0), "" at the root.
 //       `decision` is branched, pruned, isomorphic, solved, infeasible or open. `folded` is the size of the
 //       subtree that the mark stands for, and `open` the number of open nodes in it.
+//   tree.update(changes, { approach: true }) also moves to the selected node, and closer if marks would be tiny.
 //   tree.fit(), tree.zoom(factor), tree.reveal(path)
 //
 // The CSS variable --height on the element sets its height.
@@ -20,6 +21,7 @@ import { treeTraces, widthOf } from "./tree-figure.js";
 import { layOut } from "./tree-layout.js";
 
 const MARGIN = { l: 30, r: 4, t: 4, b: 4 };
+const [TINY_PITCH, CLOSE_PITCH] = [12, 22]; // pixels for a level
 const REACH = 20; // pixels from a mark's centre, as for hovering
 const WIDEST_PITCH = 72;
 const middle = ([low, high]) => (low + high) / 2;
@@ -28,6 +30,7 @@ export class Tree {
   #state = { nodes: [], selected: null, colourBy: "decision", sense: "min" };
   #places = new Map();
   #view = null; // the viewer's own ranges; null while the whole tree is fitted
+  #closeUp = false; // whether those ranges are ours after all, from an approach
   #given = false;
   #listening = false;
   #options;
@@ -52,7 +55,7 @@ export class Tree {
     });
   }
 
-  update(changes) {
+  update(changes, { approach = false } = {}) {
     const before = this.#places;
     Object.assign(this.#state, changes);
     if (changes.nodes) {
@@ -60,6 +63,8 @@ export class Tree {
       this.#places = layOut(changes.nodes, widthOf);
       this.#holdStill(before);
     }
+    if (approach) this.#approach(this.#state.selected);
+    else if (changes.nodes && this.#closeUp && !this.#inView(this.#state.selected)) this.#view = null;
     return this.#draw();
   }
 
@@ -74,14 +79,32 @@ export class Tree {
     const centre = this.#inView(selected) ? [this.#places.get(selected), selected.length] : [middle(x), middle(y)];
     const scale = (range, about) => range.map((end) => about + (end - about) / factor);
     this.#view = { x: scale(x, centre[0]), y: scale(y, centre[1]) };
+    this.#closeUp = false;
     return this.#draw();
   }
 
   reveal(path) {
     if (!this.#view || !this.#places.has(path) || this.#inView(path)) return Promise.resolve();
-    const centred = (range, on) => range.map((end) => end + on - middle(range));
-    this.#view = { x: centred(this.#view.x, this.#places.get(path)), y: centred(this.#view.y, path.length) };
+    this.#centre(path);
     return this.#draw();
+  }
+
+  #approach(path) {
+    const { y } = this.#ranges();
+    const area = this.#area();
+    if (!this.#view && area.y / (y[0] - y[1]) < TINY_PITCH) {
+      this.#view = { x: [0, area.x / CLOSE_PITCH], y: [area.y / CLOSE_PITCH, 0] };
+      this.#closeUp = true;
+      this.#centre(path);
+    } else if (this.#view && !this.#inView(path)) this.#centre(path);
+  }
+
+  // Below the middle, since the way to a node says more than the little that is unfolded under it.
+  #centre(path) {
+    const { x, y } = this.#view;
+    const levels = y[0] - y[1];
+    const top = Math.max(-0.7, path.length - 0.65 * levels);
+    this.#view = { x: x.map((end) => end + this.#places.get(path) - middle(x)), y: [top + levels, top] };
   }
 
   #inView(path, places = this.#places) {
@@ -133,7 +156,9 @@ export class Tree {
       xaxis: { range: [...x], visible: false, automargin: false },
       yaxis: { range: [...y], tickvals, automargin: false, tickfont: { color: c.open } },
     };
-    return { data: treeTraces(this.#state, this.#places, pitch, c), layout };
+    // Plotly's time goes by the mark, in view or not. Half a screen more each way shows during a drag.
+    const isNear = ({ path }) => Math.abs(path.length - middle(y)) <= y[0] - y[1] + 1;
+    return { data: treeTraces(this.#state, this.#places, pitch, isNear, c), layout };
   }
 
   #listen() {
@@ -142,6 +167,7 @@ export class Tree {
     this.plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((key) => key.includes("range"))) return;
       this.#view = { x: [...this.plot.layout.xaxis.range], y: [...this.plot.layout.yaxis.range] };
+      this.#closeUp = false;
       this.#draw();
     });
   }

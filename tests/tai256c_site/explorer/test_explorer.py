@@ -213,3 +213,14 @@ def test_the_tree_is_asked_for_before_plotly_has_come_and_is_drawn_after(page, j
     held[0].continue_()
     wait_for_marks(page, job["rows"])
     expect_selected(page, job["rows"]["L"])
+
+
+def test_a_link_to_a_deep_node_shows_it_close_up_until_the_replay_leaves_it(own_site, open_page):
+    site = own_site(workers=1)  # so that the search is one dive
+    job = site.solve(instance="grey:8x8:13", method="paper", symmetry=False, order="depth", node_limit=60)
+    deep = site.get(f"/api/jobs/{job['id']}/tree/search?depth_min=32")["nodes"][0]
+    page = open_page(site.url, viewport={"width": 375, "height": 500})
+    page.goto(f"{job['url']}nodes/{deep['number']}/")
+    assert (deep["path"] in marks(page), "" in marks(page)) == (True, False)
+    page.get_by_label("Time in the job").fill("1")
+    wait_for_marks(page, {"", "L", "R"})
