@@ -12,6 +12,7 @@ import statistics
 import tempfile
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,6 +39,13 @@ SELECT = """(number) => new Promise((resolve) => {
         ? setTimeout(() => resolve(performance.now() - started)) : requestAnimationFrame(check);
     requestAnimationFrame(check);
 })"""
+PLOTLY_ALONE = """async () => {
+    const started = performance.now();
+    await new Promise((onload) => document.head.append(
+        Object.assign(document.createElement("script"), { src: "/plotly.min.js", onload })));
+    await Plotly.react(document.body.appendChild(document.createElement("div")), [{ y: [1] }]);
+    return performance.now() - started;
+}"""
 
 app = typer.Typer(add_completion=False, help=__doc__)
 
@@ -55,15 +63,26 @@ def tree(nodes: int = 300_000, depth: int = 150, starts: int = 5, keep: Path | N
                 store(nodes, depth)
             job = site.get("/api/jobs")[0]
         print(f"{job['nodes']:,} nodes, depth {len(job['nodes_per_depth']) - 1}")
-        first, second = [], []
-        for _ in range(starts):
-            with site, _chromium(site) as page:
-                first.append(_first_view(page, job))
-                second.append(_first_view(page, job))
-        _report("first view, with nothing cached on either side", first)
-        _report("first view, on a second visit", second)
+        for what, waits in _first_views(site, job, starts).items():
+            _report(what, waits)
         with site, _chromium(site) as page:
             _explore(page, site, job)
+
+
+def _first_views(site: Site, job: dict[str, Any], starts: int) -> dict[str, list[float]]:
+    waits = defaultdict(list)
+    for _ in range(starts):
+        with _chromium(site) as page:
+            with site:
+                waits["first view, new server and new browser"].append(_first_view(page, job))
+                waits["first view, second visit"].append(_first_view(page, job))
+                page.goto("about:blank")
+            with site:
+                waits["first view, new server"].append(_first_view(page, job))
+        with site, _chromium(site) as page:
+            page.goto("/health")
+            waits["Plotly alone, new browser"].append(page.evaluate(PLOTLY_ALONE))
+    return waits
 
 
 def _report(what: str, waits: list[float]) -> None:
@@ -79,11 +98,15 @@ def _first_view(page: Page, job: dict[str, Any]) -> float:
 
 @contextmanager
 def _chromium(site: Site) -> Iterator[Page]:
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    """With a new profile on disk: without one, Chromium keeps no compiled scripts."""
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as profile:
+        browser = playwright.chromium.launch_persistent_context(
+            profile,
+            executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")),
+            base_url=site.url,
+            viewport={"width": 1440, "height": 900},
         )
-        page = browser.new_page(base_url=site.url, viewport={"width": 1440, "height": 900})
+        page = browser.pages[0]
         page.wait_for_timeout(2000)  # Chromium's own start goes on for a second, and is not the page's
         yield page
         browser.close()
@@ -118,21 +141,21 @@ def _explore(page: Page, site: Site, job: dict[str, Any]) -> None:
 
 
 @app.command()
-def viewers(count: int = 20, repeats: int = 3, workers: int = 2, nodes: int = 600) -> None:
+def viewers(count: int = 20, repeats: int = 6, workers: int = 2, nodes: int = 600) -> None:
     """Each viewer asks what an explorer page asks, but draws nothing: a real one draws on its own machine."""
     with tempfile.TemporaryDirectory() as folder, Site(folder, workers=workers) as site:
         _watched(site, 1, {"instance": "tai64c", "method": "paper", "node_limit": 20})  # warms everything up
         fields = {"instance": "tai256c", "method": "paper", "target": 44_100_000, "node_limit": nodes}
         seconds: dict[int, list[float]] = {0: [], count: []}
-        for _ in range(repeats):
-            for watching, taken in seconds.items():
+        for repeat in range(repeats):
+            for watching, taken in sorted(seconds.items(), reverse=bool(repeat % 2)):  # so that drift cancels
                 job, server = _watched(site, watching, fields)
                 taken.append(job["seconds"])
                 print(
                     f"{watching:3} viewers: {job['nodes']:,} nodes in {taken[-1]:.1f} s; "
                     f"web server {server:.1%} of a core"
                 )
-        print(f"slowed by {statistics.median(seconds[count]) / statistics.median(seconds[0]) - 1:.1%}")
+        print(f"slowed by {sum(seconds[count]) / sum(seconds[0]) - 1:.1%}")
 
 
 def _watched(site: Site, count: int, fields: dict[str, Any]) -> tuple[dict[str, Any], float]:
