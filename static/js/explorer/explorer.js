@@ -4,7 +4,7 @@ import { drawIcicle } from "../figures/icicle.js";
 import { watch } from "../jobs/socket.js";
 import { isActive, showState } from "../jobs/wording.js";
 import { byId, embedded, setText } from "../page.js";
-import { showNode } from "./panels.js";
+import { showFacts, showNode } from "./panels.js";
 import { wireQubo } from "./qubo.js";
 import { Replay } from "./replay.js";
 import { wireSearch } from "./search.js";
@@ -29,6 +29,7 @@ const view = new TreeView(byId("tree"), job, {
   onNode(details) {
     // Drawing the same node again would throw away the scroll of its lists.
     if (JSON.stringify({ ...details, subtree: 0 }) !== JSON.stringify({ ...node, subtree: 0 })) showNode(job, details);
+    else if (details?.subtree !== node?.subtree) showFacts(details);
     node = details;
     const address = view.following || !node ? `${job.url}nodes/` : node.url;
     if (location.pathname !== address) history.replaceState(null, "", address);

@@ -34,10 +34,14 @@ export function showNode(job, node) {
     const words = node.twin_number ? `node ${format.value(node.twin_number)}` : "a node that is still open";
     byId("node-twin").replaceChildren("Its twin is ", nodeLink(job, { number: node.twin_number, path: node.twin }, words), ".");
   }
-  byId("node-facts").replaceChildren(...facts(node).flatMap(([term, words]) => [el("dt", {}, term), el("dd", {}, words)]));
+  showFacts(node);
   drawNodeTorus(byId("torus"), job, node, byId("shading").value);
   // The panels below the tree follow a moment later, so that a held arrow key does not draw each of them.
   setTimeout(() => latest === node && showBelow(job, node), 80);
+}
+
+export function showFacts(node) {
+  byId("node-facts").replaceChildren(...facts(node).flatMap(([term, words]) => [el("dt", {}, term), el("dd", {}, words)]));
 }
 
 function showBelow(job, node) {

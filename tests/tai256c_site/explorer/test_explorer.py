@@ -126,6 +126,7 @@ def test_the_replay_shows_the_tree_as_it_was(explorer, job):
     explorer.get_by_label("One step forward").click()
     expect(explorer.locator("#moment")).to_contain_text(f"5 of {job['nodes']} nodes visited")
     wait_for_marks(explorer, after(5))
+    expect(explorer.locator("#node-facts")).to_contain_text(f"with {len(after(5)) - 1} nodes below")
     explorer.get_by_label("Time in the job").fill(str(job["nodes"] - 2))
     explorer.get_by_role("button", name="Play").click()
     expect(explorer.locator("#play")).to_have_text("Replay")
