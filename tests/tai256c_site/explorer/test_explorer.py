@@ -222,6 +222,7 @@ def test_a_link_to_a_deep_node_shows_it_close_up_until_the_replay_leaves_it(own_
     deep = site.get(f"/api/jobs/{job['id']}/tree/search?depth_min=32")["nodes"][0]
     page = open_page(site.url, viewport={"width": 375, "height": 500})
     page.goto(f"{job['url']}nodes/{deep['number']}/")
+    expect(page.locator("#node-title")).to_have_text(f"Node {deep['number']}")
     assert (deep["path"] in marks(page), "" in marks(page)) == (True, False)
     page.get_by_label("Time in the job").fill("1")
     wait_for_marks(page, {"", "L", "R"})
