@@ -17,6 +17,7 @@ from solver.bounds.relaxation import Exclusions, Multipliers
 from solver.compiled import kernel
 
 WIDTH = 11  # the constant, and up to ten variables
+SCALAR = {"contract"}  # with all of fastmath, loops over a row become gathers, which are slower
 
 
 @dataclass
@@ -133,7 +134,7 @@ def _folded(positions: Array, coefficients: Array, places: Array, spins: Array) 
     return new_positions, new_coefficients, sizes
 
 
-@kernel()
+@kernel(error_model="numpy")
 def _rows(
     positions: Array,
     coefficients: Array,
@@ -155,10 +156,11 @@ def _rows(
     sides, inverse_norms = np.empty(count), np.empty(count)
     used, edge, variance = 0, 1 / (corner * stretch), 1 - mean**2
     for k in range(count):
-        where, b, length = positions[k], coefficients[k], 1
+        where, b, length, total = positions[k], coefficients[k], 1, 0
         while length < width and b[length] != 0:
+            total += b[length]
             length += 1
-        centre, literal, sign = b[0] + mean * b[1:length].sum(), abs(literals[k]), np.sign(literals[k])
+        centre, literal, sign = b[0] + mean * total, abs(literals[k]), np.sign(literals[k])
         if literal == 0:
             sides[k] = (1 - centre**2 - (length - 1) * variance) / 2
             for p in range(1, length):
@@ -189,37 +191,54 @@ def _rows(
     return starts, entries[:used], factors[:used], sides, inverse_norms
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=SCALAR, inline="always")
+def _row_times(flat: Array, entries: Array, factors: Array, start: int, end: int) -> float:
+    """Three sums at a time, so that no addition waits for the one before."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
+    e = np.uint64(start)
+    first = second = third = flat.dtype.type(0)
+    while e + three <= end:
+        first += factors[e] * flat[entries[e]]
+        second += factors[e + one] * flat[entries[e + one]]
+        third += factors[e + two] * flat[entries[e + two]]
+        e += three
+    while e < end:
+        first += factors[e] * flat[entries[e]]
+        e += one
+    return first + second + third
+
+
+@kernel(fastmath=SCALAR)
 def sweep(flat: Array, rows: Rows, weights: Array) -> None:
     """One pass of Hildreth's method: move each weight so that its cut holds, keeping it non-negative."""
     starts, entries, factors, sides, inverse_norms = rows
     for k in range(len(weights)):
-        total = 0.0
-        for e in range(starts[k], starts[k + 1]):
-            total += factors[e] * flat[entries[e]]
-        change = max((sides[k] - total) * inverse_norms[k], -weights[k])
+        start, end = starts[k], starts[k + 1]
+        short = sides[k] - _row_times(flat, entries, factors, start, end)
+        change = max(short * inverse_norms[k], -weights[k])
         if change != 0:
             weights[k] += change
-            for e in range(starts[k], starts[k + 1]):
-                flat[entries[e]] += change * factors[e]
+            step = flat.dtype.type(change)
+            for e in range(start, end):
+                flat[entries[e]] += step * factors[e]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=SCALAR)
 def add_rows(flat: Array, rows: Rows, weights: Array) -> None:
     """flat += the sum of weight * row."""
     starts, entries, factors, _, _ = rows
     for k in range(len(weights)):
-        if weights[k] != 0:
+        weight = weights[k]
+        if weight != 0:
             for e in range(starts[k], starts[k + 1]):
-                flat[entries[e]] += weights[k] * factors[e]
+                flat[entries[e]] += weight * factors[e]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=SCALAR)
 def depths(flat: Array, rows: Rows) -> Array:
     """How far Y lies beyond each row; negative where it holds."""
     starts, entries, factors, sides, inverse_norms = rows
     short = sides.copy()
     for k in range(len(sides)):
-        for e in range(starts[k], starts[k + 1]):
-            short[k] -= factors[e] * flat[entries[e]]
+        short[k] -= _row_times(flat, entries, factors, starts[k], starts[k + 1])
     return short * np.sqrt(inverse_norms)

@@ -13,6 +13,7 @@ from solver.bounds.parameters import Parameters
 from solver.compiled import kernel
 
 BARRED = np.float32(1e4)
+LANES = 32  # rows are padded to a multiple, since what a vector loop leaves over costs more than the rest
 PLACE_BITS = 13  # a variable and its sign ride in the low bits of a float, so that a minimum finds them too
 
 
@@ -60,33 +61,26 @@ def _square(variance: float, mean: float, size: int) -> float:
     return variance + 4 * (half - np.rint(half)) ** 2
 
 
-@kernel(fastmath=True)
-def _best_addition(pull: Array, own: Array, means: Array, mean: float, size: int, scores: Array) -> int:
-    """The best variable to add, plus the number of variables if it is to be negative.
+@kernel(fastmath=True, inline="always")
+def _best_addition(pull: Array, own: Array, halves: Array, mean: float, size: int) -> int:
+    """Twice the best variable to add, plus 1 if it is to be negative.
 
     Adding +-s_j changes the sum's variance by own_j +- 2 pull_j, where pull is each spin's covariance with
-    the sum, and its mean by +-means_j. The scores are `_square` after that, less what is the same for all j.
+    the sum, and its mean by +-2 halves_j. The scores are `_square` after that, less what is the same for all.
     """
-    base = np.float32((mean + size + 2) / 2)
-    bits = scores.view(np.int32)
-    count = len(pull)
-    for j in range(count):
-        shift = np.float32(0.5) * means[j]
-        up = base + shift
-        up -= np.rint(up)
-        scores[j] = own[j] + np.float32(2) * pull[j] + np.float32(4) * up * up
-    for j in range(count):
-        down = base - np.float32(0.5) * means[j]
-        down -= np.rint(down)
-        scores[count + j] = own[j] - np.float32(2) * pull[j] + np.float32(4) * down * down
+    base, two, four = np.float32((mean + size + 2) / 2), np.float32(2), np.float32(4)
     # Positive floats order as their bits do, and an integer minimum vectorises where an argmin does not.
-    best = np.int32(2**31 - 1)
-    for j in range(2 * count):
-        best = min(best, np.int32((bits[j] & np.int32(-(2**PLACE_BITS))) | np.int32(j)))
+    best, high = np.int32(2**31 - 1), np.int32(-(2**PLACE_BITS))
+    for j in range(len(pull)):
+        up, down = base + halves[j], base - halves[j]
+        up, down = up - np.rint(up), down - np.rint(down)
+        plus = np.float32(own[j] + two * pull[j] + four * up * up).view(np.int32)
+        minus = np.float32(own[j] - two * pull[j] + four * down * down).view(np.int32)
+        best = min(best, np.int32(plus & high | 2 * j), np.int32(minus & high | 2 * j + 1))
     return best & (2**PLACE_BITS - 1)
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, error_model="numpy")
 def _walk(
     means: Array,
     covariance: Array,
@@ -100,19 +94,24 @@ def _walk(
 
     Returns the most broken cut for its size on each walk, and its violation, 0 if none passes `least`.
     """
-    count = len(means)
+    count = -(-len(means) // LANES) * LANES
     found_positions, found_coefficients = np.zeros_like(positions), np.zeros_like(coefficients)
     violations = np.zeros(len(positions))
     variances = np.diag(covariance).copy()
+    padded, halves = np.zeros((len(means), count), np.float32), np.zeros(count, np.float32)
+    padded[:, : len(means)], halves[: len(means)] = covariance, means / 2
     # An offset keeps the scores positive, where floats order as integers. Settled variables add nothing.
-    open_to_add = np.where(variances > 0.02, variances + np.float32(8), BARRED).astype(np.float32)
-    own, pull, scores = open_to_add.copy(), np.empty(count, np.float32), np.empty(2 * count, np.float32)
+    open_to_add = np.full(count, BARRED, np.float32)
+    open_to_add[: len(means)] = np.where(variances > 0.02, variances + np.float32(8), BARRED)
+    own, pull = open_to_add.copy(), np.empty(count, np.float32)
     members, signs = np.empty(WIDTH, np.int64), np.empty(WIDTH, np.float32)
     touched = np.empty(WIDTH + steps, np.int64)
     for k in range(len(positions)):
         pull[:] = 0
         size, variance, mean, best = 0, 0.0, 0.0, 0.0
-        given = np.count_nonzero(positions[k])
+        given = 0
+        while given + 1 < WIDTH and positions[k, given + 1]:
+            given += 1
         newest = -1
         moves = 0
         for move in range(given + steps):
@@ -120,8 +119,8 @@ def _walk(
             if move < given:
                 variable, sign = positions[k, move + 1] - 1, np.float32(coefficients[k, move + 1])
             else:
-                place = _best_addition(pull, own, means, mean, size, scores)
-                variable, sign = (place, np.float32(1)) if place < count else (place - count, np.float32(-1))
+                place = _best_addition(pull, own, halves, mean, size)
+                variable, sign = place >> 1, np.float32(1 - 2 * (place & 1))
                 value = 1e9
                 if size < longest and own[variable] < BARRED:
                     grown = variance + variances[variable] + 2 * sign * pull[variable]
@@ -148,9 +147,8 @@ def _walk(
                 newest = variable if move >= given else -1
             variance += variances[variable] + 2 * sign * pull[variable]
             mean += sign * means[variable]
-            row = covariance[variable]
             for j in range(count):
-                pull[j] += sign * row[j]
+                pull[j] += sign * padded[variable, j]
             violation = 1 - _square(variance, mean, size)
             if size >= 2 and violation > least and violation > best * size:
                 best, violations[k] = violation / size, violation
@@ -178,7 +176,8 @@ def _coupled_triples(covariance: Array, random: np.random.Generator, count: int,
     size = min(3, reach + 1)
     near = np.argpartition(-strength, reach - 1, axis=1)[:, :reach]
     centres = random.integers(total, size=count)
-    picks = random.random((count, reach)).argsort(axis=1)[:, : size - 1]
+    first = random.integers(reach or 1, size=count)
+    picks = np.column_stack([first, first + random.integers(1, max(reach, 2), size=count)])[:, : size - 1] % (reach or 1)
     others = near[centres[:, None], picks]
     seeds = Cuts.blank(count)
     seeds.positions[:, 1], seeds.positions[:, 2 : size + 1] = centres + 1, others + 1
