@@ -9,7 +9,8 @@ from scipy.linalg import lapack
 from solver.arrays import Array
 from solver.heuristics.annealing import anneal
 from solver.heuristics.crossover import crossed
-from solver.heuristics.tabu import tabu_search
+from solver.heuristics.invariant import invariant_start
+from solver.heuristics.tabu import tabu_search, tenure_for
 from solver.model.problem import Problem
 from solver.model.solution import Solution
 from solver.model.subproblem import Subproblem
@@ -17,6 +18,7 @@ from solver.model.subproblem import Subproblem
 STEPS = 10  # of a search, for each variable or for each iteration that the relaxation took
 SPARSE_DEGREE, SWEEPS = 16, 5000  # up to this mean number of neighbours, starts are annealed first
 SAMPLES = 64  # roundings of a relaxation, of which the best is improved
+SUBGROUPS = 128  # tried at the root, and half as many after every two levels
 
 
 class PrimalHeuristic:
@@ -42,6 +44,15 @@ class PrimalHeuristic:
         ):
             starts = (anneal(weights, start, SWEEPS, int(self.random.integers(2**31))) for start in starts)
         return _listed(self._best(weights, count, starts, STEPS * size))
+
+    def from_symmetry(self, elements: Array, depth: int) -> tuple[int, ...] | None:
+        """Starts that a subgroup keeps, for a node at the given depth. None if there was none to try."""
+        size, count, weights = self.problem.size, self.problem.cardinality, self.problem.float_weights
+        tries = min(SUBGROUPS, 2 * len(elements) - 2, size // 2, 2**15 // size) >> depth // 2
+        draws = takewhile(lambda _: not self.stop(), range(tries))
+        drawn = (invariant_start(weights, count, elements, self.random) for _ in draws)
+        starts = sorted((x for x in drawn if x is not None), key=lambda x: x @ weights @ x)
+        return _listed(self._best(weights, count, starts[: 1 + tries // 3], size)) if starts else None
 
     def from_relaxation(
         self, subproblem: Subproblem, moments: tuple[Array, Array], iterations: int, best: Solution | None
@@ -83,7 +94,7 @@ class PrimalHeuristic:
         return x
 
     def _best(self, weights: Array, count: int | None, starts: Iterable[Array], steps: int) -> Array:
-        tenure = 4 + len(weights) // 16
+        tenure = tenure_for(len(weights))
         found: list[tuple[Array, float]] = []
         for start in takewhile(lambda _: not (found and self.stop()), starts):
             seed = int(self.random.integers(2**31))

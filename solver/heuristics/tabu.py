@@ -11,6 +11,10 @@ from solver.compiled import kernel
 MOST_WORK = 3 * 10**8  # entries that one search may read, which takes some tenths of a second
 
 
+def tenure_for(size: int) -> int:
+    return 4 + size // 16
+
+
 @kernel(fastmath=True)
 def _flip(weights: Array, x: Array, gains: Array, variable: int) -> float:
     """Flip the variable, bring the gains up to date, and return the change in cost."""

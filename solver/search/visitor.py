@@ -75,6 +75,9 @@ class Visitor:
         bound = NodeBound(incumbent, self.observer, node, warm, excluded.sets)
         if context.options.heuristic and not node.path:
             incumbent.offer(bound.heuristic.from_scratch())
+        if context.options.heuristic and not incumbent.closes(found.bound):
+            if symmetric := bound.heuristic.from_symmetry(context.whole_group.sample, node.depth):
+                incumbent.offer(symmetric)
         if (
             not incumbent.closes(found.bound)
             and len(found.subproblem.free) > 1

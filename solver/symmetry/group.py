@@ -40,12 +40,7 @@ class Group:
 
     def orbits(self, variables: Iterable[int]) -> list[tuple[int, ...]]:
         """The orbits that the given variables fall into, each ascending, by their least member."""
-        labels = np.arange(self.generators.shape[1])
-        while len(self.generators):
-            lowered = np.minimum(labels, labels[self.generators].min(axis=0))
-            if (lowered == labels).all():
-                break
-            labels = lowered[lowered]
+        labels = orbit_labels(self.generators)
         members: dict[int, list[int]] = {}
         for variable in sorted(map(int, variables)):
             members.setdefault(labels[variable], []).append(variable)
@@ -83,6 +78,17 @@ class Group:
                     seen.add(key)
                     queue.append(product.copy())
         return np.array(queue)
+
+
+def orbit_labels(generators: Array) -> Array:
+    """For each variable, the least member of its orbit."""
+    labels = np.arange(generators.shape[1])
+    while len(generators):
+        lowered = np.minimum(labels, labels[generators].min(axis=0))
+        if (lowered == labels).all():
+            break
+        labels = lowered[lowered]
+    return labels
 
 
 def symmetry_group(
