@@ -13,7 +13,7 @@ from scipy.linalg import eigh
 
 from solver.arrays import Array
 from solver.bounds.admm_step import advance, aim
-from solver.bounds.cuts import Cuts, add_rows, depths, sweep
+from solver.bounds.cuts import WIDTH, Cuts, add_rows, depths, sweep
 from solver.bounds.exclusion import excluded_forms
 from solver.bounds.frame import Frame
 from solver.bounds.parameters import DEFAULTS, Parameters
@@ -71,6 +71,8 @@ class Admm:
         self.ties = Ties(np.zeros((0, size), dtype=np.int64), np.zeros(0))
         self.w, self.cuts, self.rho = start.w.astype(np.float32, order="C"), start.cuts, start.rho
         self.project = Projector(self.normal)
+        # Whether the estimate has passed the goal. In a node that holds a solution at the cutoff, that means
+        # that the relaxation is creeping towards it along a nearly flat face.
         self.lagging = False
         self.iterations, self.lower = 0, -math.inf
         self._project()
@@ -84,7 +86,7 @@ class Admm:
         while True:
             self._iterate(self.parameters.round)
             reading = self._read()
-            self.lagging = self.with_cuts and reading.lagrangian > goal + self.subproblem.problem.step
+            self.lagging = reading.lagrangian > goal + self.subproblem.problem.step
             yield Bracket(reading.lower, trend.upper(reading))
             stalls = stalls + 1 if trend.stalled else 0
             if trend.exhausted or (stalls > 2 and self._tied_beyond_reach()):
@@ -104,6 +106,7 @@ class Admm:
         return self.with_cuts and needed < (SINGLE_PRECISION if few else DOUBLE_PRECISION)
 
     def jump_to(self, spins: Array) -> None:
+        """Put the relaxation on this solution."""
         points = np.r_[1, spins][None]
         if self.frame.mean == 0 and not self.subproblem.spin_matrix[0, 1:].any():  # its mirror is as good
             points = np.array([np.r_[1, spins], np.r_[1, -spins]]) / 2**0.5
@@ -119,8 +122,7 @@ class Admm:
         self._project()
 
     def settled_pattern(self) -> Array | None:
-        if not self.with_cuts:
-            return None
+        """A new b as in `bounds.ties` that the relaxation has all but settled on."""
         moments = self.frame.moments_out(self.z)
         pattern = settled_pattern(moments, self.subproblem.spin_matrix, self.subproblem.remaining is not None)
         # One that contradicts no tie so far is the same neighbourhood again.
@@ -131,6 +133,7 @@ class Admm:
         return None if known else pattern
 
     def keep_away(self, pattern: Array) -> None:
+        """Leave out the solutions that agree with that pattern, which the search has priced."""
         self.ties = Ties(np.vstack([self.ties.forms, pattern]), np.append(self.ties.weights, 0))
 
     def multipliers(self) -> Multipliers:
@@ -142,6 +145,12 @@ class Admm:
     def moments(self) -> tuple[Array, Array]:
         z = self.frame.moments_out(self.z.astype(float))
         return (1 + z[0, 1:]) / 2, (1 + z[0, 1:, None] + z[0, 1:] + z[1:, 1:]) / 4
+
+    def strains(self) -> Array | None:
+        cuts = self.cuts
+        loads = np.bincount(cuts.positions.ravel(), cuts.weights.repeat(WIDTH), self.size)[1:]
+        strains = (loads + 0.01 * loads.mean()) * np.abs(self.z.diagonal() - self.w.diagonal())[1:]
+        return strains if self.with_cuts and strains.any() else None
 
     def warm_start(self) -> bytes:
         start = WarmStart(self.w, self.cuts.take(self.cuts.weights > 0), self.rho, self.scale)

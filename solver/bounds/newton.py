@@ -48,7 +48,6 @@ class NewtonBracketing:
         hurry: Callable[[], bool] = lambda: False,
     ) -> None:
         self.subproblem, self._hurry = subproblem, hurry
-        self.lagging = False
         self.steps: list[Step] = []
         self._distance = Distance(subproblem, penalty, warm)
         self._dual: Dual | None = None
@@ -104,15 +103,6 @@ class NewtonBracketing:
         slope = 1 / math.sqrt(self._distance.squared_norm) if y > value else 0.0
         return Step(y, max(y - value, 0.0) * slope, slope, bracket)
 
-    def jump_to(self, spins: Array) -> None:
-        raise NotImplementedError("Newton-bracketing never lags")
-
-    def settled_pattern(self) -> Array | None:
-        return None
-
-    def keep_away(self, pattern: Array) -> None:
-        raise NotImplementedError("the paper's relaxation has no ties")
-
     def multipliers(self) -> Multipliers:
         assert self._dual is not None
         return self._dual.multipliers()
@@ -120,6 +110,9 @@ class NewtonBracketing:
     def moments(self) -> tuple[Array, Array]:
         primal = self._distance.primal.astype(float)
         return primal[0, 1:] / self._distance.corner, primal[1:, 1:]
+
+    def strains(self) -> None:
+        return None
 
     def warm_start(self) -> bytes:
         return self._distance.warm_start()

@@ -49,10 +49,6 @@ class Multipliers:
 class Relaxation(Protocol):
     """One subproblem being bounded. It is feasible, with two free variables or more and a choice left."""
 
-    # Whether the estimate has passed the goal. In a node that holds a solution at the cutoff, that means that
-    # the relaxation is creeping towards it along a nearly flat face.
-    lagging: bool
-
     @property
     def iterations(self) -> int: ...
 
@@ -63,20 +59,14 @@ class Relaxation(Protocol):
         exact check, or an upper end is below `goal`. The engine ends the sequence when more would not pay.
         """
 
-    def jump_to(self, spins: Array) -> None:
-        """Put the relaxation on this solution. Asked only while it is `lagging`."""
-
-    def settled_pattern(self) -> Array | None:
-        """A new b as in `bounds.ties` that the relaxation has all but settled on, if the engine has ties."""
-
-    def keep_away(self, pattern: Array) -> None:
-        """Leave out the solutions that agree with that pattern, which the search has priced."""
-
     def multipliers(self) -> Multipliers:
         """The evidence for the last lower end."""
 
     def moments(self) -> tuple[Array, Array]:
         """The relaxation's x, and its X that stands for xx', on the free variables."""
+
+    def strains(self) -> Array | None:
+        """How hard the cuts and the dual press on each free variable, if the engine has cuts."""
 
     def warm_start(self) -> bytes:
         """State from which the engine can start any subproblem that fixes more variables."""

@@ -177,7 +177,9 @@ def _coupled_triples(covariance: Array, random: np.random.Generator, count: int,
     near = np.argpartition(-strength, reach - 1, axis=1)[:, :reach]
     centres = random.integers(total, size=count)
     first = random.integers(reach or 1, size=count)
-    picks = np.column_stack([first, first + random.integers(1, max(reach, 2), size=count)])[:, : size - 1] % (reach or 1)
+    picks = np.column_stack([first, first + random.integers(1, max(reach, 2), size=count)])[:, : size - 1] % (
+        reach or 1
+    )
     others = near[centres[:, None], picks]
     seeds = Cuts.blank(count)
     seeds.positions[:, 1], seeds.positions[:, 2 : size + 1] = centres + 1, others + 1

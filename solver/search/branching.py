@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
+from solver.search.engine_run import Bounding
 
 TIE = 1e-12  # scores this close, relatively, differ by rounding alone; the least variable then wins
 DROWNING = 100
@@ -39,21 +40,19 @@ def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
     ]
 
 
-def choose_variable(
-    rule: str, subproblem: Subproblem, moments: tuple[Array, Array] | None, magnitudes: Array | None = None
-) -> int:
-    """A member of the orbit to branch on. Without a relaxation's moments, the average rule decides.
-
-    Where the `magnitudes` of the variables' weights are far apart, the relaxation has seen the largest alone.
-    """
-    if rule == "average" or moments is None:
-        scores = _averages(subproblem)[0]
+def choose_variable(context: Context, subproblem: Subproblem, bounding: Bounding) -> int:
+    """A member of the orbit to branch on. Without a relaxation's moments, the average rule decides."""
+    if context.options.branching == "average" or bounding.moments is None:
+        return int(subproblem.free[_ranked(_averages(subproblem)[0])[0]])
+    x, products = bounding.moments
+    scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
+    magnitudes = bounding.magnitudes
+    if magnitudes is not None and magnitudes.max() > DROWNING * np.quantile(magnitudes, 0.25):
+        scores = (scores * x**2 + 1e-3) * magnitudes  # the relaxation has seen the largest weights alone
+    elif context.whole_group.order > 1 or bounding.strains is None:
+        scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
     else:
-        x, products = moments
-        # A variable that is likely to be 1 splits the node more evenly, since its images go to 0 as well.
-        scores = ((products - np.outer(x, x)) ** 2).sum(axis=1) * x**2
-        if magnitudes is not None and magnitudes.max() > DROWNING * np.quantile(magnitudes, 0.25):
-            scores = (scores + 1e-3) * magnitudes
+        scores *= bounding.strains / np.sqrt(np.abs(x * (1 - x)) + 0.01)
     return int(subproblem.free[_ranked(scores)[0]])
 
 

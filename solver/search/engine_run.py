@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.arrays import Array, Damaged
-from solver.bounds.enumeration import best_solution
 from solver.bounds.relaxation import Bracket, Relaxation
 from solver.model.subproblem import Subproblem
 from solver.proof.evidence import Certified, certify
@@ -16,10 +15,10 @@ from solver.proof.lowered import Lowered
 from solver.proof.verifier.claim import Refused
 from solver.search.incumbent import Incumbent
 from solver.search.observer import Observer
+from solver.search.steering import Steering
 
 NUMERICAL_FAULTS = (ArithmeticError, np.linalg.LinAlgError, Refused, Damaged)
 MOST_FAILED_CHECKS = 3
-MOST_TIES = 6
 SLOW_FROM = 400  # variables; from here on, the clock is watched within a round
 START_SECONDS = 1.0  # roughly, to start an engine on 2,000 variables
 # In multiples of the time that the engine took to start: a last iteration and reading, and the exact check.
@@ -36,6 +35,7 @@ class Bounding:
     brackets: list[Bracket] = field(default_factory=list)
     certified: Certified | None = None
     moments: tuple[Array, Array] | None = None
+    strains: Array | None = None
     magnitudes: Array | None = None
     warm: bytes | None = None
     iterations: int = 0
@@ -68,7 +68,8 @@ class EngineRun:
         self.offset = subproblem.offset if isinstance(subproblem, Lowered) else 0
         self.closing_seconds = 0.0
         self.checkable = True
-        self.ties, self.jumped, self.rounded_at = 0, False, 0
+        self.steering: Steering | None = None
+        self.rounded_at = 0
 
     def bounding(self, warm: bytes | None) -> Bounding:
         """A fault is retried from a cold start, and then leaves no bound."""
@@ -93,7 +94,7 @@ class EngineRun:
         else:
             from solver.bounds.admm import Admm
 
-            engine = Admm(
+            engine = admm = Admm(
                 self.subproblem,
                 cuts=options.cuts,
                 penalty=penalty,
@@ -103,6 +104,8 @@ class EngineRun:
                 parameters=context.parameters,
                 hurry=hurry,
             )
+            if options.cuts:
+                self.steering = Steering(admm, self.incumbent, lambda: self._rounding_improves(admm))
         # Stop in time to check a bound. With no time even for that, the work only leaves a warm start.
         start = time.perf_counter() - started if slow else 0.0
         self.checkable = not slow or self.observer.seconds_left() > (ENDING_COST + CHECKING_COST - 1) * start
@@ -116,26 +119,12 @@ class EngineRun:
         done, self.rounded_at = Bounding(), 0
         while self._pursue(engine, done) or self._second_chance(engine, done):
             pass
-        done.moments, done.iterations = _moments(engine), engine.iterations
+        done.moments, done.strains, done.iterations = _moments(engine), engine.strains(), engine.iterations
         if self.checkable and done.brackets:
             done.certified = done.certified or certify(self.subproblem, engine.multipliers(), self.excluded)
         if not self._closed(done):
             done.warm = engine.warm_start()
         return done
-
-    def _incumbent_within(self) -> Array | None:
-        """The free spins of an image of the best solution in this node, if the cutoff is its cost."""
-        best, context, node = self.incumbent.best, self.incumbent.context, self.subproblem
-        if best is None or best.cost != self.incumbent.cutoff:
-            return None
-        x = np.isin(np.arange(context.problem.size), best.ones)
-        elements = context.whole_group.sample
-        for pattern in (x, ~x) if context.flip_symmetric else (x,):
-            fits = pattern[elements[:, node.ones]].all(axis=1) & ~pattern[elements[:, node.zeros]].any(axis=1)
-            free = pattern[elements[fits.argmax(), node.free]]
-            if fits.any() and node.remaining in (None, free.sum()):
-                return 2.0 * free - 1
-        return None
 
     def _closed(self, done: Bounding) -> bool:
         return done.certified is not None and self.incumbent.closes(done.certified.bound)
@@ -160,7 +149,7 @@ class EngineRun:
                     return False
             if self._must_stop():
                 return False
-            if self._skip_ahead(engine) or self._take_out_tie(engine):
+            if self.steering and self.steering.changes_course():
                 return not self.incumbent.refutes_target
             if bracket.upper < goal:
                 return False
@@ -177,34 +166,6 @@ class EngineRun:
         self.round_off(_moments(engine), engine.iterations - self.rounded_at)
         self.rounded_at = engine.iterations
         return cutoff != self.incumbent.cutoff
-
-    def _skip_ahead(self, engine: Relaxation) -> bool:
-        """Put a lagging relaxation on the best solution, once. True if a better one turned up instead."""
-        if self.jumped or not engine.lagging or (spins := self._incumbent_within()) is None:
-            return False
-        if self._rounding_improves(engine):
-            return True
-        engine.jump_to(spins)
-        self.jumped = True
-        return False
-
-    def _take_out_tie(self, engine: Relaxation) -> bool:
-        if self.ties == MOST_TIES or (pattern := engine.settled_pattern()) is None:
-            return False
-        self._price(pattern)
-        engine.keep_away(pattern)
-        self.ties += 1
-        return True
-
-    def _price(self, pattern: Array) -> None:
-        """Offer the best solution that agrees with the pattern, so that none of them is below the cutoff."""
-        node = self.subproblem
-        for signs in (pattern[1:],) if pattern[0] else (pattern[1:], -pattern[1:]):
-            near = Subproblem(
-                node.problem, [*node.ones, *node.free[signs > 0]], [*node.zeros, *node.free[signs < 0]]
-            )
-            if not near.infeasible:
-                self.incumbent.offer(best_solution(near))
 
 
 def _moments(engine: Relaxation) -> tuple[Array, Array]:

@@ -29,3 +29,4 @@ def warm_up() -> None:
     engine = Admm(small)
     engine.sharpen()
     next(engine.brackets(0))
+    Admm(Subproblem(small.problem, [0]), warm=engine.warm_start())

@@ -3,6 +3,7 @@
 import time
 
 from solver.bounds.enumeration import best_solution
+from solver.heuristics.primal import PrimalHeuristic
 from solver.model.solution import Solution
 from solver.proof.verifier.enumeration import MOST_SOLUTIONS
 from solver.search.branching import choose_variable
@@ -73,11 +74,8 @@ class Visitor:
         context, node, incumbent = self.context, found.node, self.incumbent
         excluded = Excluded(context, node)
         bound = NodeBound(incumbent, self.observer, node, warm, excluded.sets)
-        if context.options.heuristic and not node.path:
-            incumbent.offer(bound.heuristic.from_scratch())
-        if context.options.heuristic and not incumbent.closes(found.bound):
-            if symmetric := bound.heuristic.from_symmetry(context.whole_group.sample, node.depth):
-                incumbent.offer(symmetric)
+        if context.options.heuristic and not (node.path and incumbent.closes(found.bound)):
+            self._look_for_solutions(bound.heuristic, node)
         if (
             not incumbent.closes(found.bound)
             and len(found.subproblem.free) > 1
@@ -86,11 +84,16 @@ class Visitor:
             found.add_bounding(bound.of(found.subproblem), excluded)
         return Decision.PRUNED if incumbent.closes(found.bound) else None
 
+    def _look_for_solutions(self, heuristic: PrimalHeuristic, node: Node) -> None:
+        if not node.path:
+            self.incumbent.offer(heuristic.from_scratch())
+        if symmetric := heuristic.from_symmetry(self.context.whole_group.sample, node.depth):
+            self.incumbent.offer(symmetric)
+
     def _branch(self, found: Findings, variable: int | None) -> Decision:
         """One child fixes the least member of an orbit to 1, and the other the whole orbit to 0."""
         if variable is None:
-            rule, bounding = self.context.options.branching, found.bounding
-            variable = choose_variable(rule, found.subproblem, bounding.moments, bounding.magnitudes)
+            variable = choose_variable(self.context, found.subproblem, found.bounding)
         least = min(found.group.transversal(variable))
         moves = found.group.transversal(least)
         twin = found.node.path + ONE
