@@ -99,11 +99,19 @@ class Admm:
                 self._separate()
             self._scale_rho(trend.rho_factor)
 
+    @property
+    def needs_double_precision(self) -> bool:
+        """To come within one step of the costs, as the bound must in a node that holds an optimum."""
+        return self._relative_step < SINGLE_PRECISION
+
+    @property
+    def _relative_step(self) -> float:
+        return self.subproblem.problem.step / (self.scale * self.size)
+
     def _tied_beyond_reach(self) -> bool:
         """Whether a stall is sooner ended by branching: it parts a few optima, which a low rank betrays."""
-        needed = self.subproblem.problem.step / (self.scale * self.size)
         few = np.count_nonzero((self.factor**2).sum(axis=1) > 0.5) <= FEW_OPTIMA
-        return self.with_cuts and needed < (SINGLE_PRECISION if few else DOUBLE_PRECISION)
+        return self.with_cuts and self._relative_step < (SINGLE_PRECISION if few else DOUBLE_PRECISION)
 
     def jump_to(self, spins: Array) -> None:
         """Put the relaxation on this solution."""

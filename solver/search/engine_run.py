@@ -131,7 +131,7 @@ class EngineRun:
 
     def _pursue(self, engine: Relaxation, done: Bounding) -> bool:
         """Follow the engine towards the cutoff. True if it should start afresh after a change."""
-        cutoff, failed_checks = self.incumbent.cutoff, 0
+        cutoff, steering, failed_checks = self.incumbent.cutoff, self.steering, 0
         # Costs come in steps, so a bound just above the cost before the cutoff is enough.
         goal = (
             math.inf if cutoff is None else float(cutoff - self.offset) - 0.95 * self.subproblem.problem.step
@@ -149,9 +149,10 @@ class EngineRun:
                     return False
             if self._must_stop():
                 return False
-            if self.steering and self.steering.changes_course():
+            if steering and steering.changes_course():
                 return not self.incumbent.refutes_target
-            if bracket.upper < goal:
+            had_its_rounds = bracket.upper < math.inf
+            if bracket.upper < goal or (had_its_rounds and steering and steering.must_part_optima()):
                 return False
         return False
 

@@ -28,14 +28,21 @@ class Steering:
         """Call after each round. True if the goal or the relaxation has changed."""
         return self._skip_ahead() or self._take_out_tie()
 
+    def must_part_optima(self) -> bool:
+        """Whether to branch now. A tie takes out one optimum, and reaching a mixture takes every digit."""
+        if not self.engine.needs_double_precision:
+            return False
+        images = self._images_within()
+        return bool((images != images[:1]).any())
+
     def _skip_ahead(self) -> bool:
         """Put a lagging relaxation on each best solution, once. True if a better one turned up instead."""
         due = self.engine.lagging and self.jumped_at != self.incumbent.cutoff
-        if not due or (spins := self._incumbent_within()) is None:
+        if not due or not len(images := self._images_within()):
             return False
         if self.rounding_improves():
             return True
-        self.engine.jump_to(spins)
+        self.engine.jump_to(2.0 * images[0] - 1)
         self.jumped_at = self.incumbent.cutoff
         return False
 
@@ -46,19 +53,23 @@ class Steering:
         self.engine.keep_away(pattern)
         return True
 
-    def _incumbent_within(self) -> Array | None:
-        """The free spins of an image of the best solution in this node, if the cutoff is its cost."""
+    def _images_within(self) -> Array:
+        """The best solution's images in this node, on its free variables, if the cutoff is its cost.
+
+        Failing any, those of its mirror image.
+        """
         best, context, node = self.incumbent.best, self.incumbent.context, self.subproblem
-        if best is None or best.cost != self.incumbent.cutoff:
-            return None
-        x = np.isin(np.arange(context.problem.size), best.ones)
-        elements = context.whole_group.sample
-        for pattern in (x, ~x) if context.flip_symmetric else (x,):
-            fits = pattern[elements[:, node.ones]].all(axis=1) & ~pattern[elements[:, node.zeros]].any(axis=1)
-            free = pattern[elements[fits.argmax(), node.free]]
-            if fits.any() and node.remaining in (None, free.sum()):
-                return 2.0 * free - 1
-        return None
+        if best is not None and best.cost == self.incumbent.cutoff:
+            x = np.isin(np.arange(context.problem.size), best.ones)
+            elements = context.whole_group.sample
+            for pattern in (x, ~x) if context.flip_symmetric else (x,):
+                fits = pattern[elements[:, node.ones]].all(axis=1) & ~pattern[elements[:, node.zeros]].any(
+                    axis=1
+                )
+                images = pattern[elements[fits][:, node.free]]
+                if len(images) and node.remaining in (None, images[0].sum()):
+                    return images
+        return np.empty((0, len(node.free)), dtype=bool)
 
     def _price(self, pattern: Array) -> None:
         """Offer the best solution that agrees with the pattern, so that none of them is below the cutoff."""

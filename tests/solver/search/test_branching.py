@@ -5,8 +5,9 @@ import pytest
 
 import solver
 from solver.model.subproblem import Subproblem
-from solver.search.branching import orbit_table
+from solver.search.branching import choose_variable, orbit_table
 from solver.search.context import Context
+from solver.search.engine_run import Bounding
 from solver.search.options import Options
 from solver.search.slices import run_slice
 
@@ -54,3 +55,13 @@ def test_the_first_branchings_are_the_papers(context):
     assert (root.group_order, len(root.orbit), zero.decision) == (2048, 256, "infeasible")
     assert (one.node.ones, one.group_order, [i + 1 for i in one.orbit]) == ((0,), 8, [2, 16, 17, 241])
     assert [(child.ones, child.zeros) for child in one.children] == [((0, 1), ()), ((0,), one.orbit)]
+
+
+@pytest.mark.parametrize(("symmetry", "chosen"), [(True, 0), (False, 2)])
+def test_covariance_prefers_a_likely_one_under_symmetry_and_a_strained_variable_without(symmetry, chosen):
+    problem = solver.load("grey:2x2:2")
+    x = np.array([0.6, 0.4, 0.5, 0.5])
+    moments = x, np.outer(x, x) + np.diag(x * (1 - x))
+    bounding = Bounding(moments=moments, strains=np.array([1, 1, 3, 2]))
+    context = Context(problem, Options.of(symmetry=symmetry))
+    assert choose_variable(context, Subproblem(problem), bounding) == chosen

@@ -5,13 +5,17 @@ import math
 import numpy as np
 import pytest
 
+import solver
 from solver.bounds.admm import Admm
 from solver.bounds.relaxation import Bracket
+from solver.model.subproblem import Subproblem
 from solver.search.context import Context
+from solver.search.incumbent import Incumbent
 from solver.search.observer import Observer
 from solver.search.options import Options
 from solver.search.reasons import reason
 from solver.search.slices import run_slice
+from solver.search.steering import Steering
 from tests.brute_force import least_cost, max_cut, random_problem, torus_problem
 
 WEAK = {"cuts": False, "penalty": 2}
@@ -97,3 +101,15 @@ def test_an_interrupted_node_is_branched_on_the_bound_it_has():
     done = run_slice(context, [context.root], observer=Impatient())
     assert [(visit.decision, len(visit.brackets)) for visit in done.visits] == [("branched", 1)]
     assert all(node.bound <= least_cost(problem) for node in done.open)
+
+
+@pytest.mark.parametrize(
+    ("ones", "parted"), [([], True), ([0], True), ([0, 2, 4, 16], False), ([0, 1], False)]
+)
+def test_a_node_with_two_images_of_the_best_solution_is_branched_on(ones, parted):
+    problem = solver.load("grey:8x8:8")
+    lattice = (0, 2, 4, 6, 16, 18, 20, 22)
+    incumbent = Incumbent(Context(problem, Options.of()), None)
+    incumbent.offer(lattice)
+    engine = Admm(Subproblem(problem, ones))
+    assert Steering(engine, incumbent, lambda: False).must_part_optima() == parted
