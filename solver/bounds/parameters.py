@@ -29,7 +29,7 @@ class Parameters:
     spare: float = 0.2  # no more cuts once the Lagrangian is this share of the infeasibility past the goal
 
     # When to branch (see `Trend`).
-    warm_rounds: int = 3  # before any guess
+    warm_rounds: int = 5  # before any guess
     cold_rounds: int = 9
     most_rounds: int = 75
     horizon: float = 8  # rounds for which the Lagrangian's last gain is expected to last

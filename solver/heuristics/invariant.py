@@ -39,9 +39,9 @@ def _best_union(quotient: Array, sizes: Array, count: int | None, random: np.ran
         on = ~searched & (random.random(len(sizes)) < count / sizes.sum())
         wanted = round((count - sizes[on].sum()) / sizes.max())
     matrix = quotient[np.ix_(searched, searched)] + np.diag(2 * quotient[on][:, searched].sum(axis=0))
-    size, seed = len(matrix), int(random.integers(2**31))
+    size, swaps, seed = len(matrix), count is not None, int(random.integers(2**31))
     start = random.permutation(size) < wanted
-    on[searched] = tabu_search(matrix, start, count is not None, STEPS * size, tenure_for(size), seed)[0]
+    on[searched] = tabu_search(matrix, start, swaps, STEPS * size, tenure_for(size, swaps), seed)[0]
     return on
 
 

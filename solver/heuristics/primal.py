@@ -18,6 +18,7 @@ from solver.model.subproblem import Subproblem
 STEPS = 10  # of a search, for each variable or for each iteration that the relaxation took
 SPARSE_DEGREE, SWEEPS = 16, 5000  # up to this mean number of neighbours, starts are annealed first
 SAMPLES = 64  # roundings of a relaxation, of which the best is improved
+SWAP_STARTS = 8  # or this many of the best under a cardinality, where there is no crossover
 SUBGROUPS = 128  # tried at the root, and half as many after every two levels
 
 
@@ -60,7 +61,8 @@ class PrimalHeuristic:
         """The search may leave the node: any solution serves."""
         weights, count = self.problem.float_weights, self.problem.cardinality
         roundings = self._completed(subproblem, self._roundings(subproblem, *moments))
-        found = self._best(weights, count, roundings[:1], STEPS * iterations)
+        starts = roundings[: 1 if count is None else SWAP_STARTS]
+        found = self._best(weights, count, starts, STEPS * iterations // (1 if count is None else 2))
         if count is None and best is not None:
             known = np.isin(np.arange(len(weights)), best.ones)
             found = crossed(weights, found, np.vstack([roundings, known]))
@@ -94,7 +96,7 @@ class PrimalHeuristic:
         return x
 
     def _best(self, weights: Array, count: int | None, starts: Iterable[Array], steps: int) -> Array:
-        tenure = tenure_for(len(weights))
+        tenure = tenure_for(len(weights), count is not None)
         found: list[tuple[Array, float]] = []
         for start in takewhile(lambda _: not (found and self.stop()), starts):
             seed = int(self.random.integers(2**31))

@@ -11,8 +11,9 @@ from solver.compiled import kernel
 MOST_WORK = 3 * 10**8  # entries that one search may read, which takes some tenths of a second
 
 
-def tenure_for(size: int) -> int:
-    return 4 + size // 16
+def tenure_for(size: int, swaps: bool) -> int:
+    """A swap rests two variables, and a long rest then keeps the search far from any local optimum."""
+    return 4 + size // (64 if swaps else 16)
 
 
 @kernel(fastmath=True)
