@@ -105,7 +105,9 @@ class EngineRun:
                 hurry=hurry,
             )
             if options.cuts:
-                self.steering = Steering(admm, self.incumbent, lambda: self._rounding_improves(admm))
+                self.steering = Steering(
+                    admm, self.incumbent, self.excluded, lambda: self._rounding_improves(admm)
+                )
         # Stop in time to check a bound. With no time even for that, the work only leaves a warm start.
         start = time.perf_counter() - started if slow else 0.0
         self.checkable = not slow or self.observer.seconds_left() > (ENDING_COST + CHECKING_COST - 1) * start

@@ -19,9 +19,15 @@ MOST_TIES = 6
 class Steering:
     """`rounding_improves` looks for a solution near the relaxation, and says if that lowered the cutoff."""
 
-    def __init__(self, engine: "Admm", incumbent: Incumbent, rounding_improves: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        engine: "Admm",
+        incumbent: Incumbent,
+        excluded: Array | None,
+        rounding_improves: Callable[[], bool],
+    ) -> None:
         self.engine, self.subproblem, self.incumbent = engine, engine.subproblem, incumbent
-        self.rounding_improves = rounding_improves
+        self.excluded, self.rounding_improves = excluded, rounding_improves
         self.jumped_at: int | None = None  # the cutoff at the last jump
 
     def changes_course(self) -> bool:
@@ -63,6 +69,8 @@ class Steering:
             x = np.isin(np.arange(context.problem.size), best.ones)
             elements = context.whole_group.sample
             for pattern in (x, ~x) if context.flip_symmetric else (x,):
+                if self.excluded is not None and np.append(pattern, True)[self.excluded].all(axis=1).any():
+                    continue  # a twin accounts for it, and the relaxation keeps away
                 fits = pattern[elements[:, node.ones]].all(axis=1) & ~pattern[elements[:, node.zeros]].any(
                     axis=1
                 )
