@@ -20,6 +20,7 @@ SPARSE_DEGREE, SWEEPS = 16, 5000  # up to this mean number of neighbours, starts
 SAMPLES = 64  # roundings of a relaxation, of which the best is improved
 SWAP_STARTS = 8  # or this many of the best under a cardinality, where there is no crossover
 SUBGROUPS = 128  # tried at the root, and half as many after every two levels
+SYMMETRY_WORK = 2**31  # and no more than this over the cube of the size, since each try grows so
 
 
 class PrimalHeuristic:
@@ -49,20 +50,27 @@ class PrimalHeuristic:
     def from_symmetry(self, elements: Array, depth: int) -> tuple[int, ...] | None:
         """Starts that a subgroup keeps, for a node at the given depth. None if there was none to try."""
         size, count, weights = self.problem.size, self.problem.cardinality, self.problem.float_weights
-        tries = min(SUBGROUPS, 2 * len(elements) - 2, size // 2, 2**15 // size) >> depth // 2
+        tries = min(SUBGROUPS, 2 * len(elements) - 2, size // 2, SYMMETRY_WORK // size**3) >> depth // 2
         draws = takewhile(lambda _: not self.stop(), range(tries))
         drawn = (invariant_start(weights, count, elements, self.random) for _ in draws)
         starts = sorted((x for x in drawn if x is not None), key=lambda x: x @ weights @ x)
         return _listed(self._best(weights, count, starts[: 1 + tries // 3], size)) if starts else None
 
     def from_relaxation(
-        self, subproblem: Subproblem, moments: tuple[Array, Array], iterations: int, best: Solution | None
+        self,
+        subproblem: Subproblem,
+        moments: tuple[Array, Array],
+        iterations: int,
+        best: Solution | None,
+        thorough: bool,
     ) -> tuple[int, ...]:
-        """The search may leave the node: any solution serves."""
+        """The search may leave the node: any solution serves. Be `thorough` where nodes are few and dear."""
         weights, count = self.problem.float_weights, self.problem.cardinality
         roundings = self._completed(subproblem, self._roundings(subproblem, *moments))
-        starts = roundings[: 1 if count is None else SWAP_STARTS]
-        found = self._best(weights, count, starts, STEPS * iterations // (1 if count is None else 2))
+        if thorough and count is not None:
+            found = self._best(weights, count, roundings[:SWAP_STARTS], STEPS * iterations // 2)
+        else:
+            found = self._best(weights, count, roundings[:1], STEPS * iterations)
         if count is None and best is not None:
             known = np.isin(np.arange(len(weights)), best.ones)
             found = crossed(weights, found, np.vstack([roundings, known]))

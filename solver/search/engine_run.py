@@ -94,7 +94,7 @@ class EngineRun:
         else:
             from solver.bounds.admm import Admm
 
-            engine = admm = Admm(
+            engine = Admm(
                 self.subproblem,
                 cuts=options.cuts,
                 penalty=penalty,
@@ -105,9 +105,7 @@ class EngineRun:
                 hurry=hurry,
             )
             if options.cuts:
-                self.steering = Steering(
-                    admm, self.incumbent, self.excluded, lambda: self._rounding_improves(admm)
-                )
+                self.steering = Steering(engine, self.incumbent, self.excluded)
         # Stop in time to check a bound. With no time even for that, the work only leaves a warm start.
         start = time.perf_counter() - started if slow else 0.0
         self.checkable = not slow or self.observer.seconds_left() > (ENDING_COST + CHECKING_COST - 1) * start
@@ -151,7 +149,7 @@ class EngineRun:
                     return False
             if self._must_stop():
                 return False
-            if steering and steering.changes_course():
+            if steering and steering.changes_course(lambda: self._rounding_improves(engine)):
                 return not self.incumbent.refutes_target
             had_its_rounds = bracket.upper < math.inf
             if bracket.upper < goal or (had_its_rounds and steering and steering.must_part_optima()):

@@ -64,8 +64,9 @@ class NodeBound:
             if isinstance(subproblem, Lowered):
                 self.incumbent.offer(self.heuristic.within(subproblem, moments))
             else:
+                best, thorough = self.incumbent.best, self.context.options.cuts
                 self.incumbent.offer(
-                    self.heuristic.from_relaxation(subproblem, moments, iterations, self.incumbent.best)
+                    self.heuristic.from_relaxation(subproblem, moments, iterations, best, thorough)
                 )
 
         run = EngineRun(self.incumbent, subproblem, self.excluded, self.observer, self._report, round_off)

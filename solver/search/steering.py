@@ -17,22 +17,19 @@ MOST_TIES = 6
 
 
 class Steering:
-    """`rounding_improves` looks for a solution near the relaxation, and says if that lowered the cutoff."""
+    """`excluded` has the sets that the relaxation may exclude."""
 
-    def __init__(
-        self,
-        engine: "Admm",
-        incumbent: Incumbent,
-        excluded: Array | None,
-        rounding_improves: Callable[[], bool],
-    ) -> None:
-        self.engine, self.subproblem, self.incumbent = engine, engine.subproblem, incumbent
-        self.excluded, self.rounding_improves = excluded, rounding_improves
+    def __init__(self, engine: "Admm", incumbent: Incumbent, excluded: Array | None) -> None:
+        self.engine, self.subproblem = engine, engine.subproblem
+        self.incumbent, self.excluded = incumbent, excluded
         self.jumped_at: int | None = None  # the cutoff at the last jump
 
-    def changes_course(self) -> bool:
-        """Call after each round. True if the goal or the relaxation has changed."""
-        return self._skip_ahead() or self._take_out_tie()
+    def changes_course(self, rounding_improves: Callable[[], bool]) -> bool:
+        """Call after each round. True if the goal or the relaxation has changed.
+
+        `rounding_improves` looks for a solution near the relaxation, and says if that lowered the cutoff.
+        """
+        return self._skip_ahead(rounding_improves) or self._take_out_tie()
 
     def must_part_optima(self) -> bool:
         """Whether to branch now. A tie takes out one optimum, and reaching a mixture takes every digit."""
@@ -41,12 +38,12 @@ class Steering:
         images = self._images_within()
         return bool((images != images[:1]).any())
 
-    def _skip_ahead(self) -> bool:
+    def _skip_ahead(self, rounding_improves: Callable[[], bool]) -> bool:
         """Put a lagging relaxation on each best solution, once. True if a better one turned up instead."""
         due = self.engine.lagging and self.jumped_at != self.incumbent.cutoff
         if not due or not len(images := self._images_within()):
             return False
-        if self.rounding_improves():
+        if rounding_improves():
             return True
         self.engine.jump_to(2.0 * images[0] - 1)
         self.jumped_at = self.incumbent.cutoff
@@ -71,10 +68,9 @@ class Steering:
             for pattern in (x, ~x) if context.flip_symmetric else (x,):
                 if self.excluded is not None and np.append(pattern, True)[self.excluded].all(axis=1).any():
                     continue  # a twin accounts for it, and the relaxation keeps away
-                fits = pattern[elements[:, node.ones]].all(axis=1) & ~pattern[elements[:, node.zeros]].any(
-                    axis=1
-                )
-                images = pattern[elements[fits][:, node.free]]
+                has_ones = pattern[elements[:, node.ones]].all(axis=1)
+                fitting = elements[has_ones & ~pattern[elements[:, node.zeros]].any(axis=1)]
+                images = pattern[fitting[:, node.free]]
                 if len(images) and node.remaining in (None, images[0].sum()):
                     return images
         return np.empty((0, len(node.free)), dtype=bool)

@@ -87,6 +87,8 @@ class Visitor:
     def _look_for_solutions(self, heuristic: PrimalHeuristic, node: Node) -> None:
         if not node.path:
             self.incumbent.offer(heuristic.from_scratch())
+        elif not self.context.options.cuts:
+            return  # such nodes are many and cheap
         if symmetric := heuristic.from_symmetry(self.context.whole_group.sample, node.depth):
             self.incumbent.offer(symmetric)
 

@@ -112,5 +112,5 @@ def test_a_node_with_two_images_of_the_best_solution_is_branched_on(ones, parted
     incumbent = Incumbent(Context(problem, Options.of()), None)
     incumbent.offer(lattice)
     engine = Admm(Subproblem(problem, ones))
-    assert Steering(engine, incumbent, None, lambda: False).must_part_optima() == parted
-    assert not Steering(engine, incumbent, np.array([[0, 2, -1]]), lambda: False).must_part_optima()
+    assert Steering(engine, incumbent, None).must_part_optima() == parted
+    assert not Steering(engine, incumbent, np.array([[0, 2, -1]])).must_part_optima()
