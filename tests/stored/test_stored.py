@@ -1,6 +1,6 @@
-"""What version 1.0.0 stored must open whole in every later version. Never make these files again.
+"""What a release stored must open whole in every later one. Never make these files again.
 
-All are about grey:4x4:7, whose optimum is 1,575,000. The database is a gzipped SQLite dump.
+All are about grey:4x4:7, whose optimum is 1,575,000. A database is a gzipped SQLite dump.
 """
 
 import gzip
@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 import solver
+from tests.live import wait_for
 
 FOLDER = Path(__file__).parent / "1.0.0"
 OPTIMUM = 1_575_000
@@ -28,10 +29,15 @@ def test_its_checkpoint_resumes(tmp_path):
     assert solver.verify(files["certificate"], problem, workers=1).optimal
 
 
+def restore(release, folder):
+    (folder / "data").mkdir()
+    dump = gzip.decompress((FOLDER.parent / release / "database.sql.gz").read_bytes())
+    with closing(sqlite3.connect(folder / "data/db.sqlite3")) as database:
+        database.executescript(dump.decode())
+
+
 def test_its_database_is_served_and_its_unfinished_jobs_go_on(own_site, tmp_path):
-    (tmp_path / "data").mkdir()
-    with closing(sqlite3.connect(tmp_path / "data/db.sqlite3")) as database:
-        database.executescript(gzip.decompress((FOLDER / "database.sql.gz").read_bytes()).decode())
+    restore("1.0.0", tmp_path)
     site = own_site(workers=1)
     estimate, stopped, check, finished = site.get("/api/jobs")
     assert (finished["status"], finished["bound"], check["valid"]) == ("optimal", OPTIMUM, True)
@@ -47,3 +53,17 @@ def test_its_database_is_served_and_its_unfinished_jobs_go_on(own_site, tmp_path
         assert solver.verify(site.certificate(job["id"]), "grey:4x4:7", workers=1).optimal
         assert site.get(f"/api/jobs/{job['id']}/nodes.csv").count(b"\n") == job["nodes"] + 1
         assert site.get(f"/jobs/{job['id']}/report/")
+
+
+def test_a_database_of_1_1_0_keeps_its_imports_checks_and_studies(own_site, tmp_path):
+    restore("1.1.0", tmp_path)
+    site, (finished, stopped, imported) = own_site(workers=1), (1, 2, 3)
+    assert (site.job(finished)["note"], site.get("/api/checks/1")["optimal"]) == ("a note", True)
+    assert site.get("/api/problems")[0]["name"] == "kept"
+    assert [job["bound"] for job in site.get("/api/studies/1")["jobs"]] == [OPTIMUM] * 2
+    site.post(f"/api/jobs/{stopped}/resume", {"node_limit": None})
+    site.post("/api/studies/2/resume")
+    wait_for(lambda: site.get("/api/studies/2")["state"] == "finished")
+    assert [job["bound"] for job in site.get("/api/studies/2")["jobs"]] == [OPTIMUM] * 6
+    for job in (finished, site.wait(stopped)["id"], imported):
+        assert solver.verify(site.certificate(job), "grey:4x4:7", workers=1).optimal
