@@ -20,7 +20,7 @@ from solver.search.steering import Steering
 NUMERICAL_FAULTS = (ArithmeticError, np.linalg.LinAlgError, Refused, Damaged)
 MOST_FAILED_CHECKS = 3
 SLOW_FROM = 400  # variables; from here on, the clock is watched within a round
-START_SECONDS = 1.0  # roughly, to start an engine on 2,000 variables
+START_SECONDS = 2.0  # roughly, to start an engine on 2,000 variables and make one iteration
 # In multiples of the time that the engine took to start: a last iteration and reading, and the exact check.
 ENDING_COST, CHECKING_COST = 2, 3
 
