@@ -65,21 +65,21 @@ def tree(nodes: int = 300_000, depth: int = 150, starts: int = 5, keep: Path | N
         print(f"{job['nodes']:,} nodes, depth {len(job['nodes_per_depth']) - 1}")
         for what, waits in _first_views(site, job, starts).items():
             _report(what, waits)
-        with site, _chromium(site) as page:
+        with site, chromium(site) as page:
             _explore(page, site, job)
 
 
 def _first_views(site: Site, job: dict[str, Any], starts: int) -> dict[str, list[float]]:
     waits = defaultdict(list)
     for _ in range(starts):
-        with _chromium(site) as page:
+        with chromium(site) as page:
             with site:
                 waits["first view, new server and new browser"].append(_first_view(page, job))
                 waits["first view, second visit"].append(_first_view(page, job))
                 page.goto("about:blank")
             with site:
                 waits["first view, new server"].append(_first_view(page, job))
-        with site, _chromium(site) as page:
+        with site, chromium(site) as page:
             page.goto("/health")
             waits["Plotly alone, new browser"].append(page.evaluate(PLOTLY_ALONE))
     return waits
@@ -97,7 +97,7 @@ def _first_view(page: Page, job: dict[str, Any]) -> float:
 
 
 @contextmanager
-def _chromium(site: Site) -> Iterator[Page]:
+def chromium(site: Site) -> Iterator[Page]:
     """With a new profile on disk: without one, Chromium keeps no compiled scripts."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as profile:
         browser = playwright.chromium.launch_persistent_context(
@@ -163,7 +163,10 @@ def _watched(site: Site, count: int, fields: dict[str, Any]) -> tuple[dict[str, 
     (server,) = site.children("web")
     before, started = sum(server.cpu_times()[:2]), time.monotonic()
     job_id = site.launch(**fields)
-    threads = [threading.Thread(target=_view, args=(site, job_id)) for _ in range(count)]
+    threads = [
+        threading.Thread(target=view, args=(site, job_id, "selected=latest&overview=seconds&marks=120"))
+        for _ in range(count)
+    ]
     for thread in threads:
         thread.start()
     while (job := site.job(job_id))["state"] not in ENDED:
@@ -174,7 +177,8 @@ def _watched(site: Site, count: int, fields: dict[str, Any]) -> tuple[dict[str, 
     return job, share
 
 
-def _view(site: Site, job_id: int) -> None:
+def view(site: Site, job_id: int, query: str) -> None:
+    """Follow a job to its end as a page does, which asks for the tree with this query."""
     shown, not_before = -1, 0.0
     with site.socket(job_id) as socket:
         for text in socket:
@@ -183,9 +187,7 @@ def _view(site: Site, job_id: int) -> None:
             if job["state"] in ENDED:
                 return
             if job["nodes"] > shown and time.monotonic() >= not_before:
-                answer = site.get(
-                    f"/api/jobs/{job_id}/tree?live=true&selected=latest&overview=seconds&marks=120"
-                )
+                answer = site.get(f"/api/jobs/{job_id}/tree?live=true&{query}")
                 shown, not_before = answer["steps"], time.monotonic() + answer["wait"]
 
 

@@ -58,8 +58,8 @@ def recorded(folder: Path) -> Iterator[Path]:
 
 def forecasts(reader: ArchiveReader) -> Iterator[tuple[float, tuple[float, float] | None]]:
     """After each visit: its time, and the range that the job's page would have shown."""
-    from tai256c_site.jobs import forecast, totals
     from tai256c_site.jobs.models import Job
+    from tai256c_site.jobs.tree import forecast, totals
 
     context = reader.header.context
     job, value = Job(state=Job.State.RUNNING, options=context.options.to_json()), context.problem.value
@@ -102,7 +102,7 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         preflight.set_up_django(Path(scratch))
-        from tai256c_site.jobs.forecast import SPAN
+        from tai256c_site.jobs.tree.forecast import SPAN
 
         (folder := given.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
         files = given.archives or recorded(folder)

@@ -101,19 +101,20 @@ def simulated_workers(count: int, node_seconds: float) -> Iterator[Array]:
 
 
 def measure(workers: int, seconds: float, node_seconds: float) -> None:
-    from tai256c_site.jobs import control, lifecycle, submission
     from tai256c_site.jobs.models import Job
+    from tai256c_site.jobs.running import control, lifecycle, submission
 
+    poll = min(0.5, node_seconds)
     for fields in (LONG, SHORT):  # so that the workers inherit the loaded problems
         control.cancel(submission.launch(fields).pk)
     with simulated_workers(workers, node_seconds) as busy:
         while lifecycle.live_workers().count() < workers:
-            time.sleep(0.5)
+            time.sleep(poll)
         job, launched = submission.launch(LONG), time.monotonic()
         while job.turns.exclude(holder="").count() < 0.95 * workers:
             if time.monotonic() > launched + LONGEST_RAMP_SECONDS:
                 break
-            time.sleep(0.5)
+            time.sleep(poll)
         working = job.turns.exclude(holder="").count()
         print(f"{working} workers had a slice after {time.monotonic() - launched:.0f} s")
         started, before, short = time.monotonic(), busy.sum(), []
@@ -125,13 +126,13 @@ def measure(workers: int, seconds: float, node_seconds: float) -> None:
         print(f"{workers} workers were {share:.1%} busy for {seconds:g} s; {job.visited:,} nodes are stored")
         deadline = time.monotonic() + LONGEST_RAMP_SECONDS
         while Job.objects.filter(pk__in=short, ended=None).exists() and time.monotonic() < deadline:
-            time.sleep(0.5)
+            time.sleep(poll)
         report_waits(list(Job.objects.filter(pk__in=short)))
         asked = time.monotonic()
         control.pause(job.pk)
         answered = time.monotonic()
         while job.turns.exists():
-            time.sleep(0.5)
+            time.sleep(poll)
         stored = time.monotonic()
         print(f"a pause was taken in {answered - asked:.1f} s, and all was stored in {stored - asked:.0f} s")
         kept = Job.objects.aggregate(seconds=Sum("nodes__seconds"))["seconds"]

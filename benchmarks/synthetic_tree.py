@@ -10,7 +10,9 @@ from django.db import transaction
 from solver.bounds.relaxation import Bracket
 from solver.search.context import Context
 from solver.search.node import Decision, Node, Visit
-from tai256c_site.jobs import models, submission, totals
+from tai256c_site.jobs import models
+from tai256c_site.jobs.running import submission
+from tai256c_site.jobs.tree import totals
 
 SECONDS_A_NODE = 0.5
 ROWS_A_BATCH = 5000

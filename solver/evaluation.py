@@ -3,19 +3,22 @@
 import os
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from solver.errors import InputError
 from solver.formats.loader import is_file, load
+from solver.formats.loading import restricting
 from solver.formats.patterns import is_permutation, listed_numbers, read_pattern
-from solver.formats.qaplib import Qap, read_qap
 from solver.formats.readers import format_of, naming, open_source
+from solver.formats.source import Source
+from solver.formats.tables.qaplib import Qap, read_qap
 from solver.instances.grey import grey_qap
 from solver.instances.qap import clone_classes
 from solver.model.numbers import decimal_text
 from solver.model.origin import QAP
-from solver.model.problem import Problem
+from solver.model.problem import MAX_VARIABLES, Problem
 
 File = str | os.PathLike[str]
 
@@ -32,20 +35,14 @@ class Evaluation:
     reading: str
 
 
-def evaluate(
-    instance: File | Problem,
-    solution: File,
-    *,
-    format: str | None = None,
-    cardinality: int | None = None,
-    maximize: bool = False,
-    problem: int | None = None,
-) -> Evaluation:
-    qap = None if isinstance(instance, Problem) else _qap(instance, format, problem)
+def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluation:
+    """The keywords are those of `load`. A solution that breaks constraints is refused with their names."""
+    plain = not isinstance(instance, Problem) and not restricting(said)
+    qap = _qap(instance, said.get("format"), said.get("problem")) if plain else None
     if qap is not None and (found := _of_permutation(qap, solution)) is not None:
         return found
     if not isinstance(instance, Problem):
-        instance = load(instance, format=format, cardinality=cardinality, maximize=maximize, problem=problem)
+        instance = load(instance, **said)
     with naming(solution):
         source = open_source(solution)
         pattern = read_pattern(instance, source)
@@ -71,7 +68,8 @@ def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
         try:
             stated, numbers = listed_numbers(source, size)
         except InputError:
-            if min(len(clone_classes(matrix)) for matrix in (qap.first, qap.second)) <= 2:
+            classes = min(len(clone_classes(matrix)) for matrix in (qap.first, qap.second))
+            if classes <= 2 or (classes * size <= MAX_VARIABLES and not _is_headed(size, source)):
                 return None
             raise
         if is_permutation(numbers, size):
@@ -85,7 +83,13 @@ def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
     return None
 
 
-def _qap(instance: File, format: str | None, number: int | None) -> Qap | None:
+def _is_headed(size: int, source: Source) -> bool:
+    """Whether the file begins `n value`, with an n that is too small to count the binary variables."""
+    top = source.numeric_head[0].filled if source.numeric_head else []
+    return len(top) == 2 and top[0].isdecimal() and len(top[0]) < 9 and int(top[0]) < 3 * size
+
+
+def _qap(instance: Any, format: str | None, number: int | None) -> Qap | None:
     if not is_file(instance):
         problem = load(instance)
         assert problem.grid is not None and problem.cardinality is not None

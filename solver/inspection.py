@@ -1,12 +1,16 @@
-"""What a problem is, before any search: its size, its clones and its symmetry."""
+"""What a problem is, before any search: its size, its constraints, its clones and its symmetry."""
 
 from typing import Any
 
 from solver.instances.catalogue import best_known_value
+from solver.model import descriptions
+from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.search.branching import orbit_table
 from solver.search.context import Context
 from solver.search.options import Options
+
+MOST_LISTED = 200  # constraints of each kind
 
 
 def inspect(subproblem: Subproblem) -> dict[str, Any]:
@@ -22,6 +26,7 @@ def inspect(subproblem: Subproblem) -> dict[str, Any]:
         "spins": problem.spins,
         "variables": problem.size,
         "cardinality": problem.cardinality,
+        "constraints": by_kind(problem),
         "sense": problem.sense,
         "grid": problem.grid,
         "clone_classes": problem.clones and [len(members) for members in problem.clones.classes if members],
@@ -33,3 +38,23 @@ def inspect(subproblem: Subproblem) -> dict[str, Any]:
         "best_known_value": best_known_value(problem),
         "notes": list(problem.notes),
     }
+
+
+def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[dict[str, Any]]:
+    """For each kind of constraint that it has: its `words`, its `count`, and its first `most` `rows`."""
+    constraints = problem.constraints
+
+    def described(number: int) -> dict[str, Any]:
+        formula = descriptions.formula(constraints.row(number), problem.names)
+        return {"number": number + 1, "name": constraints.names[number] or None, "formula": formula}
+
+    return [
+        {
+            "kind": kind,
+            "words": descriptions.KINDS[kind][len(found) > 1],
+            "count": len(found),
+            "rows": [described(number) for number in found[:most]],
+        }
+        for kind, found in descriptions.rows_by_kind(constraints).items()
+        if found
+    ]

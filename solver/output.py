@@ -33,7 +33,7 @@ def write_output(file: File, chunks: Iterable[bytes] | Iterable[str], what: str)
 
 
 def require_writable(file: File, what: str) -> None:
-    """Refuse now, and not after hours of work. Opens nothing, since that would end a pipe's reader."""
+    """Refuse an unwritable file before hours of work. It is not opened, as that would end a pipe's reader."""
     try:
         if _standard_stream(file) is not None:
             return
@@ -59,7 +59,7 @@ def require_distinct(**files: File | None) -> None:
 
 
 def is_standard_output(file: File | None) -> bool:
-    """If so, the command must print nothing else there."""
+    """Whether the file is our standard output, in which case the command must print nothing else there."""
     return file is not None and _standard_stream(file) == 1
 
 
@@ -78,7 +78,7 @@ def _standard_stream(file: File) -> int | None:
 
 
 def _replaceable(file: File) -> Path | None:
-    """Where the links end, if a new file can take that place; None if it must be written where it is."""
+    """The real path of the file if a new one can be renamed onto it; None if it must be written in place."""
     target = Path(os.path.realpath(file))
     try:
         status = os.stat(file)

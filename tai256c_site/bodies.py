@@ -1,9 +1,12 @@
 """The body of a request to the API."""
 
 import json
+import tempfile
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
+from django.core.files.uploadhandler import FileUploadHandler
 from django.http import HttpRequest
 from ninja.errors import HttpError
 
@@ -11,6 +14,21 @@ from solver.errors import InputError
 
 MOST_BYTES = 2**20  # parsing holds up the whole web process
 JSON_BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
+
+
+class NamelessUploadHandler(FileUploadHandler):
+    """Keeps a large upload in a file without a name. Django's own would stay if the server is killed."""
+
+    def new_file(self, *args: Any, **kwargs: Any) -> None:
+        super().new_file(*args, **kwargs)
+        self.file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
+        self.file.write(raw_data)
+
+    def file_complete(self, file_size: int) -> UploadedFile:
+        self.file.seek(0)
+        return UploadedFile(self.file, self.file_name, self.content_type, file_size, self.charset)
 
 
 def json_fields(request: HttpRequest) -> dict[str, Any]:

@@ -41,6 +41,10 @@ AUTH_PASSWORD_VALIDATORS = [
 
 # Limits
 MAX_UPLOAD_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = int(env.number("TAI256C_MAX_UPLOAD_MB", 64) * 2**20)
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "tai256c_site.bodies.NamelessUploadHandler",
+]
 MAX_ARCHIVE_BYTES = int(env.number("TAI256C_MAX_ARCHIVE_MB", 2048) * 2**20)
 MAX_QUEUED_JOBS = int(env.number("TAI256C_MAX_QUEUED_JOBS", 32, least=1))
 LESSON_REQUESTS_PER_MINUTE = int(env.number("TAI256C_LESSON_REQUESTS_PER_MINUTE", 6000, least=1))

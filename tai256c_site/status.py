@@ -12,9 +12,9 @@ from redis import RedisError
 
 from tai256c_site import storage
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs.lifecycle import live_workers
 from tai256c_site.jobs.models import Job, Turn
-from tai256c_site.workers import warm_cache
+from tai256c_site.jobs.running.lifecycle import live_workers
+from tai256c_site.workers import tasks, verification, warm_cache
 
 
 def measure() -> dict[str, Any]:
@@ -57,6 +57,8 @@ def health(request: HttpRequest) -> HttpResponse:
 
 def page(request: HttpRequest) -> HttpResponse:
     turns = list(Turn.objects.exclude(holder="").values("holder", "job_id", "job__name"))
+    for task in tasks.calls(verification.run).exclude(holder=""):
+        turns.append({"holder": task.holder, "job_id": task.arguments[0], "job__name": "A verification"})
     workers = [
         (worker, [turn for turn in turns if turn["holder"] == worker.name])
         for worker in live_workers().order_by("name")

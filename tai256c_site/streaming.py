@@ -1,5 +1,6 @@
 """Downloads that are written while they are sent."""
 
+import hashlib
 from collections.abc import AsyncIterator, Iterable, Iterator
 from typing import Any
 
@@ -19,6 +20,11 @@ def download(
     content = _one_by_one(blocks) if isinstance(request, ASGIRequest) else blocks
     headers = {"Content-Disposition": content_disposition_header(True, filename)}
     return StreamingHttpResponse(content, content_type=content_type, headers=headers)
+
+
+def name_part(*choices: object) -> str:
+    """A few characters for a file's name, which tell these choices from any others."""
+    return hashlib.sha256(repr(choices).encode()).hexdigest()[:8]
 
 
 def _blocks(chunks: Iterable[Any]) -> Iterator[bytes]:

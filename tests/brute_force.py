@@ -11,7 +11,10 @@ def solutions(problem, ones=(), zeros=()):
     """Every feasible set of variables at 1, counted from 0."""
     free = [i for i in range(problem.size) if i not in ones and i not in zeros]
     counts = range(len(free) + 1) if problem.cardinality is None else [problem.cardinality - len(ones)]
-    return [(*ones, *chosen) for count in counts if count >= 0 for chosen in combinations(free, count)]
+    found = [(*ones, *chosen) for count in counts if count >= 0 for chosen in combinations(free, count)]
+    return (
+        found if problem.constraints.are_simple else [x for x in found if not problem.constraints.broken(x)]
+    )
 
 
 def least_cost(problem, ones=(), zeros=()):

@@ -5,6 +5,8 @@ import io
 import json
 
 import solver
+from solver.proof.formal.toolchain import find_lake
+from tests import lean
 
 
 def records_of(problem, folder, **options):
@@ -21,8 +23,11 @@ def verdict(records, instance=None):
 
 
 def refusal(records, instance=None):
+    """The verifier's reason. Where Lean is installed, it is shown the false proof too."""
     refused = verdict(records, instance)
     assert (refused.valid, refused.bound, refused.best_value, refused.optimal) == (False, None, None, False)
+    if find_lake():
+        lean.assert_no_false_claim_passes(packed(records))
     return refused.reason
 
 

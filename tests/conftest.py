@@ -6,6 +6,7 @@ page         a Chromium page on it that fails the test on a console error or a r
 run_job      with no servers: launches a job in the test database and works it off in this process
 """
 
+import compileall
 import os
 import shutil
 from contextlib import ExitStack
@@ -26,8 +27,15 @@ CHROMIUM_FLAGS.append("--disable-features=" + ",".join(UNWANTED_FEATURES.split()
 
 
 def pytest_sessionstart(session):
-    """Compile the kernels once, before any process of the suite needs them."""
-    if getattr(session.config.option, "numprocesses", None) and not hasattr(session.config, "workerinput"):
+    """Compile the source and the kernels once, before any process of the suite needs them.
+
+    Under PYTHONDONTWRITEBYTECODE, every server and command would otherwise compile the source again.
+    """
+    if hasattr(session.config, "workerinput"):
+        return
+    for package in ("solver", "tai256c_site"):
+        compileall.compile_dir(session.config.rootpath / package, quiet=2)
+    if getattr(session.config.option, "numprocesses", None):
         from solver.search.kernels import warm_up
 
         warm_up()
@@ -112,7 +120,7 @@ def page(open_page, live_site):
 @pytest.fixture
 def run_job(db):
     """`run_job(instance="grey:4x4:5", ...)` takes the API's fields and returns the job once it has ended."""
-    from tai256c_site.jobs.submission import launch
+    from tai256c_site.jobs.running.submission import launch
     from tests.working import work_off
 
     return lambda **fields: work_off(launch(fields))

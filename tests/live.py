@@ -22,10 +22,10 @@ _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 def wait_for(condition, seconds=90, what="the condition"):
     """The first true value of `condition()`. The deadline only ends a test that hangs."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.01
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
+        time.sleep(pause := min(1.5 * pause, 0.1))
     return value
 
 

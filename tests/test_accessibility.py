@@ -87,7 +87,7 @@ def pages_with_content(site, request):
     target = job["bound"]
     estimate = site.solve(instance="grey:4x4:7", method="paper", kind="estimate", target=target)
     verification = site.wait(site.post(f"/api/jobs/{job['id']}/verify")["id"])
-    problem = site.post("/api/problems", {"text": "3 2\n1 2 1\n2 3 1", "format": "maxcut"})
+    problem = site.post("/api/problems", {"text": "3 2\n1 2 1\n2 3 1", "format": "maxcut", "at_most": 2})
     imported = site.post("/api/jobs/import", site.get(f"/api/jobs/{job['id']}/archive?proof=false"))
     study = site.post("/api/studies", {"instances": ["grey:3x3:2..3"], "seeds": [0, 1]})
     solution = {"name": "solution.txt", "mimeType": "text/plain", "buffer": b"1 5"}

@@ -5,20 +5,23 @@ from collections import Counter
 
 import solver
 from solver.search.node import Decision
-from tai256c_site.jobs import certificates
-from tai256c_site.jobs.models import Job, StoredProblem
-from tai256c_site.jobs.submission import launch
-from tai256c_site.workers import actors, search_task, tasks, verify_task
+from tai256c_site.jobs.models import StoredProblem
+from tai256c_site.jobs.running.submission import launch
+from tai256c_site.jobs.tree import certificates
+from tai256c_site.workers import actors, tasks, verification
 from tai256c_site.workers.models import Task
 
 
 def take_turn(job):
-    """Work off the job's next turn, if it has one."""
+    """Work off the job's next slice, or a verification's task, if there is one."""
+    task = tasks.calls(verification.run).filter(arguments__0=job.pk, holder="").first()
     turn = job.turns.filter(holder="").order_by("pk").first()
-    if turn is not None:
-        actors.work(verify_task.check if job.kind == Job.Kind.VERIFY else search_task.search, turn.pk)
+    if task:
+        tasks.run(task.pk, actors.process)
+    elif turn:
+        actors.work(turn.pk)
     job.refresh_from_db()
-    return turn is not None
+    return bool(task or turn)
 
 
 def work_off(job):

@@ -1,4 +1,4 @@
-"""The certificate of a job whose stored proofs came from somebody else."""
+"""Write the certificate of an imported job, whose stored proofs cannot be trusted."""
 
 import struct
 import zlib
@@ -15,9 +15,9 @@ MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError
 def untrusted_certificate(
     context: Context, bound: int, best: Solution | None, proofs: Iterable[tuple[str, bytes]]
 ) -> Iterator[bytes]:
-    """It breaks off at a proof that cannot be read, so the verifier refuses it and names the node.
+    """The certificate's bytes. They end at a proof that cannot be read, so the verifier refuses that node.
 
-    Its header is written here, from the problem and the claim, so no proof can change what is being proved.
+    The header is written here, from the problem and the claim, so no stored proof can change what is proved.
     """
     try:
         yield from certificate_chunks(context, bound, best, proofs)

@@ -1,4 +1,4 @@
-"""Read the fields of an archive's records. Nothing in them is believed, their types included."""
+"""Read the fields of an archive's records. The type and the range of every value are checked."""
 
 import math
 import re
@@ -63,7 +63,7 @@ def seconds(given: Any) -> float:
 
 def text(given: Any) -> str:
     require(type(given) is str, "must be text")
-    return re.sub("[\\0\\ud800-\\udfff]", " ", given)  # what no database holds
+    return re.sub("[\\0\\ud800-\\udfff]", " ", given)  # databases refuse NUL and lone surrogates
 
 
 def matching(pattern: str, what: str) -> Callable[[Any], str]:

@@ -12,6 +12,7 @@ from solver.archive import fields
 from solver.archive.fields import Damaged, require
 from solver.archive.visits import from_one
 from solver.errors import InputError
+from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import MAX_VARIABLES, Problem
 from solver.model.solution import Solution
 from solver.search.context import Context
@@ -25,7 +26,7 @@ _fraction = fields.matching(r"-?[0-9]{1,2000}(/[1-9][0-9]{0,2000})?", "written a
 
 @dataclass(frozen=True)
 class Header:
-    """`bound` is the cost that the job claims; `best` is priced anew whenever an archive is read.
+    """`bound` is the cost that the job claims; `best` is evaluated again whenever an archive is read.
 
     `history` has points [seconds, nodes, bound, best value or None], in values. `program` is the version
     that ran the job.
@@ -42,11 +43,15 @@ class Header:
     program: str = field(default_factory=partial(metadata.version, "tai256c"))
 
     def records(self) -> list[dict[str, Any]]:
+        problem = self.context.problem
         job = {
             "format": FORMAT,
             "version": VERSION,
             "program": self.program,
             "name": self.name,
+            "variables": problem.size,
+            "constraints": len(problem.constraints),
+            "terms": len(problem.constraints.variables),
             "options": self.context.options.to_json(),
             "bound": self.bound,
             "solution": self.best and from_one(self.best.ones),
@@ -56,7 +61,14 @@ class Header:
             "has_proof": self.has_proof,
             "history": self.history,
         }
-        return [job, {"problem": json.loads(zlib.decompress(self.context.problem.to_bytes()))}]
+        return [job, {"problem": json.loads(zlib.decompress(problem.to_bytes()))}]
+
+
+def stated_sizes(record: dict[str, Any]) -> list[int]:
+    """The numbers of variables, constraints and terms. Archives from before constraints state none."""
+    stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0} | record
+    limits = {"variables": MAX_VARIABLES, "constraints": MAX_CONSTRAINTS, "terms": MAX_TERMS}
+    return [fields.field(stated, name, partial(fields.count, most=most)) for name, most in limits.items()]
 
 
 def read_header(record: dict[str, Any], problem: Problem) -> Header:
@@ -69,6 +81,7 @@ def read_header(record: dict[str, Any], problem: Problem) -> Header:
     best = None
     if (ones := read("solution", fields.optional(partial(fields.variables, problem)))) is not None:
         require(problem.cardinality in (None, len(ones)), f"its solution needs {problem.cardinality} ones")
+        require(not problem.constraints.broken(ones), "its solution breaks a constraint")
         best = Solution(problem.cost(ones), tuple(sorted(ones)))
         require(
             read("solution_cost", partial(fields.cost, problem)) == best.cost, "its solution is mispriced"
@@ -92,7 +105,7 @@ def read_header(record: dict[str, Any], problem: Problem) -> Header:
 
 
 def read_problem(stored: Any) -> Problem:
-    """`stored` is the problem's stored form, unpacked. Its reader expects no malice, so sizes come first."""
+    """The problem from its stored form. `Problem.from_bytes` trusts its input, so sizes are checked first."""
     require(type(stored) is dict, "must be an object")
     size = fields.field(stored, "size", partial(fields.count, most=MAX_VARIABLES))
     upper = stored.get("upper")
@@ -118,8 +131,12 @@ def _grid(given: Any) -> None:
 def _clones(size: int, cardinality: Any, given: Any) -> None:
     require(type(given) is dict and given.get("matrix") in ("first", "second"), "must name a matrix")
     classes = fields.field(given, "classes", fields.each(fields.each(fields.count)))
-    split = len(classes) == 2 and sorted(classes[0] + classes[1]) == list(range(size))
-    require(split and len(classes[0]) == cardinality, "must split the variables in two")
+    members = sorted(member for group in classes for member in group)
+    if len(classes) > 2:
+        fits = all(classes) and len(members) * len(classes) == size
+    else:
+        fits = len(classes) == 2 and len(members) == size and len(classes[0]) == cardinality
+    require(fits and members == list(range(len(members))), "must split the QAP's facilities into classes")
 
 
 def _options(stored: Any) -> Options:
@@ -139,7 +156,7 @@ def _point(given: Any) -> list[Any]:
 
 
 def _require_modest_history(header: Header) -> None:
-    """So that a certificate of the final bound vouches for the whole curve."""
+    """No point may claim more than the final result, so that one certificate covers the whole history."""
     problem, best = header.context.problem, header.best
     require(len(header.history) <= MOST_POINTS, f"its history has more than {MOST_POINTS:,} points")
     for _, nodes, bound, value in header.history:

@@ -1,6 +1,6 @@
 """Read an archive as a stream, and refuse one that is damaged or that contradicts itself.
 
-To read one is not to check its claim: only its certificate can do that.
+Reading does not check the claimed bound. Only verifying the archive's certificate does.
 """
 
 import gzip
@@ -15,39 +15,41 @@ from typing import IO, Any
 
 from solver.archive import fields
 from solver.archive.fields import Damaged, field, require
-from solver.archive.header import FORMAT, VERSION, read_header, read_problem
+from solver.archive.header import FORMAT, VERSION, read_header, read_problem, stated_sizes
+from solver.archive.lines import Room, read_line, room_for_node, room_for_problem
 from solver.archive.visits import from_base64, read_visit
 from solver.archive.writer import END
 from solver.errors import InputError
 from solver.proof.verifier.claim import FORMAT as CERTIFICATE
-from solver.search.node import Decision, Visit
-from solver.search.result import proved_bound
-
-LONGEST_LINE = 2**28
+from solver.search.books import Books
+from solver.search.node import Visit
 
 
 class ArchiveReader:
-    """Has the `header` at once. Then read `visits()`, and `proofs()`, each to its end and in that order.
+    """Reads the `header` at once. Then read `visits()` and `proofs()`, in that order, each to its end.
 
-    Any of these raises InputError. Nothing is known to be whole until `proofs()` has ended, so keep nothing
-    before that. After the visits, `open` has the nodes that were never visited, and `closed` is the least
-    bound of a leaf. Memory grows with the open nodes alone.
+    Any of these may raise InputError, and the file is not known to be whole until `proofs()` has ended. After
+    the visits, `open` has the nodes that were never visited. Memory grows only with the open nodes.
     """
 
     def __init__(self, file: IO[bytes], most_bytes: int | None = None) -> None:
         self._lines, self._most_bytes = gzip.GzipFile(fileobj=file, mode="rb"), most_bytes
         self._line = self._bytes = self._paths = 0
+        self._room = Room()
         first = self._first()
+        with self._located():
+            self._room = room_for_problem(*stated_sizes(first))
         with self._located():
             problem = field(self._take(), "problem", read_problem)
         with self._located(line=1):
             self.header = read_header(first, problem)
+        self._room = room_for_node(problem.size)
         self.open = {"": self.header.context.root}
-        self.closed: int | None = None
 
     def visits(self) -> Iterator[tuple[Visit, float]]:
-        """Each with its time, parents before children."""
+        """Each visit with its time, parents before children."""
         header, before = self.header, 0.0
+        books = Books(header.context, header.best)
         for _ in range(header.nodes):
             with self._located():
                 record = self._take()
@@ -56,19 +58,19 @@ class ArchiveReader:
                 require(before <= at <= header.seconds, "its time is out of order")
                 visit, before = read_visit(record, self.open.pop(path), header.context.problem), at
             self.open |= {child.path: child for child in visit.children}
-            if visit.decision != Decision.BRANCHED and visit.bound is not None:
-                self.closed = visit.bound if self.closed is None else min(self.closed, visit.bound)
+            books.count(visit)
             self._paths ^= _fingerprint(path)
             yield visit, at
-        opened = min((node.bound for node in self.open.values()), default=None)
+        books.opened = min((node.bound for node in self.open.values()), default=None)
         with self._located(line=1):
-            require((self.closed, opened, header.best) != (None,) * 3, "its tree holds no solution")
+            empty = (books.closed, books.opened, books.best) == (None,) * 3
             require(
-                header.bound <= proved_bound(self.closed, opened, header.best), "its tree has a weaker bound"
+                not (empty and header.context.problem.constraints.are_simple), "its tree holds no solution"
             )
+            require(header.bound <= books.bound, "its tree has a weaker bound")
 
     def proofs(self) -> Iterator[tuple[str, bytes]]:
-        """Each node's, by path; none if the archive has no proof. The bytes are not looked into."""
+        """Each node's proof, sorted by path, as unchecked bytes. An archive may have no proofs at all."""
         before = None
         for _ in range(self.header.nodes if self.header.has_proof else 0):
             with self._located():
@@ -96,13 +98,7 @@ class ArchiveReader:
 
     def _take(self) -> dict[str, Any]:
         self._line += 1
-        left = LONGEST_LINE if self._most_bytes is None else self._most_bytes - self._bytes
-        line = self._lines.readline(min(LONGEST_LINE, left) + 1)
-        self._bytes += len(line)
-        if self._most_bytes is not None and self._bytes > self._most_bytes:
-            raise InputError(f"the archive unpacks to more than the limit of {self._most_bytes / 2**20:g} MB")
-        require(len(line) <= LONGEST_LINE, f"the line is longer than {LONGEST_LINE // 2**20} MB")
-        if not line:
+        if not (line := read_line(self._readline, self._room)):
             raise EOFError
         try:
             record = json.loads(line)
@@ -110,6 +106,12 @@ class ArchiveReader:
             record = None
         require(type(record) is dict, "the line is no JSON object")
         return record
+
+    def _readline(self, most: int) -> bytes:
+        self._bytes += len(block := self._lines.readline(most))
+        if self._most_bytes is not None and self._bytes > self._most_bytes:
+            raise InputError(f"the archive unpacks to more than the limit of {self._most_bytes / 2**20:g} MB")
+        return block
 
     @contextmanager
     def _located(self, line: int | None = None) -> Iterator[None]:
@@ -122,7 +124,7 @@ class ArchiveReader:
 
 
 def whole_archive(file: IO[bytes], most_bytes: int | None = None) -> ArchiveReader:
-    """A reader at the start of a file that has been read to its end once, and so is known to be whole."""
+    """Read the file to its end to see that it is whole, and return a new reader at its start."""
     trial = ArchiveReader(file, most_bytes)
     deque(chain(trial.visits(), trial.proofs()), maxlen=0)
     file.seek(0)
@@ -130,5 +132,5 @@ def whole_archive(file: IO[bytes], most_bytes: int | None = None) -> ArchiveRead
 
 
 def _fingerprint(path: str) -> int:
-    """Those of the visits and those of the proofs cancel, so that no set of all paths is needed."""
+    """A hash of a path. XORed over visits and proofs it gives 0 if they match, with no set of all paths."""
     return int.from_bytes(hashlib.sha256(path.encode()).digest())

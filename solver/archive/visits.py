@@ -3,6 +3,7 @@
 import math
 from base64 import b64decode, b64encode
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -37,9 +38,12 @@ def from_base64(given: Any) -> bytes:
         raise fields.Damaged("must be base64") from None
 
 
-def _bracket(given: Any) -> Bracket:
+def _bracket(problem: Problem, given: Any) -> Bracket:
+    """An end is infinite if floats cannot hold its value, or its sum over a tree's nodes."""
     ends = fields.each(fields.optional(fields.number))(given)
     require(len(ends) == 2, "must be pairs of numbers")
+    largest = min(Fraction(10**290), 10**306 / problem.unit)
+    ends = [end if end is None or abs(end) < largest else None for end in ends]
     return Bracket(-math.inf if ends[0] is None else ends[0], math.inf if ends[1] is None else ends[1])
 
 
@@ -59,9 +63,9 @@ CODECS = {
     "orbit": _VARIABLES,
     "group_order": _plain(lambda given: int(_order(given), 16), "{:x}".format),
     "twin": _plain(fields.optional(fields.path)),
-    "brackets": _plain(
-        lambda given: tuple(fields.each(_bracket)(given)),
+    "brackets": Codec(
         lambda brackets: [list(map(fields.finite, bracket)) for bracket in brackets],
+        lambda problem, given: tuple(fields.each(partial(_bracket, problem))(given)),
     ),
     "fractional": _plain(from_base64, to_base64),
     "iterations": _plain(fields.count, int),
@@ -79,7 +83,7 @@ def visit_record(visit: Visit, at: float) -> dict[str, Any]:
 
 
 def read_visit(record: dict[str, Any], node: Node, problem: Problem) -> Visit:
-    """`node` is what the visit of its parent made it."""
+    """The checked visit of `node`, which the caller takes from the children of its parent's visit."""
     stated = [field(record, name, partial(fields.variables, problem)) for name in ("ones", "zeros")]
     require(stated == [node.ones, node.zeros], "its fixed variables are not those that its parent gave it")
     given = {name: field(record, name, partial(codec.read, problem)) for name, codec in CODECS.items()}

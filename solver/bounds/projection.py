@@ -1,14 +1,17 @@
 """Project a slowly changing symmetric matrix on the semidefinite matrices of a face."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from solver.arrays import Array
+from solver.bounds.face import on_face
 from solver.bounds.jacobi import nearly_eigh
 from solver.compiled import kernel
 
-REFRESH = 100  # calls after which a full eigendecomposition is made in any case
-MOST_DRIFT = 4.0  # and the sum of the corrections' sizes after which one is
+REFRESH = 100  # a full eigendecomposition is made after this many calls; making fewer doubles the iterations
+MOST_DRIFT = 4.0  # or after corrections whose norms add up to this
 GUARD = 12  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
 
 
@@ -21,25 +24,18 @@ def eigh(matrix: Array) -> tuple[Array, Array]:
     return values, vectors.T
 
 
-def on_face(matrix: Array, normal: Array | None, along: float = 0.0) -> Array:
-    """PMP for P = I - hh', with h of unit length, plus `along` as h's own eigenvalue."""
-    if normal is None:
-        return matrix
-    image = matrix @ normal
-    half = np.outer(normal, image - normal * ((normal @ image + along) / 2))
-    return matrix - half - half.T
-
-
 class Projector:
-    """Gives the positive part of a matrix on the face h'v = 0, as rows F with F'F the projection.
+    """Gives the positive part of a matrix on a face, as rows F with F'F the projection.
+
+    The face is where h'v = 0 for each of the orthonormal rows `normals`.
 
     A full eigendecomposition is made now and then. In between, only the leading eigenvectors are
     followed: a Rayleigh-Ritz step within their span, then a first-order correction along the others, which
     are left as they were. That is an approximation, so no bound may rest on it.
     """
 
-    def __init__(self, normal: Array | None) -> None:
-        self.normal, self.age, self.drift = normal, REFRESH, 0.0
+    def __init__(self, normals: Array) -> None:
+        self.normals, self.age, self.drift = normals, REFRESH, 0.0
         self.exact = False  # set it to stop following
         self.leading = self.others = self.other_values = np.empty((0, 0))
 
@@ -52,10 +48,7 @@ class Projector:
         fresh = self.age < REFRESH and self.drift < MOST_DRIFT
         if fresh and not self.exact and (factor := self._follow(matrix)) is not None:
             return factor
-        normal = None if self.normal is None else self.normal.astype(matrix.dtype)
-        values, vectors = eigh(on_face(matrix, normal, -1 - float(np.linalg.norm(matrix))))
-        if normal is not None:
-            values, vectors = values[1:], vectors[1:]
+        values, vectors = self._decompose(matrix)
         self.drift = 0.0
         first = int(np.searchsorted(values, 0))
         split = max(first - GUARD, 0)
@@ -67,6 +60,22 @@ class Projector:
         self.age = 0 if split > len(values) // 3 else REFRESH  # following pays only at low rank
         return vectors[first:] * np.sqrt(values[first:, None])
 
+    def _decompose(self, matrix: Array) -> tuple[Array, Array]:
+        """The eigenvalues and eigenvectors within the face. With many normals, a basis of it is quicker."""
+        count = len(self.normals)
+        if 8 * count > len(matrix):
+            basis = self._basis.astype(matrix.dtype)
+            values, vectors = eigh(basis @ matrix @ basis.T)
+            return values, vectors @ basis
+        values, vectors = eigh(
+            on_face(matrix, self.normals.astype(matrix.dtype), -1 - float(np.linalg.norm(matrix)))
+        )
+        return values[count:], vectors[count:]
+
+    @cached_property
+    def _basis(self) -> Array:
+        return np.linalg.qr(self.normals.T, mode="complete")[0].T[len(self.normals) :]
+
     def _follow(self, matrix: Array) -> Array | None:
         images = self.leading @ matrix
         values, turn = nearly_eigh(images @ self.leading.T)
@@ -76,7 +85,7 @@ class Projector:
         leading = turn @ self.leading
         steps = (turn @ images - values[:, None] * leading) @ self.others.T
         self.drift += _divide_by_gaps(steps, values, self.other_values, rank)
-        # The strongest come first, so that making the rows orthonormal disturbs the guards and not the rest.
+        # The rows come by descending eigenvalue, so orthonormalising them mostly changes the guard vectors.
         moved = leading + steps @ self.others
         single = matrix.dtype == np.float32
         triangle, failed = (lapack.spotrf if single else lapack.dpotrf)((moved @ moved.T).T, overwrite_a=True)

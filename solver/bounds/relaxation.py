@@ -1,10 +1,12 @@
 """What the search asks of a bounding engine. All numbers are costs (see `solver.model.problem`)."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from solver.arrays import Array
+from solver.bounds.implied import Conflicts, Inequalities
 
 
 class Bracket(NamedTuple):
@@ -14,14 +16,29 @@ class Bracket(NamedTuple):
     upper: float
 
 
-class Exclusions(NamedTuple):
-    """Multipliers of the inequalities that keep a solution from containing a set of variables.
+class Progress(NamedTuple):
+    """How an engine is getting on, for the rule that stops it.
 
-    Row k weighs 4 (1 + s_a)(|S| - 1 - the sum of x on S) >= 0, where S is row `sets[k]` of the excluded sets
-    that the engine was given, and a is the position `literals[k]`; a negative one stands for 1 - s_a.
+    `stalls` counts the last rounds in which the bound hardly rose although the goal looked reachable.
+    `relative_step` is the costs' step over their norm, and `rank` that of the relaxation's solution.
     """
 
-    sets: Array
+    rounds_left: int
+    converged: bool = False
+    stalls: int = 0
+    relative_step: float = math.inf
+    rank: int = 0
+
+
+class Products(NamedTuple):
+    """Multipliers of linear inequalities times literals. Entry k weighs 2 (1 + s_a)(f'v) >= 0.
+
+    a is the position `literals[k]`; a negative one stands for 1 - s_a, and 0 for the factor 1. `sources[k]`
+    says which f it is. For an excluded set S, f'v = 2 (|S| - 1 - the sum of x on S), and for an inequality
+    c'x <= d it is 2 (d - c'x).
+    """
+
+    sources: Array
     literals: Array
     weights: Array
 
@@ -34,7 +51,9 @@ class Multipliers:
     (0 is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows
     are padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
     `Subproblem.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
-    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). `exclusions` come off it too.
+    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). The other terms come off it too.
+    `exclusions` are products for the engine's excluded sets, and `products` for the `inequalities`.
+    `conflicts` has the weights of -(1 + s_i + s_j)^2 = -1. `equalities` are the face's constraints.
     `ties` has the vectors and the weights of `ties.Ties`; the bound then leaves out their patterns.
     """
 
@@ -42,22 +61,27 @@ class Multipliers:
     coefficients: Array
     weights: Array
     diagonal: Array
-    exclusions: Exclusions | None = None
+    exclusions: Products | None = None
     ties: tuple[Array, Array] | None = None
+    equalities: Sequence[int] = ()
+    conflicts: tuple[Conflicts, Array] | None = None
+    products: tuple[Inequalities, Products] | None = None
 
 
 class Relaxation(Protocol):
-    """One subproblem being bounded. It is feasible, with two free variables or more and a choice left."""
+    """One subproblem being bounded. It has two free variables or more, and its face is not empty."""
 
     @property
     def iterations(self) -> int: ...
 
     def brackets(self, goal: float) -> Iterator[Bracket]:
-        """Ever better brackets, at least one, a few a second.
+        """An endless sequence of ever better brackets, one for each round. Every lower end is a valid bound.
 
-        Every lower end is a valid bound. The search stops asking once one has reached `goal` and passed the
-        exact check, or an upper end is below `goal`. The engine ends the sequence when more would not pay.
+        `goal` is the bound that would close the node. `search.stopping` decides when to stop asking.
         """
+
+    def progress(self) -> Progress:
+        """The state after the last bracket."""
 
     def multipliers(self) -> Multipliers:
         """The evidence for the last lower end."""
@@ -66,7 +90,7 @@ class Relaxation(Protocol):
         """The relaxation's x, and its X that stands for xx', on the free variables."""
 
     def strains(self) -> Array | None:
-        """How hard the cuts and the dual press on each free variable, if the engine has cuts."""
+        """For each free variable, the weight of its cuts times its entry in the dual. None without cuts."""
 
     def warm_start(self) -> bytes:
         """State from which the engine can start any subproblem that fixes more variables."""

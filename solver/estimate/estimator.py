@@ -1,11 +1,11 @@
 """Estimate the tree of a target on this machine, by running the survey's nodes as slices."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
 from solver.errors import InputError
 from solver.estimate.survey import Sampling, Survey
+from solver.local.compiling import ensure_compiled
 from solver.local.pool import SlicePool
 from solver.local.warm_cache import WarmCache
 from solver.model.numbers import exact_keys
@@ -24,36 +24,37 @@ def estimate(
 ) -> dict[str, Any]:
     """The survey's summary, with a `status` of estimated, target_refuted or stopped.
 
-    `progress` gets the same after each depth.
+    `progress` is called with the summary so far after each depth.
     """
     if context.target is None:
         raise InputError("an estimate needs a target: the size of the tree depends on it")
-    run = _Run(context, Survey.start(sampling, context.options.seed), stop)
-    with SlicePool(context, workers, run.must_stop) as pool:
+    ensure_compiled(stop)
+    run = _Run(context, Survey.start(sampling, context.options.seed), workers, stop)
+    with run.pool:
         nodes = [context.root]
         while nodes and not run.must_stop():
-            nodes = run.level(pool, nodes)
+            nodes = run.level(nodes)
             if progress:
-                progress(run.summary(pool.workers))
-        return run.summary(pool.workers)
+                progress(run.summary())
+        return run.summary()
 
 
 class _Run:
-    def __init__(self, context: Context, survey: Survey, stop: Callable[[], bool]) -> None:
+    def __init__(
+        self, context: Context, survey: Survey, workers: int | None, stop: Callable[[], bool]
+    ) -> None:
         self.context, self.survey, self.stop = context, survey, stop
-        self.started, self.warm = time.perf_counter(), WarmCache()
+        self.pool, self.warm = SlicePool(context, workers, self.must_stop), WarmCache()
         self.best: Solution | None = context.first_solution()
         self.node_seconds: float | None = None
 
     def must_stop(self) -> bool:
-        options = self.context.options
-        late = options.time_limit is not None and time.perf_counter() - self.started >= options.time_limit
-        enough = options.node_limit is not None and sum(self.survey.visited) >= options.node_limit
-        return late or enough or self.stop() or self.context.refuted_by(self.best)
+        limit = self.pool.limits.reached(sum(self.survey.visited), self.pool.seconds)
+        return bool(limit) or self.stop() or self.context.refuted_by(self.best)
 
-    def level(self, pool: SlicePool, waiting: list[Node]) -> list[Node]:
+    def level(self, waiting: list[Node]) -> list[Node]:
         """Visit the nodes of one depth, and give those that the survey wants next."""
-        depth, seconds = waiting[0].depth, 0.0
+        pool, depth, seconds = self.pool, waiting[0].depth, 0.0
         children: list[Node] = []
         branched: set[str] = set()
         while pool.busy or (waiting and not self.must_stop()):
@@ -77,13 +78,13 @@ class _Run:
         self.warm.release(child for child in children if child.path not in wanted)
         return sorted((child for child in children if child.path in wanted), key=lambda child: child.path)
 
-    def summary(self, workers: int) -> dict[str, Any]:
-        context, summary = self.context, self.survey.summary(workers)
+    def summary(self) -> dict[str, Any]:
+        context, summary = self.context, self.survey.summary(self.pool.workers)
         status = "estimated" if summary["complete"] else "stopped"
         best = None if self.best is None else context.problem.value(self.best.cost)
         return (
             {"status": "target_refuted" if context.refuted_by(self.best) else status}
             | summary
             | exact_keys(target=context.options.target, best_value=best)
-            | {"seconds": time.perf_counter() - self.started}
+            | {"seconds": self.pool.seconds}
         )

@@ -7,33 +7,54 @@ Repeats draw their own samples, and a node that several of them draw is visited 
 import random
 import statistics
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from solver.errors import InputError
+from solver.search.declaration import checked, declared, option, whole_number
 from solver.search.node import ONE, ZERO
-from solver.search.options import whole_number
+from solver.search.options import Options
 
 MOST_REPEATS = 100
 
 
+def _count(label: str, meaning: str, default: int) -> Any:
+    return option(label, meaning, whole_number, "The sample of an estimate", default=default)
+
+
 @dataclass(frozen=True)
 class Sampling:
-    """Whole levels until one has `whole_until` nodes; then `sample_size` of any `sample_from` or more."""
+    """The options of an estimate. The defaults are the paper's."""
 
-    whole_until: int = 1000
-    sample_from: int = 500
-    sample_size: int = 100
-    repeats: int = 1
+    whole_until: int = _count("Whole levels until", "Visit whole levels until one has this many nodes.", 1000)
+    sample_from: int = _count(
+        "Then sample levels of", "From then on, sample a level of this many or more.", 500
+    )
+    sample_size: int = _count("Sample size", "The nodes visited in a level that is sampled.", 100)
+    repeats: int = _count("Repeats", "Independent samples. Several show the spread.", 1)
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Sampling":
         """From whichever of the fields are in `given`, checked."""
-        names = [part.name for part in fields(cls) if given.get(part.name) not in (None, "")]
-        sampling = cls(**{name: whole_number(given[name], f"the option {name}", 1) for name in names})
+        sampling = cls(**checked(SAMPLING, given))
         if sampling.repeats > MOST_REPEATS:
-            raise InputError(f"at most {MOST_REPEATS} repeats are allowed, not {sampling.repeats}")
+            raise InputError(f"at most {MOST_REPEATS} repeats are allowed, not {sampling.repeats}", "repeats")
         return sampling
+
+
+SAMPLING = declared(Sampling)
+
+
+def checked_options(kind: Any, given: Mapping[str, Any]) -> tuple[Options, Sampling | None]:
+    """The options of a job of this kind, and its sampling if it is an estimate."""
+    if kind == "solve":
+        return Options.of(**given), None
+    if kind != "estimate":
+        raise InputError(f"the kind must be solve or estimate, not {kind!r}", "kind")
+    options = Options.of(**{name: value for name, value in given.items() if name not in SAMPLING})
+    if options.target is None:
+        raise InputError("the target must be given for an estimate, since the tree depends on it", "target")
+    return options, Sampling.of(given)
 
 
 @dataclass
@@ -62,11 +83,11 @@ class Survey:
 
     @property
     def wanted(self) -> set[str]:
-        """The paths to visit at the current depth. None are left once the estimate is complete."""
+        """The paths to visit at the current depth. The set is empty once the estimate is complete."""
         return {path for walk in self.walks for path in walk.sample}
 
     def advance(self, branched: Collection[str], seconds: float) -> None:
-        """The `wanted` nodes were visited in these core-seconds, and those in `branched` have children."""
+        """Go one level down, given which `wanted` nodes branched and the core-seconds that all took."""
         rules = self.sampling
         self.visited.append(len(self.wanted))
         self.seconds.append(seconds)

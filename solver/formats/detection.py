@@ -1,142 +1,111 @@
-"""Tell a file's format from positive evidence. One match is read; with several we ask."""
+"""Tell a file's format from its content. If one format fits, it is read; if several do, the user is asked."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from solver.errors import InputError
-from solver.formats import biqcrunch, edges, graph_files, highs, matrix, qaplib, qplib, qubos
-from solver.formats.cells import is_word
+from solver.formats.declarations import FORMATS, UNCOUNTED, Format, Look
+from solver.formats.foreign import SUFFIXES, WHAT_IS_READ, refuse_foreign
+from solver.formats.graphs.edges import EDGE_SUFFIXES
 from solver.formats.source import Source
-from solver.formats.table_layout import find_table
+from solver.formats.tables.layout import find_table
+from solver.formats.tables.matrix import is_evident_table, names_its_variables
+from solver.formats.tables.table import Doubt
+from solver.formats.text.cells import is_word
 
-
-class Look(NamedTuple):
-    """A layout, the test for it, and the formats that are laid out so."""
-
-    words: str
-    test: Callable[[Source], bool]
-    formats: tuple[str, ...]
-
-
-_GRAPH = ("maxcut", "kcluster")
-# A file that names its format is that, whatever else its numbers could be.
-SIGNATURES = (
-    Look("an .npy or Matrix Market file", matrix.is_matrix_file, ("matrix",)),
-    Look("an LP file", highs.is_lp, ("lp",)),
-    Look("an MPS file", highs.is_mps, ("mps",)),
-    Look("a qbsolv file", qubos.is_qbsolv, ("qbsolv",)),
-    Look("a COO file of dimod's", qubos.is_coo, ("coo",)),
-    Look("a QOBLIB file", qubos.is_qs, ("qs",)),
-    Look("a DIMACS graph", graph_files.is_dimacs, _GRAPH),
-    Look("an STP graph", graph_files.is_stp, _GRAPH),
-    Look("a BiqCrunch file", biqcrunch.names_biqcrunch, ("biqcrunch",)),
-    Look("a QPLIB file", qplib.is_qplib, ("qplib",)),
+_LOOKS = list(dict.fromkeys(look for format in FORMATS.values() for look in format.looks))
+_NOT_FOR_MATRICES = SUFFIXES | dict.fromkeys(
+    (*EDGE_SUFFIXES, ".col", ".clq", ".gph", ".stp", ".metis"), "a graph"
 )
-SHAPES = (
-    Look("an edge list", edges.is_counted, ("qubo", *_GRAPH, "mdplib")),
-    Look("a list of fields and couplings", edges.is_counted, ("ising",)),
-    Look("an edge list without counts", edges.is_uncounted, (*_GRAPH, "coo", "ising")),
-    Look("a list of edges", edges.names_its_columns, (*_GRAPH, "coo", "ising")),
-    Look("a METIS graph", graph_files.is_metis, _GRAPH),
-    Look("a matrix", matrix.is_table, ("matrix",)),
-    Look("a QAP", qaplib.is_qap, ("qaplib",)),
-    Look("half a QAP", qaplib.is_half_a_qap, ("qaplib",)),
-    Look("an OR-Library file", qubos.is_orlib, ("orlib",)),
-    Look("a BiqCrunch file", biqcrunch.is_biqcrunch, ("biqcrunch",)),
-)
-MEANINGS = {
-    "qubo": "minimises x'Qx and counts each pair twice",
-    "maxcut": "finds the largest cut",
-    "kcluster": "with --cardinality K finds the densest K vertices",
-    "mdplib": "finds the most diverse items",
-    "ising": "minimises over spins",
-    "coo": "minimises over bits and counts each pair once",
-    "matrix": "takes the rows as M in x'Mx",
-    "qaplib": "takes n and two matrices",
-    "orlib": "maximises a QUBO",
-    "biqcrunch": "does as the file says",
+_NOT_FOR_MATRICES |= dict.fromkeys((".sol", ".sln"), "a solution")
+_NOT_FOR_MATRICES |= {
+    suffix: f"in the format {name}"
+    for name, format in reversed(FORMATS.items())
+    for suffix in {format.suffix, *format.claims} - {".txt", ".dat"}
 }
-# What else a file with a signature may be asked to be.
-_ALSO = {"matrix": _GRAPH, "qs": ("qubo", "ising"), "coo": ("ising",)}
-_SUFFIXES = {".dat": "qaplib", ".qap": "qaplib", ".bc": "biqcrunch", ".qubo": "qbsolv"} | {
-    f".{name}": name for name in ("qplib", "lp", "mps", "qs")
-}
-_FOREIGN = {
-    rb"p\W+w?cnf\b": "a satisfiability problem (DIMACS CNF)",
-    rb"p[ \t]+(sp|max|min|asn|mat)[ \t]+\d": "a DIMACS network problem",
-    rb"(NODE_COORD|EDGE_WEIGHT)_SECTION": "a TSPLIB file",
-    rb"\A\s*<(\?xml|!doctype|html|body|table|graphml|gexf|svg)\b": "XML or HTML",
-    rb"\A\s*(strict\s+)?(di)?graph\b[^\n]*[\[{]\s*$": "a graph in GML or DOT; write it as an edge list",
-}
-_READ = (
-    "tai256c reads a matrix (text, CSV, xlsx, JSON rows, .npy, Matrix Market), QAPLIB, LP, MPS, QPLIB, "
-    "BiqCrunch, QUBO and Ising lists (qbsolv, COO, QOBLIB, OR-Library), and graphs (edge lists, DIMACS, "
-    "METIS, STP)"
-)
 
 
 def detect(source: Source) -> str:
-    named = _SUFFIXES.get(source.suffix)
-    looks = _signed(source) or [look for look in SHAPES if look.test(source)]
-    if len(looks) > 1 and matrix.names_its_variables(source):
-        looks = [look for look in looks if look.test not in (edges.is_uncounted, edges.names_its_columns)]
-    formats = {name for look in looks for name in look.formats}
+    """The name of the one format that fits. Else the error asks which is meant, or says why none fits."""
+    claimed = next((name for name, format in FORMATS.items() if source.suffix in format.claims), None)
+    looks = _signed(source) or [look for look in _LOOKS if not look.signed and look.test(source)]
+    if len(looks) > 1 and is_evident_table(source):
+        looks = [look for look in looks if look in FORMATS["matrix"].looks]
+    elif len(looks) > 1 and names_its_variables(source):
+        looks = [look for look in looks if look not in UNCOUNTED]
+    formats = {name for look in looks for name in _suggested(look)}
+    if formats == {"matrix"} and not looks[0].signed and (named := _NOT_FOR_MATRICES.get(source.suffix)):
+        raise InputError(
+            f"by its name this is {named}, but it holds only a square of numbers; "
+            "if that is the matrix M, give --format matrix"
+        )
     if len(formats) == 1:
         return formats.pop()
-    if named in formats or (named == "qs" and "qubo" in formats):  # a suffix settles a doubt
-        return str(named)
+    if claimed and claimed in formats:
+        return claimed
     if looks:
         raise _question(looks)
     try:
-        find_table(source)
+        table = find_table(source)
     except InputError as error:
-        if named:  # its reader can say best what is wrong with the file
-            return named
+        if isinstance(error, Doubt):
+            raise
+        if claimed:  # its reader can say best what is wrong with the file
+            return claimed
         raise _refusal(source, error) from None
     raise InputError(
-        "this looks like text with a few numbers in it; if they are a matrix, give --format matrix"
+        f"this looks like text with a few numbers in it, from line {table.lines[0].row.line}; "
+        "if they are a matrix, give --format matrix"
     )
 
 
-def check_given(source: Source, format: str) -> None:
-    """A format that the file itself contradicts would read it as another problem."""
-    for look in _signed(source)[:1]:
-        if format not in (*look.formats, *_ALSO.get(look.formats[0], ())):
-            raise InputError(f"this is {look.words}, so its format is {_listed(look.formats)}, not {format}")
+def check_given(source: Source, format: Format) -> None:
+    """Refuse a format that the file's own marker contradicts, since it would read another problem."""
+    for look in _signed(source):
+        if look not in (*format.looks, *format.on_request):
+            raise InputError(
+                f"this is {look.words}, so its format is {_listed(_suggested(look))}, not {format.name}"
+            )
+
+
+def _suggested(look: Look) -> list[str]:
+    return [name for name, format in FORMATS.items() if look in format.looks]
 
 
 def _signed(source: Source) -> list[Look]:
-    if looks := [look for look in SIGNATURES if look.test(source)][:1]:
-        return looks
-    for pattern, words in _FOREIGN.items():
-        if source.has_line(pattern):
-            raise InputError(f"this looks like {words}. {_READ}")
+    """The layout that the file names, if any. A file that names a format that we do not read is refused."""
+    for look in _LOOKS:
+        if look.signed and look.test(source):
+            return [look]
+    refuse_foreign(source)
     return []
 
 
-def _listed(names: tuple[str, ...]) -> str:
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def _question(looks: list[Look]) -> InputError:
-    choices, offered = [], dict[str, None]()
+    choices, named, offered = [], [], dict[str, None]()
+    looks = sorted(looks, key=lambda look: -len(_suggested(look)))
     for look in looks:
-        if new := tuple(name for name in look.formats if name not in offered):
+        if new := [name for name in _suggested(look) if name not in offered]:
             choices.append(_listed(new))
+            named.append(look.words)
             offered |= dict.fromkeys(new)
-    flags = "; ".join(f"--format {name} {MEANINGS[name]}" for name in offered)
-    words = _listed(tuple(look.words for look in looks))
+    flags = "; ".join(f"--format {name} {FORMATS[name].meaning}" for name in offered)
+    words = _listed(named)
     return InputError(
         f"this is {words}, and may mean several problems; give its format: {', or '.join(choices)} ({flags})"
     )
 
 
 def _refusal(source: Source, as_table: InputError) -> InputError:
-    head = source.head
+    head = source.table_head
     ending = [row for row in head if not all(map(is_word, row.filled[-2:]))]
     numeric = [row for row in ending if 2 * sum(map(is_word, row.filled[1:9])) <= len(row.filled[1:9])]
     if 2 * len(numeric) < len(head) or not numeric:
         return InputError(
-            f"this looks like text, such as notes, a log or a program, and not like a problem. {_READ}"
+            f"this looks like text, such as notes, a log or a program, and not like a problem. {WHAT_IS_READ}"
         )
-    return InputError(f"this looks like a table of numbers, but it is no matrix: {as_table}. {_READ}")
+    return InputError(f"this looks like a table of numbers, but it is no matrix: {as_table}. {WHAT_IS_READ}")

@@ -5,6 +5,11 @@ from numbers import Integral
 from typing import Any
 
 from solver.errors import InputError
+from solver.formats.declarations import format_named
+from solver.formats.graphs import problems as graphs
+from solver.formats.graphs.objects import graph_name, graph_of
+from solver.formats.readers import naming, open_source, read
+from solver.formats.source import Source
 from solver.instances.catalogue import is_name, named
 from solver.model.problem import Problem
 
@@ -16,24 +21,28 @@ def load(
     cardinality: int | None = None,
     maximize: bool = False,
     problem: int | None = None,
+    at_most: int | None = None,
+    at_least: int | None = None,
+    ones: Any = None,
+    zeros: Any = None,
 ) -> Problem:
-    """tai256c, tai64c, grey:ROWSxCOLS:M, a path, an open file or a networkx graph; see docs/formats.md.
+    """tai256c, tai64c, grey:ROWSxCOLS:M, a path, an open file or a graph; see docs/formats.md.
 
-    The keywords say what a file does not; `problem` picks one of several, from 1. The problem's `reading`
-    says how the input was understood, and its `notes` what had to be assumed.
+    The keywords say what a file does not; `problem` picks one of several, from 1. The last four add
+    constraints, as in `Problem.restricted`. The problem's `reading` says how the input was understood, and
+    its `notes` what had to be assumed.
     """
     if problem is not None and (isinstance(problem, bool) or not isinstance(problem, Integral)):
         raise InputError(f"the problem must be a whole number from 1, not {problem!r:.40}")
     said = {"cardinality": cardinality, "maximize": maximize, "number": problem}
+    rows = {"at_most": at_most, "at_least": at_least, "ones": ones, "zeros": zeros}
     if hasattr(instance, "is_directed"):
-        return _of_graph(instance, format, said)
+        return _of_graph(instance, format, said).restricted(**rows)
     if not isinstance(instance, str | os.PathLike) and not hasattr(instance, "read"):
-        raise InputError("load takes a name, a path, an open file or a networkx graph; give data to Problem")
+        raise InputError("load takes a name, a path, an open file or a graph; give data to Problem")
     if hasattr(instance, "read") or is_file(instance):
-        from solver.formats.readers import naming, open_source, read
-
         with naming(instance):
-            return read(open_source(instance, **said), format)
+            return read(open_source(instance, **said), format, **rows)
     found = named(str(instance))
     if cardinality not in (None, found.cardinality):
         raise InputError(f"the cardinality of {found.name} is {found.cardinality}, not {cardinality}")
@@ -41,19 +50,15 @@ def load(
         raise InputError(f"{found.name} is to be minimised, so it cannot be maximised")
     if problem not in (None, 1):
         raise InputError(f"there is no problem {problem}, since {found.name} is one")
-    return found
+    return found.restricted(**rows)
 
 
 def _of_graph(graph: Any, format: str | None, said: dict[str, Any]) -> Problem:
-    from solver.formats import graphs
-    from solver.formats.readers import known_format
-    from solver.formats.source import Source
-
-    readers = {"maxcut": graphs.read_maxcut, "kcluster": graphs.read_kcluster}
-    if format is None or (format := known_format(format)) not in readers:
-        raise InputError("a graph may mean several problems; give its format: maxcut or kcluster")
-    source = Source(str(graph.name or "graph"), b"", **said)
-    return readers[format](source, graphs.networkx_graph(graph, source.notes))
+    if format is None or (format := format_named(format).name) not in graphs.PURPOSES:
+        raise InputError(f"a graph may mean several problems; give its format: {', '.join(graphs.PURPOSES)}")
+    source = Source(graph_name(graph), b"", **said)
+    source.edges_only = format in graphs.UNWEIGHTED
+    return graphs.PURPOSES[format](source, graph_of(graph, source))
 
 
 def is_file(instance: str | os.PathLike[str]) -> bool:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
-from solver.formats.cells import fraction, is_word
 from solver.formats.readers import naming, open_source
-from solver.formats.rows import shown
 from solver.formats.source import Source
-from solver.formats.streams import lines
+from solver.formats.text.cells import fraction, is_word
+from solver.formats.text.rows import shown
+from solver.formats.text.streams import lines
 from solver.instances.qap import marked_places
+from solver.model.descriptions import title
 from solver.model.numbers import decimal_text, exact
 from solver.model.problem import Problem
 
@@ -24,7 +26,9 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _STATED = re.compile(rf"#?\s*objective value\s*[=:]\s*({_NUMBER})", re.IGNORECASE)
 _NAMED = re.compile(rf'"?(.*?[^\s"])"?[\s,;=:]+({_NUMBER})(?:\s+\(obj:[^)]*\))?')
 _NUMBERED = re.compile(r"(\D*?)[\[(]?(\d{1,9})[\])]?")
-_OBJECTIVE_HELPERS = {"quadobjvar", "nlobjvar", "qmatrixvar", "objconst", "Constant"}  # solvers add these
+# Variables that solvers and modelling tools add, for a constant, a quadratic objective or a range.
+_HELPER = re.compile(r"(quadobj|nlobj|qmatrix)var|objconst|Constant|ONE_VAR_CONSTANT|__dummy|(MPS_)?Rg.+")
+_BROKEN_NAMED = 20
 _TOLERANCE = Fraction(1, 10**4)  # solvers let an integer miss by 1e-5 or 1e-6
 
 
@@ -48,10 +52,10 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
     elif isinstance(solution, str):
         ones = read_pattern(problem, Source("start", solution.encode(errors="replace"))).ones
     elif hasattr(solution, "items"):
-        ones = _feasible(problem, _of_names(problem, list(solution.items()), []))
+        ones = _feasible(problem, _of_names(problem, list(solution.items()), []), "start")
     elif isinstance(solution, list | tuple | set | frozenset | range | np.ndarray):
         numbers = _whole([exact(number, "each variable of the start") for number in solution])
-        ones = _feasible(problem, _of_numbers(problem, numbers, []))
+        ones = _feasible(problem, _of_numbers(problem, numbers, []), "start")
     else:
         raise InputError(
             "the start must be a solution's text, a list of the variables at 1, or a dict by label"
@@ -68,12 +72,24 @@ def read_pattern(problem: Problem, source: Source) -> Pattern:
     elif (ones_by_label := _of_labels(problem, source)) is not None:
         ones = ones_by_label
     else:
-        stated, numbers = listed_numbers(source, problem.size)
-        if problem.clones and is_permutation(numbers, problem.size):
+        stated, numbers, permutes = _numbers_or_permutation(problem, source)
+        if permutes:
             ones = _of_permutation(problem, np.array(numbers) - min(numbers), stated)
         else:
             ones = _of_numbers(problem, numbers, source.notes, may_be_labels=not problem.origin.is_positional)
     return Pattern(_feasible(problem, ones), stated)
+
+
+def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction | None, list[int], bool]:
+    """`listed_numbers`, and whether they are a permutation of the QAP, which may have more variables."""
+    places = sum(map(len, problem.clones.classes)) if problem.clones else 0
+    if places not in (0, problem.size):
+        with suppress(InputError):
+            stated, numbers = listed_numbers(source.trial(), places)
+            if is_permutation(numbers, places):
+                return stated, numbers, True
+    stated, numbers = listed_numbers(source, problem.size)
+    return stated, numbers, places == problem.size and is_permutation(numbers, places)
 
 
 def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int]]:
@@ -110,9 +126,13 @@ def _whole(numbers: list[Fraction]) -> list[int]:
     return [int(number) for number in numbers]
 
 
-def _feasible(problem: Problem, ones: list[int]) -> list[int]:
-    if problem.cardinality not in (None, len(ones)):
+def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list[int]:
+    if problem.constraints.are_simple and problem.cardinality not in (None, len(ones)):
         raise InputError(f"the solution has {len(ones)} variables at 1, but {problem.cardinality} must be")
+    if count := len(broken := problem.constraints.broken(ones)):
+        named = "; ".join(title(problem.constraints, row, problem.names) for row in broken[:_BROKEN_NAMED])
+        more = f"; and {count - _BROKEN_NAMED:,} more" * (count > _BROKEN_NAMED)
+        raise InputError(f"the {what} breaks {named}{more}")
     return ones
 
 
@@ -214,7 +234,7 @@ def _named_lines(problem: Problem, source: Source) -> tuple[Fraction | None, lis
 
 
 def _of_names(problem: Problem, pairs: Sequence[tuple[Hashable, Any]], notes: list[str]) -> list[int]:
-    pairs = [pair for pair in pairs if pair[0] not in _OBJECTIVE_HELPERS or pair[0] in problem.names]
+    pairs = [pair for pair in pairs if not _HELPER.fullmatch(str(pair[0])) or pair[0] in problem.names]
     places, values = _places(problem, [name for name, _ in pairs]), {}
     for place, (name, given) in zip(places, pairs, strict=True):
         value = exact(given, f"the value of {shown(str(name))}")

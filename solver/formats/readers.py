@@ -1,42 +1,25 @@
 """From a file, or its bytes, to a Problem."""
 
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from solver.errors import InputError
-from solver.formats import graphs, highs, qubos
-from solver.formats.biqcrunch import read_biqcrunch
+from solver.formats.account import Account
+from solver.formats.declarations import FORMATS, format_named
 from solver.formats.detection import check_given, detect
-from solver.formats.matrix import read_matrix
-from solver.formats.qaplib import read_qaplib
-from solver.formats.qplib import read_qplib
 from solver.formats.source import Source
-from solver.formats.streams import MAX_BYTES, too_large
+from solver.formats.text.streams import MAX_BYTES, too_large
 from solver.model.problem import Problem
 
 File = str | os.PathLike[str] | IO[Any]
 
-READERS: dict[str, tuple[Callable[[Source], Problem], str]] = {
-    "matrix": (read_matrix, "Matrix: text, CSV, xlsx, JSON, .npy, Matrix Market"),
-    "maxcut": (graphs.read_maxcut, "Graph, for its largest cut"),
-    "kcluster": (graphs.read_kcluster, "Graph, for its densest k vertices"),
-    "qubo": (qubos.read_qubo, "QUBO list: i j q from 1, pairs count twice"),
-    "ising": (qubos.read_ising, "Ising list: fields and couplings of spins"),
-    "qbsolv": (qubos.read_qbsolv, "qbsolv .qubo"),
-    "coo": (qubos.read_coo, "dimod COO: i j bias, pairs count once"),
-    "qs": (qubos.read_qubo, "QOBLIB .qs"),
-    "orlib": (qubos.read_orlib, "OR-Library: several QUBOs to maximise"),
-    "lp": (highs.read_lp, "LP"),
-    "mps": (highs.read_mps, "MPS"),
-    "qaplib": (read_qaplib, "QAPLIB: n, then two matrices"),
-    "mdplib": (graphs.read_mdplib, "MDPLIB diversity: n m, then i j d from 0"),
-    "biqcrunch": (read_biqcrunch, "BiqCrunch .bc"),
-    "qplib": (read_qplib, "QPLIB .qplib"),
-}
-CHOICES = {name: words for name, (_, words) in READERS.items()}
+CHOICES = {name: format.title for name, format in FORMATS.items()}
+_OWN_SUFFIXES = {suffix for format in FORMATS.values() for suffix in (format.suffix, *format.claims)}
+_COMMON_SUFFIX = re.compile(r"\.([ct]sv|np[yz]|mtx|mm|sparse|xlsx|json|col|clq|gph|stp|metis|edgelist)")
 
 
 def open_source(file: File, **said: Any) -> Source:
@@ -61,21 +44,28 @@ def open_source(file: File, **said: Any) -> Source:
     )
 
 
-def known_format(given: str) -> str:
-    if (name := str(given).strip().lower()) not in READERS:
-        raise InputError(f"there is no format {str(given)[:40]!r}; give one of {', '.join(READERS)}")
-    return name
-
-
 def format_of(source: Source, given: str | None) -> str:
+    """The format that was given, if the file allows it, or else the one that the file shows."""
     if given is None:
         return detect(source)
-    check_given(source, name := known_format(given))
-    return name
+    format = format_named(given)
+    source.as_matrix = format.name == "matrix"
+    check_given(source, format)
+    return format.name
 
 
-def read(source: Source, format: str | None = None) -> Problem:
-    return READERS[format_of(source, format)][0](source)
+def read(source: Source, format: str | None = None, **restrictions: Any) -> Problem:
+    """The keywords are those of `Problem.restricted`.
+
+    Afterwards `source.account` says which parts of the file were not used.
+    """
+    if source.suffix in _OWN_SUFFIXES or _COMMON_SUFFIX.fullmatch(source.suffix):
+        source.stem = source.stem[: -len(source.suffix)]
+    declared = FORMATS[format_of(source, format)]
+    source.account = Account()  # detection has looked at the lines by the rules of every format
+    problem = declared.read(source).restricted(**restrictions)
+    problem.notes += tuple(source.account.judge(problem))
+    return problem
 
 
 def _name(file: File) -> str:

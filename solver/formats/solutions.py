@@ -19,7 +19,7 @@ def solution_text(problem: Problem, ones: Iterable[int], labels: bool = True) ->
         numbers = [str(place + 1) for place in permutation(problem, chosen)]
     else:
         numbers = [f"{value:{'+' * problem.spins}}" for value in problem.assignment(chosen).values()]
-    lines = [f"{problem.size} {decimal_text(problem.value(problem.cost(chosen)))}"]
+    lines = [f"{len(numbers)} {decimal_text(problem.value(problem.cost(chosen)))}"]
     if labels and problem.labels and problem.clones is None:
         names = (name if name.isprintable() else repr(name) for name in problem.names)
         lines += [f"{number} # {name}" for number, name in zip(numbers, names, strict=True)]

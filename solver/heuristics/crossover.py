@@ -1,5 +1,7 @@
-"""Take from other solutions each connected piece that is an improvement. It mends the local faults of a
-solution on a sparse graph, which single flips cannot reach."""
+"""Crossover: where another solution differs from x, copy each connected piece of the difference that helps.
+
+On a sparse graph this makes large moves, which single flips cannot reach.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -7,7 +9,7 @@ from scipy.sparse import csr_array
 from solver.arrays import Array
 from solver.compiled import kernel
 
-STRONG = 8  # the largest weights, this many for each variable, say what is connected
+STRONG = 8  # the largest weights, this many for each variable, are the edges that connect a piece
 
 
 def crossed(weights: Array, x: Array, others: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Solutions that some symmetries map to themselves. They are few, and an optimum is often one or near one."""
+"""Search the solutions that a subgroup leaves unchanged. They are few, and often include an optimum."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -8,7 +8,7 @@ from solver.heuristics.tabu import tabu_search, tenure_for
 from solver.symmetry.group import orbit_labels
 
 STEPS = 6  # of tabu search, for each orbit
-POWERS = (1, 1, 2, 2, 3, 4, 4, 8)  # a random element's own order is mostly too large to leave a choice
+POWERS = (1, 1, 2, 2, 3, 4, 4, 8)  # powers of an element have more orbits, which leaves more choice
 MOST_ORBITS = 0.6  # for each variable; with more, the search is hardly smaller than the whole
 
 
@@ -31,7 +31,7 @@ def _power(element: Array, exponent: int) -> Array:
 
 
 def _best_union(quotient: Array, sizes: Array, count: int | None, random: np.random.Generator) -> Array:
-    """Which orbits to set to 1. Swaps keep a count only among orbits of one size, so chance sets the rest."""
+    """Which orbits to set to 1. Under a count the largest are swapped, and the others set at random."""
     if count is None:
         searched, on, wanted = sizes > 0, sizes == 0, len(sizes) // 2
     else:
@@ -46,7 +46,7 @@ def _best_union(quotient: Array, sizes: Array, count: int | None, random: np.ran
 
 
 def _with_count(weights: Array, x: Array, count: int) -> Array:
-    """Greedily, one flip at a time."""
+    """x with exactly `count` ones, by the cheapest flip at each step."""
     sign = 1 if x.sum() < count else -1
     changes = weights.diagonal() + 2 * sign * (weights @ x)
     for _ in range(abs(count - x.sum())):

@@ -44,11 +44,11 @@ class PrimalHeuristic:
             and size > 2 * SPARSE_DEGREE
             and np.count_nonzero(weights) <= (SPARSE_DEGREE + 1) * size
         ):
-            starts = (anneal(weights, start, SWEEPS, int(self.random.integers(2**31))) for start in starts)
+            starts = (anneal(weights, start, SWEEPS, self._seed()) for start in starts)
         return _listed(self._best(weights, count, starts, STEPS * size))
 
     def from_symmetry(self, elements: Array, depth: int) -> tuple[int, ...] | None:
-        """Starts that a subgroup keeps, for a node at the given depth. None if there was none to try."""
+        """The best of some starts that a subgroup leaves unchanged; fewer deeper down. None with no start."""
         size, count, weights = self.problem.size, self.problem.cardinality, self.problem.float_weights
         tries = min(SUBGROUPS, 2 * len(elements) - 2, size // 2, SYMMETRY_WORK // size**3) >> depth // 2
         draws = takewhile(lambda _: not self.stop(), range(tries))
@@ -64,7 +64,7 @@ class PrimalHeuristic:
         best: Solution | None,
         thorough: bool,
     ) -> tuple[int, ...]:
-        """The search may leave the node: any solution serves. Be `thorough` where nodes are few and dear."""
+        """Improve roundings of the relaxation, also beyond the node. `thorough` tries more of them."""
         weights, count = self.problem.float_weights, self.problem.cardinality
         roundings = self._completed(subproblem, self._roundings(subproblem, *moments))
         if thorough and count is not None:
@@ -79,7 +79,7 @@ class PrimalHeuristic:
         return _listed(found)
 
     def within(self, subproblem: Subproblem, moments: tuple[Array, Array] | None = None) -> tuple[int, ...]:
-        """Search the subproblem's own matrix, which may show what the whole one drowns."""
+        """Search the subproblem's own matrix. After presolve it shows weights that floats would hide."""
         size, count = len(subproblem.free), subproblem.remaining
         if moments is None:
             starts = [_rounded(self.random.random(size), count) for _ in range(4)]
@@ -89,14 +89,21 @@ class PrimalHeuristic:
         return _listed(self._completed(subproblem, chosen))
 
     def _roundings(self, subproblem: Subproblem, x: Array, products: Array) -> Array:
-        """x itself and draws from the Gaussian with the relaxation's moments, rounded, the best first."""
+        """Draws from the relaxation, rounded, the best first."""
+        choices = _rounded(self._draws(x, products, SAMPLES), subproblem.remaining)
+        return choices[((choices @ subproblem.matrix) * choices).sum(axis=1).argsort()]
+
+    def _draws(self, x: Array, products: Array, count: int) -> Array:
+        """x itself, and then ever wider draws from the Gaussian with the relaxation's moments."""
         covariance = products - np.outer(x, x)
         factor, order, rank, _ = lapack.dpstrf(covariance, tol=1e-3, lower=True)  # Cholesky, at low rank
-        draws = np.tile(x, (SAMPLES, 1))
-        spread = np.linspace(0, 1, SAMPLES)[:, None] * self.random.normal(size=(SAMPLES, rank))
+        draws = np.tile(x, (count, 1))
+        spread = np.linspace(0, 1, count)[:, None] * self.random.normal(size=(count, rank))
         draws[:, order - 1] += spread @ np.tril(factor[:, :rank]).T
-        choices = _rounded(draws, subproblem.remaining)
-        return choices[((choices @ subproblem.matrix) * choices).sum(axis=1).argsort()]
+        return draws
+
+    def _seed(self) -> int:
+        return int(self.random.integers(2**31))
 
     def _completed(self, subproblem: Subproblem, chosen: Array) -> Array:
         x = np.zeros((*chosen.shape[:-1], self.problem.size), dtype=bool)
@@ -107,8 +114,7 @@ class PrimalHeuristic:
         tenure = tenure_for(len(weights), count is not None)
         found: list[tuple[Array, float]] = []
         for start in takewhile(lambda _: not (found and self.stop()), starts):
-            seed = int(self.random.integers(2**31))
-            found.append(tabu_search(weights, start, count is not None, steps, tenure, seed))
+            found.append(tabu_search(weights, start, count is not None, steps, tenure, self._seed()))
         best = min(found, key=lambda pair: pair[1])[0]
         return (
             best

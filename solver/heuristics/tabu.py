@@ -12,7 +12,7 @@ MOST_WORK = 3 * 10**8  # entries that one search may read, which takes some tent
 
 
 def tenure_for(size: int, swaps: bool) -> int:
-    """A swap rests two variables, and a long rest then keeps the search far from any local optimum."""
+    """The most steps for which a moved variable is tabu. It is shorter for swaps, which move two at once."""
     return 4 + size // (64 if swaps else 16)
 
 
@@ -65,7 +65,7 @@ def _best_swap(
 def tabu_search(
     weights: Array, start: Array, swaps: bool, steps: int, tenure: int, seed: int
 ) -> tuple[Array, float]:
-    """The best x met within the steps, and its cost in floats. A moved one rests up to `tenure` steps."""
+    """The best x met within the steps, and its cost in floats. A move stays tabu up to `tenure` steps."""
     np.random.seed(seed)
     size = len(start)
     x, gains, cost = np.zeros(size, dtype=np.bool_), np.diag(weights).copy(), 0.0

@@ -2,6 +2,7 @@
 
 The QAP minimises the sum of A[i,k] B[p(i),p(k)] over permutations p. Two facilities are clones if swapping
 them leaves their matrix as it is. With two classes of clones, the cost depends only on where one class goes.
+With more, there is a variable for each class and place: the paper's equation (5).
 """
 
 from collections.abc import Iterable
@@ -12,11 +13,13 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
+from solver.model.constraints import Constraints, Range
 from solver.model.problem import Clones, Problem
+from solver.model.weights import MAX_VARIABLES
 
 
 def clone_classes(matrix: Array) -> list[tuple[int, ...]]:
-    """The classes, by their least member. Being clones is transitive, so one member speaks for a class."""
+    """The classes, by their least member. Being clones is transitive, so one comparison a class is enough."""
     left = np.arange(len(matrix))
     classes = []
     while len(left):
@@ -37,7 +40,7 @@ def from_qap(first: Array, second: Array, scale: Fraction | int = 1, **described
         raise InputError(f"a QAP needs two square matrices of one size, not {first.shape} and {second.shape}")
     if not (_holds_integers(first) and _holds_integers(second)):
         raise InputError("a QAP's matrices must hold integers; give their common factor as the scale")
-    counts = []
+    options = []
     sides: tuple[Literal["first", "second"], ...] = ("first", "second")
     for side, flows, distances in zip(sides, (first, second), (second, first), strict=True):
         classes = clone_classes(flows)
@@ -48,11 +51,43 @@ def from_qap(first: Array, second: Array, scale: Fraction | int = 1, **described
             return Problem(
                 matrix, len(marked), constant=constant * scale, scale=scale, clones=clones, **described
             )
-        counts.append(len(classes))
-    raise InputError(
-        f"this QAP has {counts[0]} classes of clones in its first matrix and {counts[1]} in its second; "
-        "only one with at most two turns into a binary quadratic problem (`evaluate` takes any QAP)"
-    )
+        options.append((len(classes), side, classes, flows, distances))
+    _, side, classes, flows, distances = min(options, key=lambda option: option[0])
+    return _assignment_problem(flows, distances, Clones(side, tuple(classes)), scale, described)
+
+
+def _assignment_problem(
+    flows: Array, distances: Array, clones: Clones, scale: Fraction | int, described: dict[str, Any]
+) -> Problem:
+    """Each place gets one class, and each class as many places as it has members."""
+    size, classes = len(flows), clones.classes
+    if size * len(classes) > MAX_VARIABLES:
+        raise InputError(
+            f"this QAP has {size} places and {len(classes)} classes of clones, which make "
+            f"{size * len(classes):,} variables; the limit is {MAX_VARIABLES:,} (`evaluate` takes any QAP)"
+        )
+    kind = np.int64 if max(_largest(flows), 1) * max(_largest(distances), 1) < 2**58 else object
+    flows, distances = flows.astype(kind), distances.astype(kind)
+    firsts, lasts = [members[0] for members in classes], [members[-1] for members in classes]
+    between = np.where(np.not_equal.outer(firsts, lasts), flows[np.ix_(firsts, lasts)], 0)
+    own = np.diag(distances.diagonal())
+    matrix = np.kron(between, distances - own) + np.kron(np.diag(flows.diagonal()[firsts]), own)
+
+    # A class goes by its least member. The label x3_5 says that facility 3 is at location 5.
+    of_class, of_place = ("facility", "location")[:: 1 if clones.matrix == "first" else -1]
+    pairs = [(first + 1, place + 1) for first in firsts for place in range(size)]
+    labels = [f"x{a}_{b}" if clones.matrix == "first" else f"x{b}_{a}" for a, b in pairs]
+    numbers = np.arange(len(matrix)).reshape(len(classes), size)
+    rows = [
+        Range(dict.fromkeys(group, 1), len(members), len(members), f"{of_class}_{members[0] + 1}")
+        for group, members in zip(numbers.tolist(), classes, strict=True)
+    ] + [
+        Range(dict.fromkeys(group, 1), 1, 1, f"{of_place}_{j}")
+        for j, group in enumerate(numbers.T.tolist(), 1)
+    ]
+    constraints = Constraints.of(len(matrix), rows)
+    described = described | {"grid": None, "labels": labels, "clones": clones}
+    return Problem(matrix, constraints=constraints, scale=scale, **described)
 
 
 def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
@@ -60,9 +95,12 @@ def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
     if problem.clones is None:
         raise InputError(f"{problem.name} did not come from a QAP, so it has no permutation")
     chosen = sorted(ones)
-    places = np.empty(problem.size, dtype=np.intp)
-    marked, rest = problem.clones.classes
-    places[[*marked, *rest]] = chosen + sorted(set(range(problem.size)) - set(chosen))
+    members = [member for group in problem.clones.classes for member in group]
+    places = np.empty(len(members), dtype=np.intp)
+    if len(problem.clones.classes) == 2:
+        places[members] = chosen + sorted(set(range(problem.size)) - set(chosen))
+    else:
+        places[members] = np.array(chosen) % len(members)
     return (places if problem.clones.matrix == "first" else np.argsort(places)).tolist()
 
 
@@ -70,7 +108,11 @@ def marked_places(problem: Problem, places: Array) -> list[int]:
     """The variables at 1 for a permutation of the QAP; all from 0. It undoes `permutation`."""
     assert problem.clones is not None
     places = places if problem.clones.matrix == "first" else np.argsort(places)
-    return sorted(places[list(problem.clones.classes[0])].tolist())
+    classes = problem.clones.classes
+    marked = classes[:1] if len(classes) == 2 else classes
+    return sorted(
+        number * len(places) + int(places[member]) for number, group in enumerate(marked) for member in group
+    )
 
 
 def _marked_first(flows: Array, classes: list[tuple[int, ...]]) -> tuple[tuple[int, ...], tuple[int, ...]]:

@@ -4,19 +4,18 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from os import PathLike
 
 from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
 from solver.model.solution import Solution
+from solver.search.books import MOST_POINTS, Books, Limits
 from solver.search.context import Context
-from solver.search.node import Decision, Node, Visit
-from solver.search.result import proved_bound
+from solver.search.node import Node, Visit
 from solver.search.slices import Slice
 
 APPLICATION_ID, VERSION = 0x74323536, 2
-FREE_TO_CHANGE = ("time_limit", "node_limit")
 
 SCHEMA = (
     "CREATE TABLE search (problem BLOB NOT NULL, options TEXT NOT NULL, totals TEXT NOT NULL)",
@@ -31,26 +30,6 @@ TO_FORMAT_2 = (
     "CREATE TABLE history (seconds REAL NOT NULL, nodes INTEGER NOT NULL, bound REAL NOT NULL, best REAL)",
     "PRAGMA user_version = 2",
 )
-HISTORY_POINTS = 300
-
-
-@dataclass
-class Totals:
-    """`closed` is the least bound of any closed leaf."""
-
-    best: Solution | None = None
-    closed: int | None = None
-    per_depth: list[int] = field(default_factory=list)
-    seconds: float = 0.0
-
-    def add(self, done: Slice) -> None:
-        if done.best and (self.best is None or done.best.cost < self.best.cost):
-            self.best = done.best
-        for visit in done.visits:
-            self.per_depth += [0] * (visit.node.depth + 1 - len(self.per_depth))
-            self.per_depth[visit.node.depth] += 1
-            if visit.decision != Decision.BRANCHED and visit.bound is not None:
-                self.closed = visit.bound if self.closed is None else min(self.closed, visit.bound)
 
 
 class Checkpoint:
@@ -59,7 +38,10 @@ class Checkpoint:
     def __init__(
         self, context: Context, file: str | PathLike[str] | None, *, proofs: bool, visits: bool
     ) -> None:
-        """`proofs` and `visits` say what will be asked for. A file keeps both, for whoever resumes it."""
+        """`proofs` and `visits` say which of the two will be read back, for a certificate or an archive.
+
+        A file always keeps both, since whoever resumes it may ask for them.
+        """
         self.problem, self.file = context.problem, file
         self.keep_proofs, self.keep_visits = proofs or file is not None, visits or file is not None
         try:
@@ -70,7 +52,7 @@ class Checkpoint:
                     self.db.execute("BEGIN EXCLUSIVE")
                     if not self.db.execute("SELECT 1 FROM sqlite_master").fetchone():
                         self._create(context)
-                    self.totals = self._resume(context)
+                    self.books = self._resume(context)
                     if visits:
                         self._require_visits()
                 on_refusal.pop_all()
@@ -80,16 +62,13 @@ class Checkpoint:
     def _create(self, context: Context) -> None:
         for statement in SCHEMA:
             self.db.execute(statement)
-        totals = json.dumps(asdict(Totals(best=context.first_solution())))
-        search = (
-            context.problem.to_bytes() if self.file else b"",
-            json.dumps(context.options.to_json()),
-            totals,
-        )
+        problem = context.problem.to_bytes() if self.file else b""
+        totals = _totals(Books(context, context.first_solution()))
+        search = (problem, json.dumps(context.options.to_json()), totals)
         self.db.execute("INSERT INTO search VALUES (?, ?, ?)", search)
         self.db.execute("INSERT INTO open VALUES ('', ?)", [json.dumps(context.root.to_json())])
 
-    def _resume(self, context: Context) -> Totals:
+    def _resume(self, context: Context) -> Books:
         marks = [
             self.db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
         ]
@@ -102,16 +81,20 @@ class Checkpoint:
             raise InputError(f"the checkpoint {self.file} belongs to another problem")
         given = context.options.to_json()
         for name, stored in json.loads(options).items():
-            if name not in FREE_TO_CHANGE and stored != given[name]:
+            if name not in Limits._fields and stored != given[name]:
                 raise InputError(
                     f"the checkpoint {self.file} was made with {name} {stored}, not {given[name]}"
                 )
         stored = json.loads(totals)
         best = stored.pop("best")
-        return Totals(best and Solution(best["cost"], tuple(best["ones"])), **stored)
+        best = best and Solution(best["cost"], tuple(best["ones"]))
+        points = [list(point) for point in self.db.execute("SELECT * FROM history ORDER BY rowid")]
+        stride = (len(points) - 1) // MOST_POINTS + 1 or 1  # release 1.2 stored a point for every slice
+        opened = min((node.bound for node in self.open_nodes()), default=None)
+        return Books(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
 
     def _require_visits(self) -> None:
-        if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < sum(self.totals.per_depth):
+        if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < self.books.nodes:
             raise InputError(
                 f"the checkpoint {self.file} was begun by version 1.0, which did not keep what an archive "
                 "needs; resume it without an archive, or start afresh"
@@ -120,10 +103,8 @@ class Checkpoint:
     def open_nodes(self) -> list[Node]:
         return [Node.from_json(json.loads(node)) for (node,) in self.db.execute("SELECT node FROM open")]
 
-    def store(self, done: Slice, seconds: float, opened: int | None) -> None:
-        """`seconds` is the search's time now, and `opened` the least bound of an open node."""
-        earlier, self.totals.seconds = self.totals.seconds, seconds
-        self.totals.add(done)
+    def store(self, done: Slice, times: list[float]) -> None:
+        """Store a slice that has been entered in the books, which gave the `times` of its visits."""
         try:
             with self.db:
                 paths = [(visit.node.path,) for visit in done.visits]
@@ -132,44 +113,29 @@ class Checkpoint:
                 self.db.executemany("INSERT OR IGNORE INTO open VALUES (?, ?)", made)
                 proofs = [(visit.node.path, visit.proof) for visit in done.visits if self.keep_proofs]
                 self.db.executemany("INSERT INTO visited VALUES (?, ?)", proofs)
-                if self.keep_visits:
-                    self._store_visits(done, earlier)
-                    self._store_point(opened)
-                self.db.execute("UPDATE search SET totals = ?", [json.dumps(asdict(self.totals))])
+                for visit, at in zip(done.visits, times, strict=True) if self.keep_visits else ():
+                    row = (json.dumps(visit.node.to_json()), json.dumps(visit_record(visit, at)))
+                    self.db.execute("INSERT INTO visits VALUES (NULL, ?, ?)", row)
+                self.db.execute("DELETE FROM history")
+                self.db.executemany("INSERT INTO history VALUES (?, ?, ?, ?)", self.books.history)
+                self.db.execute("UPDATE search SET totals = ?", [_totals(self.books)])
         except sqlite3.OperationalError as error:
             after = f"; {self.file} holds all but the last slices, and can be resumed" if self.file else ""
             raise InputError(f"the search cannot be saved: {error}{after}") from None
-
-    def _store_visits(self, done: Slice, earlier: float) -> None:
-        """Slices overlap, but a later visit never has an earlier time."""
-        now = self.totals.seconds
-        at = now - sum(visit.seconds for visit in done.visits)
-        for visit in done.visits:
-            at += visit.seconds
-            row = (visit.node.to_json(), visit_record(visit, min(max(at, earlier), now)))
-            self.db.execute("INSERT INTO visits VALUES (NULL, ?, ?)", list(map(json.dumps, row)))
-
-    def _store_point(self, opened: int | None) -> None:
-        totals, value = self.totals, self.problem.value
-        bound = float(value(proved_bound(totals.closed, opened, totals.best)))
-        best = None if totals.best is None else float(value(totals.best.cost))
-        point = (round(totals.seconds, 3), sum(totals.per_depth), bound, best)
-        self.db.execute("INSERT INTO history VALUES (?, ?, ?, ?)", point)
 
     def proofs(self) -> Iterator[tuple[str, bytes]]:
         yield from self.db.execute("SELECT path, proof FROM visited ORDER BY path")
 
     def visits(self) -> Iterator[tuple[Visit, float]]:
-        """Each with its time, in the order in which they were stored."""
+        """Each visit with its time, in the order in which they were stored."""
         for row in self.db.execute("SELECT node, visit FROM visits ORDER BY number"):
             node, record = map(json.loads, row)
             yield read_visit(record, Node.from_json(node), self.problem), record["at"]
 
-    def history(self) -> list[list[float | None]]:
-        """The first point, the last, and evenly many between."""
-        (last,) = self.db.execute("SELECT count(*) FROM history").fetchone()
-        query = "SELECT * FROM history WHERE (rowid - 1) % ? = 0 OR rowid = ? ORDER BY rowid"
-        return [list(point) for point in self.db.execute(query, (last // HISTORY_POINTS + 1, last))]
-
     def close(self) -> None:
         self.db.close()
+
+
+def _totals(books: Books) -> str:
+    totals = {name: getattr(books, name) for name in ("closed", "per_depth", "seconds")}
+    return json.dumps({"best": books.best and asdict(books.best)} | totals)

@@ -4,7 +4,6 @@ The workers are plain subprocesses on private sockets. Unlike those of `multipro
 the caller's script again, and they end by themselves when the caller does, however it dies.
 """
 
-import math
 import os
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from solver.cores import core_count
 from solver.model.solution import Solution
+from solver.search.books import Limits
 from solver.search.context import Context
 from solver.search.node import Node
 from solver.search.observer import Observer
@@ -27,21 +27,10 @@ INTERRUPT = None  # the message that ends a worker's slice early
 WORTH_STARTING = 0.7  # seconds of work done in this process before others are worth their start-up
 
 
-class _Asking(Observer):
-    def __init__(self, stop: Callable[[], bool], deadline: float) -> None:
-        self.stop, self.deadline = stop, deadline
-
-    def interrupted(self) -> bool:
-        return self.stop()
-
-    def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
-
-
-class SlicePool:
+class SlicePool(Observer):
     """Use in a `with` block: `submit` while `idle`, then take `finished()` while `busy`.
 
-    Slices in flight end early once `stop()` is true.
+    The pool keeps the search's clock. Slices in flight end early at the time limit, or once `stop()` is true.
     """
 
     def __init__(
@@ -49,12 +38,11 @@ class SlicePool:
     ) -> None:
         self.context, self.workers, self.stop = context, workers or core_count(), stop
         self._processes: dict[Connection, subprocess.Popen[bytes]] = {}
-        self._working: dict[Connection, bool] = {}  # and whether it was told to stop
+        self._working: dict[Connection, bool] = {}  # for each busy worker, whether it was told to stop
         self._done: list[Slice] = []
         self._spent = 0.0
-        self.deadline = time.monotonic() + (
-            context.options.time_limit or math.inf
-        )  # one clock for all processes
+        self.limits = Limits(context.options.node_limit, context.options.time_limit)
+        self.started = time.monotonic()  # one clock for all processes
 
     def __enter__(self) -> "SlicePool":
         import scipy.linalg  # noqa: F401  (its own BLAS must be loaded for the limit to reach it)
@@ -70,6 +58,16 @@ class SlicePool:
             process.wait()
 
     @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def seconds_left(self) -> float:
+        return self.limits.seconds_left(self.seconds)
+
+    def interrupted(self) -> bool:
+        return self.seconds_left() <= 0 or self.stop()
+
+    @property
     def busy(self) -> int:
         return len(self._working) + len(self._done)
 
@@ -81,13 +79,9 @@ class SlicePool:
         self, nodes: Sequence[Node], best: Solution | None, warm: Mapping[str, bytes], **limits: Any
     ) -> None:
         """`limits` are the keywords of `run_slice`."""
-        too_late = not self._processes and self.deadline - time.monotonic() < 3 * WORTH_STARTING
+        too_late = not self._processes and self.seconds_left() < 3 * WORTH_STARTING
         if self.workers == 1 or self._spent < WORTH_STARTING or too_late:
-            self._done.append(
-                run_slice(
-                    self.context, nodes, best, warm, observer=_Asking(self.stop, self.deadline), **limits
-                )
-            )
+            self._done.append(run_slice(self.context, nodes, best, warm, observer=self, **limits))
             self._spent += self._done[-1].seconds
             return
         if not self._processes:
@@ -100,7 +94,7 @@ class SlicePool:
         """Wait for a slice to end."""
         while not self._done:
             for connection, told in self._working.items():
-                if not told and self.stop():
+                if not told and self.interrupted():
                     connection.send(INTERRUPT)
                     self._working[connection] = True
             for ready in wait(list(self._working), timeout=0.05):
@@ -130,15 +124,15 @@ class SlicePool:
             theirs.close()
         for connection in self._processes:
             connection.send(
-                (self.context.problem, self.context.options, self.context.parameters, self.deadline)
+                (self.context.problem, self.context.options, self.context.parameters, self.started)
             )
 
 
 def _work(connection: Connection) -> None:
     try:
-        *shared, deadline = connection.recv()
+        *shared, started = connection.recv()
         with SlicePool(Context(*shared), 1, stop=connection.poll) as pool:
-            pool.deadline = deadline
+            pool.started = started
             while True:
                 if (task := connection.recv()) is not INTERRUPT:
                     nodes, best, warm, limits = task

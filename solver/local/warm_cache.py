@@ -1,4 +1,4 @@
-"""Warm starts that wait for their nodes, within a cap."""
+"""The warm starts that open nodes will use, kept under their parents' paths, up to a limit on bytes."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ CAP_BYTES = 512 * 2**20
 
 
 class WarmCache:
-    """When full, new ones are turned away: breadth first, the oldest are the ones needed next."""
+    """A full cache refuses new entries, since in breadth-first order the oldest are needed next."""
 
     def __init__(self, cap: int = CAP_BYTES) -> None:
         self.room = cap

@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import sys
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
@@ -58,10 +59,10 @@ def decimal_text(number: Fraction | int, *, grouped: bool = False) -> str:
     places = number.denominator.bit_length()
     digits, rest = divmod(abs(number.numerator) * 10**places, number.denominator)
     if rest:
-        return str(number)
+        return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
     whole, part = divmod(digits, 10**places)
-    text = f"{whole:,}" if grouped else str(whole)
-    return "-" * (number < 0) + text + f".{part:0{places}d}".rstrip("0").rstrip(".")
+    text = f"{Decimal(whole):,}" if grouped else str(Decimal(whole))  # int prints only 4,300 digits
+    return "-" * (number < 0) + text + ("." + str(Decimal(part)).zfill(places)).rstrip("0").rstrip(".")
 
 
 def simplest(number: Fraction) -> int | Fraction:
@@ -69,12 +70,14 @@ def simplest(number: Fraction) -> int | Fraction:
 
 
 def exact_keys(**values: Fraction | int | None) -> dict[str, int | float | str | None]:
-    """JSON keys for exact values: each as `plain` has it, and in full as text under its name + `_exact`."""
+    """JSON keys for exact values: each as `plain` has it, and in full as text under its name + `_exact`.
+
+    A value beyond the range of floats has only its text, since a nearer number could overstate a bound.
+    """
     keys: dict[str, int | float | str | None] = {}
     for name, value in values.items():
-        keys[name], keys[name + "_exact"] = (
-            (None, None) if value is None else (plain(value), decimal_text(value))
-        )
+        keys[name] = None if value is None or abs(Fraction(value)) > sys.float_info.max else plain(value)
+        keys[name + "_exact"] = None if value is None else decimal_text(value)
     return keys
 
 

@@ -18,6 +18,10 @@ def penalty_qubo(subproblem: Subproblem, penalty: Fraction) -> Problem:
     Without a cardinality there is nothing to penalise, and the subproblem is a QUBO as it is.
     """
     problem, free = subproblem.problem, subproblem.free
+    if not problem.constraints.are_simple:
+        raise InputError(
+            f"a penalty can only replace a cardinality, and this problem has {problem.subject_to}"
+        )
     if penalty < 0:
         raise InputError("the penalty must not be negative")
     if not len(free):
@@ -45,10 +49,8 @@ def sufficient_penalty(problem: Problem) -> Fraction:
 
 
 def exported(problem: Problem, ones: Sequence[int], zeros: Sequence[int], penalty: str | None) -> Problem:
-    """What a person asks to have written: the problem itself, or with a penalty ("auto" too) a QUBO."""
+    """What a person asks to have written: the restricted problem, or with a penalty (or "auto") a QUBO."""
     if penalty is None:
-        if ones or zeros:
-            raise InputError("fixed variables need a penalty, since a subproblem is written as a QUBO")
-        return problem
+        return problem.restricted(ones=ones, zeros=zeros)
     price = sufficient_penalty(problem) if penalty == "auto" else typed(penalty, "the penalty")
     return penalty_qubo(fixed(problem, ones, zeros), price)

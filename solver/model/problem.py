@@ -5,6 +5,7 @@ is x'Wx for the integer matrix W = `weights`, and is always minimised. The solve
 counts variables from 0; whatever a person sees is a value and counts from 1.
 """
 
+import copy
 import json
 import re
 import zlib
@@ -18,30 +19,35 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
+from solver.model import descriptions
+from solver.model.constraints import MAX_TERMS, Constraints
 from solver.model.numbers import exact
 from solver.model.origin import QAP, UNRECORDED, Origin
+from solver.model.restrictions import counted, given_constraints, restrictions
 from solver.model.terms import label_texts, terms_of
 from solver.model.weights import MAX_VARIABLES, MAX_WEIGHT_DIGITS, check_size, integers, symmetric_weights
 
 MAX_VALUE = 10**305
-_MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25  # bytes of JSON: weights, and labels
+_MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25 + 16 * MAX_TERMS  # bytes of JSON
 
 
 @dataclass(frozen=True)
 class Clones:
-    """How a QAP became this problem: which matrix has two classes of clones, and the classes.
+    """How a QAP became this problem: which matrix has the classes of clones, and the classes.
 
-    x marks where the members of `classes[0]` go.
+    With two classes, x marks where the members of `classes[0]` go. With more, variable c * n + j says that
+    a member of class c goes to place j.
     """
 
     matrix: Literal["first", "second"]
-    classes: tuple[tuple[int, ...], tuple[int, ...]]
+    classes: tuple[tuple[int, ...], ...]
 
 
 class Problem:
     """Minimise or maximise scale * (x'Mx + linear'x) + constant over binary x; see docs/python.md.
 
-    With a `cardinality`, exactly that many variables are 1. The matrix need not be symmetric. Entries may
+    With a `cardinality`, exactly that many variables are 1. `constraints` are linear, and the keywords after
+    them are those of `restricted`. The matrix need not be symmetric. Entries may
     be integers, fractions, decimals or floats; a float stands for the decimal that it prints as.
     With `spins` the objective is given in s = 2x - 1, and solutions are shown so; `weights` are still in x.
     `labels` are the owner's names of the variables, or None. `grid` (rows, columns) only says how to draw
@@ -60,6 +66,11 @@ class Problem:
         name: str = "problem",
         labels: Sequence[Hashable] | None = None,
         spins: bool = False,
+        constraints: Any = None,
+        at_most: int | None = None,
+        at_least: int | None = None,
+        ones: Any = None,
+        zeros: Any = None,
         grid: tuple[int, int] | None = None,
         clones: Clones | None = None,
         origin: Origin | None = None,
@@ -82,7 +93,15 @@ class Problem:
         self.constant = exact(constant, "the constant") + factor * (shift + terms.constant)
         self.size = len(weights)
         self._check_range()
-        self.cardinality = _checked_cardinality(cardinality, terms.cardinality, self.size)
+        known = self.labels or range(1, self.size + 1)
+        self.constraints = given_constraints(() if constraints is None else constraints, known, self.spins)
+        if terms.constraints is not None:
+            self.constraints = terms.constraints + self.constraints
+        stated = None if terms.constraints is None else terms.constraints.cardinality
+        count = _checked_cardinality(cardinality, stated, self.size)
+        if count not in (None, self.cardinality):
+            self.constraints += Constraints.of(self.size, [counted(self.size, count, count, "cardinality")])
+        self.constraints += restrictions(self.size, at_most, at_least, ones, zeros)
         if grid is not None and grid[0] * grid[1] != self.size:
             raise InputError(f"a grid of {grid[0]} x {grid[1]} does not hold {self.size} variables")
         self.name, self.grid, self.clones, self.notes = name, grid, clones, (*notes, *terms.notes)
@@ -95,16 +114,44 @@ class Problem:
             raise InputError("the objective can exceed 1e305 in size; scale the data down")
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name!r}: {self.sense}, {self.size} variables, cardinality {self.cardinality}>"
+        simple = self.constraints.are_simple
+        rows = f"cardinality {self.cardinality}" if simple else descriptions.summary(self.constraints)
+        return f"<Problem {self.name!r}: {self.sense}, {self.size} variables, {rows}>"
+
+    @property
+    def cardinality(self) -> int | None:
+        """The number of ones, if a constraint fixes it. There may be other constraints too."""
+        return self.constraints.cardinality
+
+    def restricted(
+        self, at_most: Any = None, at_least: Any = None, ones: Any = None, zeros: Any = None
+    ) -> "Problem":
+        """The problem with limits on its number of ones, and with variables, counted from 1, fixed."""
+        if not len(more := restrictions(self.size, at_most, at_least, ones, zeros)):
+            return self
+        problem = copy.copy(self)
+        problem.constraints = self.constraints + more
+        return problem
+
+    def faults(self, ones: Iterable[int]) -> list[str]:
+        """Each constraint that these variables at 1 break, in words."""
+        return [
+            descriptions.title(self.constraints, row, self.names) for row in self.constraints.broken(ones)
+        ]
+
+    @property
+    def subject_to(self) -> str:
+        """The constraints in a few words."""
+        words = descriptions.summary(self.constraints) or "no constraint"
+        return words.replace(" at 1", " at +1") if self.spins else words
 
     @property
     def reading(self) -> str:
         """One line on how the input was understood."""
         kind = "spin" if self.spins else "variable"
-        constraint = f"exactly {self.cardinality} at {'+1' if self.spins else 1}"
         return (
             f"Read as {self.origin.title}: {self.size:,} {kind}{'s' * (self.size > 1)}, {self.sense}imise, "
-            f"{'no constraint' if self.cardinality is None else constraint}; {self.origin.pairs}."
+            f"{self.subject_to}; {self.origin.pairs}."
         )
 
     @cached_property
@@ -154,6 +201,11 @@ class Problem:
         pairs = sum(int(row[row < 0].sum()) for row in above)
         return self.round_up(2 * pairs + sum(min(int(own), 0) for own in self.weights.diagonal()))
 
+    @cached_property
+    def impossible_cost(self) -> int:
+        """A cost above the sum of the positive weights. A bound this high proves infeasibility."""
+        return self.round_up(sum(int(row[row > 0].sum()) for row in self.weights) + 1)
+
     def cost(self, ones: Iterable[int]) -> int:
         """x'Wx with the given variables, counted from 0, at 1."""
         chosen = np.fromiter(ones, dtype=np.intp)
@@ -174,15 +226,16 @@ class Problem:
         return -(-cost // self.step) * self.step
 
     def same_as(self, other: "Problem") -> bool:
-        """Whether the two have the same objective and constraint, whatever they are called."""
-        facts = [(p.sense, p.unit, p.constant, p.cardinality) for p in (self, other)]
-        return facts[0] == facts[1] and np.array_equal(self.weights, other.weights)
+        """Whether the two have the same objective and constraints, whatever they are called."""
+        facts = [(p.sense, p.unit, p.constant) for p in (self, other)]
+        same_objective = facts[0] == facts[1] and np.array_equal(self.weights, other.weights)
+        return same_objective and self.constraints.same_as(other.constraints)
 
     def to_bytes(self) -> bytes:
         """The stored form: zlib-compressed JSON with the upper triangle of the weights.
 
-        Version 2 adds `labels`, `spins` and `origin`. A problem that needs none of them is written as
-        version 1, so that an instance of the catalogue keeps the digest under which its jobs are stored.
+        Version 2 adds `labels`, `spins` and `origin`, and version 3 `constraints`. It is written in the
+        lowest version that holds it, so that it keeps the digest under which its jobs are stored.
         """
         fields: dict[str, Any] = {
             "version": 1,
@@ -201,6 +254,8 @@ class Problem:
             whole = self.labels is None or all(type(label) is int for label in self.labels)
             labels = self.labels if whole else self.names
             fields |= {"version": 2, "labels": labels, "spins": self.spins, "origin": asdict(self.origin)}
+        if not self.constraints.are_simple:
+            fields |= {"version": 3, "constraints": self.constraints.to_json(), "origin": asdict(self.origin)}
         text = json.dumps(fields, separators=(",", ":")).encode()
         if self.weights.dtype != object or len(text) < 2**20:
             return zlib.compress(text)
@@ -218,7 +273,7 @@ class Problem:
 
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> "Problem":
-        if fields["version"] not in (1, 2):
+        if fields["version"] not in (1, 2, 3):
             raise InputError("the problem was stored by a newer release of tai256c")
         size, clones, origin = fields["size"], fields["clones"], fields.get("origin")
         check_size(size)
@@ -234,8 +289,11 @@ class Problem:
             scale=Fraction(fields["unit"]),
             name=str(fields["name"]),
             labels=fields.get("labels"),
+            constraints=Constraints.from_json(size, fields["constraints"])
+            if fields["version"] == 3
+            else None,
             grid=fields["grid"] and tuple(fields["grid"]),
-            clones=clones and Clones(clones["matrix"], tuple(map(tuple, clones["classes"]))),  # type: ignore[arg-type]
+            clones=clones and Clones(clones["matrix"], tuple(map(tuple, clones["classes"]))),
             origin=Origin(**origin) if origin else None if clones else UNRECORDED,
             notes=[str(note) for note in fields["notes"]],
         )
@@ -244,7 +302,7 @@ class Problem:
         return problem
 
     def _check_description(self) -> None:
-        """Stored problems also come from other people's archives."""
+        """Check the labels and the origin, since a stored problem may come from somebody else's archive."""
         texts = all(type(part) is str and len(part) < 500 for part in asdict(self.origin).values())
         if not texts or not {*map(type, self.labels or ())} <= {int, str}:
             raise TypeError

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Array
-from solver.errors import InputError
+from solver.model.constraints import Constraints
 from solver.model.problem import Problem
+from solver.model.restrictions import fixed_variables
 
 
 class Subproblem:
@@ -21,12 +22,23 @@ class Subproblem:
         self.free = np.setdiff1d(np.arange(problem.size), np.concatenate([self.ones, self.zeros]))
         self.remaining = None if problem.cardinality is None else problem.cardinality - len(self.ones)
 
+    @cached_property
+    def constraints(self) -> Constraints:
+        """The problem's rows, under their own numbers, over the free variables."""
+        return self.problem.constraints.restricted(self.ones, self.free)
+
+    @cached_property
+    def inequalities(self) -> tuple[Constraints, Array]:
+        return self.constraints.as_inequalities()
+
     @property
     def infeasible(self) -> bool:
-        return self.remaining is not None and not 0 <= self.remaining <= len(self.free)
+        """Whether one row cannot hold, whatever the free variables are."""
+        return bool((self.inequalities[0].slacks < 0).any())
 
     @property
     def solution_count(self) -> int:
+        """How many choices meet the cardinality. Other constraints may leave fewer solutions."""
         if self.remaining is None:
             return 2 ** len(self.free)
         return 0 if self.infeasible else math.comb(len(self.free), self.remaining)
@@ -68,18 +80,7 @@ class Subproblem:
         spins[0, 0] = self.matrix.sum() / 4 + self.constant
         return spins
 
-    @cached_property
-    def spin_normal(self) -> Array | None:
-        """h, such that h'(1, s) = 0 states the cardinality; None without one."""
-        if self.remaining is None:
-            return None
-        return np.concatenate([[len(self.free) - 2.0 * self.remaining], np.ones(len(self.free))])
-
 
 def fixed(problem: Problem, ones: Sequence[int] = (), zeros: Sequence[int] = ()) -> Subproblem:
     """The subproblem for variables that a person named, so counted from 1."""
-    if outside := [variable for variable in (*ones, *zeros) if not 1 <= variable <= problem.size]:
-        raise InputError(f"there is no variable {outside[0]}; they run from 1 to {problem.size}")
-    if both := set(ones) & set(zeros):
-        raise InputError(f"variable {min(both)} cannot be fixed to both 1 and 0")
-    return Subproblem(problem, (one - 1 for one in ones), (zero - 1 for zero in zeros))
+    return Subproblem(problem, *fixed_variables(problem.size, ones, zeros))

@@ -1,9 +1,9 @@
 """The terms of an objective, taken from what Python's users hold and lined up by label.
 
-pandas and dimod are recognised by their attributes, so neither is imported.
+The libraries are recognised by their objects' attributes, so none is imported.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -12,16 +12,27 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.numbers import exact
+from solver.model.constraints import Constraints
+from solver.model.numbers import exact, simplest
 from solver.model.origin import MATRIX, ONCE, Origin
+from solver.model.stated import ONE, Constraint, Model, Term, Variable, binary_form
 from solver.model.weights import check_size, square
 
 Labels = tuple[Hashable, ...]
 
+_DIMOD = Origin("dimod", "a dimod model", ONCE)
+_AS_LP = "write it as an LP file{}, and give that to load"
+_ADVICE = {  # by the package of an object's type
+    "qiskit_optimization": _AS_LP.format(", with to_docplex_mp(model).export_as_lp(path)"),
+    "docplex": _AS_LP.format(", with export_as_lp(path)"),
+    **dict.fromkeys(("gurobipy", "pyomo", "pulp", "pyscipopt", "highspy"), _AS_LP.format("")),
+    **dict.fromkeys(("pyqubo", "cpp_pyqubo"), "compile it, and give the result's to_qubo() or to_bqm()"),
+}
+
 
 @dataclass(frozen=True)
 class Terms:
-    """v'Mv + linear'v + constant, where v holds bits or spins."""
+    """v'Mv + linear'v + constant, where v holds bits or spins. The `constraints` are on bits."""
 
     matrix: Array
     linear: Any = None
@@ -29,22 +40,25 @@ class Terms:
     origin: Origin = MATRIX
     constant: Fraction = Fraction(0)
     spins: bool = False
-    cardinality: int | None = None
+    constraints: Constraints | None = None
     notes: list[str] = field(default_factory=list)
 
 
 def terms_of(given: Any, linear: Any, labels: Sequence[Hashable] | None) -> Terms:
-    if hasattr(given, "objective") and hasattr(given, "constraints"):
+    if hasattr(given, "objective") and hasattr(given, "vartype"):
         terms = _of_constrained_model(given)
     elif hasattr(given, "quadratic") and hasattr(given, "vartype"):
-        terms = _of_model(given, given.variables, given.vartype)
+        terms = _of_model(given)
     elif hasattr(given, "columns") and hasattr(given, "iloc"):
         terms = _of_frame(given)
     elif hasattr(given, "is_directed"):
-        raise InputError('a graph may mean several problems; use load(graph, format="maxcut") or "kcluster"')
+        raise InputError('a graph may mean several problems; say which, as in load(graph, format="maxcut")')
     elif isinstance(given, Mapping):
         terms = _of_pairs(given, linear)
+    elif isinstance(given, tuple) and given and isinstance(given[0], Mapping):
+        terms = _of_qubo_and_offset(given, linear)
     else:
+        _refuse_other_types(given)
         terms = Terms(square(given))
     if labels is not None:
         if terms.labels is not None:
@@ -90,15 +104,41 @@ def _plain(labels: Iterable[Hashable]) -> Labels:
     return tuple(label.item() if isinstance(label, np.integer | np.str_) else label for label in labels)
 
 
-def _of_pairs(pairs: Mapping[Any, Any], linear: Any) -> Terms:
-    if odd := [key for key in pairs if not (isinstance(key, tuple) and len(key) == 2)]:
-        raise InputError(f"each key of the dict must be a pair of labels, not {odd[0]!r:.60}")
+def _refuse_other_types(given: Any) -> None:
+    advice = _ADVICE.get(type(given).__module__.partition(".")[0])
+    if advice or not any(hasattr(given, name) for name in ("shape", "__array__", "__getitem__", "real")):
+        advice = advice or "give a matrix, a dict of pairs, a DataFrame or a dimod model"
+        raise InputError(f"an object of the type {type(given).__name__} is not read; {advice}")
+
+
+def _of_pairs(given: Mapping[Any, Any], linear: Any) -> Terms:
+    """As qubovert writes keys, (a,) is a linear term and () the constant. Its types tell spins from bits."""
+    if odd := [key for key in given if not (isinstance(key, tuple) and len(key) <= 2)]:
+        raise InputError(f"each key of the dict must be a pair of labels, or one or none, not {odd[0]!r:.60}")
     named = list(linear.keys()) if hasattr(linear, "keys") else []
-    labels = in_order([*(label for pair in pairs for label in pair), *named])
+    labels = in_order([*(label for key in given for label in key), *named])
     if linear is not None and not hasattr(linear, "keys") and labels != tuple(range(len(labels))):
         raise InputError("beside a dict of pairs, give the linear term as a dict too, by label")
-    origin = Origin("dict", "a dict of pairs", "each key counts once, so (a, b) and (b, a) add up")
-    return Terms(pair_matrix(labels, pairs.items()), labels=labels, origin=origin)
+    singles = {key[0]: value for key, value in given.items() if len(key) == 1}
+    return Terms(
+        pair_matrix(labels, (item for item in given.items() if len(item[0]) == 2)),
+        [singles.get(label, 0) for label in labels] if singles else None,
+        labels,
+        Origin("dict", "a dict of pairs", "each key counts once, so (a, b) and (b, a) add up"),
+        exact(given.get((), 0), "the constant"),
+        spins=any(kind.__name__ in ("PUSOMatrix", "QUSOMatrix") for kind in type(given).__mro__),
+    )
+
+
+def _of_qubo_and_offset(given: tuple[Any, ...], linear: Any) -> Terms:
+    """What `to_qubo` gives in PyQUBO and dimod."""
+    if len(given) != 2 or isinstance(given[1], Mapping):
+        raise InputError(
+            "a tuple must be (qubo, offset); for the (h, J, offset) of an Ising model, "
+            "write Problem(J, linear=h, constant=offset, spins=True)"
+        )
+    terms = _of_pairs(given[0], linear)
+    return replace(terms, constant=terms.constant + exact(given[1], "the offset"))
 
 
 def _of_frame(frame: Any) -> Terms:
@@ -151,33 +191,67 @@ def _with_linear(terms: Terms, linear: Any) -> Terms:
     return replace(terms, linear=[by_place.get(place, 0) for place in counting])
 
 
-def _of_model(model: Any, variables: Iterable[Hashable], vartype: Any) -> Terms:
-    """`vartype` is that of all variables, or a function that gives each one's."""
-    labels = _plain(variables)
+def _of_model(model: Any) -> Terms:
+    """A dimod model without constraints. Its `vartype` is one for all variables, or a function."""
+    labels, vartype = _plain(model.variables), model.vartype
     kinds = {(vartype(label) if callable(vartype) else vartype).name: label for label in labels}
     for kind in kinds.keys() - {"BINARY", "SPIN"}:
         raise InputError(f"the variable {kinds[kind]!r:.60} is {kind.lower()}; all must be binary or spins")
-    if len(kinds) > 1:
-        raise InputError("the model mixes bits and spins; change it to one kind")
     matrix, linear = pair_matrix(labels, model.quadratic.items()), dict(model.linear)
     slopes = [linear.get(label, 0) for label in labels]
-    origin = Origin("dimod", "a dimod model", ONCE)
-    return Terms(matrix, slopes, labels, origin, exact(model.offset, "the offset"), "SPIN" in kinds)
+    return Terms(matrix, slopes, labels, _DIMOD, exact(model.offset, "the offset"), _are_spins(kinds.keys()))
 
 
-def _of_constrained_model(model: Any) -> Terms:
-    terms = _of_model(model.objective, model.variables, model.vartype)
-    size, counts = len(terms.matrix), set()
-    for name, constraint in model.constraints.items():
-        side, count = constraint.lhs, None
-        slopes = {exact(slope) for slope in side.linear.values()}
-        even = len(side.linear) == size and len(slopes) == 1 and 0 not in slopes and not side.quadratic
-        if even and constraint.sense.value == "==" and not side.is_soft():
-            count = (exact(constraint.rhs) - exact(side.offset)) / slopes.pop()
-            counts.add(count := (count + size) / 2 if terms.spins else count)
-        if count is None or count.denominator != 1 or len(counts) > 1:
-            raise InputError(
-                f"constraint {name!r:.60} is not supported; the only one that is says that a fixed number "
-                "of all the variables are 1"
+def _are_spins(kinds: Collection[str]) -> bool:
+    if "SPIN" in kinds and len(kinds) > 1:
+        raise InputError("the model mixes spins with other variables; change it to one kind")
+    return "SPIN" in kinds
+
+
+def _of_constrained_model(given: Any) -> Terms:
+    """With spins the objective stays as it is, and the constraints are rewritten in bits."""
+    kinds = {label: given.vartype(label).name for label in given.variables}
+    spins, places = _are_spins(set(kinds.values())), {label: place for place, label in enumerate(kinds)}
+    model = Model(objective=_dimod_terms(given.objective, places), rows_fix=False)
+    for label, name in zip(kinds, _plain(kinds), strict=True):
+        if kinds[label] in ("BINARY", "SPIN"):
+            model.variables.append(Variable(name, "binary"))
+        else:
+            low, high = (exact(end(label), "a bound") for end in (given.lower_bound, given.upper_bound))
+            model.variables.append(
+                Variable(name, "integer" if kinds[label] == "INTEGER" else "continuous", low, high)
             )
-    return replace(terms, cardinality=int(counts.pop()) if counts else None)
+    for name, stated in given.constraints.items():
+        terms, sense = _dimod_terms(stated.lhs, places), stated.sense.value
+        side = simplest(exact(stated.rhs, f"the right side of constraint {name!r:.60}"))
+        limits = None if sense == "<=" else side, None if sense == ">=" else side
+        model.constraints.append(row := Constraint(str(name), _in_bits(terms) if spins else terms, *limits))
+        if stated.lhs.is_soft():
+            raise row.refusal("is soft; make it hard, or add its penalty to the objective")
+    form = binary_form(model)
+    matrix, linear = (
+        part if form.scale == 1 else part.astype(object) * form.scale for part in (form.matrix, form.linear)
+    )
+    constant = form.constant * form.scale
+    return Terms(matrix, linear, tuple(form.labels), _DIMOD, constant, spins, form.constraints, form.notes)
+
+
+def _dimod_terms(expression: Any, places: Mapping[Hashable, int]) -> list[Term]:
+    terms = [(ONE, ONE, expression.offset)]
+    terms += [(places[label], ONE, value) for label, value in expression.iter_linear()]
+    terms += [(places[one], places[other], value) for one, other, value in expression.iter_quadratic()]
+    return [(i, j, simplest(exact(value, "a coefficient"))) for i, j, value in terms]
+
+
+def _in_bits(terms: list[Term]) -> list[Term]:
+    """Put 2x - 1 for each spin."""
+
+    def factors(index: int) -> list[tuple[int, int]]:
+        return [(ONE, 1)] if index == ONE else [(index, 2), (ONE, -1)]
+
+    return [
+        (i, j, value * a * b)
+        for one, other, value in terms
+        for i, a in factors(one)
+        for j, b in factors(other)
+    ]

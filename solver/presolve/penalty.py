@@ -1,7 +1,7 @@
 """Find a penalty in a matrix: a large unit M and a matrix P of whole numbers, with A = M P + a small rest.
 
 Sums of squared constraints, conflicts and lexicographic objectives all look like this. Once P's least value
-is proved, M can come down to what the rest could gain by missing it.
+is proved, M can be lowered to the most that the rest could gain from breaking a constraint.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from solver.arrays import Array
 from solver.proof.verifier.lowering import in_units
 
 SAMPLE = 100  # entries of each kind on which a unit is tried first
-NEAR = 64  # a multiple of the unit is missed by at most this share of it
+NEAR = 64  # an entry may differ from a multiple of the unit by the unit over this
 WORTHWHILE = 16  # the least factor by which the unit must come down
 
 

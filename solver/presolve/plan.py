@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Array
-from solver.bounds.projection import on_face
+from solver.bounds.face import on_face
 from solver.heuristics.primal import PrimalHeuristic
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
@@ -23,7 +23,7 @@ Prover = Callable[[Array, int | None], tuple[int, dict[str, Any]] | None]
 
 
 def is_uneven(problem: Problem) -> bool:
-    """Whether some of the weights could drown others, here or at any node."""
+    """Whether some weights are so much larger than others that floats would lose the small ones."""
     weights = problem.float_weights
     pairs = weights - np.diag(weights.diagonal())
     # In spins the linear terms are the rows' sums, so a max-cut has none however large its diagonal.
@@ -34,7 +34,7 @@ def is_uneven(problem: Problem) -> bool:
     if problem.cardinality is None:
         common = penalises_count(weights) or len(loose_rows(weights, sizes.max() / UNEVEN, 100))
     else:
-        face = on_face(weights, np.full(problem.size, problem.size**-0.5))
+        face = on_face(weights, np.full((1, problem.size), problem.size**-0.5))
         common = np.linalg.norm(weights) > UNEVEN * np.linalg.norm(face)
     return bool(
         common
@@ -57,7 +57,7 @@ def lower(subproblem: Subproblem, count: int | None, prove: Prover, heuristic: P
 
 
 def collapsed(lowered: Lowered) -> Lowered:
-    """Tightened to the utmost, which leaves nothing of a tree, say. Its ties make it unfit for ADMM."""
+    """A copy tightened with no margin. That solves a tree outright, but makes too many optima for ADMM."""
     tighten(lowered := lowered.copy())
     return lowered
 
@@ -74,7 +74,7 @@ def _reduce_penalty(lowered: Lowered, prove: Prover) -> bool:
 
 
 def _tightened_freely(lowered: Lowered) -> Lowered:
-    """The margin is on the scale of what would be left without one."""
+    """Tighten a problem with no cardinality, with a margin in proportion to the weights that remain."""
     left = int(abs(collapsed(lowered).twice).max())
     if 8 * left < abs(lowered.twice).max():
         tighten(lowered, max(left // 16, 1))
@@ -82,8 +82,11 @@ def _tightened_freely(lowered: Lowered) -> Lowered:
 
 
 def _tightened_at_count(lowered: Lowered, heuristic: PrimalHeuristic) -> Lowered:
-    """A variable that leaves has to be replaced, at a price that is not known. So margins are tried, from the
-    small entries' size up, until the best solution that can be found gains nothing from the tightening."""
+    """Tighten a problem with a cardinality, by the least margin that seems to keep its optimum.
+
+    Setting a variable to 0 forces another to 1, at an unknown cost, so the margin that is needed is unknown.
+    Margins are tried from the small entries' size up, until the best solution found keeps its cost.
+    """
     sizes = np.abs(2 * lowered.matrix)
     margin = 4 * len(sizes) ** 0.5 * np.quantile(sizes[sizes > 0], 0.1) if sizes.any() else np.inf
     while len(loose_rows(lowered.matrix, margin, 16)):

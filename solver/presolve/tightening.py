@@ -1,7 +1,8 @@
 """Coefficient tightening: shrink a weight that is larger than is needed to forbid what it penalises.
 
-If setting y_i to 0 can lose at most L, a pair's weight above L already makes it pay, whenever that pair is
-against y_i. So the weight can come down to L, and the least cost stays. The same holds for setting y_i to 1.
+Suppose that setting y_i to 0 raises the other terms by at most L. A pair's weight above L then makes y_i = 0
+better whenever that pair is active, and so does a weight of L. So the weight can come down to L, and the
+least cost stays the same. Likewise for setting y_i to 1.
 """
 
 from collections import deque

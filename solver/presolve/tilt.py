@@ -6,7 +6,7 @@ from solver.arrays import Array
 from solver.proof.lowered import Lowered
 
 PASSES = 3  # of the median polish
-PENALTY_RATIO = 3  # from here on, one count at a time was quicker than all at once
+PENALTY_RATIO = 3  # from here on, bounding each count apart is quicker than all at once
 
 
 def centre(lowered: Lowered) -> None:
@@ -36,6 +36,6 @@ def _without_diagonal(matrix: Array) -> Array:
 
 
 def _medians(rows: Array) -> Array:
-    """Each row's middle entry, exactly. Floats choose it, and the next pass mends a near miss."""
+    """Each row's middle entry, exactly. Floats choose it, and the next pass corrects their error."""
     middle = (rows.shape[1] - 1) // 2
     return rows[np.arange(len(rows)), np.argpartition(rows.astype(float), middle, axis=1)[:, middle]]

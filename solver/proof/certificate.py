@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
+from solver.model.constraints import Row
 from solver.model.problem import Problem
 from solver.model.solution import Solution
 from solver.proof.node_proof import line, member, unpack_node_proof
 from solver.proof.verifier.claim import FORMAT, VERSION
-from solver.symmetry.group import Group
+
+if TYPE_CHECKING:
+    from solver.symmetry.group import Group
 
 
 class Searched(Protocol):
@@ -17,7 +20,12 @@ class Searched(Protocol):
     problem: Problem
 
     @property
-    def whole_group(self) -> Group: ...
+    def whole_group(self) -> "Group": ...
+
+
+def as_certified(problem: Problem) -> tuple[int | None, list[Row]]:
+    """The cardinality and the constraints as a certificate states them: it has one or the other."""
+    return (problem.cardinality, []) if problem.constraints.are_simple else (None, problem.constraints.rows)
 
 
 def certificate_chunks(
@@ -29,20 +37,23 @@ def certificate_chunks(
     is left out. That is how open nodes are covered: each inherits its bound from such a node.
     """
     problem = context.problem
+    cardinality, constraints = as_certified(problem)
     header = {
         "format": FORMAT,
         "version": VERSION,
         "name": problem.name,
         "size": problem.size,
-        "cardinality": problem.cardinality,
+        "cardinality": cardinality,
         "sense": problem.sense,
         "unit": str(problem.unit),
         "constant": str(problem.constant),
         "bound": bound,
         "solution": None if best is None else [variable + 1 for variable in best.ones],
         "solution_cost": None if best is None else best.cost,
-    }
+    } | ({"constraints": len(constraints)} if constraints else {})
     yield member(line(header) + b"".join(line({"row": row}) for row in problem.weights.tolist()))
+    if constraints:
+        yield member(b"".join(map(_constraint_line, constraints)))
     if problem.trivial_bound >= bound:
         yield member(line({"node": "", "close": "direct"}))
         return
@@ -51,7 +62,7 @@ def certificate_chunks(
     for path, node_proof in records:
         if leaf is not None and path.startswith(leaf):
             continue
-        outline, multipliers = unpack_node_proof(node_proof)
+        outline, multipliers = unpack_node_proof(node_proof, problem.size)
         proves, excluded = outline.pop("proves", None), outline.pop("excluded", [])
         if proves is not None and proves >= bound:
             leaf, outline = (
@@ -61,6 +72,11 @@ def certificate_chunks(
         else:
             multipliers = b""
         yield member(numbering.apply(outline) + line({"node": path} | outline)) + multipliers
+
+
+def _constraint_line(row: Row) -> bytes:
+    terms = {"variables": [variable + 1 for variable in row.variables], "coefficients": row.coefficients}
+    return line(terms | {"relation": "=" if row.is_equality else "<=", "side": row.side})
 
 
 class _Numbering:

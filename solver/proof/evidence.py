@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Array
-from solver.bounds.relaxation import Multipliers
+from solver.bounds.face import Face
+from solver.bounds.implied import Inequalities
+from solver.bounds.relaxation import Multipliers, Products
 from solver.model.subproblem import Subproblem
+from solver.proof.certificate import as_certified
 from solver.proof.lowered import Lowered
 from solver.proof.verifier.dual import ROOM
 from solver.proof.verifier.leaf import Leaf
@@ -18,20 +21,22 @@ from solver.proof.verifier.leaf import Leaf
 
 @dataclass(frozen=True)
 class Certified:
-    """A bound on a node's costs that has passed the exact check, and the evidence that it passed on.
+    """A bound on a node's costs that has passed the exact check, and its evidence.
 
     For a case, `bound` holds at its own count alone, and `by_count` has one for each number of ones.
     """
 
     bound: int
     evidence: dict[str, Any]
-    excluded: Sequence[int] = ()  # the rows of the excluded sets that it leans on, one for each literal
+    excluded: Sequence[int] = ()  # the rows of the excluded sets that it uses, one for each literal
     by_count: Sequence[int] = ()
 
     @property
     def inequalities(self) -> int:
         cases = self.evidence.get("cases", [self.evidence])
-        return sum(len(case.get("cuts", ())) for case in cases) + len(self.excluded)
+        return sum(len(case.get(key, ())) for case in cases for key in ("cuts", "conflicts", "forms")) + len(
+            self.excluded
+        )
 
 
 def certify(subproblem: Subproblem, multipliers: Multipliers, excluded: Array | None = None) -> Certified:
@@ -50,10 +55,20 @@ def certify(subproblem: Subproblem, multipliers: Multipliers, excluded: Array | 
     diagonal[0] -= float(subproblem.constant)
     heights = weights @ np.abs(coefficients).sum(axis=1) ** 2 + literal_weights @ [8 * len(s) for s in sets]
     heights += tie_weights.sum() * size**2
+    if multipliers.conflicts:
+        heights += 9 * multipliers.conflicts[1].sum()
+    if multipliers.products:
+        forms, products = multipliers.products[0].rows, multipliers.products[1]
+        heights += (
+            8
+            * products.weights
+            @ (forms.sums(np.abs(forms.coefficients)) + np.abs(forms.sides))[products.sources]
+        )
     total = np.abs(subproblem.matrix).sum() + 4 * (np.abs(diagonal).max() + heights)
     if not math.isfinite(total):
         raise ArithmeticError("the multipliers are not finite")
-    shift = math.floor(math.log2(ROOM / 4 / max(total, 1)))
+    # The verifier multiplies the equalities by vectors of its own, which can be far larger than M's entries.
+    shift = math.floor(math.log2(ROOM / 4 / max(total, 1) / max(len(multipliers.equalities), 1)))
     scale = 2.0 ** (shift + 2)
     # Trailing zeros compress away, and digits this far below the costs' step change no rounded bound.
     quantum = 10 ** int(math.log10(max(1, min(problem.step * scale, ROOM / 2**20) / size**2)))
@@ -73,9 +88,34 @@ def certify(subproblem: Subproblem, multipliers: Multipliers, excluded: Array | 
     if len(patterns):
         evidence["ties"] = _listed(numbers, np.broadcast_to(np.arange(size), patterns.shape), patterns)
         evidence["tie_multipliers"] = whole(tie_weights)
+    if multipliers.equalities:
+        evidence["equalities"] = [number + 1 for number in multipliers.equalities]
+    if multipliers.conflicts and len(multipliers.conflicts[1]):
+        conflicts, weights = multipliers.conflicts
+        evidence["conflicts"] = np.column_stack(
+            [conflicts.numbers + 1, numbers[conflicts.pairs + 1]]
+        ).tolist()
+        evidence["conflict_multipliers"] = whole(weights, quantum)
+    if multipliers.products and len(products.weights):
+        evidence["forms"] = _forms(numbers, *multipliers.products, whole(products.weights))
     # Another machine's floats propose a slightly different factor, so claim less than this one proved.
     doubt = Fraction(8 * size**2 + 2**12 * size) / Fraction(scale)
     return _checked(subproblem, evidence, sets, rows.tolist(), doubt)
+
+
+def certify_empty(subproblem: Subproblem, face: Face) -> Certified:
+    """Evidence that a node whose face is empty has no solution.
+
+    On that face |s|^2 >= size + excess, while every solution has |s|^2 = size. A large multiple of the
+    difference lifts the bound past every cost.
+    """
+    excess, matrix = min(-face.squared_radius, 1), subproblem.spin_matrix
+    weight = 2 * (subproblem.problem.impossible_cost + len(matrix) * np.linalg.norm(matrix)) / excess
+    diagonal = np.r_[face.size + excess, -np.ones(face.size)] * weight
+    no_cuts = np.zeros((0, 1), dtype=int)
+    return certify(
+        subproblem, Multipliers(no_cuts, no_cuts, np.zeros(0), diagonal, equalities=face.numbers.tolist())
+    )
 
 
 def certify_directly(lowered: Lowered) -> Certified:
@@ -97,14 +137,42 @@ def _checked(
 ) -> Certified:
     problem = subproblem.problem
     fixed = subproblem.ones.tolist(), subproblem.zeros.tolist()
-    leaf = Leaf(problem.weights, problem.cardinality, *fixed, exact_product)
+    cardinality, constraints = as_certified(problem)
+    leaf = Leaf(problem.weights, cardinality, *fixed, constraints, exact_product)
     if isinstance(subproblem, Lowered) and subproblem.steps:
         evidence["steps"] = subproblem.steps
     if not isinstance(subproblem, Lowered) or (count := subproblem.count) is None:
-        return Certified(problem.round_up(leaf.bound(sets, evidence, doubt)), evidence, rows)
+        return Certified(
+            min(problem.round_up(leaf.bound(sets, evidence, doubt)), problem.impossible_cost), evidence, rows
+        )
     evidence["count"] = count
     by_count = list(map(problem.round_up, leaf.bound_by_count(sets, evidence, doubt)))
     return Certified(by_count[count], evidence, rows, by_count)
+
+
+def _forms(
+    numbers: Array, inequalities: Inequalities, products: Products, multipliers: list[int]
+) -> list[dict[str, Any]]:
+    """Each inequality that has products, with their literals. `numbers` has each position's variable."""
+    forms: dict[int, dict[str, Any]] = {}
+    literals = (numbers[np.abs(products.literals)] * np.sign(products.literals)).tolist()
+    names = numbers[1:].tolist()
+    for source, literal, multiplier in zip(products.sources.tolist(), literals, multipliers, strict=True):
+        if source not in forms:
+            row, divisor = inequalities.rows.row(source), int(inequalities.divisors[source])
+            forms[source] = {
+                "constraint": int(inequalities.numbers[source]) + 1,
+                "p": 1 if divisor > 0 else -1,
+                "q": abs(divisor),
+                "variables": [names[variable] for variable in row.variables],
+                "coefficients": list(row.coefficients),
+                "side": row.side,
+                "literals": [],
+                "multipliers": [],
+            }
+        forms[source]["literals"].append(literal)
+        forms[source]["multipliers"].append(multiplier)
+    return list(forms.values())
 
 
 def _listed(numbers: Array, positions: Array, coefficients: Array) -> list[list[int]]:

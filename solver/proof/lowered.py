@@ -1,4 +1,4 @@
-"""A subproblem whose matrix has been through exact steps, which its evidence has to repeat."""
+"""A subproblem after presolve. It records the exact steps taken, for the verifier to repeat."""
 
 from fractions import Fraction
 from typing import Any

@@ -12,7 +12,8 @@ import struct
 import zlib
 from typing import Any
 
-from solver.proof.verifier.claim import LONGEST_LINE
+from solver.proof.verifier.claim import MOST_VARIABLES
+from solver.proof.verifier.reading import longest_line
 
 VERSION = 1
 _PREFIX = struct.Struct("<BI")
@@ -31,11 +32,11 @@ def pack_node_proof(outline: dict[str, Any], evidence: dict[str, Any] | None = N
     return _PREFIX.pack(VERSION, len(packed)) + packed + (b"" if evidence is None else member(line(evidence)))
 
 
-def unpack_node_proof(stored: bytes) -> tuple[dict[str, Any], bytes]:
+def unpack_node_proof(stored: bytes, size: int = MOST_VARIABLES) -> tuple[dict[str, Any], bytes]:
+    """The outline and the multipliers' gzip member. The problem's `size` limits the outline's length."""
     version, length = _PREFIX.unpack_from(stored)
     if version != VERSION:
         raise ValueError(f"a stored proof has version {version}, and this program reads {VERSION}")
     end = _PREFIX.size + length
-    return json.loads(zlib.decompressobj().decompress(stored[_PREFIX.size : end], LONGEST_LINE)), bytes(
-        stored[end:]
-    )
+    outline = zlib.decompressobj().decompress(stored[_PREFIX.size : end], longest_line(size))
+    return json.loads(outline), bytes(stored[end:])

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -15,10 +15,14 @@ from threadpoolctl import threadpool_limits
 
 from solver.cores import core_count
 from solver.errors import InputError
+from solver.instances.qap import from_qap
 from solver.model.numbers import exact_keys, simplest
 from solver.model.problem import Problem
-from solver.proof.verifier.claim import Claim, Refused, read_claim, records, require
+from solver.proof.certificate import as_certified
+from solver.proof.differences import difference
+from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
+from solver.proof.verifier.reading import Refused, records
 from solver.proof.verifier.tree import Walk
 
 Instance = Problem | str | os.PathLike[str]
@@ -29,8 +33,11 @@ PROCESSES_FROM = 100  # variables; below this a leaf is checked sooner than it i
 class Verdict:
     """If `valid`, no solution is better than `bound`, and one has `best_value`. Otherwise see `reason`.
 
+    If it is `infeasible` too, there is no solution at all, and so no bound. `constraints` counts those of a
+    problem that has more than a cardinality.
     `instance` is the name that the certificate gives itself, and `matrix_sha256` identifies its matrix.
     `instance_check` says how it was held against the reader's own instance, if one was given.
+    `formal` marks a verdict of `verify --formal`.
     """
 
     valid: bool
@@ -46,6 +53,9 @@ class Verdict:
     instance_check: str | None = None
     nodes: int = 0
     leaves: int = 0
+    constraints: int = 0
+    infeasible: bool = False
+    formal: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | exact_keys(bound=self.bound, best_value=self.best_value)
@@ -71,7 +81,7 @@ def verify_on(
 ) -> Verdict:
     """Processes scale better than threads, but import the caller's script, so only our command uses them."""
     facts: dict[str, Any] = {}
-    hold_against = None if instance is None else _comparison(instance)
+    hold_against = None if instance is None else comparison(instance)
     with ExitStack() as stack:
         if isinstance(certificate, str | os.PathLike):
             try:
@@ -81,7 +91,7 @@ def verify_on(
         try:
             stream = records(certificate)
             claim = read_claim(stream)
-            facts = _facts(claim)
+            facts = facts_of(claim)
             facts["instance_check"] = hold_against and hold_against(claim)
             stack.enter_context(threadpool_limits(1))
             executor = _executor(processes and len(claim.weights) >= PROCESSES_FROM, workers or core_count())
@@ -93,7 +103,8 @@ def verify_on(
     cost = None if claim.solution is None else claim.cost(claim.variables(claim.solution, "the solution"))
     return Verdict(
         True,
-        bound=simplest(claim.value(claim.bound)),
+        bound=None if claim.infeasible else simplest(claim.value(claim.bound)),
+        infeasible=claim.infeasible,
         best_value=None if cost is None else simplest(claim.value(cost)),
         optimal=cost == claim.bound,
         nodes=walk.nodes,
@@ -108,7 +119,7 @@ def _executor(processes: bool, workers: int) -> Executor:
     return ThreadPoolExecutor(workers)
 
 
-def _facts(claim: Claim) -> dict[str, Any]:
+def facts_of(claim: Claim) -> dict[str, Any]:
     weights = claim.weights
     data = str(weights.tolist()).encode() if weights.dtype == object else weights.astype("<i8").tobytes()
     return {
@@ -116,17 +127,23 @@ def _facts(claim: Claim) -> dict[str, Any]:
         "sense": claim.sense,
         "variables": len(weights),
         "cardinality": claim.cardinality,
+        "constraints": len(claim.constraints),
         "matrix_sha256": hashlib.sha256(data).hexdigest(),
     }
 
 
-def _comparison(instance: Instance) -> Callable[[Claim], str]:
+def comparison(instance: Instance) -> Callable[[Claim], str]:
     """A plain QAPLIB file is read and converted by the verifier itself, and anything else by `load`."""
     if not isinstance(instance, Problem):
         if qap := plain_qap(instance):
 
             def as_qap(claim: Claim) -> str:
-                require_same_qap(claim, *qap)
+                try:
+                    require_same_qap(claim, *qap)
+                except Refused as refusal:
+                    with suppress(InputError):
+                        raise Refused(f"{refusal}: {difference(claim, from_qap(*qap))}") from None
+                    raise
                 return "the verifier read the QAPLIB file itself, and checked the step from QAP to BQOP"
 
             return as_qap
@@ -137,8 +154,11 @@ def _comparison(instance: Instance) -> Callable[[Claim], str]:
 
     def as_problem(claim: Claim) -> str:
         matrix = problem.weights.astype(object) * (problem.sign * simplest(problem.unit))
-        same = same_problem(claim, problem.sense, problem.cardinality, matrix, problem.constant)
-        require(same, f"the certificate is about another problem than {problem.name}")
+        cardinality, constraints = as_certified(problem)
+        same = same_problem(claim, problem.sense, cardinality, matrix, problem.constant, constraints)
+        if not same:
+            why = difference(claim, problem)
+            raise Refused(f"the certificate is about another problem than {problem.name}: {why}")
         return "it is the same problem as the given instance, as tai256c's own readers see that"
 
     return as_problem

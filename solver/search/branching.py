@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
 from solver.search.engine_run import Bounding
 
 TIE = 1e-12  # scores this close, relatively, differ by rounding alone; the least variable then wins
-DROWNING = 100
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,13 @@ def choose_variable(context: Context, subproblem: Subproblem, bounding: Bounding
     x, products = bounding.moments
     scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
     magnitudes = bounding.magnitudes
-    if magnitudes is not None and magnitudes.max() > DROWNING * np.quantile(magnitudes, 0.25):
-        scores = (scores * x**2 + 1e-3) * magnitudes  # the relaxation has seen the largest weights alone
+    if magnitudes is not None and magnitudes.max() > context.parameters.dominance * np.quantile(
+        magnitudes, 0.25
+    ):
+        scores = (scores * x**2 + 1e-3) * magnitudes  # in floats, the largest weights hide the rest
+    elif not context.problem.constraints.are_simple:
+        # A variable in many rows, or a heavy one, forces most. One that is all but decided splits unevenly.
+        scores *= (_loads(subproblem.constraints) + 0.01) * np.minimum(x, 1 - x).clip(1e-3)
     elif context.whole_group.order > 1 or bounding.strains is None:
         scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
     else:
@@ -56,7 +61,14 @@ def choose_variable(context: Context, subproblem: Subproblem, bounding: Bounding
     return int(subproblem.free[_ranked(scores)[0]])
 
 
+def _loads(rows: Constraints) -> Array:
+    """For each variable, the sum of its coefficients' sizes, each relative to the largest in its row."""
+    sizes, largest = np.abs(rows.coefficients).astype(float), rows.largest.astype(float)
+    return np.bincount(rows.variables, sizes / largest[rows.owners], rows.size)
+
+
 def _ranked(scores: Array) -> Array:
+    """The places by descending score. Scores within `TIE` count as equal, and keep their order."""
     order = np.argsort(-scores, kind="stable")
     gaps = -np.diff(scores[order], prepend=scores[order[0]]) > TIE * np.abs(scores).max()
     return order[np.lexsort((order, np.cumsum(gaps)))]

@@ -2,12 +2,14 @@
 
 from functools import cached_property
 
+from solver.arrays import Array
 from solver.bounds.parameters import DEFAULTS, Parameters
 from solver.errors import InputError
 from solver.model.numbers import exact
-from solver.model.problem import MAX_WEIGHT_DIGITS, Problem
+from solver.model.problem import Problem
 from solver.model.solution import Solution
 from solver.model.subproblem import Subproblem, fixed
+from solver.model.weights import MAX_WEIGHT_DIGITS
 from solver.search.node import Node
 from solver.search.options import Options
 from solver.symmetry.group import Group, is_flip_symmetric, symmetry_group
@@ -20,6 +22,13 @@ class Context:
 
     def __init__(self, problem: Problem, options: Options, parameters: Parameters = DEFAULTS) -> None:
         self.problem, self.options, self.parameters = problem, options, parameters
+        rows = problem.constraints
+        if options.engine == "newton" and (~rows.is_equality & (rows.lengths > 1)).any():
+            raise InputError(
+                "Newton-bracketing, which the method paper uses, takes only equalities, and this problem has "
+                "inequalities; use the method cuts",
+                "method" if options.method == "paper" else "engine",
+            )
         self.target = None
         if options.target is not None:
             reaching = problem.cost_reaching(options.target)
@@ -42,7 +51,15 @@ class Context:
         """Whether nodes go through `solver.presolve`."""
         from solver.presolve.plan import is_uneven
 
-        return self.options.cuts and is_uneven(self.problem)
+        return self.options.cuts and self.problem.constraints.are_simple and is_uneven(self.problem)
+
+    @cached_property
+    def elimination_order(self) -> Array | None:
+        """An order in which nodes can be solved by dynamic programming, if the problem has one."""
+        from solver.search.elimination import elimination_order
+
+        is_large_qubo = self.problem.size >= self.parameters.sparse_from and not len(self.problem.constraints)
+        return elimination_order(self.problem) if self.options.enumeration and is_large_qubo else None
 
     def group(self, subproblem: Subproblem) -> Group:
         return symmetry_group(self.problem, subproblem.ones, subproblem.zeros, self.whole_group)
@@ -54,6 +71,8 @@ class Context:
             ones = tuple(fixed(problem, self.options.start).ones.tolist())
             if problem.cardinality not in (None, len(ones)):
                 raise InputError(f"the start must have {problem.cardinality} variables at 1, not {len(ones)}")
+            if faults := problem.faults(ones):
+                raise InputError(f"the start breaks {faults[0]}", "start")
             return Solution(problem.cost(ones), ones)
         if not self.options.start_from_best_known:
             return None

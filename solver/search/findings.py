@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.model.problem import Problem
+from solver.model.propagation import Propagated
 from solver.model.subproblem import Subproblem
 from solver.proof.node_proof import pack_node_proof
 from solver.search.engine_run import Bounding
@@ -29,20 +31,37 @@ class Findings:
     def close(self, how: str, bound: int | None) -> None:
         self.outline["close"], self.bound = how, bound
 
-    def close_by_enumeration(self, least: int) -> None:
+    def close_by_enumeration(self, least: int | None) -> None:
+        self._drop_bounding()
+        self.close("enumeration", least)
+
+    def close_by_elimination(self, least: int, order: Array) -> None:
+        self._drop_bounding()
+        self.close("elimination", least)
+        self.outline["order"] = (order + 1).tolist()
+
+    def _drop_bounding(self) -> None:
         self.outline = {key: self.outline[key] for key in self.outline.keys() & {"forced"}}
         self.evidence = None
-        self.close("enumeration", least)
 
     def close_as_image(self, witness: Witness) -> None:
         self.close("flip" if witness.flipped else "image", None)
         self.outline |= _record(witness)
 
+    def add_propagation(self, done: Propagated) -> None:
+        self.subproblem = done.subproblem
+        for number, ones, zeros in done.steps:
+            step = {"constraint": number + 1, "ones": [i + 1 for i in ones], "zeros": [i + 1 for i in zeros]}
+            self.outline.setdefault("forced", []).append(step)
+        if done.broken is not None:
+            self.close("constraint", None)
+            self.outline["constraint"] = done.broken + 1
+
     def force_zeros(self, witnesses: dict[int, Witness]) -> None:
-        if witnesses:
-            self.forced, self.outline["forced"] = tuple(sorted(witnesses)), _zero_records(witnesses)
-            problem = self.subproblem.problem
-            self.subproblem = Subproblem(problem, self.node.ones, self.node.zeros + self.forced)
+        self.forced = tuple(sorted([*self.forced, *witnesses]))
+        self.outline.setdefault("forced", []).extend(_zero_records(witnesses))
+        before = self.subproblem
+        self.subproblem = Subproblem(before.problem, before.ones, [*before.zeros, *witnesses])
 
     def add_bounding(self, bounding: Bounding, excluded: Excluded) -> None:
         """A bound that is no better than the inherited one is left out of the proof."""

@@ -16,14 +16,23 @@ class Incumbent:
     def refutes_target(self) -> bool:
         return self.context.refuted_by(self.best)
 
-    def closes(self, bound: int | None) -> bool:
-        cutoff = self.cutoff
-        return cutoff is not None and bound is not None and bound >= cutoff
+    @property
+    def needed(self) -> int | None:
+        """The bound that closes a node: the cutoff, or one that shows that the node has no solution."""
+        problem, cutoff = self.context.problem, self.cutoff
+        if problem.constraints.are_simple:
+            return cutoff
+        return problem.impossible_cost if cutoff is None else min(cutoff, problem.impossible_cost)
 
-    def offer(self, ones: tuple[int, ...]) -> int:
-        """Price a solution exactly, keep it if it is the best, and return its cost."""
+    def closes(self, bound: int | None) -> bool:
+        return (needed := self.needed) is not None and bound is not None and bound >= needed
+
+    def offer(self, ones: tuple[int, ...] | None) -> int | None:
+        """Price a solution exactly, keep it if it is the best, and return its cost. None is no solution."""
+        if ones is None:
+            return None
         problem = self.context.problem
-        if problem.cardinality not in (None, len(ones)) or len(set(ones)) < len(ones):
+        if len(set(ones)) < len(ones) or problem.constraints.broken(ones):
             raise AssertionError("a heuristic returned a solution that is not feasible")
         cost = problem.cost(ones)
         if self.best is None or cost < self.best.cost:

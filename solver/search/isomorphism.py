@@ -1,9 +1,9 @@
-"""Isomorphism pruning: what a node need not search, because an image of it is searched elsewhere.
+"""Isomorphism pruning: skip the solutions of a node that are symmetric to ones searched elsewhere.
 
-Each time a node's path takes the zero branch, the one branch beside it accounts for every solution that
-contains that branch's ones, and so by symmetry for every solution that contains an image of them (see
-docs/proof.md). These twins depend on the path alone and always lie to the left of it. So workers share
-nothing, the order of visits does not matter, and two nodes can never excuse each other.
+Wherever a node's path goes right, the left child beside it is a *twin*. A twin's subtree covers every
+solution that contains its ones, and so by symmetry every solution that contains an image of them (see
+docs/proof.md). A node's twins depend on its path alone, and lie to the left of it. So workers need to share
+nothing, the order of visits does not matter, and two nodes can never be pruned because of each other.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from solver.search.node import ONE, ZERO, Node
 
 @dataclass(frozen=True)
 class Witness:
-    """`permutation` carries the ones of the node at path `twin` to where they are needed."""
+    """An image of a twin's ones: the twin's path, and the symmetry that maps them."""
 
     twin: str
     permutation: Array
@@ -35,7 +35,7 @@ class Covered:
 
 
 def twins(node: Node) -> Iterator[tuple[str, list[int]]]:
-    """The path and the ones of each one branch that the node's path passed by."""
+    """The path and the ones of each left child that the node's path passed by."""
     ones: list[int] = []
     for depth, (step, variable) in enumerate(zip(node.path, node.variables, strict=True)):
         if step == ZERO:

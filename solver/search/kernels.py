@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from solver.bounds.admm import Admm
-from solver.bounds.enumeration import best_solution
-from solver.bounds.newton import NewtonBracketing
+from solver.bounds.admm.engine import Admm
+from solver.bounds.cycles.engine import CycleProgramme
+from solver.bounds.newton.engine import NewtonBracketing
 from solver.heuristics.primal import PrimalHeuristic
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
+from solver.search.enumeration import best_solution
 from solver.search.options import PRESETS, Options
 from solver.search.slices import run_slice
 
@@ -19,13 +20,18 @@ def warm_up() -> None:
     for method in PRESETS:
         context = Context(problem, Options.of(method, enumeration=False))
         run_slice(context, [context.root], node_limit=3, descend=True)
+    rows = [(dict.fromkeys(range(1, 7), 1), "=", 1), ({i: i for i in range(1, 25)}, "<=", 90)]
+    context = Context(Problem(problem.weights, constraints=rows), Options.of(enumeration=False))
+    run_slice(context, [context.root], node_limit=3, descend=True)
     # Double precision, which finishes the hardest nodes, has kernels of its own.
     small = Subproblem(Problem(problem.weights[:6, :6], 3))
     for subproblem in (small, Subproblem(Problem(problem.weights, 2))):
         best_solution(subproblem)
     PrimalHeuristic(problem, 0, 0).within(small)
-    PrimalHeuristic(Problem(np.eye(40, k=1, dtype=int)), 0, 0).from_scratch()
-    list(NewtonBracketing(small, penalty=1.0).brackets(0))
+    path = Problem(np.eye(40, k=1, dtype=int))
+    PrimalHeuristic(path, 0, 0).from_scratch()
+    next(CycleProgramme(Subproblem(path)).brackets(np.inf))
+    next(NewtonBracketing(small, penalty=1.0).brackets(0))
     engine = Admm(small)
     engine.sharpen()
     next(engine.brackets(0))

@@ -49,9 +49,9 @@ class Node:
 class Decision(StrEnum):
     BRANCHED = "branched"
     PRUNED = "pruned"  # its proved bound reaches the cutoff
-    SOLVED = "solved"  # no choice is left, and its one solution was priced
+    SOLVED = "solved"  # all its solutions were priced
     INFEASIBLE = "infeasible"
-    ISOMORPHIC = "isomorphic"  # a symmetry maps it into what its twin covers
+    ISOMORPHIC = "isomorphic"  # its solutions are symmetric to ones that a twin covers
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,10 @@ class Visit:
     cuts: int = 0
     seconds: float = 0.0
     failure: str = ""
+
+    def subproblem(self, problem: Problem) -> Subproblem:
+        """The node with its forced zeros. What the constraints fix is not stored; see `propagate`."""
+        return Subproblem(problem, self.node.ones, self.node.zeros + self.forced)
 
     @property
     def children(self) -> tuple[Node, ...]:

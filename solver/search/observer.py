@@ -3,7 +3,7 @@
 import math
 
 from solver.bounds.relaxation import Bracket
-from solver.search.node import Node
+from solver.search.node import Node, Visit
 
 
 class Observer:
@@ -11,6 +11,9 @@ class Observer:
 
     def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
         """The engine has its `step`-th bracket, counted from 1, for a node that is still being bounded."""
+
+    def visited(self, visit: Visit) -> None:
+        """A node has been decided. The slice that holds the visit has not been stored yet."""
 
     def interrupted(self) -> bool:
         """True ends the slice. The node in hand is branched on the bound that it has so far."""

@@ -1,116 +1,113 @@
-"""What a search is asked to do. A method is a preset of options that can each be set alone."""
+"""The options of a search, each declared once. A method is a preset of options that can also be set alone."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from solver.errors import InputError
-from solver.model.numbers import typed
+from solver.model.numbers import decimal_text, exact, typed
+from solver.search.declaration import (
+    checked,
+    declared,
+    is_given,
+    option,
+    positive,
+    share,
+    switch,
+    variable_set,
+    whole_number,
+)
 
-PRESETS: dict[str, dict[str, Any]] = {
-    "cuts": {
-        "engine": "admm",
-        "cuts": True,
-        "branching": "covariance",
-        "order": "best",
-        "symmetry": True,
-        "isomorphism": True,
-        "heuristic": True,
-        "enumeration": True,
-    },
-    "paper": {
-        "engine": "newton",
-        "cuts": False,
-        "branching": "average",
-        "order": "breadth",
-        "symmetry": True,
-        "isomorphism": False,
-        "heuristic": True,  # beside a fixed target it cannot change the tree, only refute the target
-        "enumeration": False,
-    },
-}
+METHODS = {"cuts": "cuts: the fastest", "paper": "paper: as published"}
+GROUPS = JOB, BOUNDS, TREE, SOLUTIONS = "The job", "Bounds", "The tree", "Solutions"
 
-CHOICES = {
-    "method": tuple(PRESETS),
-    "engine": ("admm", "newton"),
-    "branching": ("covariance", "average"),
-    "order": ("depth", "breadth", "best"),
-}
-SWITCHES = ("cuts", "symmetry", "isomorphism", "heuristic", "enumeration", "start_from_best_known")
+
+def preset(label: str, meaning: str, takes: Any, group: str, cuts: Any, paper: Any, **more: Any) -> Any:
+    """An option that the method decides unless it is given."""
+    return option(label, meaning, takes, group, presets={"cuts": cuts, "paper": paper}, **more)
 
 
 @dataclass(frozen=True)
 class Options:
-    """Build with `Options.of`. `target` and `penalty` (the paper's lambda) are in the problem's values.
+    """Build with `Options.of`. `target` and `penalty` are in the problem's values, and `start` counts from 1.
 
-    `start` has the variables at 1 of a solution to begin from, counted from 1. An option that a stored
-    search lacks takes its default here, which is how that search ran.
+    A search that was stored before an option existed is read with that option's `default`. So a new option
+    needs one, and it must describe how searches ran until then.
     """
 
-    method: str
-    engine: str
-    cuts: bool
-    branching: str
-    order: str
-    symmetry: bool
-    isomorphism: bool
-    heuristic: bool
-    penalty: float | None = None
-    target: Fraction | None = None
-    start_from_best_known: bool = False
-    time_limit: float | None = None
-    node_limit: int | None = None
-    seed: int = 0
-    enumeration: bool = False
-    gap: float | None = None
-    start: tuple[int, ...] | None = None
+    # fmt: off
+    method: str = option("Method", "A preset of the other options.", METHODS, unset="cuts")
+    engine: str = preset(
+        "Engine", "What works out each node’s bound.",
+        {"admm": "ADMM", "newton": "Newton-bracketing"}, BOUNDS, cuts="admm", paper="newton")
+    cuts: bool = preset(
+        "Integrality cuts", "Stronger bounds, so fewer and slower nodes. Needs ADMM.",
+        switch, BOUNDS, cuts=True, paper=False)
+    branching: str = preset(
+        "Branching", "Choose the orbit by the relaxation, or by the paper’s rule.",
+        {"covariance": "covariance", "average": "average objective"},
+        TREE, cuts="covariance", paper="average")
+    order: str = preset(
+        "Order", "Which open node is next. Best bound first lifts the bound soonest.",
+        {"depth": "depth first", "breadth": "breadth first", "best": "best bound first"},
+        TREE, cuts="best", paper="breadth", estimate_flag=False)
+    symmetry: bool = preset(
+        "Symmetry", "Branch on a whole orbit of variables at once.", switch, TREE, cuts=True, paper=True)
+    isomorphism: bool = preset(
+        "Isomorphism pruning", "Close a node that is an image of another. Needs symmetry.",
+        switch, TREE, cuts=True, paper=False)
+    # The paper has none, but with a fixed target a heuristic cannot change the tree: only refute the target.
+    heuristic: bool = preset(
+        "Heuristic", "Look for good solutions by tabu search and rounding.",
+        switch, SOLUTIONS, cuts=True, paper=True)
+    penalty: float | None = option(
+        "Penalty", "A finite λ in place of the cardinality.",
+        positive, BOUNDS, default=None, unset="infinite", metavar="LAMBDA")
+    target: Fraction | None = option(  # noqa: RUF009 (it makes a field)
+        "Target", "The bound to prove, in place of the optimum.",
+        typed, default=None, unset="the optimum", metavar="VALUE")
+    start_from_best_known: bool = option(
+        "Start from best known", "Begin with QAPLIB’s solution of tai256c or tai64c.",
+        switch, SOLUTIONS, default=False, estimate_flag=False)
+    time_limit: float | None = option(
+        "Time limit", "In seconds. The bound so far stays proved.", positive, JOB, default=None,
+        metavar="SECONDS", shown=lambda seconds: decimal_text(exact(seconds), grouped=True) + " s")
+    node_limit: int | None = option(
+        "Node limit", "Stop after visiting this many.", whole_number, JOB, default=None, estimate_flag=False)
+    seed: int = option(
+        "Seed", "Fixes every random choice.", partial(whole_number, least=0), SOLUTIONS, default=0, shown=str)
+    enumeration: bool = preset(
+        "Enumeration", "Close a node by trying all its solutions, or by dynamic programming if it is sparse.",
+        switch, BOUNDS, cuts=True, paper=False, default=False)
+    gap: float | None = option(
+        "Allowed gap", "Stop this near the optimum, as in 1% or 0.01.", share, JOB, default=None,
+        metavar="RELATIVE", shown=lambda gap: decimal_text(100 * exact(gap)) + "%", estimate_flag=False)
+    start: tuple[int, ...] | None = option(
+        "Start from a solution", "The variables at 1, or zeros and ones, or a solution file’s text.",
+        variable_set, SOLUTIONS, default=None, estimate_flag=False,
+        shown=lambda ones: f"given, with {len(ones):,} at 1")
+    # fmt: on
 
     @classmethod
     def of(cls, /, method: str | None = None, **given: Any) -> "Options":
         """The method's preset with the given changes, checked. None and "" mean "not given"."""
-        method = method or "cuts"
-        given = {name: value for name, value in given.items() if value is not None and not _blank(value)}
-        if unknown := sorted(given.keys() - {field.name for field in fields(cls)}):
+        if unknown := sorted(name for name in given.keys() - OPTIONS.keys() if is_given(given[name])):
             raise InputError(f"there is no option {unknown[0]!r}")
-        for name, value in {"method": method, **given}.items():
-            if name in CHOICES and value not in CHOICES[name]:
-                raise InputError(f"the {name} must be {' or '.join(CHOICES[name])}, not {value!r}")
-            if name in SWITCHES and not isinstance(value, bool):
-                raise InputError(f"the option {name} must be true or false, not {value!r}")
-        chosen = PRESETS[method] | given
-        if "target" in given:
-            chosen["target"] = typed(given["target"], "the target")
-        if chosen["engine"] == "newton":
-            if given.get("cuts"):
-                raise InputError(
-                    "cuts need the admm engine; Newton-bracketing bounds the plain DNN relaxation"
-                )
-            chosen["cuts"] = False
-        if not chosen["cuts"] and "enumeration" not in given:
-            chosen["enumeration"] = False
-        if "gap" in given:
-            chosen["gap"] = _gap(given["gap"])
-            if "target" in given:
-                raise InputError("the gap must be left out beside a target, which already says where to stop")
-        if "start" in given:
-            chosen["start"] = _start(given["start"])
-            if given.get("start_from_best_known"):
-                raise InputError("the start must be either your solution or the best known one, not both")
-        if not chosen["symmetry"]:
-            if given.get("isomorphism"):
-                raise InputError("isomorphism pruning needs symmetry to be on")
-            chosen["isomorphism"] = False
-        for name in ("penalty", "time_limit"):
-            if name in given:
-                chosen[name] = _positive(given[name], "the " + name.replace("_", " "))
-        for name, least in (("node_limit", 1), ("seed", 0)):
-            if name in given:
-                chosen[name] = whole_number(given[name], "the " + name.replace("_", " "), least)
-        return cls(method=method, **chosen)
+        given = checked(OPTIONS, {"method": method or "cuts"} | given)
+        return cls(**_reconciled(PRESETS[given["method"]] | given, given))
+
+    def departures(self) -> dict[str, Any]:
+        """The fewest options that must be given beside the method to arrive at these."""
+        changed: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if value != getattr(Options.of(self.method, **changed), name):
+                changed[name] = value
+        return changed
 
     @property
     def upper_is_estimate(self) -> bool:
-        """Newton-bracketing's b_p bounds the relaxation from above; ADMM can only guess at that end."""
+        """Whether a bracket's second end is only an estimate. Newton-bracketing's b_p is a true bound."""
         return self.engine == "admm"
 
     def to_json(self) -> dict[str, Any]:
@@ -124,36 +121,28 @@ class Options:
         return cls(**stored | {"target": target, "start": start})
 
 
-def whole_number(given: Any, what: str, least: int) -> int:
-    number = typed(given, what)
-    if number.denominator != 1 or not least <= number < 2**63:
-        raise InputError(f"{what} must be a whole number from {least} to 2^63 - 1, not {given}")
-    return int(number)
+OPTIONS = declared(Options)
+PRESETS = {
+    method: {name: one.presets[method] for name, one in OPTIONS.items() if one.presets} for method in METHODS
+}
 
 
-def _positive(given: Any, what: str) -> float:
-    number = typed(given, what)
-    if number <= 0:
-        raise InputError(f"{what} must be positive, not {given}")
-    return float(number)
-
-
-def _blank(value: Any) -> bool:
-    return isinstance(value, str) and not value
-
-
-def _gap(given: Any) -> float:
-    percent = isinstance(given, str) and given.strip().endswith("%")
-    gap = typed(given.strip()[:-1], "the gap") / 100 if percent else typed(given, "the gap")
-    if not 0 <= float(gap) < 1:
-        raise InputError(f"the gap must be at least 0 and below 1, as in 0.01 or 1%, not {given}")
-    return float(gap)
-
-
-def _start(given: Any) -> tuple[int, ...]:
-    if not isinstance(given, list | tuple):
-        raise InputError("the start must be a list of the variables at 1")
-    ones = tuple(sorted(whole_number(variable, "each variable of the start", 1) for variable in given))
-    if len(set(ones)) < len(ones):
-        raise InputError("the start must not repeat a variable")
-    return ones
+def _reconciled(chosen: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Apply the rules between options. A preset gives way to another option, but a given value is refused."""
+    if chosen["engine"] == "newton":
+        if given.get("cuts"):
+            raise InputError(
+                "cuts need the admm engine; Newton-bracketing bounds the plain DNN relaxation", "cuts"
+            )
+        chosen["cuts"] = False
+    if not chosen["cuts"] and "enumeration" not in given:
+        chosen["enumeration"] = False
+    if "gap" in given and "target" in given:
+        raise InputError("the gap must be left out beside a target, which already says where to stop", "gap")
+    if "start" in given and given.get("start_from_best_known"):
+        raise InputError("the start must be either your solution or the best known one, not both", "start")
+    if not chosen["symmetry"]:
+        if given.get("isomorphism"):
+            raise InputError("isomorphism pruning needs symmetry to be on", "isomorphism")
+        chosen["isomorphism"] = False
+    return chosen

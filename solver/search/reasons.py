@@ -1,7 +1,10 @@
 """Say in one sentence why a node was closed or branched."""
 
+from solver.model import descriptions
 from solver.model.numbers import decimal_text
-from solver.model.subproblem import Subproblem
+from solver.model.problem import Problem
+from solver.model.propagation import propagate
+from solver.proof.verifier.enumeration import MOST_SOLUTIONS
 from solver.search.context import Context
 from solver.search.node import Decision, Visit
 
@@ -17,9 +20,15 @@ def reason(context: Context, visit: Visit) -> str:
     if visit.decision == Decision.ISOMORPHIC:
         return "Isomorphic: a symmetry maps all its solutions to ones that its twin accounts for."
     if visit.bound is None:
-        return f"Infeasible: its fixed variables leave no way to have exactly {problem.cardinality} at 1."
+        return f"Infeasible: {_why_infeasible(problem, visit)}."
+    if visit.bound >= problem.impossible_cost and not problem.constraints.are_simple:
+        return "Pruned: its bound is beyond every value, which proves that it has no solution."
     if visit.decision == Decision.SOLVED:
-        count = Subproblem(problem, visit.node.ones, visit.node.zeros + visit.forced).solution_count
+        subproblem = propagate(visit.subproblem(problem)).subproblem
+        if len(subproblem.free) and not problem.constraints.are_simple:
+            return f"Solved: the best of its solutions, all tried, has the value {shown(visit.bound)}."
+        if (count := subproblem.solution_count) > MOST_SOLUTIONS:
+            return f"Solved: by dynamic programming, its best solution has the value {shown(visit.bound)}."
         if count > 1:
             return (
                 f"Solved: the best of its {count:,} solutions, all tried, has the value {shown(visit.bound)}."
@@ -56,3 +65,11 @@ def reason(context: Context, visit: Visit) -> str:
     else:
         why = f"its proved bound {shown(visit.bound)} stayed short of {goal}"
     return f"Branched on {on}: {why}."
+
+
+def _why_infeasible(problem: Problem, visit: Visit) -> str:
+    if problem.constraints.are_simple:
+        return f"its fixed variables leave no way to have exactly {problem.cardinality} at 1"
+    if (broken := propagate(visit.subproblem(problem)).broken) is None:
+        return "no choice of its free variables meets all the constraints"
+    return f"its fixed variables break {descriptions.title(problem.constraints, broken, problem.names)}"

@@ -12,15 +12,18 @@ from solver.model.terms import label_texts
 from solver.search.context import Context
 
 
-def proved_bound(closed: int | None, opened: int | None, best: Solution | None) -> int:
+def proved_bound(context: Context, closed: int | None, opened: int | None, best: Solution | None) -> int:
     """The proved cost bound, from the least bound of any closed leaf and of any open node."""
-    return min(cost for cost in (closed, opened, best.cost if best else None) if cost is not None)
+    costs = (closed, opened, best.cost if best else None)
+    return min((cost for cost in costs if cost is not None), default=context.problem.impossible_cost)
 
 
 def conclusion(context: Context, bound: int, best: Solution | None) -> str | None:
-    """The status if the question is answered, even with nodes still open; None while it is not."""
+    """The final status, or None while the search must go on. Nodes may still be open when it is final."""
     if context.refuted_by(best):
         return "target_refuted"
+    if best is None and bound >= context.problem.impossible_cost:
+        return "infeasible"
     if context.target is not None:
         return "target_proved" if bound >= context.target else None
     if best is None or (cutoff := context.cutoff(best)) is None or bound < cutoff:
@@ -32,14 +35,15 @@ def conclusion(context: Context, bound: int, best: Solution | None) -> str | Non
 class Result:
     """`bound` and `best_value` are exact: integers or fractions. `solution` counts from 1.
 
-    `status` is optimal, gap_reached, target_proved, target_refuted or stopped. `gap` is |best - bound| over
+    `status` is optimal, gap_reached, target_proved, target_refuted, infeasible or stopped. An infeasible
+    problem has no solution and no bound. `gap` is |best - bound| over
     the larger of the two in size. `assignment` has the solution by the owner's labels, as bits or spins, and
     `permutation` has it for a QAP, from 1.
     """
 
     status: str
     sense: str
-    bound: int | Fraction
+    bound: int | Fraction | None
     best_value: int | Fraction | None
     solution: list[int] | None
     gap: float | None
@@ -57,10 +61,11 @@ class Result:
         proved = problem.value(bound)
         found = None if best is None else problem.value(best.cost)
         places = permutation(problem, best.ones) if best and problem.clones else None
+        status = conclusion(context, bound, best) or "stopped"
         return cls(
-            status=conclusion(context, bound, best) or "stopped",
+            status=status,
             sense=problem.sense,
-            bound=simplest(proved),
+            bound=None if status == "infeasible" else simplest(proved),
             best_value=None if found is None else simplest(found),
             solution=None if best is None else [variable + 1 for variable in best.ones],
             gap=None if found is None else float(abs(found - proved) / (max(abs(found), abs(proved)) or 1)),

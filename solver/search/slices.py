@@ -77,6 +77,7 @@ def run_slice(
         parent = node.path[:-1]
         visit, state = visitor.visit(node, done.warm.get(parent) or given.get(parent) if node.path else None)
         done.visits.append(visit)
+        observer.visited(visit)
         if state:
             done.warm[node.path] = state
         for child in visit.children:

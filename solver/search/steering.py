@@ -1,4 +1,4 @@
-"""Steer ADMM in a node that holds an optimum, whose bound would otherwise creep up to it."""
+"""Help ADMM in a node that holds an optimum, where its bound would approach the cutoff very slowly."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -6,18 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.arrays import Array
-from solver.bounds.enumeration import best_solution
 from solver.model.subproblem import Subproblem
+from solver.search.enumeration import best_solution
 from solver.search.incumbent import Incumbent
 
 if TYPE_CHECKING:
-    from solver.bounds.admm import Admm
-
-MOST_TIES = 6
+    from solver.bounds.admm.engine import Admm
 
 
 class Steering:
-    """`excluded` has the sets that the relaxation may exclude."""
+    """Moves the relaxation onto the best solution, and cuts that off by a tie. `excluded` is as in `Admm`."""
 
     def __init__(self, engine: "Admm", incumbent: Incumbent, excluded: Array | None) -> None:
         self.engine, self.subproblem = engine, engine.subproblem
@@ -29,17 +27,15 @@ class Steering:
 
         `rounding_improves` looks for a solution near the relaxation, and says if that lowered the cutoff.
         """
-        return self._skip_ahead(rounding_improves) or self._take_out_tie()
+        return self._jump_to_best(rounding_improves) or self._add_tie()
 
-    def must_part_optima(self) -> bool:
-        """Whether to branch now. A tie takes out one optimum, and reaching a mixture takes every digit."""
-        if not self.engine.needs_double_precision:
-            return False
+    def holds_several_optima(self) -> bool:
+        """Whether the node holds two or more images of the best solution."""
         images = self._images_within()
         return bool((images != images[:1]).any())
 
-    def _skip_ahead(self, rounding_improves: Callable[[], bool]) -> bool:
-        """Put a lagging relaxation on each best solution, once. True if a better one turned up instead."""
+    def _jump_to_best(self, rounding_improves: Callable[[], bool]) -> bool:
+        """Move a lagging relaxation onto the best solution, once for each. True if a better one is found."""
         due = self.engine.lagging and self.jumped_at != self.incumbent.cutoff
         if not due or not len(images := self._images_within()):
             return False
@@ -49,8 +45,9 @@ class Steering:
         self.jumped_at = self.incumbent.cutoff
         return False
 
-    def _take_out_tie(self) -> bool:
-        if len(self.engine.ties.forms) == MOST_TIES or (pattern := self.engine.settled_pattern()) is None:
+    def _add_tie(self) -> bool:
+        full = len(self.engine.ties.forms) == self.incumbent.context.parameters.most_ties
+        if full or (pattern := self.engine.settled_pattern()) is None:
             return False
         self._price(pattern)
         self.engine.keep_away(pattern)
@@ -59,7 +56,7 @@ class Steering:
     def _images_within(self) -> Array:
         """The best solution's images in this node, on its free variables, if the cutoff is its cost.
 
-        Failing any, those of its mirror image.
+        If there are none and 1 - x costs the same as x, the images of 1 - x are tried.
         """
         best, context, node = self.incumbent.best, self.incumbent.context, self.subproblem
         if best is not None and best.cost == self.incumbent.cutoff:
@@ -67,7 +64,7 @@ class Steering:
             elements = context.whole_group.sample
             for pattern in (x, ~x) if context.flip_symmetric else (x,):
                 if self.excluded is not None and np.append(pattern, True)[self.excluded].all(axis=1).any():
-                    continue  # a twin accounts for it, and the relaxation keeps away
+                    continue  # an exclusion already cuts it off
                 has_ones = pattern[elements[:, node.ones]].all(axis=1)
                 fitting = elements[has_ones & ~pattern[elements[:, node.zeros]].any(axis=1)]
                 images = pattern[fitting[:, node.free]]
@@ -82,5 +79,4 @@ class Steering:
             near = Subproblem(
                 node.problem, [*node.ones, *node.free[signs > 0]], [*node.zeros, *node.free[signs < 0]]
             )
-            if not near.infeasible:
-                self.incumbent.offer(best_solution(near))
+            self.incumbent.offer(best_solution(near))

@@ -1,4 +1,7 @@
-"""The automorphisms of a symmetric matrix, seen as a graph with coloured edges, through igraph's BLISS."""
+"""The automorphisms of a symmetric matrix and of a set of linear rows, through igraph's BLISS.
+
+The matrix is a graph with coloured edges. A conflict adds to its edge's colour, and other rows are vertices.
+"""
 
 import math
 from collections.abc import Iterable
@@ -7,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.constraints import Constraints, Row
 from solver.symmetry.clones import clone_classes, lifted, swaps
 
 
-def automorphisms(matrix: Array, floats: Array, marks: Array) -> tuple[Array, int]:
-    """Generators and order of the group that keeps the matrix and the marks. Entries compare exactly.
+def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Constraints) -> tuple[Array, int]:
+    """Generators and order of the group that keeps the matrix, the marks and the rows, exactly.
 
-    `floats` is the matrix rounded. It can only show quickly that no two variables are alike.
+    `floats` is the matrix rounded. It serves only for a quick exit when no two variables are alike.
     """
     size = len(matrix)
     if _kinds(floats, marks).max() == size - 1:
@@ -22,9 +26,29 @@ def automorphisms(matrix: Array, floats: Array, marks: Array) -> tuple[Array, in
         colours = 1 + _numbered(matrix.flat).reshape(size, size)
     else:
         colours = 1 + np.searchsorted(np.unique(matrix), matrix)
+    conflicts, rows = _parted(constraints)
+    colours *= 2
+    colours[*conflicts.T] = colours[*conflicts.T[::-1]] = colours[*conflicts.T] + 1
     kinds = _kinds(colours, marks)
     np.fill_diagonal(colours, 0)
-    return _through_clones(colours, kinds)
+    return _through_clones(colours, kinds, rows)
+
+
+def _parted(constraints: Constraints) -> tuple[Array, list[Row]]:
+    """The conflicts as pairs, and the other rows, each once. An equality comes with its negative."""
+    if constraints.are_simple:
+        return np.zeros((0, 2), dtype=int), []
+    on_two = (constraints.lengths == 2) & (constraints.sums(constraints.coefficients == 1) == 2)
+    is_conflict = on_two & (constraints.sides == 1) & ~constraints.is_equality
+    rows = constraints.take(np.flatnonzero(~is_conflict)).rows
+    negated = [
+        Row(row.variables, tuple(-value for value in row.coefficients), True, -row.side)
+        for row in rows
+        if row.is_equality
+    ]
+    return constraints.take(np.flatnonzero(is_conflict)).variables.reshape(-1, 2), list(
+        dict.fromkeys(rows + negated)
+    )
 
 
 def _kinds(matrix: Array, marks: Array) -> Array:
@@ -38,22 +62,38 @@ def _numbered(items: Iterable[Any]) -> Array:
     return np.array([numbers.setdefault(item, len(numbers)) for item in items])
 
 
-def _through_clones(colours: Array, kinds: Array) -> tuple[Array, int]:
-    """The group permutes the classes of clones, and each class freely. So one variable stands for a class."""
-    size, classes = len(kinds), clone_classes(colours, kinds)
+def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
+    """The group, found with one variable for each class of clones. Members of a class permute freely."""
+    columns: list[list[Any]] = [[kind] for kind in kinds.tolist()]  # clones have the same entries in all rows
+    for number, row in enumerate(rows):
+        for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+            columns[variable] += number, coefficient
+    size, classes = len(kinds), clone_classes(colours, _numbered(map(tuple, columns)))
     if len(classes) == size:
-        return _by_colours(colours, kinds)
+        return _by_colours(colours, kinds, rows)
     firsts = [members[0] for members in classes]
     alike = _numbered(
         (kinds[members[0]], len(members), colours[members[0], members[-1]]) for members in classes
     )
-    generators, order = _through_clones(colours[np.ix_(firsts, firsts)], alike)
+    places = {int(first): place for place, first in enumerate(firsts)}
+    merged = [_on(places, row) for row in rows]
+    generators, order = _through_clones(colours[np.ix_(firsts, firsts)], alike, merged)
     order *= math.prod(math.factorial(len(members)) for members in classes)
     return np.vstack([lifted(generators, classes, size), swaps(classes, size)]), order
 
 
-def _by_colours(colours: Array, kinds: Array) -> tuple[Array, int]:
-    """A few colours usually pin the group down, and make a far smaller graph than all of them. So colours are
+def _on(places: dict[int, int], row: Row) -> Row:
+    """The row on some of the variables, under their new numbers."""
+    terms = [
+        (places[i], value) for i, value in zip(row.variables, row.coefficients, strict=True) if i in places
+    ]
+    return row._replace(variables=tuple(i for i, _ in terms), coefficients=tuple(value for _, value in terms))
+
+
+def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
+    """The group, from a graph with as few of the edge colours as are needed.
+
+    A few colours usually determine the group, and make a far smaller graph than all of them. Colours are
     added until every generator keeps the whole matrix, at which point the two groups are the same.
     """
     size = len(kinds)
@@ -69,7 +109,7 @@ def _by_colours(colours: Array, kinds: Array) -> tuple[Array, int]:
         # The rarest first, for a sparse graph; among equals the largest entries, which tend to be local.
         wanted = wanted[np.lexsort((-wanted, counts[wanted]))][: 3 * used + 3]
         codes[wanted] = used + 1 + np.arange(len(wanted))
-        generators, order = _layered_search(codes[colours], kinds)
+        generators, order = _layered_search(codes[colours], kinds, rows)
         broken = np.zeros(len(counts), dtype=bool)
         for generator in generators:
             moved = np.flatnonzero(generator != np.arange(size))
@@ -79,7 +119,7 @@ def _by_colours(colours: Array, kinds: Array) -> tuple[Array, int]:
             return generators, order
 
 
-def _layered_search(codes: Array, kinds: Array) -> tuple[Array, int]:
+def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
     """BLISS colours vertices only, so each bit of the edge codes gets a layer of its own."""
     import igraph
 
@@ -89,9 +129,21 @@ def _layered_search(codes: Array, kinds: Array) -> tuple[Array, int]:
         np.argwhere(np.triu(codes >> layer & 1, 1)) + layer * size for layer in range(layers)
     ]
     edges.append(np.arange((layers - 1) * size)[:, None] + [0, size])
-    graph = igraph.Graph(n=layers * size, edges=np.concatenate(edges).tolist())
-    colouring = (kinds + size * np.arange(layers)[:, None]).ravel().tolist()
-    generators = np.array(graph.automorphism_group(color=colouring), dtype=np.int64).reshape(
-        -1, layers * size
-    )
-    return generators[:, :size].astype(np.int16), graph.count_automorphisms(color=colouring)
+    links = np.concatenate(edges).tolist()
+    keys: list[tuple[bool | None, int]] = []
+    # A row is a vertex, with a neighbour for each of its coefficients that leads to its variables.
+    for row in rows:
+        hub, spokes = layers * size + len(keys), dict[int, int]()
+        keys.append((row.is_equality, row.side))
+        for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+            if coefficient not in spokes:
+                spokes[coefficient] = layers * size + len(keys)
+                keys.append((None, coefficient))
+                links.append([hub, spokes[coefficient]])
+            links.append([spokes[coefficient], variable])
+    colouring = (kinds + size * np.arange(layers)[:, None]).ravel().tolist() + (
+        layers * size + _numbered(keys)
+    ).tolist()
+    graph = igraph.Graph(n=len(colouring), edges=links)
+    found = [images[:size] for images in graph.automorphism_group(color=colouring)]
+    return np.array(found, dtype=np.int16).reshape(-1, size), graph.count_automorphisms(color=colouring)

@@ -1,4 +1,4 @@
-"""Clones: variables that can be swapped while all others stay. They make a group huge and slow."""
+"""Clones: variables that can be swapped while all others stay. Merging them makes the group quick to find."""
 
 import numpy as np
 

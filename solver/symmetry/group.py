@@ -68,6 +68,7 @@ class Group:
         return Group(kept, len(kept))
 
     def _products(self, most: int) -> Array:
+        """Up to `most` elements, by breadth-first search over products of the generators."""
         queue = [np.arange(self.generators.shape[1], dtype=np.int16)]
         seen = {queue[0].tobytes()}
         for element in queue:
@@ -94,7 +95,7 @@ def orbit_labels(generators: Array) -> Array:
 def symmetry_group(
     problem: Problem, ones: Iterable[int] = (), zeros: Iterable[int] = (), whole: Group | None = None
 ) -> Group:
-    """The permutations that keep the matrix, and keep the ones and the zeros as sets.
+    """The permutations that keep the matrix, and keep the constraints, the ones and the zeros as sets.
 
     `whole`, the group with nothing fixed, only saves time.
     """
@@ -102,12 +103,14 @@ def symmetry_group(
     marks[list(ones)], marks[list(zeros)] = 1, 2
     if whole is not None and whole.elements is not None:
         return whole.keeping(marks)
-    return Group(*automorphisms(problem.weights, problem.float_weights, marks))
+    return Group(*automorphisms(problem.weights, problem.float_weights, marks, problem.constraints))
 
 
 def is_flip_symmetric(problem: Problem) -> bool:
     """Whether 1 - x is always as feasible as x and costs the same, as in max-cut."""
     sums = (row.sum() for row in problem.weights)
+    if not problem.constraints.are_simple:
+        return False
     if problem.cardinality is None:
         return not any(sums)
     return 2 * problem.cardinality == problem.size and len(set(sums)) == 1

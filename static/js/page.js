@@ -14,18 +14,24 @@ export function notify(id, text) {
 }
 
 // Runs `work` soon after each call, but never twice within `milliseconds`, and not while the tab is hidden.
-// Work that turns out to be slow is run less often, so that drawing leaves the processor to the search.
-export function throttled(milliseconds, work) {
-  let [planned, notBefore] = [false, 0];
-  const run = () => {
-    planned = false;
+// Slow work, which may be async, gets at most one part in `parts` of the time, to leave the processor to the search.
+export function throttled(milliseconds, work, parts = 6) {
+  let [planned, again, notBefore] = [false, false, 0];
+  const run = async () => {
     const started = performance.now();
-    work();
-    notBefore = started + Math.max(milliseconds, Math.min(3000, 6 * (performance.now() - started)));
+    again = false;
+    try {
+      await work();
+    } finally {
+      planned = false;
+      notBefore = started + Math.max(milliseconds, Math.min(3000, parts * (performance.now() - started)));
+      if (again) plan();
+    }
   };
-  return () => {
-    if (planned) return;
+  const plan = () => {
+    again = true;
+    if (!planned) setTimeout(() => requestAnimationFrame(run), notBefore - performance.now());
     planned = true;
-    setTimeout(() => requestAnimationFrame(run), notBefore - performance.now());
   };
+  return plan;
 }

@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-from pathlib import Path
 from typing import Any
 
 from django.http import HttpRequest, StreamingHttpResponse
@@ -12,7 +11,7 @@ from solver.errors import InputError
 from tai256c_site import offload
 from tai256c_site.access.rules import owner_of, require_launch
 from tai256c_site.archives import checks, exports, imports
-from tai256c_site.jobs import serializers
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.shortcuts import job_or_404
 from tai256c_site.streaming import download
 
@@ -29,7 +28,8 @@ def get_archive(request: HttpRequest, job_id: int, proof: bool = True) -> Stream
     """The job as one file, as it stands now."""
     job = job_or_404(job_id)
     chunks = exports.archive(job, proof=proof)
-    return download(request, chunks, f"{job.file_stem}.archive", "application/octet-stream")
+    name = f"{job.file_stem}{'' if proof else '-without-proof'}.archive"
+    return download(request, chunks, name, "application/octet-stream")
 
 
 @router.post("/jobs/import", response={201: dict}, openapi_extra=FILE_BODY)
@@ -41,17 +41,18 @@ def import_job(request: HttpRequest) -> Any:
         if len(request.FILES) != 1:
             raise InputError("send the archive as the body, or as the one file of a form")
         (source,) = request.FILES.values()
-    with tempfile.NamedTemporaryFile(prefix="tai256c-import-") as file:
+    with tempfile.TemporaryFile() as file:  # it has no name, so nothing is left if the server is killed
         shutil.copyfileobj(source, file)
-        file.flush()
-        job_id = offload.heavy.run(imports.import_file, Path(file.name), owner_of(request))
+        file.seek(0)
+        job_id = offload.heavy.run(imports.import_upload, file, owner_of(request))
     return Status(201, serializers.summary(job_or_404(job_id)))
 
 
 @router.get("/jobs/{int:job_id}/proof.zip")
 def get_bundle(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
     """The certificate, the instance, the solution, the argument, and `check.py`."""
-    return download(request, exports.bundle(job_or_404(job_id)), "proof.zip", "application/zip")
+    job = job_or_404(job_id)
+    return download(request, exports.bundle(job), f"{job.file_stem}-proof.zip", "application/zip")
 
 
 @router.post("/checks", response={201: dict}, openapi_extra=CHECK_BODY)
@@ -63,5 +64,5 @@ def submit_check(request: HttpRequest) -> Any:
 
 
 @router.get("/checks/{int:check_id}")
-def get_check(request: HttpRequest, check_id: int) -> dict[str, Any]:
+def get_check(request: HttpRequest, check_id: int) -> checks.CheckJson:
     return checks.summary(check_id)

@@ -1,12 +1,10 @@
 from django.apps import AppConfig
 
-from tai256c_site.jobs.signals import job_ended
+from tai256c_site.jobs.signals import job_ended, listen
 
 
 class ArchivesConfig(AppConfig):
     name = "tai256c_site.archives"
 
     def ready(self) -> None:
-        from tai256c_site.archives.claims import hear_verdict
-
-        job_ended.connect(hear_verdict)
+        listen(job_ended, f"{self.name}.imports.hear_verdict")

@@ -2,11 +2,15 @@
 
 import io
 import zipfile
+import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from solver.archive.certificate import untrusted_certificate
 from solver.archive.reader import ArchiveReader, whole_archive
@@ -14,12 +18,16 @@ from solver.errors import InputError
 from solver.formats.solutions import solution_text
 from solver.formats.writers import write
 from solver.instances import catalogue
+from solver.model.constraints import Constraints, Row
 from solver.model.numbers import decimal_text
 from solver.model.problem import Clones, Problem
 from solver.model.solution import Solution
 from solver.proof import verifier
-from solver.proof.verifier.claim import FORMAT, Claim, Refused, read_claim, records
+from solver.proof.formal import rewriting, toolchain
+from solver.proof.verifier.claim import FORMAT, Claim, read_claim
+from solver.proof.verifier.reading import Refused, records
 
+CERTIFICATE = "certificate.gz"
 HERE = Path(__file__).resolve().parent
 # A wheel holds the docs inside the package, a checkout beside it.
 DOCS = HERE.parent / "docs" if (HERE.parent / "docs").is_dir() else HERE.parents[1] / "docs"
@@ -27,14 +35,23 @@ DOCS = HERE.parent / "docs" if (HERE.parent / "docs").is_dir() else HERE.parents
 README = """\
 # A proof to check
 
-The claim is that no solution of the problem in `{instance}` has a value {better} {bound}.{found}
+The claim is that {claim}.{found}
 
 Do not take this page's word. With Python 3.11 or later and numpy, run
 
     python check.py
 
-It prints the bound that is proved, and exits with 0 only if the proof is valid. For a quadratic assignment
+It prints what is proved, and exits with 0 only if the proof is valid. For a quadratic assignment
 problem, `python check.py FILE.dat` also holds the proof against your own copy from QAPLIB.
+
+With Lean too, you need not trust the verifier. This checker is proved correct, and `lean/Statement.lean` is
+all that you must read. `formal.md` says how to get Lean, and what is still trusted.
+
+    (cd lean && lake build && lake env lean Audit.lean)
+    python -m solver.proof.formal.rewriting certificate.gz {for_lean} > proof.txt
+    lean/.lake/build/bin/checker {for_lean} < proof.txt
+
+{lean_prints}
 
 | file | what it is |
 |---|---|
@@ -43,13 +60,20 @@ problem, `python check.py FILE.dat` also holds the proof against your own copy f
 {solution}| `proof.md` | the argument, and the certificate's format |
 | `check.py` | compares these files, and runs the verifier |
 | `solver/proof/verifier/` | the verifier, byte for byte as in the tai256c package |
+| `lean/`, `formal.md` | the checker that is proved correct, and its manual |
+| `solver/proof/formal/rewriting/` | turns the certificate into that checker's steps; nothing rests on it |
 
-Nobody outside the tai256c project has reviewed the argument or the verifier.
+Nobody outside the tai256c project has reviewed the argument or the checkers.
 """
+LEAN_ON_A_QAP = "Lean reads the instance itself. You may put your own copy from QAPLIB in its place."
+LEAN_ON_ANOTHER = """\
+The second command writes `problem.txt` from the certificate, which `check.py` holds against the instance.
+If the problem is a QAP, put `qap` and your own QAPLIB file in place of `binary problem.txt`. Otherwise
+Lean speaks of the costs x'Wx in `problem.txt`, of which the certificate claims that none is below {bound}."""
 
 
 class _Sink(io.RawIOBase):
-    """Cannot seek, so `zipfile` never goes back, and what it has written can be sent."""
+    """A file that cannot seek. `zipfile` then writes in one pass, so its output can be sent as it comes."""
 
     def __init__(self) -> None:
         self.written: list[bytes] = []
@@ -64,7 +88,7 @@ class _Sink(io.RawIOBase):
 
 
 def bundle_chunks(about: dict[str, bytes], certificate: Iterable[bytes]) -> Iterator[bytes]:
-    """`about` comes from `claim_files`. The same job always gives the same bytes."""
+    """The zip file's bytes. `about` comes from `claim_files`. They are the same for the same job."""
     sink = _Sink()
     with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as bundle:
         for name, content in (about | _program()).items():
@@ -72,7 +96,7 @@ def bundle_chunks(about: dict[str, bytes], certificate: Iterable[bytes]) -> Iter
                 member.write(content)
             yield sink.take()
         bundle.compresslevel = 0  # it is compressed already
-        with bundle.open("certificate.gz", "w", force_zip64=True) as member:
+        with bundle.open(CERTIFICATE, "w", force_zip64=True) as member:
             for chunk in certificate:
                 member.write(chunk)
                 yield sink.take()
@@ -80,7 +104,7 @@ def bundle_chunks(about: dict[str, bytes], certificate: Iterable[bytes]) -> Iter
 
 
 def bundle_of_file(file: IO[bytes]) -> Iterator[bytes]:
-    """From a certificate, or from an archive with its proof."""
+    """The bundle of a certificate, or of an archive that has its proof."""
     try:
         claim = read_claim(records(file))
     except Refused as refusal:
@@ -94,6 +118,38 @@ def bundle_of_file(file: IO[bytes]) -> Iterator[bytes]:
         file.seek(0)
         return _of_archive(whole_archive(file))
     return _of_certificate(claim, file)
+
+
+@contextmanager
+def certificate_in(path: Path, most_bytes: int) -> Iterator[tuple[IO[bytes], int]]:
+    """The file, or the certificate in it if it is a bundle, and its size. A bundle's rest is not read."""
+    with path.open("rb") as file:
+        is_zip = file.read(2) == b"PK"
+        file.seek(0)
+        if not is_zip:
+            yield file, path.stat().st_size
+            return
+        try:
+            with zipfile.ZipFile(file) as bundle:
+                member = _certificate_member(bundle, most_bytes)
+                with bundle.open(member) as certificate:
+                    yield certificate, member.file_size
+        except (zipfile.BadZipFile, zlib.error, NotImplementedError, EOFError):
+            raise InputError("the zip file is damaged, or packed in a way that cannot be read") from None
+
+
+def _certificate_member(bundle: zipfile.ZipFile, most_bytes: int) -> zipfile.ZipInfo:
+    """It may lie in a folder, as when a bundle has been unpacked and packed again."""
+    members = [one for one in bundle.infolist() if one.filename.rpartition("/")[2] == CERTIFICATE]
+    if len(members) != 1:
+        raise InputError(
+            f"a proof.zip holds one {CERTIFICATE}, and this zip file has {len(members) or 'none'}"
+        )
+    if members[0].flag_bits & 1:
+        raise InputError("the zip file is protected by a password")
+    if members[0].file_size > most_bytes:
+        raise InputError(f"its certificate is larger than the limit of {most_bytes / 2**20:g} MB")
+    return members[0]
 
 
 def _of_archive(archive: ArchiveReader) -> Iterator[bytes]:
@@ -113,6 +169,8 @@ def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
         "scale": claim.unit,
         "name": claim.name,
     }
+    rows = [Row(*constraint) for constraint in claim.constraints]
+    terms["constraints"] = Constraints.of_rows(len(matrix), rows, [""] * len(rows))
     problem = Problem(matrix, claim.cardinality, **terms)
     ones = None if claim.solution is None else tuple(claim.variables(claim.solution, "the solution"))
     best = None if ones is None else Solution(problem.cost(ones), ones)
@@ -122,16 +180,21 @@ def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _program() -> dict[str, bytes]:
-    folder = Path(verifier.__file__).parent
+    """The files that are the same in every bundle. `referee.py` goes in under the name `check.py`."""
     sources = {
-        file.relative_to(folder).as_posix(): file.read_bytes() for file in sorted(folder.rglob("*.py"))
+        f"{package.__name__.replace('.', '/')}/{file.name}": file.read_bytes()
+        for package in (verifier, rewriting)
+        for file in sorted(Path(package.__path__[0]).glob("*.py"))
     }
     return {
         "proof.md": (DOCS / "proof.md").read_bytes(),
-        "check.py": (HERE / "check.py").read_bytes(),
+        "formal.md": (DOCS / "formal.md").read_bytes(),
+        "check.py": (HERE / "referee.py").read_bytes(),
         "solver/__init__.py": b"",
         "solver/proof/__init__.py": b"",
-        **{f"solver/proof/verifier/{name}": source for name, source in sources.items()},
+        "solver/proof/formal/__init__.py": b"",
+        **sources,
+        **{f"lean/{name}": source for name, source in toolchain.sources().items()},
     }
 
 
@@ -147,21 +210,28 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         found += ", which is then the optimum." if best.cost == bound else "."
         form = "permutation" if problem.clones else "variables, as 0 or 1"
         row = f"| `solution.sln` | the size, the solution's value, and its {form} |\n"
+    claim = f"the problem in `{instance}` has no solution"
+    if bound < problem.impossible_cost:
+        better, value = "below" if problem.sense == "min" else "above", problem.value(bound)
+        claim = f"no solution of the problem in `{instance}` has a value {better} "
+        claim += decimal_text(value, grouped=True)
     readme = README.format(
         instance=instance,
         format=format,
-        better="below" if problem.sense == "min" else "above",
-        bound=decimal_text(problem.value(bound), grouped=True),
+        claim=claim,
         found=found,
         solution=row,
+        for_lean="qap instance.dat" if problem.clones else "binary problem.txt",
+        lean_prints=LEAN_ON_A_QAP if problem.clones else LEAN_ON_ANOTHER.format(bound=bound),
     )
     return {name: text.encode() for name, text in ({"README.md": readme} | texts).items()}
 
 
 def _bare(problem: Problem) -> Problem:
-    """Only what the certificate speaks of. It has clones if it is to be written as a QAP."""
+    """The problem without names, notes or grid, as a certificate has it. Clones mark a QAP of two classes."""
     size, count = problem.size, problem.cardinality or 0
-    from_qap = problem.clones is not None or catalogue.is_name(problem.name)
+    simple = problem.constraints.are_simple
+    from_qap = simple and (problem.clones is not None or catalogue.is_name(problem.name))
     whole = problem.sense == "min" and problem.constant == 0 and problem.unit.denominator == 1
     classes = (tuple(range(count)), tuple(range(count, size)))
     return Problem(
@@ -170,5 +240,6 @@ def _bare(problem: Problem) -> Problem:
         constant=problem.constant,
         sense=problem.sense,
         scale=problem.unit,
+        constraints=None if simple else problem.constraints.take(np.arange(len(problem.constraints))),
         clones=Clones("first", classes) if from_qap and whole and 2 <= count <= size - 2 else None,
     )

@@ -1,6 +1,6 @@
-"""A job as a file, as it was when its row was read: its archive, and its proof for a referee.
+"""A job's archive and its proof.zip, both of the job as it was when its row was read.
 
-The parts that spell out the problem are made outside the web process. The rest is a stream.
+Writing out the problem can take seconds, so that is done outside the web process. The rest is streamed.
 """
 
 from collections.abc import Iterator
@@ -11,8 +11,8 @@ from solver.archive.writer import archive_body, archive_head
 from solver.errors import InputError
 from tai256c_site import offload
 from tai256c_site.archives.bundle import bundle_chunks, claim_files
-from tai256c_site.jobs import certificates
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import certificates
 from tai256c_site.reports import traversal
 
 

@@ -1,4 +1,8 @@
-"""From an archive to a job."""
+"""From an archive to a job, and from the job's claim to a proved bound.
+
+Until its certificate passes here, an import's `Job.bound_cost` is the trivial bound, so code that knows
+nothing of imports still says only what is true. The claim waits in `Job.outcome`, and replaces the status.
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,6 +13,7 @@ from typing import IO, Any, TypeVar
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
 from solver.archive.header import Header
@@ -17,25 +22,30 @@ from solver.errors import InputError
 from solver.instances import catalogue
 from solver.model.problem import Problem
 from solver.search.node import Visit
-from solver.search.result import proved_bound
-from tai256c_site import storage
-from tai256c_site.access.rules import Refusal
-from tai256c_site.archives import claims
-from tai256c_site.jobs import control, totals
+from solver.search.result import Result, proved_bound
+from tai256c_site.jobs.display.serializers import standing
+from tai256c_site.jobs.display.standing import Claim
 from tai256c_site.jobs.models import NAME_LENGTH, Job, Node, NodeDetail, OpenNode, Proof, StoredProblem
-from tai256c_site.jobs.names import checked_name
+from tai256c_site.jobs.running import control, quota
+from tai256c_site.jobs.running.names import checked_name
+from tai256c_site.jobs.tree import certificates, totals
 from tai256c_site.reports.text import one_line
 
 T = TypeVar("T")
 ROWS_A_TRANSACTION = 400
 PROOFS_A_TRANSACTION = 50
 UNFINISHED = "Its import has not finished. If it was broken off, delete this job and import the file again."
+CLAIMED = tuple(Claim.__annotations__)
 
 
 def import_file(path: Path, owner: Any = None, *, recording: bool = False) -> int:
-    """The new job's id."""
     with path.open("rb") as file:
-        return import_archive(file, owner, recording=recording, most_bytes=settings.MAX_ARCHIVE_BYTES).pk
+        return import_upload(file, owner, recording=recording)
+
+
+def import_upload(file: IO[bytes], owner: Any = None, *, recording: bool = False) -> int:
+    """Import an archive within the site's limit of size. Returns the new job's id."""
+    return import_archive(file, owner, recording=recording, most_bytes=settings.MAX_ARCHIVE_BYTES).pk
 
 
 def import_archive(
@@ -66,13 +76,12 @@ def import_archive(
 def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     rest = iter(items)
     while batch := list(islice(rest, size)):
-        if storage.nearly_full():
-            raise Refusal("The disk is nearly full. Make room, or delete a job, first.", 507)
+        quota.require_disk()
         yield batch
 
 
 def _empty_job(header: Header, owner: Any) -> Job:
-    """Until `_finish` saves it again, it shows no nodes and claims nothing."""
+    """The job's row. Until `_finish` saves it again, it shows no nodes and claims nothing."""
     context, problem = header.context, header.context.problem
     name, problem.name = (_honest(name, problem) for name in (header.name, problem.name))
     with transaction.atomic():
@@ -85,14 +94,14 @@ def _empty_job(header: Header, owner: Any) -> Job:
             version=header.program,
             state=Job.State.CANCELLED,
             message=UNFINISHED,
-            bound_cost=proved_bound(None, context.root.bound, header.best),
+            bound_cost=proved_bound(context, None, context.root.bound, header.best),
             best=header.best,
             levels=[totals.EMPTY_LEVEL | {"open": 1}],
         )
 
 
 def _honest(given: str, problem: Problem) -> str:
-    """A valid proof about some other matrix must not pass for one about the catalogue's instance."""
+    """The name to store. A catalogue name with other data is changed, so that its proof misleads nobody."""
     name = checked_name(one_line(given)[:NAME_LENGTH]) or "Imported"
     with suppress(InputError):
         if not catalogue.named(name).same_as(problem):
@@ -113,12 +122,32 @@ def _store_visits(job: Job, visits: list[tuple[Visit, float]]) -> None:
 
 
 def _finish(job: Job, archive: ArchiveReader, recording: bool) -> None:
-    """Finished with no stop reason, it cannot be resumed: a search must not build on nodes taken on trust."""
+    """Save the job as finished and not resumable: a search must not build on nodes taken on trust."""
     header = archive.header
     job.parameters = {"imported": {"recording": recording, "has_proof": header.has_proof}}
-    job.outcome = claims.unchecked(header)
+    claimed = Result.of(header.context, header.bound, header.best, [], header.seconds).to_json()
+    job.outcome = {"status": "unchecked", "claimed": {key: claimed[key] for key in CLAIMED}}
     job.state, job.message, job.ended = Job.State.FINISHED, "", timezone.now()
     job.seconds, job.history = header.seconds, header.history
     job.unvisited = job.waiting = len(archive.open)
     job.revision += 1
     job.save(force_update=True)
+
+
+def hear_verdict(job: Job, **_: Any) -> None:
+    """Judge the subject of a verification that ends. Both changes are in one transaction."""
+    if job.kind == Job.Kind.VERIFY and job.state == Job.State.FINISHED:
+        judge(Job.objects.get(pk=job.subject_id), job.outcome)
+
+
+def judge(job: Job, verdict: dict[str, Any]) -> None:
+    """Accept the claim if the verdict is about this problem, this bound and this solution's value."""
+    if not job.claim:
+        return
+    if verdict.get("instance_check") and standing(job).proved_by(verdict):
+        changes = {"outcome": {}, "message": "", "bound_cost": certificates.claimed_cost(job)}
+    else:
+        reason = verdict.get("reason") or "it proves something else than the archive claims"
+        refused = job.outcome | {"status": "refused"}
+        changes = {"outcome": refused, "message": f"Its certificate was refused: {reason}."}
+    Job.objects.filter(pk=job.pk).update(revision=F("revision") + 1, **changes)

@@ -9,8 +9,9 @@ from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
 class Check(models.Model):
     """A certificate to verify or a solution to price. `name` is its file's.
 
-    It is held against the catalogue's `instance`, or a stored `problem`, or an uploaded file that is called
-    `instance`; a certificate may also stand alone. `outcome` has the progress, and in the end the answer.
+    It is checked against a stored `problem`, or against `instance`: a name in the catalogue, or that of an
+    uploaded file. A certificate may have neither. `loading` has the keywords of `solver.load` for that
+    instance. `outcome` has the progress, and in the end the answer.
     """
 
     class Kind(models.TextChoices):
@@ -22,6 +23,7 @@ class Check(models.Model):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     instance = models.CharField(max_length=NAME_LENGTH, default="")
     problem = models.ForeignKey(StoredProblem, models.CASCADE, null=True, related_name="+")
+    loading = models.JSONField(default=dict)
     created = models.DateTimeField(auto_now_add=True)
     started = models.DateTimeField(null=True)
     ended = models.DateTimeField(null=True)
@@ -32,7 +34,7 @@ class Check(models.Model):
 
 
 class Part(models.Model):
-    """A piece of an upload, kept until it has been checked. A worker may have no disk in common with us."""
+    """A piece of an upload, kept until it is checked. Workers need not share a disk with the site."""
 
     upload = models.ForeignKey(Check, models.CASCADE, related_name="parts")
     of_instance = models.BooleanField()

@@ -17,13 +17,13 @@ _importing = threading.Lock()
 
 @cache
 def recorded() -> Header:
-    """What the run reported. This imports nothing."""
+    """The archive's header, which has what the run reported. Reading it makes no job."""
     with FILE.open("rb") as file:
         return ArchiveReader(file).header
 
 
 def job_id() -> int | None:
-    """None until somebody asks for it."""
+    """The id of the recording's job, or None if nobody has opened the recording yet."""
     return Job.objects.filter(parameters__imported__recording=True).values_list("pk", flat=True).first()
 
 

@@ -1,4 +1,4 @@
-"""The report of an archive, for the command line. It takes the site's way: import, verify, and write."""
+"""The report of an archive, for the command line. As on the site, it is imported, verified and written."""
 
 import tempfile
 from collections.abc import Callable
@@ -7,9 +7,9 @@ from typing import IO
 from solver.errors import InputError
 from solver.proof.verdict import verify_on
 from tai256c_site.access.rules import Refusal
-from tai256c_site.archives import claims
-from tai256c_site.archives.imports import import_archive
-from tai256c_site.jobs import certificates
+from tai256c_site.archives.imports import import_archive, judge
+from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import certificates
 from tai256c_site.reports import report
 
 
@@ -26,6 +26,7 @@ def report_of(
             certificate.writelines(certificates.chunks(job))
             certificate.seek(0)
             verdict = verify_on(True, certificate, job.context.problem, workers, progress)
-        claims.judge(job, verdict.to_json())
+        judge(job, verdict.to_json())
+        Job.objects.filter(pk=job.pk).update(verdict=verdict.to_json())
         job.refresh_from_db()
     return report.html(job, address=None), job.message

@@ -23,10 +23,11 @@ def recording_page(request: HttpRequest) -> HttpResponse:
 
 
 def check_form(request: HttpRequest) -> HttpResponse:
+    from solver.formats.readers import CHOICES
+
     problems = StoredProblem.objects.filter(listed=True).order_by("-id")[:PROBLEMS_OFFERED]
-    return render(
-        request, "archives/check.html", {"problems": problems, "most_bytes": settings.MAX_ARCHIVE_BYTES}
-    )
+    context = {"problems": problems, "formats": CHOICES, "most_bytes": settings.MAX_ARCHIVE_BYTES}
+    return render(request, "archives/check.html", context)
 
 
 def check_page(request: HttpRequest, check_id: int) -> HttpResponse:

@@ -1,10 +1,14 @@
-"""What the atlas shows: every member of each family, whether or not the data file has it."""
+"""The atlas's page. It shows every member of each family, whether or not the data file has it."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 
 from solver.instances.catalogue import ENTRIES
+from tai256c_site.atlas import record
 from tai256c_site.atlas.record import FAMILIES, Pattern, instance_name
+from tai256c_site.jobs.display import numbers
 
 TILED_CELLS = 48  # to a side, so that a cell has one size in all the tiled pictures
 LONGER = 10  # times the recorded search
@@ -35,10 +39,9 @@ class Plate:
 
     @property
     def gap_text(self) -> str:
-        """Two digits, rounded up: a gap never looks smaller than it is, and never like 0."""
         assert self.pattern is not None
         value, bound = self.pattern.value, self.pattern.bound
-        return f"{Context(2, ROUND_CEILING).divide(100 * (value - bound), max(value, abs(bound))):f}%"
+        return numbers.gap_text((value - bound) / max(value, abs(bound)))
 
     @property
     def minutes_to_try(self) -> int:
@@ -70,3 +73,7 @@ def families(patterns: list[Pattern]) -> list[Family]:
         Family(side, [Plate(side, dark, known.get((side, dark))) for dark in counts])
         for side, counts in FAMILIES.items()
     ]
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    return render(request, "atlas/index.html", {"families": families(record.read(record.FILE))})

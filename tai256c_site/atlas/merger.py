@@ -51,7 +51,7 @@ class Merger:
 
 
 def _reason_to_leave_out(job: dict[str, Any]) -> str | None:
-    """A job that has finished without a valid certificate is an error: it must not pass unseen."""
+    """Why the atlas cannot use the job, or None. A finished job with no valid certificate is an error."""
     if job["state"] != "finished":
         return "it has not finished"
     if job.get("verified") is None:
@@ -84,7 +84,7 @@ def _pattern(job: dict[str, Any], study: dict[str, Any]) -> Pattern:
 
 
 def _side(verdict: dict[str, Any]) -> int | None:
-    """By the matrix that the verifier saw, whatever the instance was called."""
+    """The side of the torus, told by the matrix that the verifier saw and not by the instance's name."""
     for side, counts in FAMILIES.items():
         digest = hashlib.sha256(_torus(side).weights.astype("<i8").tobytes()).hexdigest()
         if (verdict["matrix_sha256"], verdict["sense"]) == (digest, "min"):

@@ -2,11 +2,16 @@
 
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
 from solver.errors import InputError
-from tai256c_site.cli import archive, atlas, estimate, files, serve, solve, study
+from tai256c_site.cli import archive, estimate, files, serve, solve, study
+
+COMMANDS: list[Callable[..., None]] = [serve.serve, serve.worker, serve.account, serve.backup]
+COMMANDS += [solve.solve, solve.verify, estimate.estimate, study.study, study.atlas]
+COMMANDS += [archive.bundle, archive.report, archive.trim, files.inspect, files.evaluate, files.convert]
 
 
 def build() -> typer.Typer:
@@ -16,9 +21,8 @@ def build() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
-    for module in (serve, solve, estimate, study, archive, atlas, files):
-        for command in module.COMMANDS:
-            app.command()(command)
+    for command in COMMANDS:
+        app.command()(command)
     return app
 
 

@@ -80,13 +80,13 @@ def _convert(
 ) -> None:
     require_distinct(**{"input": source, what: output})
     require_writable(output, f"the {what}")
-    with _seekable(source) as file:
+    with seekable(source) as file:
         write_output(output, chunks(file), f"the {what}")
 
 
 @contextmanager
-def _seekable(path: Path) -> Iterator[IO[bytes]]:
-    """An archive is read twice, so that a damaged one gives no output. A pipe's is kept for that."""
+def seekable(path: Path) -> Iterator[IO[bytes]]:
+    """The file, or a temporary copy of a pipe, for a command that reads it twice."""
     with ExitStack() as stack:
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
@@ -97,6 +97,3 @@ def _seekable(path: Path) -> Iterator[IO[bytes]]:
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         yield file
-
-
-COMMANDS: list[Callable[..., None]] = [bundle, report, trim]

@@ -1,84 +1,86 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share, and the flags that are made from declared options."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable, Mapping
+from inspect import Parameter, Signature, signature
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 import solver
+from solver.formats import loading
+from solver.model.restrictions import RESTRICTING
+from solver.search.declaration import Option
 from tai256c_site.cli import terminal
 
 if TYPE_CHECKING:
     from solver.model.problem import Problem
 
-_FILES = "Reading a file"
+Command = TypeVar("Command", bound=Callable[..., None])
 
 Instance = Annotated[str, typer.Argument(help="tai256c, tai64c, grey:ROWSxCOLS:M, or a file.")]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        "--format",
-        help="For a graph, maxcut or kcluster. Else matrix, qubo, ising, qbsolv, coo, qs, orlib, lp, mps, "
-        "qaplib, mdplib, biqcrunch or qplib.",
-        show_default="told from the file",
-        rich_help_panel=_FILES,
-    ),
-]
-Cardinality = Annotated[
-    int | None,
-    typer.Option(
-        "--cardinality", help="How many variables are 1, if the file does not say.", rich_help_panel=_FILES
-    ),
-]
-Maximize = Annotated[
-    bool, typer.Option("--maximize", help="Maximise, if the file does not say.", rich_help_panel=_FILES)
-]
-Number = Annotated[
-    int | None,
-    typer.Option(
-        "--problem", metavar="N", help="Which of a file's problems or sheets, from 1.", rich_help_panel=_FILES
-    ),
-]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Processes.", show_default="one a core")]
 Ones = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 1, as in 1,17.")]
 Zeros = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 0.")]
 
-Method = Annotated[str, typer.Option(help="cuts is our fastest method; paper is the paper's.")]
-TimeLimit = Annotated[str | None, typer.Option(metavar="SECONDS", help="Stop after this long.")]
-NodeLimit = Annotated[str | None, typer.Option(metavar="N", help="Stop after this many nodes.")]
-Seed = Annotated[int, typer.Option(help="Seeds every random choice.")]
+
+def _loading(name: str, keyword: loading.Keyword) -> Any:
+    panel = "Adding constraints" if name in RESTRICTING else "Reading a file"
+    flag = typer.Option(flag_of(name), help=keyword.meaning, metavar=keyword.metavar, rich_help_panel=panel)
+    return Annotated[keyword.kind | None, flag]
 
 
-def _preset(help: str) -> Any:
-    return typer.Option(help=help, rich_help_panel="Changing the method", show_default=False)
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
-Engine = Annotated[str | None, _preset("admm or newton.")]
-Cuts = Annotated[bool | None, _preset("Integrality cuts, for admm.")]
-Branching = Annotated[str | None, _preset("covariance or average.")]
-Order = Annotated[str | None, _preset("best, breadth or depth.")]
-Symmetry = Annotated[bool | None, _preset("Branch on orbits.")]
-Isomorphism = Annotated[bool | None, _preset("Close the images of nodes that are dealt with.")]
-Heuristic = Annotated[bool | None, _preset("Look for solutions by tabu search and rounding.")]
-Enumeration = Annotated[bool | None, _preset("Try every solution of a small subproblem.")]
-Penalty = Annotated[str | None, _preset("A finite lambda, in place of the cardinality constraint.")]
+# The keywords of `solver.load`. Every command that reads an instance has these flags.
+LOADING = {name: _loading(name, keyword) for name, keyword in loading.LOADING.items()}
 
 
-def file_options(command: typer.Context) -> dict[str, Any]:
-    """Those of the command's arguments that say how to read its instance."""
-    return {name: command.params.get(name) for name in ("format", "cardinality", "maximize", "problem")}
+def flags(options: Mapping[str, Option]) -> dict[str, Any]:
+    """A flag for each option. Values stay text, for the option's own check to read."""
+    made: dict[str, Any] = {}
+    for name, one in options.items():
+        usual = one.default if isinstance(one.default, int) else None
+        flag = typer.Option(
+            help=one.meaning,
+            metavar=None if one.is_switch else "|".join(one.choices) or one.metavar,
+            rich_help_panel=one.group or None,
+            show_default="as the method" if one.presets else one.words(usual),
+        )
+        made[name] = Annotated[(bool if one.is_switch else str) | None, flag]
+    return made
 
 
-def load_instance(command: typer.Context) -> "Problem":
+def taking(more: Mapping[str, Any], without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Give a command these flags. They arrive in its `**given`, as None unless they were given.
+
+    A parameter that the command spells out itself keeps its own meaning.
+    """
+
+    def extended(command: Command) -> Command:
+        *own, _ = signature(command).parameters.values()
+        skipped = {*without, *(parameter.name for parameter in own)}
+        added = {name: kind for name, kind in more.items() if name not in skipped}
+        own += [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=added[name]) for name in added
+        ]
+        command.__signature__ = Signature(own)  # type: ignore[attr-defined]
+        command.__annotations__ |= added
+        return command
+
+    return extended
+
+
+def picked(given: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a command's flags that were given and are among the names."""
+    return {name: value for name, value in given.items() if name in names and value is not None}
+
+
+def load_instance(instance: str, given: Mapping[str, Any]) -> "Problem":
     """Read the instance, and say how it was understood."""
-    problem = solver.load(command.params["instance"], **file_options(command))
+    problem = solver.load(instance, **picked(given, LOADING))
     terminal.print_reading(problem.reading, problem.notes)
     return problem
-
-
-def search_options(command: typer.Context) -> dict[str, Any]:
-    """Those of the command's arguments that are options of a search."""
-    from solver.search.options import Options
-
-    return {name: value for name, value in command.params.items() if name in Options.__dataclass_fields__}

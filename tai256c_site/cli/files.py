@@ -1,9 +1,8 @@
 """The commands that search nothing: inspect, evaluate and convert."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,22 +14,19 @@ from tai256c_site.cli import terminal
 MEMBERS_SHOWN, ORBITS_SHOWN, LABELS_SHOWN = 8, 50, 50
 
 
+@arg.taking(arg.LOADING)
 def inspect(
-    command: typer.Context,
     instance: arg.Instance,
     ones: arg.Ones = "",
     zeros: arg.Zeros = "",
     json: arg.Json = False,
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
     """Show a problem's size, symmetry group and orbits. With --ones 1, tai256c gives the paper's Table 1."""
     from solver import inspection
     from solver.model.subproblem import fixed
 
-    loaded = arg.load_instance(command)
+    loaded = arg.load_instance(instance, given)
     facts = inspection.inspect(fixed(loaded, variable_list(ones), variable_list(zeros)))
     if json:
         # Python refuses to print or parse an integer of more than 4,300 digits, and 2048! has 5,895.
@@ -46,7 +42,8 @@ def inspect(
             "Variables": loaded.size,
             "Labels": loaded.labels and labels + " ..." * (loaded.size > LABELS_SHOWN),
             "Cardinality": "none" if loaded.cardinality is None else loaded.cardinality,
-            "Clone classes": classes and " and ".join(map(str, classes)),
+            "Constraints": None if loaded.constraints.are_simple else loaded.subject_to,
+            "Clone classes": classes and (" and " if len(classes) < 3 else ", ").join(map(str, classes)),
             "Best known": terminal.number(facts["best_known_value"]),
             "Group order": count_text(facts["group_order"], grouped=True),
             "Flip": "flipping all variables keeps the value" if facts["flip_symmetric"] else None,
@@ -64,22 +61,19 @@ def inspect(
         print(f"and {len(facts['orbits']) - ORBITS_SHOWN} more; --json has them all")
 
 
+@arg.taking(arg.LOADING)
 def evaluate(
-    command: typer.Context,
     instance: arg.Instance,
     solution_file: Annotated[
         Path, typer.Argument(help="Bits, spins, the variables at 1, or a .sln or .sol file.")
     ],
     json: arg.Json = False,
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
-    """Price a solution. This works for every QAPLIB instance, also those that cannot be solved."""
+    """Price a solution, or name the constraints that it breaks. It takes a QAP of any size."""
     from solver import evaluation
 
-    found = evaluation.evaluate(instance, solution_file, **arg.file_options(command))
+    found = evaluation.evaluate(instance, solution_file, **arg.picked(given, arg.LOADING))
     if json:
         values = exact_keys(value=found.value, stated_value=found.stated)
         terminal.print_json(values | {"reading": found.reading, "notes": found.notes})
@@ -88,8 +82,8 @@ def evaluate(
     terminal.print_rows({"Value": terminal.number(found.value)})
 
 
+@arg.taking(arg.LOADING)
 def convert(
-    command: typer.Context,
     instance: arg.Instance,
     to: Annotated[str, typer.Option(metavar="FORMAT", help="Any format that --format takes.")],
     output: Annotated[
@@ -100,17 +94,14 @@ def convert(
     ] = None,
     ones: arg.Ones = "",
     zeros: arg.Zeros = "",
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
     """Write a problem in another format."""
     from solver.formats.writers import write
     from solver.model.penalty import exported
     from solver.output import write_output
 
-    loaded = arg.load_instance(command)
+    loaded = arg.load_instance(instance, given)
     loaded = exported(loaded, variable_list(ones), variable_list(zeros), penalty)
     text, notes = write(loaded, to)
     terminal.print_notes(notes)
@@ -120,6 +111,3 @@ def convert(
     if output.exists() and Path(instance).exists() and output.samefile(instance):
         raise InputError(f"{output} is the instance itself; give another file")
     write_output(output, [text], "the problem")
-
-
-COMMANDS: list[Callable[..., None]] = [inspect, evaluate, convert]

@@ -1,7 +1,7 @@
 """The commands that run the site: serve, worker, account and backup."""
 
 import sys
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,14 +13,13 @@ DataDir = Annotated[
     Path | None,
     typer.Option(help="Where the database and the secret key live.", show_default="your user data folder"),
 ]
+_workers = partial(typer.Option, max=1024, help="Worker processes.", show_default="one a core")
 
 
 def serve(
     host: Annotated[str, typer.Option(help="Any address but loopback needs accounts.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
-    workers: Annotated[
-        int | None, typer.Option(min=0, max=1024, help="Worker processes.", show_default="one a core")
-    ] = None,
+    workers: Annotated[int | None, _workers(min=0)] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Run the site: web server, queue and workers."""
@@ -29,12 +28,7 @@ def serve(
     raise typer.Exit(services.serve(host, port, core_count() if workers is None else workers, data_dir))
 
 
-def worker(
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Worker processes.", show_default="one a core")
-    ] = None,
-    data_dir: DataDir = None,
-) -> None:
+def worker(workers: Annotated[int | None, _workers(min=1)] = None, data_dir: DataDir = None) -> None:
     """Join the jobs of a running site, found through DATABASE_URL and REDIS_URL."""
     from tai256c_site.launcher import services
 
@@ -73,6 +67,3 @@ def backup(
     preflight.set_up_django(data_dir)
     backup.write(file)
     print(f"The backup is written to {file}.", file=sys.stderr)
-
-
-COMMANDS: list[Callable[..., None]] = [serve, worker, account, backup]

@@ -1,8 +1,8 @@
 """The commands that prove and check: solve and verify."""
 
 import sys
-from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from json import dumps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,42 +10,28 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import solver
+from solver.errors import InputError
+from solver.search.options import OPTIONS
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
+from tai256c_site.cli.archive import seekable
 from tai256c_site.cli.terminal import number
+from tai256c_site.jobs.display.numbers import duration_text, gap_text
+from tai256c_site.jobs.display.standing import STATUSES
 
 if TYPE_CHECKING:
     from solver.model.problem import Problem
     from solver.proof.verdict import Verdict
     from solver.search.result import Result
 
-STATUS = {
-    "optimal": "optimal: no solution is better than the best one found",
-    "gap_reached": "gap reached: the best solution found is within the allowed gap of the proved bound",
-    "target_proved": "target proved: no solution is better than the target",
-    "target_refuted": "target refuted: a solution is better than the target",
-    "stopped": "stopped early: the bound is proved, and the gap is open",
-}
 
-
+@arg.taking(arg.flags(OPTIONS) | arg.LOADING)
 def solve(
-    command: typer.Context,
     instance: arg.Instance,
-    method: arg.Method = "cuts",
-    target: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Prove this bound.", show_default="the optimum")
-    ] = None,
-    gap: Annotated[
-        str | None,
-        typer.Option(metavar="RELATIVE", help="Stop once the gap is this small, as in 0.01 or 1%."),
-    ] = None,
     start: Annotated[
         Path | None, typer.Option(metavar="SOLUTION_FILE", help="Begin with this solution.")
     ] = None,
-    time_limit: arg.TimeLimit = None,
-    node_limit: arg.NodeLimit = None,
     workers: arg.Workers = None,
-    seed: arg.Seed = 0,
     certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the proof here.")] = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the search here as it goes, or resume it.")
@@ -53,23 +39,8 @@ def solve(
     archive: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the whole job here, to open on the site.")
     ] = None,
-    start_from_best_known: Annotated[
-        bool, typer.Option("--start-from-best-known", help="Begin with the catalogue's best solution.")
-    ] = False,
     json: arg.Json = False,
-    engine: arg.Engine = None,
-    cuts: arg.Cuts = None,
-    branching: arg.Branching = None,
-    order: arg.Order = None,
-    symmetry: arg.Symmetry = None,
-    isomorphism: arg.Isomorphism = None,
-    heuristic: arg.Heuristic = None,
-    enumeration: arg.Enumeration = None,
-    penalty: arg.Penalty = None,
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
     """Prove the optimum, or a target. Ctrl-C stops, and prints the bound proved so far."""
     from solver.formats.loader import is_file
@@ -77,8 +48,8 @@ def solve(
 
     outputs: dict[str, Any] = {"certificate": certificate, "checkpoint": checkpoint, "archive": archive}
     require_distinct(instance=instance if is_file(instance) else None, start=start, **outputs)
-    loaded = arg.load_instance(command)
-    options: dict[str, Any] = outputs | arg.search_options(command) | {"start": start}
+    loaded = arg.load_instance(instance, given)
+    options: dict[str, Any] = outputs | arg.picked(given, OPTIONS) | {"start": start}
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
         result = solver.solve(
             loaded,
@@ -101,10 +72,11 @@ def solve(
 def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
     rows: dict[str, object] = {
         "Instance": problem.name,
-        "Status": STATUS[result.status],
+        "Status": STATUSES[result.status].meaning,
         "Lower bound" if result.sense == "min" else "Upper bound": number(result.bound),
-        "Best value": number(result.best_value),
-        "Gap": None if result.gap is None else f"{result.gap:.4%}",
+        "Best value": number(result.best_value)
+        or ("no solution was found" if result.status == "stopped" else None),
+        "Gap": None if result.gap is None else gap_text(result.gap),
     }
     if result.assignment is not None:
         values = list(zip(terminal.names(problem), result.assignment.values(), strict=True))
@@ -120,32 +92,40 @@ def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
     return rows | {
         "Permutation": result.permutation and " ".join(map(str, result.permutation)),
         "Nodes": f"{result.nodes:,}",
-        "Time": terminal.duration(result.seconds),
+        "Time": duration_text(result.seconds),
     }
 
 
+@arg.taking(arg.LOADING)
 def verify(
-    command: typer.Context,
     certificate: Annotated[Path, typer.Argument(help="A file from solve --certificate, or from the site.")],
     instance: Annotated[
         str | None, typer.Option(help="Also check that the proof is about this instance or file.")
     ] = None,
+    formal: Annotated[
+        bool, typer.Option("--formal", help="Use the checker that is proved correct in Lean. It needs Lean.")
+    ] = False,
     workers: arg.Workers = None,
     json: arg.Json = False,
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
     """Check a certificate in integer arithmetic. The exit status is 1 if it is refused."""
     from solver.proof.verdict import Instance, verify_on
 
     against: Instance | None = instance
-    told = format not in (None, "qaplib") or cardinality is not None or maximize or problem is not None
-    if instance is not None and told:
-        against = arg.load_instance(command)
+    if (said := arg.picked(given, arg.LOADING)) and instance is None:
+        flag = arg.flag_of(next(iter(said)))
+        raise InputError(f"{flag} describes the instance to compare with, so give --instance too")
+    if instance is not None and said not in ({}, {"format": "qaplib"}):
+        against = arg.load_instance(instance, given)
     with terminal.progress_line() as show:
-        verdict = verify_on(True, certificate, against, workers, lambda nodes: show(f"{nodes:,} nodes read"))
+        if formal:
+            from solver.proof.formal.verdict import verify_formally
+
+            with seekable(certificate) as file:
+                verdict = verify_formally(file, against, workers, show, partial(print, file=sys.stderr))
+        else:
+            verdict = verify_on(True, certificate, against, workers, lambda n: show(f"{n:,} nodes read"))
     if json:
         terminal.print_json(verdict.to_json())
     else:
@@ -155,6 +135,9 @@ def verify(
 
 def _print_verdict(verdict: "Verdict") -> None:
     about = f"{verdict.instance} ({verdict.sense}imise, {verdict.variables} variables"
+    about += f", {verdict.constraints:,} constraint{'s' * (verdict.constraints > 1)}" * bool(
+        verdict.constraints
+    )
     about += ")" if verdict.cardinality is None else f", {verdict.cardinality} at 1)"
     rows: dict[str, object] = {
         "Certificate": "valid" if verdict.valid else f"REFUSED: {verdict.reason}",
@@ -163,14 +146,13 @@ def _print_verdict(verdict: "Verdict") -> None:
     }
     if verdict.valid:
         side = "below" if verdict.sense == "min" else "above"
+        proved = "meets the constraints" if verdict.infeasible else f"is {side} {number(verdict.bound)}"
         found = f"has the value {number(verdict.best_value)}" + ", so it is optimal" * verdict.optimal
         rows |= {
             "Your instance": verdict.instance_check or "not compared; the name is the certificate's own word",
-            "Proved": f"no solution is {side} {number(verdict.bound)}",
+            "Proved": f"no solution {proved}",
             "Solution": None if verdict.best_value is None else found,
             "Checked": f"{verdict.nodes:,} nodes, {verdict.leaves:,} of them leaves",
+            "Checker": "the one that is proved correct in Lean" if verdict.formal else None,
         }
     terminal.print_rows(rows)
-
-
-COMMANDS: list[Callable[..., None]] = [solve, verify]

@@ -1,8 +1,7 @@
-"""The command that runs many jobs on this machine, and makes one table of them."""
+"""The commands that run many jobs on this machine into one table, and merge such tables into the atlas."""
 
 import shutil
 import sys
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +11,7 @@ import typer
 import solver
 from solver.cores import core_count
 from solver.errors import InputError
+from solver.search.options import OPTIONS
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 
@@ -26,8 +26,8 @@ def _several(help: str, *names: str) -> Any:
     return typer.Option(*names, metavar="LIST", help=help, rich_help_panel="What to vary")
 
 
+@arg.taking(arg.flags(OPTIONS) | arg.LOADING, without=("method", "seed", "start"))
 def study(
-    command: typer.Context,
     instances: Annotated[
         list[str] | None, typer.Argument(help="Names, ranges such as grey:8x8:2..32, or files.")
     ] = None,
@@ -39,10 +39,6 @@ def study(
     estimate: Annotated[bool, typer.Option("--estimate", help="Estimate each tree's size.")] = False,
     verify: Annotated[bool, typer.Option("--verify", help="Check each job's certificate.")] = False,
     name: Annotated[str | None, typer.Option(help="The study's name in the JSON.")] = None,
-    target: Annotated[str | None, typer.Option(metavar="VALUE", help="One bound for all jobs.")] = None,
-    gap: Annotated[str | None, typer.Option(metavar="RELATIVE", help="Stop within this gap.")] = None,
-    time_limit: Annotated[str | None, typer.Option(metavar="SECONDS", help="For each job.")] = None,
-    node_limit: Annotated[str | None, typer.Option(metavar="N", help="For each job.")] = None,
     workers: arg.Workers = None,
     folder: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep results and checkpoints here, and reuse them.")
@@ -50,36 +46,25 @@ def study(
     certificates: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep each proof here.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the table here.")] = None,
     json: arg.Json = False,
-    engine: arg.Engine = None,
-    cuts: arg.Cuts = None,
-    branching: arg.Branching = None,
-    order: arg.Order = None,
-    symmetry: arg.Symmetry = None,
-    isomorphism: arg.Isomorphism = None,
-    heuristic: arg.Heuristic = None,
-    enumeration: arg.Enumeration = None,
-    penalty: arg.Penalty = None,
-    format: arg.Format = None,
-    cardinality: arg.Cardinality = None,
-    maximize: arg.Maximize = False,
-    problem: arg.Number = None,
+    **given: Any,
 ) -> None:
     """Run instances times settings. After Ctrl-C or a crash, the same command goes on where it stopped."""
     from solver.output import is_standard_output, require_writable, write_output
     from tai256c_site.environment import VERSION, data_folder
-    from tai256c_site.jobs import spreadsheet
+    from tai256c_site.jobs.display import spreadsheet
     from tai256c_site.studies.local import LocalStudy, fingerprint, read_files
     from tai256c_site.studies.plan import Plan
 
     fields = {"instances": instances or None, "name": name, "ready": ready, "verify": verify}
-    plan = Plan.of(fields | {"kind": "estimate" if estimate else None} | _options(command))
+    options = _options(given, [("method", methods), ("target", targets), ("seed", seeds)], vary or [])
+    plan = Plan.of(fields | {"kind": "estimate" if estimate else None} | options)
     if certificates and plan.kind == "estimate":
         raise InputError("an estimate claims no bound, so it has no certificate to keep")
     if csv:
         require_writable(csv, "the table")
         if json and is_standard_output(csv):
             raise InputError("the JSON and the table cannot both go to standard output")
-    files = read_files(plan, partial(solver.load, **arg.file_options(command)))
+    files = read_files(plan, partial(solver.load, **arg.picked(given, arg.LOADING)))
     terminal.print_notes(plan.notes)
     for path, read in files.items():
         terminal.print_reading(f"{path}: {read.reading}", read.notes)
@@ -107,18 +92,16 @@ def study(
     raise typer.Exit(1 if refused else 0 if whole else INTERRUPTED)
 
 
-def _options(command: typer.Context) -> dict[str, Any]:
-    """Each option's value, or its values in turn."""
-    from tai256c_site.studies.plan import PLURALS
+def _options(given: dict[str, Any], lists: list[tuple[str, str | None]], vary: list[str]) -> dict[str, Any]:
+    """Each option's single value, or the list of values that it takes in turn."""
     from tai256c_site.studies.values import split
 
-    options = {name: value for name, value in arg.search_options(command).items() if value is not None}
-    lists = [(PLURALS[key], text) for key, text in command.params.items() if key in PLURALS]
-    for pair in command.params["vary"] or ():
-        name, equals, text = pair.partition("=")
+    options = arg.picked(given, OPTIONS)
+    for pair in vary:
+        name, equals, values = pair.partition("=")
         if not equals:
             raise InputError(f"--vary takes an option and its values, as in symmetry=on,off, not {pair!r}")
-        lists.append((name.strip().replace("-", "_"), text))
+        lists.append((name.strip().replace("-", "_"), values))
     for name, text in lists:
         if text is not None:
             if name in options:
@@ -162,4 +145,25 @@ def _print_table(jobs: list[dict[str, Any]]) -> None:
         print("  ".join(line).rstrip())
 
 
-COMMANDS: list[Callable[..., None]] = [study]
+def atlas(
+    studies: Annotated[list[Path], typer.Argument(help="What `study --verify --json` printed.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The atlas's data file.")],
+) -> None:
+    """Merge studies of grey patterns into the file that the site's atlas shows."""
+    from solver.output import is_standard_output, require_distinct, write_output
+    from tai256c_site.atlas.merger import Merger
+    from tai256c_site.atlas.record import FAMILIES, to_text
+
+    merger = Merger()
+    for study in studies:
+        require_distinct(study=study, atlas=output)
+        merger.add_study(study)
+    terminal.print_notes(merger.notes)
+    if not merger.patterns:
+        raise InputError("these studies hold none of the atlas's patterns")
+    write_output(output, [to_text(merger.patterns)], "the atlas")
+    if not is_standard_output(output):
+        for side, counts in FAMILIES.items():
+            proved = [pattern.proved for pattern in merger.patterns if pattern.side == side]
+            unproved, missing = proved.count(False), len(counts) - len(proved)
+            print(f"{side} x {side}: {sum(proved)} proved, {unproved} with a gap, {missing} not run")

@@ -5,11 +5,12 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from solver.model.numbers import decimal_text
+from solver.local.interrupts import stop_on_signals
+from tai256c_site.jobs.display.numbers import value_text
 
 if TYPE_CHECKING:
     from solver.model.problem import Problem
@@ -48,14 +49,7 @@ def names(problem: "Problem") -> list[str]:
 
 
 def number(value: Fraction | int | None) -> str | None:
-    return None if value is None else decimal_text(value, grouped=True)
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.1f} {unit}"
-    return f"{seconds:.2f} s"
+    return None if value is None else value_text(value)
 
 
 @contextmanager
@@ -76,24 +70,6 @@ def progress_line() -> Iterator[Callable[[str], None]]:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-@contextmanager
-def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+def stop_on_interrupt() -> AbstractContextManager[Callable[[], bool]]:
     """The first Ctrl-C or SIGTERM asks for a clean stop, and the second ends the command at once."""
-    before = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM)}
-    asked = False
-
-    def restore() -> None:
-        for kind, handler in before.items():
-            signal.signal(kind, handler)
-
-    def ask(*_: object) -> None:
-        nonlocal asked
-        asked = True
-        restore()
-
-    for kind in before:
-        signal.signal(kind, ask)
-    try:
-        yield lambda: asked
-    finally:
-        restore()
+    return stop_on_signals(signal.SIGINT, signal.SIGTERM)

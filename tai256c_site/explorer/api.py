@@ -7,17 +7,20 @@ from django.http import Http404, HttpRequest
 from ninja import Query, Router, Schema
 
 from solver.errors import InputError
+from solver.model.numbers import variable_list
 from solver.search.options import whole_number
 from tai256c_site.explorer import folds, queries
-from tai256c_site.explorer.details import details
+from tai256c_site.explorer.details import details, move, symmetry
 from tai256c_site.explorer.moment import Moment, moment_of
 from tai256c_site.explorer.overview import icicle
 from tai256c_site.explorer.queries import Filters
 from tai256c_site.explorer.throttle import Pacer
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.shortcuts import job_or_404
 
 MOST_MARKS = 1000
+RECENT_VISITS = 12
 
 router = Router(tags=["explorer"])
 _pacer = Pacer()
@@ -34,6 +37,7 @@ class View(Schema):
     overview: str = ""
     open_counts: bool = False
     live: bool = False
+    recent: bool = False
 
 
 @router.get("/jobs/{int:job_id}/tree")
@@ -56,11 +60,12 @@ def get_tree(request: HttpRequest, job_id: int, view: Query[View], filters: Quer
         matching=queries.matching(job, moment, filters),
     )
     return moment.totals(job.problem.sense) | {
-        "claimed": "claimed" in job.outcome,
+        "claimed": bool(job.claim),
         "nodes": nodes,
         "node": None if selected is None else details(job, moment, selected),
         "overview": icicle(moment, view.overview) if view.overview else None,
         "open_counts": moment.open_counts if view.open_counts else None,
+        "recent": serializers.visits(job, moment.step - RECENT_VISITS, moment.step) if view.recent else None,
         "wait": _pacer.wait_after(time.thread_time() - started) if view.live and job.active else 0,
     }
 
@@ -83,6 +88,21 @@ def get_node(request: HttpRequest, job_id: int, node: str, step: str = "") -> di
     if place is None:
         raise Http404(f"Job {job_id} has no node {node}.")
     return details(job, moment, place)
+
+
+@router.get("/jobs/{int:job_id}/tree/symmetry")
+def get_symmetry(request: HttpRequest, job_id: int, ones: str = "", zeros: str = "") -> dict[str, Any]:
+    """The group's order and the orbits with these variables fixed, for a node that is not stored yet."""
+    return symmetry(job_or_404(job_id), variable_list(ones), variable_list(zeros))
+
+
+@router.get("/jobs/{int:job_id}/tree/move")
+def get_move(
+    request: HttpRequest, job_id: int, source: str, image: str, ones: str = "", zeros: str = ""
+) -> dict[str, Any]:
+    """A symmetry that takes one variable to another of its orbit, with those variables fixed."""
+    ends = (whole_number(end, "a variable") for end in (source, image))
+    return move(job_or_404(job_id), variable_list(ones), variable_list(zeros), *ends)
 
 
 def _open(job_id: int, step: str) -> tuple[Job, Moment]:

@@ -1,17 +1,26 @@
 """All that the explorer shows of one node, in values and counting from 1."""
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from solver.errors import InputError
+from solver.model import descriptions
 from solver.model.numbers import count_text, decimal_text
-from solver.model.subproblem import Subproblem
+from solver.model.propagation import propagate
+from solver.model.subproblem import fixed
 from solver.search.branching import orbit_table
 from solver.search.node import ONE
 from tai256c_site import offload
 from tai256c_site.explorer.moment import Moment
-from tai256c_site.jobs import leftovers, serializers
-from tai256c_site.jobs.drawing import MOST_VARIABLES_HERE
+from tai256c_site.explorer.moves import plainest
+from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import Job, Node
+from tai256c_site.jobs.tree import leftovers
 
+MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
 OPEN_THEN = "Open at this moment: it has not been visited yet, and keeps its parent's bound until then."
 
 
@@ -47,11 +56,9 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         }
         cost = node.bound if path else None
 
-    fixing = (job, node.ones, node.zeros + forced)
-    large = job.problem.size > MOST_VARIABLES_HERE
-    shown |= offload.heavy.run(_symmetry, *fixing) if large else _symmetry(*fixing)
+    shown |= symmetry(job, serializers.from_one(node.ones), serializers.from_one(node.zeros + forced))
     return shown | {
-        "claimed": "claimed" in job.outcome,
+        "claimed": bool(job.claim),
         "url": f"/jobs/{job.pk}/nodes/{number or path or 'root'}/",
         "bound_exact": None if cost is None else decimal_text(context.problem.value(cost)),
         "subtree": int(moment.size[place]),
@@ -59,13 +66,47 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
     }
 
 
-def _symmetry(job: Job, ones: tuple[int, ...], zeros: tuple[int, ...]) -> dict[str, Any]:
+def symmetry(job: Job, ones: list[int], zeros: list[int]) -> dict[str, Any]:
+    """With these variables fixed: what the constraints fix in turn, the group's order, and the orbits."""
+    return _sized(_symmetry, job, ones, zeros)
+
+
+def move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> dict[str, Any]:
+    """A symmetry that keeps the fixed variables and takes `source` to `image`."""
+    return _sized(_move, job, ones, zeros, source, image)
+
+
+def _sized(function: Callable[..., dict[str, Any]], job: Job, *more: Any) -> dict[str, Any]:
+    large = job.problem.size > MOST_VARIABLES_HERE
+    return offload.heavy.run(function, job, *more) if large else function(job, *more)
+
+
+def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> dict[str, Any]:
+    problem = job.context.problem
+    node = propagate(fixed(problem, ones, zeros)).subproblem
+    group = job.context.group(node)
+    if source > problem.size or (known := group.transversal(source - 1).get(image - 1)) is None:
+        raise InputError(f"the variables {source} and {image} are not in one orbit here")
+    others = group.sample[group.sample[:, source - 1] == image - 1][:MOST_COMPARED]
+    return plainest(problem, np.vstack([others, known]), node.ones, problem.names).to_json()
+
+
+def _symmetry(job: Job, ones: list[int], zeros: list[int]) -> dict[str, Any]:
     context = job.context
-    subproblem = Subproblem(context.problem, ones, zeros)
+    problem = context.problem
+    subproblem = (propagated := propagate(fixed(problem, ones, zeros))).subproblem
     orbits = [] if subproblem.infeasible else orbit_table(context, subproblem)
     return {
         "group_order": count_text(context.group(subproblem).order),
         "orbits": [vars(orbit) | {"members": serializers.from_one(orbit.members)} for orbit in orbits],
+        "implied": [
+            {
+                "by": descriptions.title(problem.constraints, row, problem.names),
+                "ones": serializers.from_one(to_one),
+                "zeros": serializers.from_one(to_zero),
+            }
+            for row, to_one, to_zero in propagated.steps
+        ],
     }
 
 

@@ -16,8 +16,8 @@ from django.db import connection
 from solver.arrays import Array
 from solver.search.node import ONE, ZERO, Decision
 from tai256c_site import offload
-from tai256c_site.jobs.leftovers import CLOSED_LATER
 from tai256c_site.jobs.models import Job, Node
+from tai256c_site.jobs.tree.leftovers import CLOSED_LATER
 
 STATES = ("open", *(decision.value for decision in Decision), CLOSED_LATER)
 OPEN, BRANCHED, CLOSED = map(STATES.index, ("open", Decision.BRANCHED, CLOSED_LATER))

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.arrays import Array
 from tai256c_site.explorer.index import BRANCHED, CLOSED, OPEN, STATES, Index, index_of
-from tai256c_site.jobs import leftovers
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import leftovers
 
 MOST_POINTS = 200
 

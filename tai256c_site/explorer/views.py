@@ -7,8 +7,9 @@ from django.shortcuts import redirect, render
 
 from solver.search.node import ONE, ZERO, Decision
 from tai256c_site.explorer.index import STATES
-from tai256c_site.jobs import serializers
-from tai256c_site.jobs.drawing import drawing_of
+from tai256c_site.explorer.tour import stops
+from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display.drawing import drawing_of
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.shortcuts import job_or_404
 
@@ -23,7 +24,8 @@ def explore(request: HttpRequest, job_id: int, node: str | None = None) -> HttpR
     summary = serializers.summary(job)
     if summary.get("damaged"):
         return redirect(job)
-    page = {"job": summary, "drawing": drawing_of(job.problem), "selected": path}
+    tour = [] if job.active or job.kind != Job.Kind.SOLVE else [stop._asdict() for stop in stops(job)]
+    page = {"job": summary, "drawing": drawing_of(job.problem), "selected": path, "tour": tour}
     return render(request, "explorer/explorer.html", {"job": job, "page": page, "decisions": STATES})
 
 

@@ -8,15 +8,18 @@ from ninja import Router, Status
 
 from solver.errors import InputError
 from solver.formats.solutions import solution_text
-from solver.search.options import SWITCHES, whole_number
+from solver.search.options import OPTIONS, whole_number
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal, owner_of, require_change, require_launch
 from tai256c_site.bodies import JSON_BODY, json_fields
-from tai256c_site.jobs import certificates, control, notes, serializers, spreadsheet, submission
-from tai256c_site.jobs.listing import Listing, jobs_of
+from tai256c_site.jobs.display import serializers, spreadsheet
+from tai256c_site.jobs.display.listing import Listing, jobs_of
+from tai256c_site.jobs.display.records import JobJson
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.running import control, names, submission
 from tai256c_site.jobs.shortcuts import job_or_404
-from tai256c_site.streaming import download
+from tai256c_site.jobs.tree import certificates
+from tai256c_site.streaming import download, name_part
 
 PAGE = 100
 ACTIONS: dict[str, Callable[[int], object]] = {
@@ -41,13 +44,12 @@ def launch_job(request: HttpRequest) -> Any:
     fields = json_fields(request)
     if request.content_type == "multipart/form-data":
         fields = request.POST.dict() | {name: file.read() for name, file in request.FILES.items()}
-        for name in fields.keys() & SWITCHES:
-            fields[name] = {"true": True, "false": False}.get(fields[name], fields[name])
+        fields |= {name: OPTIONS[name].from_text(fields[name]) for name in fields.keys() & OPTIONS}
     return Status(201, serializers.summary(submission.launch(fields, owner_of(request))))
 
 
 @router.get("/jobs")
-def list_jobs(request: HttpRequest, before: int | None = None) -> list[dict[str, Any]]:
+def list_jobs(request: HttpRequest, before: int | None = None) -> list[JobJson]:
     """The newest jobs, or those before the given id. `q`, `state`, `kind`, `method` and `study` filter."""
     jobs = Listing.of(request.GET).matching().defer("survey").prefetch_related("problem")
     return [
@@ -59,7 +61,7 @@ def list_jobs(request: HttpRequest, before: int | None = None) -> list[dict[str,
 def export_jobs(request: HttpRequest) -> StreamingHttpResponse:
     """Every job that the same filters match, in the order of `sort`."""
     text = offload.heavy.run(_csv, Listing.of(request.GET))
-    return download(request, [text], "jobs.csv", "text/csv; charset=utf-8")
+    return download(request, [text], f"jobs-{name_part(text)}.csv", "text/csv; charset=utf-8")
 
 
 def _csv(listing: Listing) -> str:
@@ -93,29 +95,29 @@ def change_jobs(request: HttpRequest) -> dict[str, Any]:
 
 
 @router.get("/jobs/{int:job_id}")
-def get_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
+def get_job(request: HttpRequest, job_id: int) -> JobJson:
     return serializers.summary(job_or_404(job_id))
 
 
 @router.get("/jobs/{int:job_id}/snapshot")
 def get_snapshot(request: HttpRequest, job_id: int) -> dict[str, Any]:
     """What the socket sends first."""
-    return {"type": "snapshot"} | serializers.progress(job_or_404(job_id))
+    return {"type": "snapshot", **serializers.progress(job_or_404(job_id))}
 
 
 @router.post("/jobs/{int:job_id}/edit", openapi_extra=JSON_BODY)
-def edit_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
+def edit_job(request: HttpRequest, job_id: int) -> JobJson:
     """The body gives a new `name`, a new `note`, or both."""
-    return serializers.summary(notes.edit(_changeable(request, job_id), json_fields(request)))
+    return serializers.summary(names.edit(_changeable(request, job_id), json_fields(request)))
 
 
 @router.post("/jobs/{int:job_id}/pause")
-def pause_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
+def pause_job(request: HttpRequest, job_id: int) -> JobJson:
     return serializers.summary(control.pause(_changeable(request, job_id)))
 
 
 @router.post("/jobs/{int:job_id}/resume", openapi_extra=JSON_BODY)
-def resume_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
+def resume_job(request: HttpRequest, job_id: int) -> JobJson:
     """The body may give a new `time_limit` or `node_limit`; null removes one."""
     limits = json_fields(request)
     if unknown := sorted(limits.keys() - {"time_limit", "node_limit"}):
@@ -124,7 +126,7 @@ def resume_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
 
 
 @router.post("/jobs/{int:job_id}/cancel")
-def cancel_job(request: HttpRequest, job_id: int) -> dict[str, Any]:
+def cancel_job(request: HttpRequest, job_id: int) -> JobJson:
     return serializers.summary(control.cancel(_changeable(request, job_id)))
 
 
@@ -160,4 +162,5 @@ def get_solution(request: HttpRequest, job_id: int, labels: bool | None = None) 
     if labels is None:
         labels = not problem.origin.is_positional
     text = solution_text(problem, job.best.ones, labels)
-    return download(request, [text], f"{job.file_stem}.sln", "text/plain")
+    name = job.file_stem + "-numbered" * bool(problem.labels and not labels)
+    return download(request, [text], f"{name}.sln", "text/plain")

@@ -1,4 +1,4 @@
-"""A job's socket: a snapshot of the database, numbered batches as it changes, and live brackets."""
+"""A job's socket: a snapshot of the database, numbered batches as it changes, and live decisions."""
 
 import asyncio
 import contextlib
@@ -14,11 +14,13 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from redis import RedisError
 
-from tai256c_site.jobs import serializers
-from tai256c_site.jobs.broker import group_name
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.running.broker import group_name
 
 TICK_SECONDS = 0.25
+LIVE_SECONDS = 0.1  # between two messages of brackets and decisions
+MOST_LIVE_NODES = 100  # kept for a viewer who is slow to take them
 VIEWERS_A_TICK, MOST_TICKS = 4, 6  # a crowd is served less often, so that it costs the search little
 
 
@@ -68,30 +70,34 @@ _readers: WeakValueDictionary[int, Reader] = WeakValueDictionary()
 
 
 class JobConsumer(AsyncWebsocketConsumer):
-    """All sending happens in `_pump`, which sends only the newest state. So a slow viewer queues nothing."""
+    """`_pump` sends what is stored, and `_relay` what workers announce, without waiting for the database.
 
-    pump: asyncio.Task[None] | None = None
+    Each sends only the newest state, so nothing piles up for a slow viewer.
+    """
+
+    tasks: tuple[asyncio.Task[None], ...] = ()
 
     async def connect(self) -> None:
         job_id = self.scope["url_route"]["kwargs"]["job_id"]
         self.reader = _readers.setdefault(job_id, Reader(job_id))
         self.position: Position | None = None
         self.wants_snapshot = False
-        self.bounding: dict[str, Any] = {}
+        self.live: dict[str, Any] = {}
+        self.heard, self.relayed = asyncio.Event(), False
         self.groups = [group_name(job_id)]  # Channels leaves these on disconnecting
         await self.channel_layer.group_add(group_name(job_id), self.channel_name)
         await self.accept()
-        self.pump = asyncio.create_task(self._pump())
+        self.tasks = (asyncio.create_task(self._pump()), asyncio.create_task(self._relay()))
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         try:
             await super().__call__(scope, receive, send)
         except RedisError:
-            if self.pump is None:  # the client tries again
+            if not self.tasks:  # the client tries again
                 await send({"type": "websocket.close"})
         finally:
-            if self.pump:
-                self.pump.cancel()
+            for task in self.tasks:
+                task.cancel()
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         with contextlib.suppress(ValueError, RecursionError):
@@ -99,18 +105,40 @@ class JobConsumer(AsyncWebsocketConsumer):
 
     async def dispatch(self, message: dict[str, Any]) -> None:
         if message["type"] == "brackets":  # spares each of these Channels' visit to the database thread
-            self.bounding |= {node["path"]: node for node in message["nodes"]}
+            self.live |= {node["path"]: node for node in message["nodes"]}
+            self.live = dict(list(self.live.items())[-MOST_LIVE_NODES:])
+            self.heard.set()
         else:
             await super().dispatch(message)
+
+    @property
+    def _slowing(self) -> int:
+        return min(1 + self.reader.viewers // VIEWERS_A_TICK, MOST_TICKS)
+
+    async def _relay(self) -> None:
+        while await self.heard.wait():
+            if self.position:  # the snapshot comes first
+                self.heard.clear()
+                nodes, self.live, self.relayed = self.live.values(), {}, True
+                # Clients may count on each of `nodes` having a bracket.
+                message = {"type": "brackets", "nodes": [node for node in nodes if node["brackets"]]}
+                await self.send(
+                    json.dumps(
+                        message | {"without_brackets": [node for node in nodes if not node["brackets"]]}
+                    )
+                )
+            await asyncio.sleep(LIVE_SECONDS * self._slowing)
 
     async def _pump(self) -> None:
         self.reader.viewers += 1
         try:
             while True:
                 await self._catch_up()
-                pause = TICK_SECONDS * min(1 + self.reader.viewers // VIEWERS_A_TICK, MOST_TICKS)
+                # While decisions are relayed the viewer has news anyway, so the database is read less often.
+                pause, self.relayed = TICK_SECONDS * max(self._slowing, 1 + self.relayed), False
                 await asyncio.sleep(pause - time.monotonic() % pause)
         except Job.DoesNotExist:
+            self.position = None
             await self.send(json.dumps({"type": "deleted"}))
             await self.close(4404)
         except Exception:
@@ -122,9 +150,6 @@ class JobConsumer(AsyncWebsocketConsumer):
     async def _catch_up(self) -> None:
         if self.wants_snapshot:
             self.position, self.wants_snapshot = None, False
-        if self.bounding and self.position:
-            nodes, self.bounding = list(self.bounding.values()), {}
-            await self.send(json.dumps({"type": "brackets", "nodes": nodes}))
         try:
             text, self.position = await self.reader.news(self.position)
         except DatabaseError:

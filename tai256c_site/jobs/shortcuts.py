@@ -19,7 +19,10 @@ def job_or_404(job_id: int) -> Job:
 
 
 def same_tree(job: Job, kind: str) -> QuerySet:
-    """The jobs of that kind with this job's tree, newest first. The best value stands in for a target."""
+    """The jobs of that kind whose problem and options give the same tree as this job's, newest first.
+
+    A search for the optimum counts as one whose target is its best value.
+    """
     others = Job.objects.filter(kind=kind, problem__digest=job.problem.digest).exclude(pk=job.pk)
     value, alike = job.context.problem.value, []
     for pk, options, best in others.values_list("pk", "options", "best_cost")[:JOBS_SEARCHED]:
@@ -33,5 +36,5 @@ def same_tree(job: Job, kind: str) -> QuerySet:
 
 
 def _shape(options: dict[str, Any]) -> list[Any]:
-    """An option that is newer than a stored job was off in it."""
+    """The options that shape the tree. One that an older job lacks counts as off."""
     return [options.get(name) or None for name in SHAPING]

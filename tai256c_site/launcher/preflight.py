@@ -79,7 +79,7 @@ def migrate() -> None:
 
 def reach_redis() -> None:
     try:
-        from tai256c_site.jobs.broker import client
+        from tai256c_site.jobs.running.broker import client
 
         client.ping()
     except (RedisError, ValueError) as error:

@@ -22,7 +22,7 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None) -> int:
     preflight.set_up_django(data_dir)
     from django.contrib.auth import get_user_model
 
-    from tai256c_site.jobs import cleanup
+    from tai256c_site.jobs.running import cleanup
     from tai256c_site.workers import versions
 
     with (

@@ -35,10 +35,10 @@ def mark(slug: str, board: Board, state: State, key: str, answer: str) -> dict[s
 
 
 def answer_sheet(slug: str) -> list[dict[str, Any]]:
-    """The questions with which the lesson opens, and their answers."""
+    """The questions with which the lesson opens, and all their right answers."""
     lesson = LESSONS[slug]
     asked = _questions(slug, lesson.start, lesson.first_state)
-    return [question.to_json() | {"solution": question.solution, "why": question.why} for question in asked]
+    return [question.to_json() | {"solutions": question.solutions, "why": question.why} for question in asked]
 
 
 def job(slug: str, board: Board, fields: dict[str, str]) -> tuple[Problem, dict[str, Any]]:

@@ -27,6 +27,10 @@ class Torus:
         return self.rows * self.columns
 
     @property
+    def grid(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
     def instance(self) -> str:
         return f"grey:{self.rows}x{self.columns}:{self.m}"
 
@@ -46,6 +50,7 @@ class Graph:
     size: int
     edges: Edges
     m: int
+    grid = None
 
     @property
     def name(self) -> str:

@@ -14,7 +14,8 @@ class Lesson:
     """`start` is its first board, and `largest_side` that of the largest torus that answers at once.
 
     `asks` has the keys of the page's state that the solver needs, with their first values. An address that
-    has a state and leaves out a size means that of `implied`, if there is one.
+    has a state and leaves out a size means that of `implied`, if there is one. `job_part` is the id of the
+    part of its job's page that shows what it taught, if that is not the top.
     """
 
     slug: str
@@ -28,6 +29,7 @@ class Lesson:
     asks: dict[str, str] = field(default_factory=dict)
     graphs: bool = False
     implied: Torus | None = None
+    job_part: str = ""
 
     def board(self, fields: Mapping[str, str]) -> Board:
         """What a student asked for, within this lesson's limits."""
@@ -111,6 +113,7 @@ LESSONS = {
             "end is proved, and only the lower end ever prunes.",
             asks={"step": "0"},
             implied=Torus(5, 5, 7),
+            job_part="live",
         ),
         Lesson(
             "penalty",

@@ -25,7 +25,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Question:
-    """`fault` takes the student's text, and gives None if it is right. Cel. The last picture takes clicks."""
+    """`fault` takes the student's text, and gives None if it is right. The last picture takes clicks.
+
+    `solution` is one right answer. If there may be others, `candidates` holds them all, among wrong ones.
+    """
 
     key: str
     kind: str
@@ -35,6 +38,12 @@ class Question:
     fault: Callable[[str], str | None]
     pictures: Sequence[Picture] = ()
     options: Sequence[Option] = ()
+    candidates: Sequence[str] = ()
+
+    @property
+    def solutions(self) -> list[str]:
+        """Every right answer, for the lecturer's key."""
+        return [answer for answer in self.candidates if self.fault(answer) is None] or [self.solution]
 
     def to_json(self) -> dict[str, Any]:
         """Nothing here gives the answer away."""
@@ -89,21 +98,25 @@ def choice_question(
         return faults[answer]
 
     solution = next(label for label, fault in faults.items() if fault is None)
-    return Question(key, "choice", prompt, solution, why, judge, pictures, options)
+    return Question(key, "choice", prompt, solution, why, judge, pictures, options, list(faults))
 
 
 def cells_question(
     key: str,
     prompt: str,
     size: int,
-    right: Collection[int],
+    right: Sequence[Collection[int]],
     why: str,
     fault: Callable[[set[int]], str | None],
     pictures: Sequence[Picture],
 ) -> Question:
-    """`right` is one right set of cells. `fault` judges every set, since there may be others."""
-    solution = ", ".join(str(cell + 1) for cell in sorted(right))
-    return Question(key, "cells", prompt, solution, why, lambda text: fault(_cells(text, size)), pictures)
+    """`right` has each right set of cells. `fault` judges every set."""
+
+    def judge(answer: str) -> str | None:
+        return fault(_cells(answer, size))
+
+    listed = list(dict.fromkeys(", ".join(str(cell + 1) for cell in sorted(cells)) for cells in right))
+    return Question(key, "cells", prompt, listed[0], why, judge, pictures, candidates=listed)
 
 
 def cell_question(
@@ -122,7 +135,8 @@ def cell_question(
             raise InputError("choose exactly one cell")
         return fault(cells.pop())
 
-    return Question(key, "cell", prompt, str(right + 1), why, judge, pictures)
+    every = [str(cell + 1) for cell in range(size)]
+    return Question(key, "cell", prompt, every[right], why, judge, pictures, candidates=every)
 
 
 def _cells(text: str, size: int) -> set[int]:

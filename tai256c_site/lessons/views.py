@@ -8,8 +8,8 @@ from django.views.decorators.http import require_POST
 
 from tai256c_site import offload
 from tai256c_site.access.rules import owner_of, require_launch
-from tai256c_site.jobs import submission
 from tai256c_site.jobs.models import StoredProblem
+from tai256c_site.jobs.running import submission
 from tai256c_site.lessons import answers
 from tai256c_site.lessons.board import FEWEST_DARK, FEWEST_VERTICES, MOST_VERTICES, SMALLEST_SIDE
 from tai256c_site.lessons.catalogue import LESSONS, Lesson
@@ -53,10 +53,12 @@ def lesson(request: HttpRequest, slug: str) -> HttpResponse:
 def launch(request: HttpRequest, slug: str) -> HttpResponse:
     """The form carries the page's state, from which the lesson makes its job."""
     require_launch(request)
-    board, owner = lesson_or_404(slug).board(request.POST), owner_of(request)
+    shown = lesson_or_404(slug)
+    board, owner = shown.board(request.POST), owner_of(request)
     problem, options = offload.quick.run(answers.job, slug, board, request.POST.dict())
     stored = StoredProblem.objects.store(problem, owner)
-    return redirect(submission.launch(options | {"problem": stored.pk}, owner))
+    job = submission.launch(options | {"problem": stored.pk}, owner)
+    return redirect(job.get_absolute_url() + (shown.job_part and f"#{shown.job_part}"))
 
 
 def lecturer(request: HttpRequest) -> HttpResponse:

@@ -16,12 +16,12 @@ def page_url(name: str) -> str:
 
 
 def source_files(path: str) -> dict[str, Path]:
-    """The Python files at a path of the checkout, by their own paths. Only packages are in every install."""
+    """The source files at a path of the checkout, by their own paths. Only packages are in every install."""
     root: Path = settings.PACKAGE.parent
     if path.partition("/")[0] not in PACKAGES:
         return {}
     files = sorted((root / path).glob("*.py")) if (root / path).is_dir() else [root / path]
-    return {file.relative_to(root).as_posix(): file for file in files if file.suffix == ".py"}
+    return {file.relative_to(root).as_posix(): file for file in files if file.suffix in (".py", ".lean")}
 
 
 def point_at_site(inline: list[Token]) -> set[str]:

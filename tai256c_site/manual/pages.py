@@ -15,7 +15,7 @@ DOCS: Path = settings.BASE_DIR / "docs"
 PARTS = {
     "Using it": ("site", "lessons", "studies", "atlas", "archives", "formats"),
     "From a program": ("commands", "python", "api"),
-    "How it works": ("method", "proof", "paper", "benchmarks", "glossary"),
+    "How it works": ("method", "proof", "formal", "paper", "benchmarks", "glossary"),
 }
 LAST_PART = "Running and changing it"  # takes every page that no other part names
 

@@ -18,7 +18,7 @@ def page(request: HttpRequest, name: str) -> HttpResponse:
 
 
 def picture(request: HttpRequest, name: str) -> HttpResponse:
-    if not (file := DOCS / f"{name}.png").is_file():
+    if (file := DOCS / f"{name}.png") not in DOCS.glob("*.png"):
         raise Http404("The manual has no such picture.")
     return HttpResponse(file.read_bytes(), content_type="image/png")
 

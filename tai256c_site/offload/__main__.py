@@ -6,8 +6,9 @@ import resource
 import sys
 import threading
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from django.db import connection
 
 from tai256c_site import storage
 from tai256c_site.access.rules import Refusal
+from tai256c_site.offload.process import OpenFile
 
 MOST_BYTES = 600 * 2**20  # a process that stays larger after a call is ended, which gives the memory back
 
@@ -45,13 +47,15 @@ def _portable(error: Exception) -> Exception:
     return error
 
 
-def _answer(call: bytes) -> bytes:
+def _answer(call: bytes, pipe: Connection) -> bytes:
     def reply(answer: Any, error: Exception | None) -> bytes:
         return pickle.dumps((answer, error, _resident_bytes() > MOST_BYTES))
 
     try:
         function, args, kwargs = pickle.loads(call)
-        return reply(function(*args, **kwargs), None)
+        with ExitStack() as files:
+            args = [files.enter_context(open(recv_handle(pipe), "rb")) if a is OpenFile else a for a in args]
+            return reply(function(*args, **kwargs), None)
     except Exception as error:
         return reply(None, _portable(error))
     finally:
@@ -65,7 +69,7 @@ def main(descriptor: int, niceness: int) -> None:
     pipe = Connection(descriptor)
     with suppress(EOFError, OSError):
         while True:
-            pipe.send_bytes(_answer(pipe.recv_bytes()))
+            pipe.send_bytes(_answer(pipe.recv_bytes(), pipe))
 
 
 if __name__ == "__main__":

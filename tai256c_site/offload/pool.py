@@ -47,8 +47,8 @@ class Pool:
     ) -> Answer:
         """Returns or raises what the function does. A `Refusal` says that it ran out of time or memory.
 
-        The function, its arguments and its answer are pickled. It may use the database, but is outside the
-        caller's transaction, so call it before you begin one.
+        The function, its arguments and its answer are pickled; an open file arrives open for reading. It may
+        use the database, but is outside the caller's transaction, so call it before you begin one.
         """
         if not self._open:
             return function(*args, **kwargs)

@@ -1,12 +1,22 @@
 """One process of a pool, as the web server sees it. `__main__` is the other end."""
 
+import io
 import subprocess
 import sys
 from collections.abc import Callable
 from multiprocessing import Pipe
+from multiprocessing.reduction import send_handle
 from typing import Any
 
 from tai256c_site.access.rules import Refusal
+
+
+class OpenFile:
+    """Stands for an argument that is an open file, whose descriptor follows the call."""
+
+
+def _is_file(argument: object) -> bool:
+    return isinstance(argument, io.IOBase)
 
 
 class Process:
@@ -22,7 +32,9 @@ class Process:
 
     def call(self, seconds: float, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
         try:
-            self._pipe.send((function, args, kwargs))
+            self._pipe.send((function, [OpenFile if _is_file(arg) else arg for arg in args], kwargs))
+            for file in filter(_is_file, args):
+                send_handle(self._pipe, file.fileno(), self._child.pid)
             if not self._pipe.poll(seconds):
                 self.end()
                 raise Refusal(f"That took more than {seconds:g} s, and was stopped.", 503)

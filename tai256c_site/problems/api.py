@@ -9,18 +9,18 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.text import slugify
 from ninja import Router, Status
 
+from solver.formats.declarations import format_named
 from solver.model.numbers import variable_list
 from tai256c_site import offload
-from tai256c_site.access.rules import owner_of, require_change, require_launch
-from tai256c_site.bodies import JSON_BODY, parsed
+from tai256c_site.access.rules import may_change, owner_of, require_change, require_launch
+from tai256c_site.bodies import JSON_BODY, json_fields, parsed
 from tai256c_site.jobs.models import StoredProblem
+from tai256c_site.problems.changes import changed
 from tai256c_site.problems.preview import brief, preview, problem_or_404
 from tai256c_site.problems.uploads import receive
-from tai256c_site.streaming import download
+from tai256c_site.streaming import download, name_part
 
 PAGE = 200
-SUFFIXES = {"qaplib": "dat", "biqcrunch": "bc", "qplib": "qplib", "lp": "lp"}
-SUFFIXES |= {"mps": "mps", "qbsolv": "qubo", "coo": "coo", "qs": "qs"}
 
 router = Router(tags=["problems"])
 
@@ -40,8 +40,9 @@ def _read_and_store(
     fields: dict[str, Any] | bytes, upload: tuple[str, bytes] | None, owner_id: int | None
 ) -> dict[str, Any]:
     file = None if upload is None else SimpleUploadedFile(*upload)
-    problem = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
+    problem, excerpt = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
     stored = StoredProblem.objects.store(problem, User.objects.filter(pk=owner_id).first(), listed=True)
+    StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
     return brief(stored) | {"notes": problem.notes, "reading": problem.reading}
 
 
@@ -53,6 +54,25 @@ def list_problems(request: HttpRequest) -> list[dict[str, Any]]:
 @router.get("/problems/{int:problem_id}")
 def get_problem(request: HttpRequest, problem_id: int) -> dict[str, Any]:
     return preview(problem_or_404(problem_id))
+
+
+@router.post("/problems/{int:problem_id}/change", response={201: dict}, openapi_extra=JSON_BODY)
+def change_problem(request: HttpRequest, problem_id: int) -> Any:
+    """Store a copy with another `sense`, `cardinality`, `at_most`, `at_least`, `ones` or `zeros`."""
+    require_launch(request)
+    stored, owner = problem_or_404(problem_id), owner_of(request)
+    excerpt = stored.excerpt if may_change(request.user, stored) else []  # only its owner may see it
+    return Status(201, offload.heavy.run(_change_and_store, stored, json_fields(request), owner, excerpt))
+
+
+def _change_and_store(
+    stored: StoredProblem, fields: dict[str, Any], owner: Any, excerpt: list[Any]
+) -> dict[str, Any]:
+    problem = changed(given := stored.load(), fields)
+    if problem is not given:
+        stored = StoredProblem.objects.store(problem, owner, listed=True)
+        StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
+    return brief(stored) | {"notes": problem.notes, "reading": problem.reading}
 
 
 @router.delete("/problems/{int:problem_id}", response={204: None})
@@ -93,4 +113,10 @@ def _written(
 
     problem = exported(stored.load(), ones, zeros, penalty or None)
     text, _ = write(problem, to)
-    return f"{slugify(problem.name)[:60] or 'problem'}.{SUFFIXES.get(to, 'txt')}", text.encode()
+    format = format_named(to)
+    parts = [
+        f"{slugify(stored.name)[:60] or 'data'}-problem{stored.pk}",
+        format.name != format.suffix.lstrip(".") and format.name,
+        (penalty or ones or zeros) and name_part(penalty, ones, zeros),
+    ]
+    return "-".join(part for part in parts if part) + format.suffix, text.encode()

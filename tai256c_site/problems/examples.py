@@ -10,6 +10,9 @@ from solver.model.problem import Problem
 from tai256c_site.problems import graphs
 from tai256c_site.problems.uploads import receive
 
+TEAM_SIZES = (4, 3, 3, 2)
+TEAM_FLOWS = ((5, 2, 0, 3), (2, 6, 1, 0), (0, 1, 4, 4), (3, 0, 4, 7))  # visits a day between two people
+
 
 @dataclass(frozen=True)
 class Example:
@@ -21,6 +24,7 @@ class Example:
     graph: graphs.Graph | None = None
     format: str = "maxcut"
     cardinality: int | None = None
+    grid: tuple[int, int] | None = None
 
     @cached_property
     def pattern(self) -> dict[str, Any]:
@@ -31,6 +35,8 @@ class Example:
 
     def file_text(self) -> str:
         assert self.graph is not None
+        if self.format == "qaplib":
+            return _teams_in(self.graph)
         if self.format != "mdplib":
             return self.graph.edge_list()
         places = self.graph.places
@@ -43,7 +49,21 @@ class Example:
         if self.graph is not None:
             fields = {key: vars(self)[key] for key in ("name", "format", "cardinality")}
             fields["text"] = self.file_text()
-        return receive(fields, None)
+        problem, _ = receive(fields, None)
+        problem.grid = problem.grid or self.grid
+        return problem
+
+
+def _teams_in(rooms: graphs.Graph) -> str:
+    """A QAPLIB file. The members of a team have the same flows, which makes them clones."""
+    teams = [team for team, size in enumerate(TEAM_SIZES) for _ in range(size)]
+    flows = [[TEAM_FLOWS[a][b] * (i != k) for k, b in enumerate(teams)] for i, a in enumerate(teams)]
+    pitch = abs(rooms.places[1] - rooms.places[0])
+    steps = [
+        [round((abs((a - b).real) + abs((a - b).imag)) / pitch) for b in rooms.places] for a in rooms.places
+    ]
+    tables = ("".join(" ".join(map(str, row)) + "\n" for row in table) for table in (flows, steps))
+    return "\n".join([f"{len(teams)}\n", *tables])
 
 
 EXAMPLES = {
@@ -94,6 +114,21 @@ EXAMPLES = {
             graphs.scatter(50, seed=0),
             "mdplib",
             10,
+        ),
+        Example(
+            "offices",
+            "Teams in offices",
+            "A QAP with clones: seat four teams in twelve rooms, so that they walk the least.",
+            graphs.floor(3, 4),
+            "qaplib",
+        ),
+        Example(
+            "kings",
+            "Kings on a torus",
+            "An independent set: how many kings fit on a 7 × 7 torus, if none may attack another?",
+            graphs.kings(7),
+            "independent",
+            grid=(7, 7),
         ),
     )
 }

@@ -54,6 +54,24 @@ def torus(side: int) -> Graph:
     return Graph(places, edges)
 
 
+def kings(side: int) -> Graph:
+    """The squares of a chessboard whose opposite edges touch, joined if a king can move between them."""
+    cells = [(row, column) for row in range(side) for column in range(side)]
+    edges = [
+        (row * side + column, (row + down) % side * side + (column + across) % side)
+        for row, column in cells
+        for down, across in ((0, 1), (1, -1), (1, 0), (1, 1))
+    ]
+    return Graph(_lattice(side, side), edges)
+
+
+def floor(rows: int, columns: int) -> Graph:
+    """A plain grid: rooms, joined where they share a wall."""
+    size = rows * columns
+    across = [(u, u + 1) for u in range(size) if (u + 1) % columns]
+    return Graph(_lattice(rows, columns), across + [(u, u + columns) for u in range(size - columns)])
+
+
 def coin_flips(size: int, chance: float, seed: int) -> Graph:
     """Each pair is an edge by chance. Of Python's random functions, only `random` is fixed for ever."""
     draw = random.Random(seed).random
@@ -64,6 +82,11 @@ def scatter(size: int, seed: int) -> Graph:
     """Random points in a disc, without edges."""
     draw = random.Random(seed).random
     return Graph([cmath.rect(draw() ** 0.5, cmath.tau * draw()) for _ in range(size)], [])
+
+
+def _lattice(rows: int, columns: int) -> list[complex]:
+    middle, pitch = complex(columns - 1, rows - 1) / 2, 1.8 / (max(rows, columns) - 1)
+    return [pitch * (complex(column, row) - middle) for row in range(rows) for column in range(columns)]
 
 
 def _circle(count: int) -> list[complex]:

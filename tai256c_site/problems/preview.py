@@ -6,9 +6,10 @@ import numpy as np
 from django.http import Http404
 
 from tai256c_site import offload
-from tai256c_site.jobs.drawing import drawing_of
+from tai256c_site.jobs.display.drawing import drawing_of
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
+from tai256c_site.problems.changes import settings_of
 
 MOST_PIXELS = 256
 
@@ -27,6 +28,7 @@ def brief(stored: StoredProblem) -> dict[str, Any]:
         "name": stored.name,
         "variables": stored.size,
         "cardinality": stored.cardinality,
+        "subject_to": stored.subject_to or None,
         "sense": stored.sense,
         "created": stored.created.isoformat(),
     }
@@ -51,6 +53,7 @@ def _facts(digest: str) -> dict[str, Any]:
     heat = sums / np.outer(sides, sides) * (problem.sign * float(problem.unit))
     return facts | {
         "group_order": count_text(facts["group_order"]),
+        "settings": settings_of(problem),
         "heat": heat.tolist(),
         "heat_block": block,
     }

@@ -8,16 +8,21 @@ from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
 from solver.errors import InputError
+from solver.formats.loading import LOADING, restricting
 from solver.model.problem import Problem
+from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.access.limits import check_upload_size
-from tai256c_site.jobs.names import checked_name
+from tai256c_site.jobs.running.names import checked_name
+from tai256c_site.jobs.running.restricting import restricted
 
-FIELDS = {"text", "instance", "name", "format", "cardinality", "maximize", "problem"}
+FIELDS = {"text", "instance", "name", *LOADING}
 SWITCH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
-def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> Problem:
+def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Problem, list[Any]]:
+    """The problem, and an excerpt of its file if it has one."""
+    from solver.formats.excerpt import excerpt
     from solver.formats.readers import read
     from solver.formats.source import Source
     from solver.instances.catalogue import named
@@ -28,21 +33,34 @@ def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> Problem:
     name = checked_name(given.get("name", ""))
     if (file is not None) + ("text" in given) + ("instance" in given) != 1:
         raise InputError("give one of these: a file, pasted text, or the name of an instance")
+    said, lines = loading_keywords(given), []
     if "instance" in given:
-        problem = named(str(given["instance"]))
+        problem = restricted(named(str(given["instance"])), restricting(said))
     else:
         if file is None:
             filename, data = "pasted", str(given["text"]).encode(errors="replace")
         else:
             check_upload_size(file.size)
             filename, data = PurePath(file.name).name, file.read()
-        cardinality = (
-            whole_number(given["cardinality"], "the cardinality", 0) if "cardinality" in given else None
-        )
-        if (maximize := SWITCH.get(str(given.get("maximize", False)).lower())) is None:
-            raise InputError("the field maximize must be true or false")
-        number = whole_number(given["problem"], "the problem", 1) if "problem" in given else None
-        source = Source(filename, data, cardinality, maximize, number, settings.MAX_UPLOAD_BYTES)
-        problem = read(source, str(given["format"]) if "format" in given else None)
+        reading = said.get("cardinality"), said.get("maximize", False), said.get("problem")
+        source = Source(filename, data, *reading, settings.MAX_UPLOAD_BYTES)
+        problem = read(source, said.get("format"), **restricting(said))
+        lines = excerpt(source)
     problem.name = name or problem.name
-    return problem
+    return problem, lines
+
+
+def loading_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `solver.load` among the fields of a form or of JSON."""
+    said = {name: given[name] for name in LOADING if given.get(name) not in (None, "")}
+    for name, value in said.items():
+        if LOADING[name].kind is int:
+            what = f"the count for {name}" if name in RESTRICTING else f"the {name}"
+            said[name] = whole_number(value, what, LOADING[name].least)
+        elif LOADING[name].kind is bool:
+            if str(value).lower() not in SWITCH:
+                raise InputError(f"the field {name} must be true or false")
+            said[name] = SWITCH[str(value).lower()]
+        elif not isinstance(value, list):
+            said[name] = str(value)
+    return said

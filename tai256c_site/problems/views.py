@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 
 from solver.model.problem import MAX_VARIABLES
 from tai256c_site.access.rules import may_change, require_launch
+from tai256c_site.jobs.display import flags
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.problems.examples import EXAMPLES, Example
 from tai256c_site.problems.preview import preview, problem_or_404
@@ -37,14 +38,16 @@ def new(request: HttpRequest) -> HttpResponse:
 
     require_launch(request)
     context = {"formats": CHOICES, "most_variables": MAX_VARIABLES, "most_bytes": settings.MAX_UPLOAD_BYTES}
-    return render(request, "problems/new.html", context)
+    return render(request, "problems/new.html", context | {"flags": flags.WORDS})
 
 
 def show(request: HttpRequest, problem_id: int) -> HttpResponse:
     stored = problem_or_404(problem_id)
     context = {
-        "problem": preview(stored),
-        "may_change": stored.listed and may_change(request.user, stored),
+        "problem": (facts := preview(stored)),
+        "symmetric": facts["group_order"] != "1",
+        "may_change": (is_own := stored.listed and may_change(request.user, stored)),
+        "excerpt": is_own and stored.excerpt,  # what was set aside may be nobody else's business
         "jobs": stored.jobs.filter(subject=None).only("name", "state", "problem")[:10],
     }
     return render(request, "problems/preview.html", context)

@@ -7,10 +7,10 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Router
 
 from solver.errors import InputError
+from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.shortcuts import job_or_404
-from tai256c_site.reports import claims, dot, latex, nodes_csv, report, vbc
-from tai256c_site.reports.result import result
+from tai256c_site.reports import dot, latex, nodes_csv, report, vbc
 from tai256c_site.streaming import download
 
 router = Router(tags=["reports"])
@@ -27,7 +27,7 @@ def get_report(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
 def get_result(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
     """The job's keys, with its claim, history and counts by depth."""
     job = _search(job_id)
-    text = json.dumps(result(job), indent=1, allow_nan=False)
+    text = json.dumps(report.result(job), indent=1, allow_nan=False)
     return _file(request, job, [text, "\n"], "json", "application/json")
 
 
@@ -69,5 +69,5 @@ def _search(job_id: int) -> Job:
 def _file(
     request: HttpRequest, job: Job, text: Iterable[str], suffix: str, kind: str
 ) -> StreamingHttpResponse:
-    stem = job.file_stem + "-unchecked" * bool(claims.doubt(job))
+    stem = job.file_stem + "-unchecked" * bool(standing(job).doubt)
     return download(request, text, f"{stem}.{suffix}", f"{kind}; charset=utf-8")

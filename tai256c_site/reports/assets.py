@@ -17,10 +17,10 @@ _RELATIVE_IMPORT = re.compile(r'^((?:import|export)\b[^";]*")(\.{1,2}/[^"]+)"', 
 
 
 @cache
-def assets(entry: str = ENTRY) -> dict[str, str]:
-    """Our own files and Plotly's, so a template may mark them safe."""
+def assets(entry: str = ENTRY, more_styles: tuple[str, ...] = ()) -> dict[str, str]:
+    """They are our own files and Plotly's, never a user's, so a template may mark them safe."""
     return {
-        "styles": "\n".join(map(_read, STYLES)),
+        "styles": "\n".join(map(_read, STYLES + more_styles)),
         "theme": _script(_read("js/theme.js")),
         "plotly": _script(plotly_script.PATH.read_text(encoding="utf-8")),
         "import_map": json.dumps({"imports": modules(entry)}),
@@ -49,7 +49,7 @@ def modules(entry: str) -> dict[str, str]:
 
 
 def _script(text: str) -> str:
-    """Even within a string, these would end the element or hide its end."""
+    """Escape `</script` and `<!--`: even inside a string, they would end the element or hide its end."""
     return re.sub(r"<(?=/script|!--)", r"\\x3c", text, flags=re.IGNORECASE)
 
 

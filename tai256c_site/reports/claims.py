@@ -1,15 +1,15 @@
-"""What a job has proved or, if it is an unchecked import, claims.
+"""A report's sentences about what a job has proved or, if it is an unchecked import, claims.
 
 Every value is exact, and no sentence holds text of a user's.
 """
 
-from fractions import Fraction
+from dataclasses import replace
 
 from solver.instances import catalogue
 from solver.search.options import PRESETS
+from tai256c_site.jobs.display.numbers import duration_text, gap_text, value_text
+from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
-from tai256c_site.reports import reproduction
-from tai256c_site.reports.text import counted, gap_text, grouped, seconds_text
 
 ENDINGS: dict[str, str] = {
     Job.State.QUEUED: "The job is waiting for a worker",
@@ -21,94 +21,63 @@ ENDINGS: dict[str, str] = {
 }
 
 
-def doubt(job: Job) -> str:
-    """Why the job's bounds may not be believed, in a word or two; empty if they may."""
-    if "claimed" not in job.outcome:
-        return ""
-    if job.outcome["status"] == "refused":
-        return "refused import"
-    return "unchecked recording" if job.parameters["imported"]["recording"] else "unchecked import"
-
-
 def headline(job: Job) -> str:
-    """The strongest true statement about the problem, in one sentence."""
-    result, better = job.result, _better(job)
-    if doubt(job):
-        bound = _claimed(job)
-        claim = "the optimum is" if bound == result.best_value else f"no solution has a value {better}"
-        return f"This {doubt(job)} claims that {claim} {grouped(bound)}."
-    if result.status == "target_refuted":
-        assert result.best_value is not None
-        return f"The target {_target(job)} is refuted: a solution has the value {grouped(result.best_value)}."
-    if result.bound == result.best_value:
-        return f"The optimum is {grouped(result.bound)}."
-    if result.status == "target_proved":
-        return (
-            f"The target {_target(job)} is proved: no solution has a value {better} {grouped(result.bound)}."
-        )
-    if result.status == "gap_reached":
-        assert result.best_value is not None and result.gap is not None
-        return (
-            f"A solution of value {grouped(result.best_value)} is within {gap_text(result.gap)} of the "
-            f"optimum: none has a value {better} {grouped(result.bound)}."
-        )
-    return f"Proved so far: no solution has a value {better} {grouped(result.bound)}."
+    """The standing's sentence. An estimate that has visited its whole tree has proved its target too."""
+    now, status = standing(job), job.result.status
+    return replace(now, status=status, infeasible=now.infeasible or status == "infeasible").headline
 
 
 def sentences(job: Job) -> list[str]:
     """What the headline rests on, and what it leaves open."""
-    parts = (_unproved,) if doubt(job) else (_optimum, _question, _work, _origin, _published)
+    parts = (_unproved,) if job.claim else (_optimum, _question, _work, _origin, _published)
     return [sentence for part in parts if (sentence := part(job))]
 
 
 def status_words(job: Job) -> str:
-    if doubt(job):
-        return doubt(job)
-    if (status := job.result.status) != "stopped":
-        return status.replace("_", " ")
-    if job.stop_reason and job.state == Job.State.FINISHED:
+    """The badge's label, with the limit that stopped the job or the doubt about an import."""
+    now = standing(job)
+    if now.word == "stopped" and job.stop_reason:
         return f"stopped at its {job.stop_reason.replace('_', ' ')}"
-    if "imported" in job.parameters:
-        return "stopped"
-    return "estimate" if job.state == Job.State.FINISHED and job.kind == Job.Kind.ESTIMATE else str(job.state)
+    return now.doubt or now.label
 
 
 def method_words(job: Job) -> str:
-    """A method's name alone would mislead where an option departs from it."""
+    """The method's name, with the options that were changed from it."""
     options = job.context.options
     shaping = (*PRESETS[options.method], "penalty", "start_from_best_known", "start", "gap")
-    changed = [name.replace("_", " ") for name in reproduction.departures(options) if name in shaping]
+    changed = [name.replace("_", " ") for name in options.departures() if name in shaping]
     return options.method + (f" (changed: {', '.join(changed)})" if changed else "")
 
 
 def totals(job: Job) -> dict[str, str]:
     """The headline numbers, by their labels."""
-    result = job.result
-    side = "lower" if result.sense == "min" else "upper"
-    bound, gap = (_claimed(job), job.outcome["claimed"]["gap"]) if doubt(job) else (result.bound, result.gap)
-    return {
-        f"Claimed {side} bound, not proved" if doubt(job) else f"Proved {side} bound": grouped(bound),
-        "Best value found": "none" if result.best_value is None else grouped(result.best_value),
-        "Claimed gap" if doubt(job) else "Gap": "unknown" if gap is None else gap_text(gap),
-        "Nodes visited": grouped(result.nodes),
-        "Time": seconds_text(result.seconds),
+    now = standing(job)
+    side = "lower" if now.sense == "min" else "upper"
+    bound, gap = now.stated_bound, now.claim["gap"] if now.claim else now.gap
+    title = f"Claimed {side} bound, not proved" if now.claim else f"Proved {side} bound"
+    found = {
+        title: value_text(bound) if bound else "none",
+        "Best value found": value_text(now.best_value) if now.best_value else "none",
+        "Claimed gap" if now.claim else "Gap": "unknown" if gap is None else gap_text(gap),
+    }
+    if now.infeasible:
+        found = {"Solutions": "claimed to be none" if now.claim else "none exists"}
+    return found | {
+        "Nodes visited": value_text(job.visited),
+        "Time": duration_text(job.seconds),
     }
 
 
-def _claimed(job: Job) -> Fraction:
-    return Fraction(job.outcome["claimed"]["bound_exact"])
-
-
 def _unproved(job: Job) -> str:
-    if job.outcome["status"] == "refused":
+    if standing(job).status == "refused":
         why = "Its certificate was refused"
     elif job.parameters["imported"]["has_proof"]:
         why = "Its certificate has not been checked"
     else:
         why = "It came without its proof"
-    words = f"{why}, so that bound, and every bound in the figures below, is only the archive's own word."
+    words = f"{why}, so that claim, and every bound in the figures below, is only the archive's own word."
     if (best := job.result.best_value) is not None:
-        words += f" Its solution was priced anew, and does have the value {grouped(best)}."
+        words += f" Its solution was priced anew, and does have the value {value_text(best)}."
     return words
 
 
@@ -123,33 +92,34 @@ def _origin(job: Job) -> str:
 
 def _optimum(job: Job) -> str:
     result = job.result
+    if result.bound is None:
+        return "Every leaf of its tree is shown to hold no solution."
     if result.best_value is None:
-        return "The job has found no solution, so the optimum is not established."
+        unknown = "The job has found no solution, so the optimum is not established."
+        return unknown if standing(job).answered else ""  # or the headline says so
     start = job.context.first_solution()
     known = "the best known one, which " if job.context.options.start_from_best_known else "one that "
     given = f" ({known}the job was given)" if start and start.cost == job.best_cost else ""
     if result.bound == result.best_value:
-        return f"A solution has this value{given}, and none has a value {_better(job)} it."
-    low, high = map(grouped, sorted((result.bound, result.best_value)))
+        return f"A solution has this value{given}, and none has a value {standing(job).better} it."
+    low, high = map(value_text, sorted((result.bound, result.best_value)))
     return (
-        f"The job's best solution{given} has the value {grouped(result.best_value)}; "
+        f"The job's best solution{given} has the value {value_text(result.best_value)}; "
         f"it is not proved optimal. The optimum lies between {low} and {high}, both included."
     )
 
 
 def _question(job: Job) -> str:
-    result = job.result
-    if gap := job.context.options.gap:
-        return f"The job was asked to stop at a gap of {gap_text(gap)}."
-    if job.context.target is None or result.status == "target_refuted":
+    now = standing(job)
+    if now.allowed_gap and now.status != "gap_reached":
+        return f"The job was asked to stop at a gap of {gap_text(now.allowed_gap)}."
+    if now.target is None or job.result.status != "stopped":
         return ""
-    if result.status == "target_proved":
-        return f"That proves the target {_target(job)}." if result.bound == result.best_value else ""
-    return f"The target {_target(job)} is neither proved nor refuted."
+    return f"The target {value_text(now.target)} is neither proved nor refuted."
 
 
 def _work(job: Job) -> str:
-    done = f"{counted(job.visited, 'node')} in {seconds_text(job.seconds)}"
+    done = f"{job.visited:,} node{'s' * (job.visited != 1)} in {duration_text(job.seconds)}"
     if job.result.status != "stopped":
         words = f"The search visited {done}."
     elif job.stop_reason and job.state == Job.State.FINISHED:
@@ -165,20 +135,11 @@ def _work(job: Job) -> str:
 
 def _published(job: Job) -> str:
     published = catalogue.published_bounds(job.context.problem)
-    if not published:
+    if not published or job.result.bound is None:
         return ""
     bound, value = job.result.bound, published[-1]["value"]
     relation = "is above" if bound > value else "equals" if bound == value else "is below"
     return (
         f"This bound {relation} the strongest published one that this program lists, "
-        f"{grouped(value)} ({published[-1]['label']})."
+        f"{value_text(value)} ({published[-1]['label']})."
     )
-
-
-def _better(job: Job) -> str:
-    return "below" if job.context.problem.sense == "min" else "above"
-
-
-def _target(job: Job) -> str:
-    assert job.context.options.target is not None
-    return grouped(job.context.options.target)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from solver.model.problem import Problem
 from solver.search.node import ONE, ZERO
-from tai256c_site.jobs.leftovers import CLOSED_LATER, WORDS
+from tai256c_site.jobs.display.numbers import value_text
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree.leftovers import CLOSED_LATER, WORDS
 from tai256c_site.reports import claims, traversal
-from tai256c_site.reports.text import fixed_values, grouped, one_line, variable_name
+from tai256c_site.reports.text import fixed_values, one_line, variable_name
 
 LOOKS = {
     "branched": 'shape=ellipse, color="#2f6cb8", fillcolor="#e4ebf6"',
@@ -45,7 +46,7 @@ def lines(job: Job) -> Iterator[str]:
 
 def _node(problem: Problem, path: str, number: str, decision: str, cost: int | None) -> str:
     words = WORDS if decision == CLOSED_LATER else decision
-    bound = [] if cost is None else [grouped(problem.value(cost))]
+    bound = [] if cost is None else [value_text(problem.value(cost))]
     return f"  {traversal.name(path)} [label={_label(number + words, *bound)}, {LOOKS[decision]}];\n"
 
 

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 
+from tai256c_site.jobs.display.numbers import value_text
 from tai256c_site.jobs.models import Job
 from tai256c_site.reports import claims
-from tai256c_site.reports.text import JOINERS, grouped, one_line
+from tai256c_site.reports.text import JOINERS, one_line
 
 SPECIALS = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -37,28 +38,24 @@ def table(job: Job) -> str:
         "Job": escape(job.name),
         "Instance": escape(job.problem.name),
         "Sense": "minimise" if problem.sense == "min" else "maximise",
-        "Spins" if problem.spins else "Variables": grouped(problem.size),
-        "Cardinality": "none" if problem.cardinality is None else grouped(problem.cardinality),
+        "Spins" if problem.spins else "Variables": value_text(problem.size),
+        "Cardinality": "none" if problem.cardinality is None else value_text(problem.cardinality),
+        **({} if problem.constraints.are_simple else {"Constraints": problem.subject_to}),
         "Reading": escape(problem.reading),
         "Method": claims.method_words(job),
-        "Target": "none" if options.target is None else _numbers(grouped(options.target)),
+        "Target": "none" if options.target is None else _numbers(value_text(options.target)),
     }
     found = {"Status": claims.status_words(job)} | claims.totals(job)
-    lines = [
-        r"\begin{table}[htbp]",
-        r"\centering",
-        rf"\caption{{{_numbers(claims.headline(job))}}}",
-        rf"\label{{tab:job{job.pk}}}",
-        r"\begin{tabular}{lp{0.5\linewidth}}",
-        r"\hline",
-        *(rf"{label} & {cell} \\" for label, cell in asked.items()),
-        r"\hline",
-        *(rf"{label} & {_numbers(cell)} \\" for label, cell in found.items()),
-        r"\hline",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+    top = [r"\centering", rf"\caption{{{_numbers(claims.headline(job))}}}", rf"\label{{tab:job{job.pk}}}"]
+    head = [rf"{label} & {cell} \\" for label, cell in asked.items()]
+    body = [rf"{label} & {_numbers(cell)} \\" for label, cell in found.items()]
+    return floating(top, r"lp{0.5\linewidth}", head, body)
+
+
+def floating(top: list[str], layout: str, head: list[str], body: list[str]) -> str:
+    """A table float. `top` has its caption, and `head` and `body` are rows, with a rule between them."""
+    tabular = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", *head, r"\hline", *body, r"\hline"]
+    return "\n".join([r"\begin{table}[htbp]", *top, *tabular, r"\end{tabular}", r"\end{table}", ""])
 
 
 def escape(name: str) -> str:
@@ -78,5 +75,5 @@ def _character(character: str) -> str:
 
 
 def _numbers(words: str) -> str:
-    """Our own words, with true minus signs."""
+    """Escape a text of our own, in which only the per cent and minus signs need it."""
     return re.sub(r"-(?=\d)", "$-$", words.replace("%", r"\%"))

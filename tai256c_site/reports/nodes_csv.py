@@ -1,6 +1,5 @@
 """Every node as a row of CSV. No cell starts with text of a user's, so none can be a formula."""
 
-import csv
 import json
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -9,9 +8,11 @@ from solver.model.numbers import count_text
 from solver.model.problem import Problem
 from solver.search.node import Node
 from solver.search.reasons import reason
-from tai256c_site.jobs import leftovers
+from tai256c_site.jobs.display.serializers import standing
+from tai256c_site.jobs.display.spreadsheet import line
 from tai256c_site.jobs.models import Job
-from tai256c_site.reports import claims, traversal
+from tai256c_site.jobs.tree import leftovers
+from tai256c_site.reports import traversal
 from tai256c_site.reports.text import bound_text, one_line
 
 COLUMNS = (
@@ -22,19 +23,11 @@ COLUMNS = (
 LABELLED = ("one_labels", "orbit_labels")  # JSON lists, added for a problem that has labels
 
 
-class _Echo:
-    """A file for which `writerow` returns the line."""
-
-    def write(self, line: str) -> str:
-        return line
-
-
 def lines(job: Job) -> Iterator[str]:
-    context = job.context
-    columns = COLUMNS + LABELLED * bool(context.problem.labels)
-    problem, writer = context.problem, csv.DictWriter(_Echo(), columns, extrasaction="ignore")
-    doubt = claims.doubt(job) and f"Not proved ({claims.doubt(job)}). "
-    yield writer.writeheader()
+    context, problem = job.context, job.context.problem
+    columns = COLUMNS + LABELLED * bool(problem.labels)
+    doubt = (why := standing(job).doubt) and f"Not proved ({why}). "
+    yield line(columns)
     for row, parent in traversal.visited(job, detailed=True):
         visit = row.to_visit()
         cells = _place(problem, visit.node, parent, visit.bound) | {
@@ -56,10 +49,10 @@ def lines(job: Job) -> Iterator[str]:
             "seconds": f"{row.seconds:.6f}",
             "reason": doubt + one_line(reason(context, visit)),
         }
-        yield writer.writerow(cells)
+        yield line(map(cells.get, columns))
     for node, parent, state in traversal.unvisited(job):
         cells = {"decision": state, "reason": doubt + leftovers.reason(job, node.bound)}
-        yield writer.writerow(_place(problem, node, parent, node.bound) | cells)
+        yield line(map((_place(problem, node, parent, node.bound) | cells).get, columns))
 
 
 def _place(problem: Problem, node: Node, parent: int | None, bound: int | None) -> dict[str, Any]:

@@ -1,28 +1,34 @@
-"""The HTML report: one file that needs no server and no network."""
+"""A job's report: one HTML file that needs no server and no network, and its result as JSON."""
 
 import platform
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from solver.inspection import by_kind
+from solver.instances import catalogue
 from solver.model.problem import Problem
 from solver.search.node import Decision
 from tai256c_site import offload
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs import certificates, leftovers
-from tai256c_site.jobs.drawing import drawing_of
-from tai256c_site.jobs.forms import shown_settings
+from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display.drawing import drawing_of
+from tai256c_site.jobs.display.numbers import duration_text, value_text
+from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
-from tai256c_site.reports import assets, claims, growth, orbits, reproduction
-from tai256c_site.reports.outline import outline
-from tai256c_site.reports.result import result
-from tai256c_site.reports.text import fixed_values, grouped, one_line, ranges, seconds_text, variable_name
+from tai256c_site.jobs.pages.forms import shown_settings
+from tai256c_site.jobs.shortcuts import job_or_404
+from tai256c_site.jobs.tree import certificates, leftovers
+from tai256c_site.reports import assets, claims, figures, reproduction
+from tai256c_site.reports.text import fixed_values, one_line, ranges, variable_name
 
 LIBRARIES = ("numpy", "scipy", "numba", "igraph", "plotly")
+CHECKS_LISTED, CONSTRAINTS_LISTED = 5, 4
 
 
 def served(request: HttpRequest, job: Job) -> str:
@@ -35,11 +41,11 @@ def html(job: Job, address: str | None) -> str:
     data = {
         "job": shown,
         "stem": job.file_stem,
-        "symmetry": orbits.first_choice(job),
+        "symmetry": figures.first_choice(job),
         "drawing": drawing_of(job.problem),
-        "tree": outline(job),
-        "rates": growth.rates(job),
-        "estimates": growth.estimates(job),
+        "tree": figures.outline(job),
+        "rates": figures.rates(job),
+        "estimates": figures.estimates(job),
     }
     context = data | {
         "data": data,
@@ -52,14 +58,14 @@ def html(job: Job, address: str | None) -> str:
         "values": dict(zip(("on", "off"), fixed_values(problem), strict=True)),
         "notes": map(one_line, problem.notes),
         "address": address,
-        "doubt": claims.doubt(job),
+        "doubt": standing(job).doubt,
         "has_proof": certificates.has_proof(job),
         "written": timezone.now(),
         "status": claims.status_words(job),
         "sentences": claims.sentences(job),
         "totals": claims.totals(job),
         "refusals": [check for check in shown["verifications"] if not check["valid"]],
-        "estimate": growth.describe(job) if job.kind == Job.Kind.ESTIMATE else None,
+        "estimate": figures.describe_estimate(job) if job.kind == Job.Kind.ESTIMATE else None,
         "decisions": _decisions(shown["levels"]),
         "problem": _problem(problem),
         "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
@@ -69,7 +75,7 @@ def html(job: Job, address: str | None) -> str:
 
 
 def _decisions(levels: list[dict[str, Any]]) -> list[tuple[str, str, int]]:
-    """Each that occurs: its key, its words and its count."""
+    """The key, the words and the count of each decision that occurs in the tree."""
     words = {key: key for key in (*Decision, "open")} | {leftovers.CLOSED_LATER: leftovers.WORDS}
     counts = {key: sum(level[key] for level in levels) for key in words}
     counts["open"] -= counts[leftovers.CLOSED_LATER]
@@ -87,11 +93,13 @@ def _problem(problem: Problem) -> dict[str, Any]:
         "in_catalogue": reproduction.catalogue_name(problem) is not None,
         "pairs": np.count_nonzero(np.triu(problem.weights, 1)),
         "linear": np.count_nonzero(problem.weights.diagonal()),
-        "constant": grouped(problem.constant),
-        "step": grouped(problem.unit * problem.step),
+        "constraints": None if problem.constraints.are_simple else by_kind(problem, CONSTRAINTS_LISTED),
+        "constant": value_text(problem.constant),
+        "step": value_text(problem.unit * problem.step),
         "clones": problem.clones
         and {
             "matrix": problem.clones.matrix,
+            "size": sum(map(len, problem.clones.classes)),
             "classes": [
                 {"size": len(members), "members": ranges(members)} for members in problem.clones.classes
             ],
@@ -100,13 +108,52 @@ def _problem(problem: Problem) -> dict[str, Any]:
 
 
 def _run(job: Job) -> dict[str, str]:
-    """A job stores the program's version. Those of the libraries are today's, and are labelled so."""
+    """Times and versions. A job does not store its libraries' versions, so those are the present ones."""
     moments = {"Created": job.created, "Started": job.started, "Ended": job.ended}
     if "imported" in job.parameters:
         moments = {"Imported": job.created}
     libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     return {label: f"{moment:%Y-%m-%d %H:%M:%S} UTC" for label, moment in moments.items() if moment} | {
-        "Time": f"{seconds_text(job.seconds)}; {seconds_text(job.work_seconds)} summed over the workers",
+        "Time": f"{duration_text(job.seconds)}; {duration_text(job.work_seconds)} summed over the workers",
         "Launched with": f"tai256c {job.version}",
         "Report written with": f"tai256c {VERSION}, Python {platform.python_version()}, {libraries}",
     }
+
+
+def result(job: Job) -> dict[str, Any]:
+    """The API's keys, and what a reader needs once the site is gone."""
+    problem = job.context.problem
+    return {
+        **serializers.summary(job),
+        "claim": claims.headline(job),
+        "version": job.version,
+        "matrix_sha256": reproduction.matrix_sha256(problem),
+        "notes": problem.notes,
+        "labels": problem.labels and problem.names,
+        "best_known_value": catalogue.best_known_value(problem),
+        "published_bounds": catalogue.published_bounds(problem),
+        "verifications": verifications(job),
+        "commands": reproduction.commands(job),
+        "levels": serializers.levels(job),
+        "history": job.history,
+    }
+
+
+def verifications(job: Job) -> list[dict[str, Any]]:
+    """The newest finished checks. One that is not `current` was made before the job went on."""
+    now = serializers.standing(job)
+    checks = job.verifications.filter(state=Job.State.FINISHED)[:CHECKS_LISTED]
+    return [
+        {"id": check.pk, "ended": check.ended.isoformat()}
+        | {key: check.outcome.get(key) for key in ("valid", "reason", "bound_exact", "best_value_exact")}
+        | {"current": now.proved_by(check.outcome)}
+        for check in checks
+    ]
+
+
+def report_page(request: HttpRequest, job_id: int) -> HttpResponse:
+    """The report as a page, to read or print without saving it first."""
+    job = job_or_404(job_id)
+    if job.kind == Job.Kind.VERIFY:
+        return redirect("report", job.subject_id)
+    return HttpResponse(served(request, job))

@@ -2,23 +2,21 @@
 
 import hashlib
 import json
-from typing import Any
 
 from solver.errors import InputError
-from solver.estimate.survey import Sampling
+from solver.estimate.survey import SAMPLING
 from solver.instances import catalogue
 from solver.model.numbers import decimal_text, exact
 from solver.model.problem import Problem
-from solver.search.options import Options
+from solver.search.options import OPTIONS
 from tai256c_site.jobs.models import Job
 
 FILE = "FILE"
-SOLVE_ONLY = ("order", "node_limit", "start_from_best_known", "start", "gap")
 START = "start.json"
 
 
 def catalogue_name(problem: Problem) -> str | None:
-    """None for a file, even one that is called like an instance of the catalogue."""
+    """The problem's name in the catalogue. None for any other problem, even one that has such a name."""
     try:
         named = catalogue.named(problem.name)
     except InputError:
@@ -40,7 +38,7 @@ def commands(job: Job) -> dict[str, str]:
 
 
 def matrix_sha256(problem: Problem) -> str:
-    """As `tai256c verify` prints it."""
+    """The hash of the matrix that `tai256c verify` prints."""
     weights = problem.weights
     small = abs(weights).sum() < 2**60
     return hashlib.sha256(
@@ -48,20 +46,13 @@ def matrix_sha256(problem: Problem) -> str:
     ).hexdigest()
 
 
-def departures(options: Options) -> dict[str, Any]:
-    """The options that have to be given beside the method. Enumeration follows the cuts unless it is set."""
-    implied = Options.of(options.method, engine=options.engine, cuts=options.cuts).enumeration
-    usual = vars(Options.of(options.method)) | {"enumeration": implied}
-    return {name: value for name, value in vars(options).items() if value != usual[name]}
-
-
 def _flags(job: Job) -> list[str]:
     options, sampling = job.context.options, job.parameters.get("sampling", {})
-    unusual = {name: value for name, value in sampling.items() if value != getattr(Sampling(), name)}
+    unusual = {name: value for name, value in sampling.items() if value != SAMPLING[name].default}
     flags = []
-    for name, value in ({"method": options.method} | departures(options) | unusual).items():
+    for name, value in ({"method": options.method} | options.departures() | unusual).items():
         flag = name.replace("_", "-")
-        if sampling and name in SOLVE_ONLY:
+        if sampling and not (OPTIONS | SAMPLING)[name].estimate_flag:
             continue
         if name == "start":
             flags.append(f"--start {START}")

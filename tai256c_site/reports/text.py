@@ -1,9 +1,8 @@
-"""Names and numbers as every report and export writes them."""
+"""Names, and bounds for programs, as every report and export writes them."""
 
 import unicodedata
 from collections.abc import Iterable
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from fractions import Fraction
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import groupby
 
 from solver.model.numbers import decimal_text
@@ -14,7 +13,7 @@ JOINERS = "\u200c\u200d"  # Persian and emoji are spelt with them
 
 
 def one_line(name: str) -> str:
-    """A file's name may hold line breaks, control characters and marks that reverse the text after them."""
+    """The name with a blank for each line break, control character, or mark that reverses the text."""
     return "".join(character if _harmless(character) else " " for character in name)
 
 
@@ -32,14 +31,6 @@ def fixed_values(problem: Problem) -> tuple[str, str]:
     return ("+1", "-1") if problem.spins else ("1", "0")
 
 
-def grouped(value: Fraction | int) -> str:
-    return decimal_text(value, grouped=True)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def bound_text(problem: Problem, cost: int | None) -> str:
     """The value as a decimal, for programs. One that never ends is rounded to the side that claims less."""
     if cost is None:
@@ -51,16 +42,7 @@ def bound_text(problem: Problem, cost: int | None) -> str:
     return f"{Context(DIGITS_OF_A_FRACTION, rounding).divide(value.numerator, value.denominator):f}"
 
 
-def gap_text(gap: float) -> str:
-    """A percentage, rounded up so that it never looks narrower than it is."""
-    return f"{Context(3, ROUND_CEILING).normalize(100 * Decimal(repr(gap))):f}%"
-
-
-def seconds_text(seconds: float) -> str:
-    return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.2f} s"
-
-
 def ranges(variables: Iterable[int]) -> str:
-    """Ascending variables from 0 as people count them, with each run given by its ends."""
+    """Ascending variables as text, counted from 1, with each run given by its ends."""
     runs = ([v + 1 for _, v in run] for _, run in groupby(enumerate(variables), lambda at: at[1] - at[0]))
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)

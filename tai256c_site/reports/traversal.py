@@ -1,4 +1,4 @@
-"""A job's tree in flat memory, as it was when the job's row was read, even if the search goes on.
+"""Walking a job's tree in constant memory, as it was when the job's row was read, even if it still grows.
 
 Rows never change and are numbered without gaps, so that tree is the rows up to `job.visited`. Queries are
 short, so a slow download holds no transaction open.
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from solver.search import node as search
 from solver.search.node import ONE, ZERO, Decision
-from tai256c_site.jobs import leftovers
 from tai256c_site.jobs.models import Job, Node
+from tai256c_site.jobs.tree import leftovers
 
 ROWS_A_QUERY = 400
 
@@ -31,7 +31,7 @@ class Unvisited(NamedTuple):
 
 
 def visited(job: Job, *, detailed: bool = False) -> Iterator[Visited]:
-    """In the order of the visits. `detailed` rows are ready for `Node.to_visit`."""
+    """The visited nodes, in the order of their visits. `detailed` rows are ready for `Node.to_visit`."""
     rows = job.nodes.select_related("detail") if detailed else job.nodes.all()
     for numbers in _pages(job):
         page = list(rows.filter(number__range=(numbers[0], numbers[-1])).order_by("number"))
@@ -41,7 +41,7 @@ def visited(job: Job, *, detailed: bool = False) -> Iterator[Visited]:
 
 
 def unvisited(job: Job) -> Iterator[Unvisited]:
-    """By their parents' numbers. The frontier's own table changes while it is read."""
+    """The unvisited nodes, worked out from their parents, since the table of open nodes keeps changing."""
     if not job.visited:
         yield Unvisited(job.context.root, None, leftovers.state(job, job.context.root.bound))
         return
@@ -71,12 +71,12 @@ def _pages(job: Job) -> Iterator[range]:
 
 
 def _numbers(job: Job, paths: Iterable[str]) -> dict[str, int]:
-    # The number is tested here: in the query it would tempt the planner away from the index of paths.
+    # The number is tested here: in the query it would keep the database from using the index of paths.
     found = job.nodes.filter(path__in=paths).values_list("path", "number")
     return {path: number for path, number in found if number <= job.visited}
 
 
 def _require(whole: bool) -> None:
-    """Breaks off the download, so that a part of the tree cannot pass for all of it."""
+    """Break off the download if rows are missing, so that a part of the tree cannot pass for all of it."""
     if not whole:
         raise Job.DoesNotExist("the job was deleted while its tree was being read")

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from solver.model.problem import Problem
-from tai256c_site.jobs.leftovers import CLOSED_LATER
+from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
-from tai256c_site.reports import claims, traversal
+from tai256c_site.jobs.tree.leftovers import CLOSED_LATER
+from tai256c_site.reports import traversal
 from tai256c_site.reports.text import bound_text, variable_name
 
 HEADER = "#TYPE: COMPLETE TREE\n#TIME: SET\n#BOUNDS: SET\n#INFORMATION: STANDARD\n#NODE_NUMBER: NONE\n"
@@ -16,7 +17,7 @@ COLOURS[CLOSED_LATER] = COLOURS["pruned"]
 
 def lines(job: Job) -> Iterator[str]:
     problem = job.context.problem
-    doubt = {"not proved": claims.doubt(job)} if claims.doubt(job) else {}
+    doubt = {"not proved": why} if (why := standing(job).doubt) else {}
     # The format has no way to mark a global bound as a claim, so those of an unchecked import are left out.
     points = [point for point in job.history if point[1] < job.visited]
     history = {nodes: (None if doubt else bound, best) for _, nodes, bound, best in points}
@@ -30,9 +31,8 @@ def lines(job: Job) -> Iterator[str]:
     clock = _clock(job.seconds)
     for number, (node, parent, state) in enumerate(traversal.unvisited(job), job.visited + 1):
         yield _node(clock, number, parent, node.path, state, bound_text(problem, node.bound), doubt)
-    yield from _bounds(
-        problem, clock, bound_text(problem, job.bound_cost), job.result.to_json()["best_value"]
-    )
+    proved = None if job.result.bound is None else bound_text(problem, job.bound_cost)
+    yield from _bounds(problem, clock, proved, job.result.to_json()["best_value"])
 
 
 def _node(
@@ -47,7 +47,7 @@ def _node(
 
 
 def _name(problem: Problem, variable: int) -> str:
-    """A backslash would begin one of the format's commands, and it has no way to escape one."""
+    """The variable's name without backslashes, which begin the format's commands and cannot be escaped."""
     return variable_name(problem, variable).replace("\\", "/")
 
 

@@ -14,6 +14,7 @@ from tai256c_site.streaming import download
 from tai256c_site.studies import control, downloads, serializers, submission
 from tai256c_site.studies.models import Study
 from tai256c_site.studies.overview import Overview
+from tai256c_site.studies.serializers import StudyJson
 from tai256c_site.studies.shortcuts import chosen_ids, chosen_jobs, study_or_404
 
 PAGE = 100
@@ -29,35 +30,35 @@ def launch_study(request: HttpRequest) -> Any:
 
 
 @router.get("/studies")
-def list_studies(request: HttpRequest, before: int | None = None) -> list[dict[str, Any]]:
+def list_studies(request: HttpRequest, before: int | None = None) -> list[StudyJson]:
     """The newest studies, or those before the given id, without their jobs."""
     studies = serializers.counted() if before is None else serializers.counted().filter(pk__lt=before)
     return [serializers.summary(study) for study in studies[:PAGE]]
 
 
 @router.get("/studies/{int:study_id}")
-def get_study(request: HttpRequest, study_id: int) -> dict[str, Any]:
+def get_study(request: HttpRequest, study_id: int) -> StudyJson:
     study = study_or_404(study_id)
     return serializers.summary(study) | {"jobs": _sized(study.total, serializers.study_rows, study)}
 
 
 @router.post("/studies/{int:study_id}/pause")
-def pause_study(request: HttpRequest, study_id: int) -> dict[str, Any]:
+def pause_study(request: HttpRequest, study_id: int) -> StudyJson:
     return _changed(request, study_id, control.pause)
 
 
 @router.post("/studies/{int:study_id}/resume")
-def resume_study(request: HttpRequest, study_id: int) -> dict[str, Any]:
+def resume_study(request: HttpRequest, study_id: int) -> StudyJson:
     return _changed(request, study_id, control.resume)
 
 
 @router.post("/studies/{int:study_id}/cancel")
-def cancel_study(request: HttpRequest, study_id: int) -> dict[str, Any]:
+def cancel_study(request: HttpRequest, study_id: int) -> StudyJson:
     return _changed(request, study_id, control.cancel)
 
 
 @router.post("/studies/{int:study_id}/edit", openapi_extra=JSON_BODY)
-def edit_study(request: HttpRequest, study_id: int) -> dict[str, Any]:
+def edit_study(request: HttpRequest, study_id: int) -> StudyJson:
     """The body gives a new `name`, a new `note`, or both."""
     return _changed(request, study_id, lambda pk: control.edit(pk, json_fields(request)))
 
@@ -103,7 +104,7 @@ def _sized(jobs: int, function: Callable[..., Any], *arguments: Any) -> Any:
     return function(*arguments) if jobs <= FEW_JOBS else offload.heavy.run(function, *arguments)
 
 
-def _changed(request: HttpRequest, study_id: int, change: Callable[[int], None]) -> dict[str, Any]:
+def _changed(request: HttpRequest, study_id: int, change: Callable[[int], None]) -> StudyJson:
     require_change(request, study_or_404(study_id))
     with suppress(Study.DoesNotExist):
         change(study_id)

@@ -1,19 +1,10 @@
-from typing import Any
-
 from django.apps import AppConfig
 
-from tai256c_site.jobs.signals import job_ended
-
-
-def _feed_its_study(job: Any, **_: Any) -> None:
-    if job.study_id is not None:
-        from tai256c_site.studies import feeder
-
-        feeder.wake(job.study_id)
+from tai256c_site.jobs.signals import job_ended, listen
 
 
 class StudiesConfig(AppConfig):
     name = "tai256c_site.studies"
 
     def ready(self) -> None:
-        job_ended.connect(_feed_its_study)
+        listen(job_ended, f"{self.name}.feeder.wake_its_study")

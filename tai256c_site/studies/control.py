@@ -1,13 +1,13 @@
-"""Pausing, resuming, cancelling, renaming and deleting a study. Asking for its own state changes nothing."""
+"""Pausing, resuming, cancelling, renaming and deleting a study."""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 from tai256c_site.access.rules import Refusal
-from tai256c_site.jobs import control, quota
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.notes import checked_edit
+from tai256c_site.jobs.running import control, quota
+from tai256c_site.jobs.running.names import checked_edit
 from tai256c_site.studies import feeder
 from tai256c_site.studies.models import Study
 from tai256c_site.studies.submission import usual_name
@@ -18,17 +18,17 @@ UNENDED = (Study.State.RUNNING, Study.State.PAUSED)
 
 def pause(study_id: int) -> None:
     with feeder.locked(study_id) as study:
-        _require(study.state in UNENDED, study, "paused")
+        control.require_state(study.state in UNENDED, study, "paused")
         study.state = Study.State.PAUSED
         study.save()
         _to_each(control.pause, study, Job.ACTIVE)
 
 
 def resume(study_id: int) -> None:
-    """Also resumes jobs that were paused one by one, or by a full disk."""
+    """Resume the study, and also jobs that were paused one by one, or by a full disk."""
     owner = Study.objects.get(pk=study_id).owner
     with quota.locked(owner), feeder.locked(study_id) as study:
-        _require(study.state in UNENDED, study, "resumed")
+        control.require_state(study.state in UNENDED, study, "resumed")
         quota.require_room(owner, study.pk)
         study.state = Study.State.RUNNING
         study.save()
@@ -40,7 +40,7 @@ def cancel(study_id: int) -> None:
     """Its jobs keep what they have proved, and the waiting ones never start."""
     with feeder.locked(study_id) as study:
         if study.state != Study.State.CANCELLED:
-            _require(study.state in UNENDED, study, "cancelled")
+            control.require_state(study.state in UNENDED, study, "cancelled")
             _to_each(control.cancel, study, feeder.UNENDED)
             feeder.end(study, Study.State.CANCELLED)
 
@@ -69,7 +69,7 @@ def delete_jobs(study_id: int) -> None:
 
 
 def _to_each(change: Callable[[int], object], study: Study, states: Iterable[str]) -> None:
-    """A job may end, or be deleted, between the query and its lock."""
+    """Change each job in those states. One that ends or is deleted before it is locked is skipped."""
     for job_id in list(study.jobs.filter(state__in=states).order_by("id").values_list("pk", flat=True)):
         try:
             change(job_id)
@@ -78,8 +78,3 @@ def _to_each(change: Callable[[int], object], study: Study, states: Iterable[str
         except Refusal as refusal:
             if refusal.status != 409:
                 raise
-
-
-def _require(allowed: bool, study: Study, done: str) -> None:
-    if not allowed:
-        raise Refusal(f"A {study.state} study cannot be {done}.", 409)

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from solver.model.numbers import decimal_text, exact
 from solver.search.options import PRESETS, Options
 from tai256c_site.studies.plan import OPTIONS, SAMPLING
 
@@ -13,8 +12,6 @@ Row = Mapping[str, Any]
 
 TITLES = {"label": "Setting", "gap": "Allowed gap"}
 SPEAKING_FOR_ITSELF = ("instance", "label", "kind", "method")
-UNSET = {"target": "optimum", "penalty": "infinite"}
-FOLLOWS = {"cuts": ("engine",), "enumeration": ("engine", "cuts"), "isomorphism": ("symmetry",)}
 
 
 def value_of(row: Row, name: str) -> Any:
@@ -27,7 +24,7 @@ def value_of(row: Row, name: str) -> Any:
 
 
 def varied(rows: Sequence[Row]) -> list[str]:
-    """The names of what differs, less the options that only follow from a label, the method or each other."""
+    """The names of what differs among the rows, without options that a label or another option decides."""
     names = [
         name
         for name in ("instance", "label", "kind", *OPTIONS)
@@ -40,21 +37,20 @@ def varied(rows: Sequence[Row]) -> list[str]:
             pairs = {(row["label"], value_of(row, name)) for row in rows}
             if len(pairs) == len(labels):
                 return True
-        return name in PRESETS["cuts"] and all(value_of(row, name) == _implied(row, name) for row in rows)
+        return name in PRESETS["cuts"] and all(name not in _departures(row) for row in rows)
 
     if None in labels:  # a label that only some have explains nothing
         names = [name for name in names if name != "label"]
     return [name for name in names if not follows(name)]
 
 
-def _implied(row: Row, name: str) -> Any:
-    causes = tuple((cause, value_of(row, cause)) for cause in FOLLOWS.get(name, ()))
-    return getattr(_preset(row["method"], causes), name)
+def _departures(row: Row) -> Mapping[str, Any]:
+    return _preset_departures(row["method"], **{name: value_of(row, name) for name in PRESETS["cuts"]})
 
 
 @cache
-def _preset(method: str, changes: tuple[tuple[str, Any], ...]) -> Options:
-    return Options.of(method, **dict(changes))
+def _preset_departures(method: str, **values: Any) -> Mapping[str, Any]:
+    return Options.of(method, **values).departures()
 
 
 def title(name: str) -> str:
@@ -64,29 +60,23 @@ def title(name: str) -> str:
 def words(row: Row, name: str) -> str:
     """The value alone, as under its title."""
     value = value_of(row, name)
-    if value is None:
-        return UNSET.get(name, "none")
-    if isinstance(value, bool):
-        return "on" if value else "off"
     if isinstance(value, tuple):
         return "{" + ", ".join(map(str, value[:6])) + ", …" * (len(value) > 6) + "}"
-    if name == "gap":
-        return decimal_text(100 * exact(value)) + "%"
-    if isinstance(value, str) and name != "target":
-        return value
-    return decimal_text(exact(value), grouped=name != "seed") + " s" * (name == "time_limit")
+    if name not in OPTIONS or OPTIONS[name].choices:
+        return value or "none"
+    return OPTIONS[name].words(value).removeprefix("the ")
 
 
 def phrase(row: Row, name: str) -> str:
     """The value with as much of its title as it takes to be understood."""
-    if value_of(row, name) is None and name not in UNSET:
+    if value_of(row, name) is None and words(row, name) == "none":
         return f"no {title(name).lower()}"
     alone = name in SPEAKING_FOR_ITSELF or (name == "target" and row["target"] is None)
     return words(row, name) if alone else f"{title(name).lower()} {words(row, name)}"
 
 
 def names(rows: Sequence[Row], differing: Sequence[str]) -> list[str]:
-    """Jobs that differ in nothing are told apart by their ids."""
+    """A name for each row from what differs. Jobs that differ in nothing are told apart by their ids."""
     found = [", ".join(phrase(row, name) for name in differing) or row["instance"] for row in rows]
     counts = Counter(found)
     return [
@@ -96,6 +86,6 @@ def names(rows: Sequence[Row], differing: Sequence[str]) -> list[str]:
 
 
 def told_apart(problems: Sequence[tuple[str, int | None]]) -> list[str]:
-    """From names and ids of stored problems. Where different problems have one name, each gets its id."""
+    """A name for each (name, id) of a problem. Where different problems share a name, each gets its id."""
     counts = Counter(name for name, _ in set(problems))
     return [f"{name} (problem {pk})" if counts[name] > 1 and pk else name for name, pk in problems]

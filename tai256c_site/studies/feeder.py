@@ -14,8 +14,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from solver.errors import InputError
-from tai256c_site.jobs import cleanup, lifecycle, submission
 from tai256c_site.jobs.models import Job, StoredProblem
+from tai256c_site.jobs.running import cleanup, lifecycle, submission
 from tai256c_site.studies.models import Run, Study
 from tai256c_site.studies.plan import Setting
 from tai256c_site.workers import tasks
@@ -37,6 +37,11 @@ def wake(study_id: int) -> None:
     tasks.enqueue(feed, study_id)
 
 
+def wake_its_study(job: Job, **_: object) -> None:
+    if job.study_id is not None:
+        wake(job.study_id)
+
+
 def feed(study_id: int) -> None:
     with suppress(Study.DoesNotExist):
         while _step(study_id):
@@ -44,7 +49,7 @@ def feed(study_id: int) -> None:
 
 
 def at_once() -> int:
-    """A job for each worker keeps them busy while trees are narrow."""
+    """How many of a study's jobs run at once. One for each worker keeps all busy while trees are narrow."""
     return min(max(lifecycle.live_workers().count(), FEWEST_AT_ONCE), MOST_AT_ONCE)
 
 
@@ -104,7 +109,7 @@ def end(study: Study, state: str) -> None:
 
 
 def release_problems(runs: QuerySet) -> None:
-    """These runs will never start, so a problem that its owner has deleted need not be kept for them."""
+    """Let go of the problems of runs that will never start, so that a deleted problem can be removed."""
     holding = runs.exclude(problem=None)
     for problem_id in set(holding.values_list("problem", flat=True)):
         tasks.enqueue(cleanup.discard_if_unused, problem_id)

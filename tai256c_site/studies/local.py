@@ -22,8 +22,8 @@ from solver.output import write_output
 from solver.proof.verdict import verify_on
 from solver.search.context import Context
 from solver.search.options import Options
-from tai256c_site.studies.plan import Plan, Setting
-from tai256c_site.studies.rows import planned_row
+from tai256c_site.jobs.display.standing import Standing
+from tai256c_site.studies.plan import Plan, Setting, planned_row
 
 LIMITS = ("time_limit", "node_limit")
 
@@ -33,7 +33,7 @@ class _Interrupted(Exception):
 
 
 def read_files(plan: Plan, load: Callable[[str], Problem]) -> dict[str, Problem]:
-    """Check every instance and its starts. Files' problems are kept, and the catalogue's made again later."""
+    """Check every instance and start, and return the problems that a name alone cannot make again."""
     files = {}
     for instance in map(str, plan.instances):
         try:
@@ -42,7 +42,7 @@ def read_files(plan: Plan, load: Callable[[str], Problem]) -> dict[str, Problem]
                 Context(problem, setting.options).first_solution()
         except InputError as error:
             raise InputError(str(error) if instance in str(error) else f"{instance}: {error}") from None
-        if not is_name(instance):
+        if not (is_name(instance) and problem.constraints.are_simple):
             files[instance] = problem
     return files
 
@@ -89,16 +89,17 @@ class LocalStudy:
                 return row | {"state": "paused"}
         row |= {"state": "finished"} | ({"certificate": str(certificate)} if self.certificates else {})
         write_output(record, [json.dumps(row, allow_nan=False)], "the job's result")
-        if certificate and not self.certificates and row["verified"]:  # a refused one is evidence
+        if certificate and not self.certificates and row["verified"]:  # a refused one is kept to look into
             certificate.unlink()
         if row["status"] != "stopped":
             checkpoint.unlink(missing_ok=True)
         return row
 
     def _stem(self, problem: Problem, setting: Setting) -> str:
-        """A limit is no part of the name unless the study varies it, so that a higher one goes on.
+        """The name of a job's files, from its problem and options.
 
-        Nor is an option at its default, so that names outlast the addition of options.
+        A limit is left out unless the study varies it, so that a run with a higher limit finds the
+        checkpoint. An option at its default is left out, so that adding an option changes no name.
         """
         options = setting.options.to_json()
         options = {name: value for name, value in options.items() if value != getattr(Options, name, None)}
@@ -166,12 +167,11 @@ class LocalStudy:
             if self.stop():  # Ctrl-C reaches the verifier's processes too
                 raise _Interrupted from None
             raise
-        agrees = all(verdict[key] == row[key] for key in ("bound_exact", "best_value_exact"))
-        return {"verified": verdict["valid"] and agrees, "verdict": verdict}
+        return {"verified": Standing.of(row).proved_by(verdict), "verdict": verdict}
 
 
 def _read(record: Path) -> dict[str, Any] | None:
-    """A result that is missing or damaged is worked out again."""
+    """A job's stored JSON, or None if it is missing or damaged, in which case the job is run again."""
     try:
         stored = json.loads(record.read_bytes())
     except (OSError, ValueError):

@@ -8,7 +8,7 @@ from tai256c_site.jobs.models import NAME_LENGTH, Job, StoredProblem
 
 
 class Study(models.Model):
-    """`note` is its owner's, and `notes` are the plan's. Its jobs and their verifications carry its id."""
+    """`note` is its owner's text, and `notes` say what the plan left out. Its jobs carry its id."""
 
     class State(models.TextChoices):
         RUNNING = "running"

@@ -1,18 +1,20 @@
-"""Some jobs seen together, as data for one page. A study, Compare and the estimates differ only in which."""
+"""The table and the figures' data for some jobs: those of a study, of Compare, or of the estimates' page."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from solver.search.node import Decision
-from tai256c_site.jobs import leftovers
-from tai256c_site.jobs.forms import shown_settings
-from tai256c_site.jobs.listing import jobs_of
+from tai256c_site.jobs.display.listing import jobs_of
+from tai256c_site.jobs.display.numbers import duration_text
+from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.outcome import outcome
-from tai256c_site.reports.text import seconds_text
+from tai256c_site.jobs.pages.forms import shown_settings
+from tai256c_site.jobs.tree import leftovers
+from tai256c_site.streaming import name_part
 from tai256c_site.studies import differences, profile, serializers, table
 from tai256c_site.studies.differences import Row
 from tai256c_site.studies.models import Study
@@ -23,6 +25,7 @@ DECISIONS = {
     Decision.BRANCHED: "Branched",
     Decision.PRUNED: "Pruned",
     Decision.SOLVED: "Solved",
+    Decision.INFEASIBLE: "Infeasible",
     Decision.ISOMORPHIC: "Closed by isomorphism",
 }
 
@@ -40,7 +43,9 @@ class Overview:
 
     @classmethod
     def of_jobs(cls, jobs: Sequence[Job]) -> "Overview":
-        return cls(title_of(jobs), "comparison", serializers.chosen_rows(jobs))
+        ids = [job.pk for job in jobs]
+        part = "-".join(map(str, ids)) if len(ids) <= MOST_CURVES else name_part(ids)
+        return cls(title_of(jobs), f"comparison-{part}", serializers.chosen_rows(jobs))
 
     @cached_property
     def varied(self) -> list[str]:
@@ -55,12 +60,18 @@ class Overview:
         return table.columns(self.rows, self.varied)
 
     @property
-    def has_estimates(self) -> bool:
-        return any(row["kind"] == "estimate" for row in self.rows)
-
-    @property
     def unchecked(self) -> list[int]:
         return [row["id"] for row in self.rows if "claimed" in row]
+
+    @property
+    def outcomes(self) -> list[dict[str, Any]]:
+        """How many jobs have each outcome, the commonest first."""
+        standings = [Standing.of(row) for row in self.rows]
+        words = {standing.word: standing for standing in standings}
+        return [
+            {"word": word, "label": words[word].label, "tone": words[word].tone, "count": count}
+            for word, count in Counter(standing.word for standing in standings).most_common()
+        ]
 
     def to_json(self) -> dict[str, Any]:
         axes = [self._axis(name) for name in self.varied]
@@ -69,6 +80,7 @@ class Overview:
             "changing": any(row["state"] in Job.ACTIVE for row in self.rows)
             or bool(self.study and self.study.state == Study.State.RUNNING),
             "held": bool(self.study and self.study.jobs.filter(state=Job.State.PAUSED).exists()),
+            "outcomes": self.outcomes,
             "estimated": all(row["kind"] == "estimate" for row in self.rows),
             "columns": [{"key": one.key, "title": one.title, "numeric": one.numeric} for one in self.columns],
             "rows": [self._row(row, name) for row, name in zip(self.rows, self.names, strict=True)],
@@ -77,16 +89,18 @@ class Overview:
         } | self._trees()
 
     def _row(self, row: Row, name: str) -> dict[str, Any]:
+        standing = Standing.of(row)
         return {key: row.get(key) for key in ("id", "url", "kind", "message")} | {
             "name": name,
-            "outcome": outcome(row),
+            "outcome": standing.word,
+            "tone": standing.tone,
             "answered": profile.answered(row),
             "cells": [column.text(row) for column in self.columns],
             **{measure: profile.cost(row, measure) for measure in MEASURES},
         }
 
     def _axis(self, name: str) -> dict[str, Any]:
-        """Each row's place along what was varied: a number where all have one, and else its words."""
+        """Each row's place on a varied option's axis: a number if all rows have one, and else words."""
         title, places = differences.title(name), [differences.value_of(row, name) for row in self.rows]
         if name == "target":
             places = [row["target"] for row in self.rows]
@@ -155,13 +169,12 @@ def _sides(searches: list[tuple[Job, Row, str]]) -> dict[str, Any]:
 
 def _totals(job: Job, row: Row) -> dict[str, str]:
     counts = {label: sum(level[decision] for level in job.levels) for decision, label in DECISIONS.items()}
-    counts = {"Nodes visited": job.visited, **counts, "Still open": row["open"] - row[leftovers.CLOSED_LATER]}
-    counts["Closed by a later solution"] = row[leftovers.CLOSED_LATER]
+    later = row[leftovers.CLOSED_LATER]
+    counts |= {"Nodes visited": job.visited, "Closed by a later solution": later}
+    counts |= {"Still open": row["open"] - later, "Nodes in all": job.visited + row["open"]}
     return {label: f"{count:,}" for label, count in counts.items()} | {
         "Greatest depth": f"{len(job.nodes_per_depth) - 1:,}" if job.visited else table.NOTHING,
-        "Time": seconds_text(job.seconds),
-        "Core time": seconds_text(job.work_seconds),
-        "Core time a node": f"{1000 * job.work_seconds / job.visited:,.1f} ms"
-        if job.visited
-        else table.NOTHING,
+        "Time": duration_text(job.seconds),
+        "Core time": duration_text(job.work_seconds),
+        "Core time a node": duration_text(job.work_seconds / job.visited) if job.visited else table.NOTHING,
     }

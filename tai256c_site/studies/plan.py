@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from solver.errors import InputError
-from solver.estimate.survey import Sampling
+from solver.estimate.survey import SAMPLING, Sampling, checked_options
+from solver.model.numbers import decimal_text, plain
+from solver.search.declaration import declared, switch
 from solver.search.options import Options
+from solver.search.result import Result
 from tai256c_site.studies import values
 from tai256c_site.studies.ready import ready_fields
 
 PLURALS = {"methods": "method", "targets": "target", "seeds": "seed"}
-SAMPLING = tuple(Sampling.__dataclass_fields__)
-OPTIONS = (*Options.__dataclass_fields__, *SAMPLING)
+OPTIONS = declared(Options) | SAMPLING
+FOUND = (*Result.__dataclass_fields__, "bound_exact", "best_value_exact", "verified", "verdict")
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,7 @@ class Setting:
         label = given.pop("label", "")
         if not isinstance(label, str) or len(label) > 60 or not label.isprintable():
             raise InputError("a setting's label must be one line of at most 60 characters")
-        if kind == "solve":
-            return cls(Options.of(**given), label=label)
-        options = Options.of(**{name: value for name, value in given.items() if name not in SAMPLING})
-        if options.target is None:
-            raise InputError("the target must be given for an estimate, since the tree depends on it")
-        return cls(options, Sampling.of(given), label)
+        return cls(*checked_options(kind, given), label)
 
     def to_json(self) -> dict[str, Any]:
         sampling = self.sampling and vars(self.sampling)
@@ -70,10 +68,7 @@ class Plan:
         if "ready" in given:
             given = _singular(ready_fields(given.pop("ready"))) | given
         name, kind, verify = given.pop("name", ""), given.pop("kind", "solve"), given.pop("verify", False)
-        if kind not in ("solve", "estimate"):
-            raise InputError(f"the kind must be solve or estimate, not {kind!r}")
-        if not isinstance(verify, bool):
-            raise InputError(f"the option verify must be true or false, not {verify!r}")
+        switch(verify, "the option verify")
         if verify and kind == "estimate":
             raise InputError("an estimate claims no bound, so there is nothing to verify")
         instances = expand_instances(given.pop("instances", []), given.pop("problems", []))
@@ -141,10 +136,10 @@ def _settings(kind: str, given: dict[str, Any]) -> tuple[list[Setting], list[str
 
 
 def _in_order(given: Mapping[str, Any]) -> list[str]:
-    """The seed changes fastest."""
+    """The given options in the order of their declaration, but the seed last, so that it varies fastest."""
     if unknown := sorted(given.keys() - set(OPTIONS)):
         raise InputError(f"there is no option {unknown[0]!r}")
-    return sorted(given, key=lambda name: (name == "seed", OPTIONS.index(name)))
+    return sorted(given, key=lambda name: (name == "seed", list(OPTIONS).index(name)))
 
 
 def axis(name: str, given: Any) -> list[Any]:
@@ -156,5 +151,22 @@ def axis(name: str, given: Any) -> list[Any]:
         found += values.spread(value)
         values.require_few(len(found))
     if not found:
-        raise InputError(f"the list of values for the {name.replace('_', ' ')} is empty")
+        raise InputError(f"the list of values for the {name.replace('_', ' ')} is empty", name)
     return found
+
+
+def planned_row(instance: str, setting: Setting) -> dict[str, Any]:
+    """The JSON of a job that does not exist yet. It has a job's keys, with None for all that is found."""
+    options, target = setting.options, setting.options.target
+    return {
+        "instance": instance,
+        "label": setting.label,
+        "kind": "estimate" if setting.sampling else "solve",
+        "state": "waiting",
+        "method": options.method,
+        "seed": options.seed,
+        "target": None if target is None else plain(target),
+        "options": options.to_json() | {"target": None if target is None else decimal_text(target)},
+        **({"sampling": vars(setting.sampling)} if setting.sampling else {}),
+        **dict.fromkeys(FOUND),
+    }

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from tai256c_site.jobs.outcome import ANSWERS
+from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies import differences, table
 from tai256c_site.studies.differences import Row
 
@@ -24,8 +24,7 @@ def cost(row: Row, measure: str) -> float | None:
 
 
 def answered(row: Row) -> bool:
-    """An unchecked import has answered nothing."""
-    return bool(row.get("complete")) if row["kind"] == "estimate" else row["status"] in ANSWERS
+    return bool(row.get("complete")) if row["kind"] == "estimate" else Standing.of(row).answered
 
 
 def profile(rows: Sequence[Row], varied: Sequence[str], measure: str) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from django.http import Http404
 
 from solver.errors import InputError
 from solver.search.options import whole_number
-from tai256c_site.jobs.listing import jobs_of
+from tai256c_site.jobs.display.listing import jobs_of
+from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.serializers import summary
 from tai256c_site.studies import serializers
 from tai256c_site.studies.models import Study
 
@@ -22,7 +22,7 @@ def study_or_404(study_id: int) -> Study:
 
 
 def chosen_ids(lists: Iterable[str]) -> list[int]:
-    """From texts with commas between the ids."""
+    """The ids in texts such as "3,8,9", each once."""
     words = [word for text in lists for word in text.split(",") if word.strip()]
     if len(words) > MOST_CHOSEN:
         raise InputError(f"at most {MOST_CHOSEN} jobs can be compared, not {len(words):,}")
@@ -30,7 +30,7 @@ def chosen_ids(lists: Iterable[str]) -> list[int]:
 
 
 def chosen_jobs(ids: list[int]) -> list[Job]:
-    """Less those that have no tree to show: verifications, and jobs whose record is damaged."""
+    """The jobs with these ids, but for verifications and damaged jobs, which have no tree to show."""
     if not ids:
         raise InputError("give the ids of the jobs to compare, as in jobs=1,2,3")
     jobs = list(jobs_of(ids))

@@ -6,31 +6,38 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.instances import catalogue
+from solver.model.problem import Problem
 from solver.search.context import Context
 from solver.search.options import Options
 from tai256c_site import offload
-from tai256c_site.jobs import quota
 from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
-from tai256c_site.jobs.names import checked_name
-from tai256c_site.jobs.notes import checked_note
-from tai256c_site.jobs.submission import stored_problem
+from tai256c_site.jobs.running import quota, restricting
+from tai256c_site.jobs.running.names import checked_name, checked_note
+from tai256c_site.jobs.running.submission import stored_problem
 from tai256c_site.studies import differences, feeder
 from tai256c_site.studies.models import Run, Study
-from tai256c_site.studies.plan import Plan
-from tai256c_site.studies.rows import planned_row
+from tai256c_site.studies.plan import Plan, planned_row
 
 
 def launch(fields: Mapping[str, Any], owner: Any = None) -> Study:
-    """From the fields of `Plan.of` and a `note`. Raises InputError, or a Refusal if the queue is full."""
+    """From the fields of `Plan.of`, those of `restricting`, and a `note`.
+
+    Raises InputError, or a Refusal if the queue is full.
+    """
     given = dict(fields)
     note = checked_note(given.pop("note", None) or "")
+    restrictions = restricting.taken_from(given)
     plan = Plan.of(given)
     name = checked_name(plan.name)
     problems = {instance: checked_instance(instance) for instance in plan.instances}
-    options = [setting.options for setting in plan.settings]
-    if starts := {(one.start, one.start_from_best_known) for one in options} - {(None, False)}:
-        offload.heavy.run(_check_starts, plan.instances, starts)
     quota.require_room(owner)
+    if restrictions:
+        plan = replace(plan, instances=offload.heavy.run(_restricted, plan.instances, restrictions))
+        problems = {instance: checked_instance(instance) for instance in plan.instances}
+    demands = {_demands(setting.options) for setting in plan.settings}
+    starts = any(one.start is not None or one.start_from_best_known for one in demands)
+    if doubtful := [key for key, stored in problems.items() if starts or (stored and stored.subject_to)]:
+        offload.heavy.run(_check_demands, doubtful, demands)
     runs = _runs(plan, problems)
     first = runs[0].problem or stored_problem(runs[0].instance, None)
     with quota.locked(owner):
@@ -63,15 +70,33 @@ def usual_name(instances: list[str]) -> str:
     return f"{first[: NAME_LENGTH - 20]} and {len(others):,} more" if others else first[:NAME_LENGTH]
 
 
-def _check_starts(instances: list[str | int], starts: set[tuple[tuple[int, ...] | None, bool]]) -> None:
-    for instance in instances:
-        stored = checked_instance(instance)
-        problem = stored.load() if stored else catalogue.named(str(instance))
-        for start, known in starts:
+def _restricted(instances: list[str | int], restrictions: Mapping[str, Any]) -> list[str | int]:
+    """The ids of the problems with those constraints added."""
+    ids: dict[str | int, None] = {}
+    for problem in map(_loaded, instances):
+        try:
+            ids[StoredProblem.objects.store(restricting.restricted(problem, restrictions)).pk] = None
+        except InputError as error:
+            raise InputError(f"{problem.name}: {error}", error.field) from None
+    return list(ids)
+
+
+def _loaded(instance: str | int) -> Problem:
+    stored = checked_instance(instance)
+    return stored.load() if stored else catalogue.named(str(instance))
+
+
+def _demands(options: Options) -> Options:
+    """Only those options that a problem may not suit."""
+    names = ("method", "engine", "start", "start_from_best_known")
+    return replace(Options.of(), **{name: getattr(options, name) for name in names})
+
+
+def _check_demands(instances: list[str | int], demands: set[Options]) -> None:
+    for problem in map(_loaded, instances):
+        for options in demands:
             try:
-                Context(
-                    problem, replace(Options.of(), start=start, start_from_best_known=known)
-                ).first_solution()
+                Context(problem, options).first_solution()
             except InputError as error:
                 raise InputError(f"{problem.name}: {error}") from None
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from tai256c_site.jobs.outcome import outcome
-from tai256c_site.reports.text import gap_text, grouped, seconds_text
+from tai256c_site.jobs.display.numbers import duration_text, gap_text, value_text
+from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies import differences
 from tai256c_site.studies.differences import Row
 
@@ -31,7 +30,7 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
     if estimates and "target" not in asked:
         asked.append("target")
     found = [*map(_asked, asked), Column("outcome", "Outcome", outcome_words, numeric=False)]
-    best = Column("best", "Best value", lambda row: _value(row["best_value_exact"]))
+    best = Column("best", "Best value", _best)
     if searches:
         found += [Column("bound", "Proved bound", _bound), best, Column("found_gap", "Gap", _gap)]
     if estimates:
@@ -44,7 +43,7 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
     timed = "Core time" if any("work_seconds" in row for row in rows) else "Time"
     found += [
         Column("nodes", "Nodes" if searches else "Visited", lambda row: _value(row["nodes"])),
-        Column("time", timed, lambda row: None if (taken := seconds(row)) is None else _duration(taken)),
+        Column("time", timed, lambda row: None if (taken := seconds(row)) is None else duration_text(taken)),
     ]
     if any(row.get("verified") is not None for row in rows):
         found.append(Column("verified", "Certificate", _verified, numeric=False))
@@ -52,12 +51,12 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
 
 
 def seconds(row: Row) -> float | None:
-    """On the site the sum over the workers, which does not depend on what ran beside the job."""
+    """A job's time. On the site it is the sum over the workers, which other jobs do not inflate."""
     return row.get("work_seconds", row["seconds"])
 
 
 def outcome_words(row: Row) -> str:
-    return outcome(row).replace("_", " ")
+    return Standing.of(row).label
 
 
 def _asked(name: str) -> Column:
@@ -66,23 +65,29 @@ def _asked(name: str) -> Column:
 
 
 def _value(exact: str | int | None) -> str | None:
-    return None if exact is None else grouped(Fraction(exact))
+    return None if exact is None else value_text(exact)
+
+
+def _best(row: Row) -> str | None:
+    searched = row["status"] == "stopped" and row["kind"] == "solve"
+    return _value(row["best_value_exact"]) or ("none found" if searched else None)
 
 
 def _bound(row: Row) -> str | None:
-    if "claimed" in row:
-        return f"claimed {_value(row['claimed']['bound_exact'])}"
-    return _value(row["bound_exact"]) if _has_bound(row) else None
+    standing = Standing.of(row)
+    if standing.claim:
+        return f"claimed {_value(standing.stated_bound) or 'infeasible'}"
+    return _value(standing.bound) if _has_bound(row, standing) else None
 
 
 def _gap(row: Row) -> str | None:
-    return gap_text(row["gap"]) if _has_bound(row) and row["gap"] is not None else None
+    standing = Standing.of(row)
+    return gap_text(standing.gap) if standing.gap is not None and _has_bound(row, standing) else None
 
 
-def _has_bound(row: Row) -> bool:
+def _has_bound(row: Row, standing: Standing) -> bool:
     """Before its root is visited, a job's bound is a trivial one that is not worth showing."""
-    begun = row["nodes"] or row["status"] not in (None, "stopped")
-    return bool(begun and row["kind"] == "solve" and "claimed" not in row)
+    return bool((row["nodes"] or standing.answered) and row["kind"] == "solve" and not standing.claim)
 
 
 def _estimate(row: Row) -> str | None:
@@ -101,7 +106,7 @@ def _spread(row: Row) -> str | None:
 
 
 def _estimated_time(row: Row) -> str | None:
-    return _duration(row["estimated_core_seconds"]) if row.get("complete") else None
+    return duration_text(row["estimated_core_seconds"]) if row.get("complete") else None
 
 
 def _verified(row: Row) -> str | None:
@@ -110,7 +115,3 @@ def _verified(row: Row) -> str | None:
 
 def _count(nodes: int) -> str:
     return f"{nodes:,}" if nodes < 10**9 else f"{nodes:.1e}"
-
-
-def _duration(taken: float) -> str:
-    return seconds_text(taken) if taken < 7200 else f"{taken / 3600:,.1f} h"

@@ -5,10 +5,9 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.instances.catalogue import is_name
-from solver.search.options import SWITCHES
+from solver.search.options import OPTIONS
 
 MOST_JOBS = 1000
-SWITCH_WORDS = {"on": True, "true": True, "off": False, "false": False}
 
 _RANGE = re.compile(r"(-?[0-9]{1,19})\.\.(-?[0-9]{1,19})")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
@@ -20,7 +19,7 @@ def require_few(jobs: int) -> None:
 
 
 def split(name: str, text: str, *, ask: bool = False) -> list[Any]:
-    """Spaces, semicolons and commas separate values, but 44,100,000 is one number. No seed is grouped so.
+    """Split at spaces, semicolons and commas. 44,100,000 stays one number, except among seeds.
 
     With `ask`, a lone 100,200 is refused, since it could be either.
     """
@@ -36,7 +35,7 @@ def split(name: str, text: str, *, ask: bool = False) -> list[Any]:
             )
         else:
             values.append(word)
-    return [SWITCH_WORDS.get(value.lower(), value) for value in values] if name in SWITCHES else values
+    return [OPTIONS[name].from_text(value) for value in values] if name in OPTIONS else values
 
 
 def spread(value: Any) -> list[Any]:

@@ -9,12 +9,12 @@ from django.shortcuts import redirect, render
 
 from solver.errors import InputError
 from tai256c_site.access.rules import Refusal, may_change, owner_of, require_launch
-from tai256c_site.jobs.listing import jobs_of
+from tai256c_site.jobs.display.listing import jobs_of
+from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.serializers import summary
+from tai256c_site.jobs.pages.views import initial_fields
 from tai256c_site.jobs.shortcuts import same_tree
-from tai256c_site.jobs.views import initial_fields
-from tai256c_site.reports import growth
+from tai256c_site.reports import figures
 from tai256c_site.studies import differences, serializers, submission
 from tai256c_site.studies.control import UNENDED
 from tai256c_site.studies.forms import StudyForm
@@ -93,7 +93,7 @@ def estimate(request: HttpRequest, ids: str) -> HttpResponse:
 
 
 def compare(request: HttpRequest) -> HttpResponse:
-    """`jobs` are the chosen ones. Given only `a`, or nothing, the latest on the same problem joins in."""
+    """Compare `?jobs=`. Given one job as `?a=`, or none, the latest job on the same problem is added."""
     ids = chosen_ids(text for key in ("a", "b", "jobs") for text in request.GET.getlist(key))
     ids = ids or list(Job.objects.filter(kind=Job.Kind.SOLVE).values_list("pk", flat=True)[:1])
     if not ids:
@@ -130,7 +130,7 @@ def _chosen_page(
 def _page(
     request: HttpRequest, template: str, api: str, query: str, sampled: list[Job], context: dict[str, Any]
 ) -> HttpResponse:
-    """Estimates are laid over the search that `?over=` names, or else over one of the last one's tree."""
+    """Estimates are drawn over the search that `?over=` names, or else over one with the same tree."""
     searches, over = _on_the_same_problem(sampled), None
     if "over" in request.GET:
         over = searches.filter(pk__in=chosen_ids([request.GET["over"]])).first()
@@ -139,7 +139,7 @@ def _page(
     over = next(iter(readable([over] if over else [])), None)
     page = {
         "source": f"{api}/overview{query}",
-        "over": over and summary(over) | {"rates": growth.rates(over)},
+        "over": over and summary(over) | {"rates": figures.rates(over)},
         "job": summary(context["job"]) if context.get("single") else None,
     }
     context |= {"api": api, "query": query, "page": page, "over": over}

@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 
 import dramatiq
@@ -12,10 +11,10 @@ from django.db import InterfaceError, OperationalError, connection
 
 from solver.search.slices import SLICE_SECONDS
 from tai256c_site import storage
-from tai256c_site.jobs import lifecycle
-from tai256c_site.jobs.broker import ACTORS, CHECKS, SLICES, TASKS, broker
 from tai256c_site.jobs.models import Job, Turn
-from tai256c_site.workers import leases, search_task, tasks, verify_task
+from tai256c_site.jobs.running import lifecycle
+from tai256c_site.jobs.running.broker import ACTORS, SLICES, broker
+from tai256c_site.workers import leases, search_task, tasks
 from tai256c_site.workers.process import WorkerProcess
 
 log = logging.getLogger(__name__)
@@ -24,35 +23,29 @@ process = WorkerProcess()
 
 @dramatiq.actor(broker=broker, queue_name=SLICES, actor_name=ACTORS[SLICES])
 def search_slice(turn_id: int) -> None:
-    """Jobs share time, not slices: one whose slices are short keeps the worker for several of them."""
+    """A job with short slices keeps the worker for several of them, so that jobs get equal time."""
     until = time.monotonic() + SLICE_SECONDS * settings.SLICE_STRETCH / 2
-    job_id = work(search_task.search, turn_id)
+    job_id = work(turn_id)
     while job_id and time.monotonic() < until and not process.ending.is_set():
         following = leases.next_among_rivals(job_id)
-        job_id = following and work(search_task.search, following)
+        job_id = following and work(following)
 
 
-@dramatiq.actor(broker=broker, queue_name=CHECKS, actor_name=ACTORS[CHECKS])
-def check_certificate(turn_id: int) -> None:
-    with closing(connection):  # connections are scarce, and this thread is idle most of the time
-        work(verify_task.check, turn_id)
-
-
-@dramatiq.actor(broker=broker, queue_name=TASKS, actor_name=ACTORS[TASKS])
 def run_task(task_id: int) -> None:
-    with closing(connection), suppress(DatabaseError):  # its lease then runs out
+    # Connections are scarce, and these threads are mostly idle. After a database error the lease runs out.
+    with closing(connection), suppress(DatabaseError):
         tasks.run(task_id, process)
 
 
-def work(do: Callable[[int, WorkerProcess], int | None], turn_id: int) -> int | None:
-    patience = settings.LONG_STALL_SECONDS if do is verify_task.check else settings.STALL_SECONDS
-    with process.holding(Turn, turn_id, patience):
-        return _attempt(do, turn_id)
+for _queue in ACTORS.keys() - {SLICES}:
+    dramatiq.actor(broker=broker, queue_name=_queue, actor_name=ACTORS[_queue])(run_task)
 
 
-def _attempt(do: Callable[[int, WorkerProcess], int | None], turn_id: int) -> int | None:
+def work(turn_id: int) -> int | None:
+    """Run one slice. Returns its job's id, or None if it failed or was not this worker's to take."""
     try:
-        return do(turn_id, process)
+        with process.holding(Turn, turn_id, settings.STALL_SECONDS):
+            return search_task.search(turn_id, process)
     except Job.DoesNotExist:
         pass  # deleted meanwhile
     except Exception as error:
@@ -74,7 +67,7 @@ def _give_up(turn_id: int, error: Exception) -> None:
     turn = Turn.objects.filter(pk=turn_id, holder__in=["", process.name]).first()
     if turn is None:
         return
-    failure = f"it raised {type(error).__name__}: {str(error)[:500]}".replace("\0", "")
+    failure = leases.raised(error)
     with lifecycle.locked(turn.job_id) as job:
         if storage.means_full(error):
             leases.pause_for_disk(job)

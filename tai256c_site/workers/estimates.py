@@ -6,8 +6,8 @@ from django.db import transaction
 
 from solver.estimate.survey import Survey
 from solver.search.node import Decision
-from tai256c_site.jobs import lifecycle
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.running import lifecycle
 from tai256c_site.workers import warm_cache
 
 

@@ -10,8 +10,8 @@ from django.db.models.functions import Now
 
 from tai256c_site import storage
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs import lifecycle
 from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.running import lifecycle
 from tai256c_site.workers import leases, versions
 from tai256c_site.workers.process import WorkerProcess
 
@@ -36,7 +36,7 @@ class Hung(Exception):
 
 
 def beat(process: WorkerProcess) -> bool:
-    """Whether the database took it. Raises `InputError` if the site is of another version."""
+    """Send a heartbeat. Returns whether it was stored. Raises `InputError` on a change of version."""
     storage.tend_reserve()
     try:
         with connection.cursor() as cursor:
@@ -56,7 +56,10 @@ def beat(process: WorkerProcess) -> bool:
 
 
 def require_progress(process: WorkerProcess) -> None:
-    """Silence is counted in heartbeats, so time for which the whole process was suspended does not count."""
+    """Raise `Hung` if some work has shown no progress for too long.
+
+    The time is counted in heartbeats, so it does not run while the whole process is suspended.
+    """
     for (model, row_id), watchdog in list(process.in_hand.items()):
         watchdog.silent += settings.HEARTBEAT_SECONDS
         if watchdog.silent <= watchdog.patience:

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def load_kernels() -> None:
-    """One process compiles; the others wait and load. If that fails, the work that it concerns says why."""
+    """One process compiles, while the others wait and then load. A failure shows again in the first job."""
     from solver.search.kernels import warm_up  # the web server only names this function
 
     try:
@@ -34,7 +34,7 @@ def load_kernels() -> None:
 
 
 def load_kernels_with_notice() -> None:
-    """If it takes long, queued jobs say why they wait."""
+    """Load the kernels. If that takes long, queued jobs get a message that says why they wait."""
     ready = threading.Event()
     threading.Thread(target=_explain_wait, args=[ready], daemon=True).start()
     try:

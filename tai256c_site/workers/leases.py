@@ -6,8 +6,8 @@ from django.db.models import F, Max
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from tai256c_site.jobs import lifecycle
 from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.running import lifecycle
 
 DISK_FULL = "The disk is full. All that was done is kept: make room, then resume."
 
@@ -18,7 +18,7 @@ def job_of(turn_id: int) -> int | None:
 
 
 def next_among_rivals(job_id: int) -> int | None:
-    """The job's newest place in the queue, if it would have to queue behind another job."""
+    """The job's newest place in the queue, or None if no other search competes for the workers."""
     try:
         if not lifecycle.searches().exclude(pk=job_id).exists():
             return None
@@ -31,11 +31,15 @@ def take(job: Job, turn_id: int, holder: str, budget: int = 0) -> bool:
     """Turn a locked job's place in the queue into a lease."""
     if not job.turns.filter(pk=turn_id, holder="").update(holder=holder, renewed=Now(), budget=budget):
         return False
+    start(job)
+    return True
+
+
+def start(job: Job) -> None:
     if job.state == Job.State.QUEUED:
         job.state, job.started, job.revision = Job.State.RUNNING, timezone.now(), job.revision + 1
         job.message = ""
         job.save(update_fields=["state", "started", "revision", "message"])
-    return True
 
 
 def give_back(job: Job, turn_id: int, failure: str = "") -> None:
@@ -44,17 +48,25 @@ def give_back(job: Job, turn_id: int, failure: str = "") -> None:
     if turn is None:
         return
     attempts = 0
-    if failure and job.kind == Job.Kind.VERIFY:
-        attempts = job.attempts = job.attempts + 1
-    elif failure:
+    if failure:
         turn.nodes.update(attempts=F("attempts") + 1)
         attempts = turn.nodes.aggregate(most=Max("attempts"))["most"] or 0
     turn.delete()
     if attempts >= settings.MOST_ATTEMPTS:
-        lifecycle.end(
-            job, Job.State.FAILED, f"The same work failed {attempts} times. The last time, {failure}"
-        )
+        lifecycle.end(job, Job.State.FAILED, kept_failing(attempts, failure))
     lifecycle.settle(job)
+
+
+def raised(error: Exception) -> str:
+    return f"it raised {type(error).__name__}: {str(error)[:500]}".replace("\0", "")
+
+
+def died(holder: str) -> str:
+    return f"its worker {holder.rpartition(':')[0] or holder} died, perhaps for lack of memory."
+
+
+def kept_failing(attempts: int, failure: str) -> str:
+    return f"The same work failed {attempts} times. The last time, {failure}"
 
 
 def pause_for_disk(job: Job) -> None:

@@ -13,12 +13,12 @@ from django.db import connection
 from dramatiq import BrokerError
 from redis import RedisError
 
-from tai256c_site.jobs.broker import CHECKS, SLICES, TASKS, broker
 from tai256c_site.jobs.models import Worker
+from tai256c_site.jobs.running.broker import CHECKS, SLICES, TASKS, UPLOADS, broker
 from tai256c_site.workers import heartbeat, kernels, pacing, recovery
 from tai256c_site.workers.actors import process
 
-POLL_MILLISECONDS = {SLICES: 50, CHECKS: 500, TASKS: 200}
+POLL_MILLISECONDS = {SLICES: 50, CHECKS: 500, UPLOADS: 500, TASKS: 200}
 WIND_UP_SECONDS = 8
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,10 @@ def run() -> None:
 
 
 def _sweep(beaten: threading.Event) -> None:
-    """Apart from the heartbeat, since it waits for jobs' locks, and after it, which renews our own leases."""
+    """Sweep just after a heartbeat, so that this worker's own leases are fresh.
+
+    The sweep waits for jobs' locks, which the heartbeat must never do, so it has a thread of its own.
+    """
     # A new worker sweeps at once: it may stand in for one that has just died, or be a job's second.
     sweep: Callable[[], None] = recovery.sweep
     while True:
@@ -70,7 +73,11 @@ def _sweep(beaten: threading.Event) -> None:
 
 
 def _serve(queue: str) -> None:
-    """Dramatiq's own Worker sleeps between messages at a prefetch of one, and cannot run twice a process."""
+    """Take the messages of one queue, one at a time.
+
+    Dramatiq's own Worker does not fit: at a prefetch of one it sleeps between messages, and a process cannot
+    run two of them.
+    """
     if queue == SLICES:
         kernels.load_kernels_with_notice()
     reachable, poll = True, POLL_MILLISECONDS[queue] / 1000
@@ -84,7 +91,7 @@ def _serve(queue: str) -> None:
                 elif process.ending.is_set():
                     consumer.requeue([message])
                 else:
-                    consumer.ack(message)  # at once: it is the lease that answers for the work
+                    consumer.ack(message)  # at once: if the work is lost, its lease brings it back
                     broker.get_actor(message.actor_name)(*message.args)
                 if process.ending.is_set():
                     return

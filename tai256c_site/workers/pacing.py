@@ -31,10 +31,10 @@ class LockCost:
 
 
 def spaced(seconds: float, workers: int) -> float:
-    """The pause between a worker's polls or messages, such that many workers make no more than a few do."""
+    """A pause between polls, lengthened so that all workers together poll no more than a few would."""
     return seconds * max(1.0, workers / FEW_WORKERS)
 
 
 def volunteers(workers: int) -> bool:
-    """Whether to offer to do what any one worker can. About `FEW_WORKERS` do, or all if there are no more."""
+    """Whether this worker offers to do a chore that needs only one. About `FEW_WORKERS` of them offer."""
     return random.random() * workers < FEW_WORKERS

@@ -17,7 +17,7 @@ from tai256c_site.workers.publisher import Publisher
 
 
 def _process_space() -> str:
-    """A mark for the processes whose ids mean the same as ours. Host names need not be unique."""
+    """A token shared by the processes that have our kernel and PID namespace. Host names may repeat."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text()
         return f"{zlib.crc32((boot + os.readlink('/proc/self/ns/pid')).encode()):08x}"
@@ -50,7 +50,7 @@ class Watchdog:
 
 
 class WorkerProcess:
-    """`in_hand` has the leases that the heartbeat renews, by model and id. `ending` asks all work to wind up.
+    """`in_hand` has the leases that the heartbeat renews, by model and id. `ending` asks all work to stop.
 
     `workers` is how many there were at the last heartbeat.
     """

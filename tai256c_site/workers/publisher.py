@@ -1,42 +1,55 @@
-"""Brackets of the nodes that are still being bounded, from a worker to the sockets. They are not stored."""
+"""Sends brackets and decisions from a worker to the sockets, ahead of the database."""
 
 import asyncio
 import contextlib
 import threading
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from channels.layers import get_channel_layer
 from redis import RedisError
 
-from tai256c_site.jobs.broker import group_name
+from tai256c_site.jobs.running.broker import group_name
 
-PAUSE_SECONDS = 0.2
+PAUSE_SECONDS = 0.1
+MOST_NODES = 20  # for one message. Nobody can follow more, and describing them takes time from the search
+
+Describe = Callable[[], Mapping[str, Any]]
 
 
 class Publisher(threading.Thread):
-    """Sends the newest of what it is given a few times a second, so the search never waits for Redis."""
+    """Sends the newest state of each node. It is a thread, so that the search never waits for Redis."""
 
     def __init__(self) -> None:
         super().__init__(name="publisher", daemon=True)
-        self._newest: tuple[int, Callable[[], dict[str, Any]]] | None = None
-        self._news = threading.Event()
+        self._waiting: dict[tuple[int, str], Describe] = {}
+        self._news = threading.Condition()
         self.pause = PAUSE_SECONDS
 
-    def publish(self, job_id: int, describe: Callable[[], dict[str, Any]]) -> None:
-        self._newest = (job_id, describe)
-        self._news.set()
+    def publish(self, job_id: int, path: str, describe: Describe) -> None:
+        """`describe` gives the node's JSON. It is called only if the node is sent."""
+        with self._news:
+            self._waiting[job_id, path] = describe
+            if len(self._waiting) > MOST_NODES:
+                del self._waiting[next(iter(self._waiting))]
+            self._news.notify()
 
     def run(self) -> None:
         layer = get_channel_layer()
         with asyncio.Runner() as runner:  # one loop, and so one connection, for the life of the worker
-            while self._news.wait():
-                self._news.clear()
-                assert self._newest is not None
-                job_id, describe = self._newest
-                with contextlib.suppress(RedisError, OSError):
-                    runner.run(
-                        layer.group_send(group_name(job_id), {"type": "brackets", "nodes": [describe()]})
-                    )
+            while True:
+                for job_id, nodes in self._next().items():
+                    with contextlib.suppress(RedisError, OSError):
+                        runner.run(layer.group_send(group_name(job_id), {"type": "brackets", "nodes": nodes}))
                 time.sleep(self.pause)
+
+    def _next(self) -> dict[int, list[Mapping[str, Any]]]:
+        with self._news:
+            self._news.wait_for(lambda: self._waiting)
+            waiting, self._waiting = self._waiting, {}
+        by_job = defaultdict(list)
+        for (job_id, _), describe in waiting.items():
+            by_job[job_id].append(describe())
+        return by_job

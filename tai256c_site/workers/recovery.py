@@ -1,4 +1,4 @@
-"""Mending what faults leave behind. Workers offer to do it at each heartbeat, and one does."""
+"""The sweep, which repairs what faults leave behind. At each heartbeat, one of the workers runs it."""
 
 from contextlib import suppress
 
@@ -7,8 +7,8 @@ from django.db.models import Q
 from django.db.models.functions import Now
 
 from tai256c_site import storage
-from tai256c_site.jobs import broker, lifecycle
 from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.running import broker, lifecycle
 from tai256c_site.workers import leases, tasks
 from tai256c_site.workers.process import died_here
 
@@ -29,14 +29,13 @@ def sweep(*, queue_lost: bool = False) -> None:
     for job_id in Job.objects.filter(unsettled).order_by("pk").values_list("pk", flat=True):
         # A job whose lock is held by a frozen worker must not keep the others from being mended.
         with suppress(Job.DoesNotExist, lifecycle.Busy), lifecycle.locked(job_id, attempts=1) as job:
-            # One that has waited this long may only be far back in the queue; the earlier message counts.
+            # An expired place may only be far back in the queue. A second message for it does no harm.
             waiting = job.turns.filter(Q() if queue_lost else expired, holder="")
             if unheard := list(waiting.values_list("pk", flat=True)):
                 waiting.update(renewed=Now())
-                lifecycle.announce(job, unheard)
+                lifecycle.announce(unheard)
             for turn in job.turns.filter(expired | Q(holder__in=dead)).exclude(holder=""):
-                address = turn.holder.rpartition(":")[0] or turn.holder
-                leases.give_back(job, turn.pk, f"its worker {address} died, perhaps for lack of memory.")
+                leases.give_back(job, turn.pk, leases.died(turn.holder))
             lifecycle.offer_places(job)
     tasks.sweep(dead, queue_lost=queue_lost)
     Worker.objects.filter(Q(seen__lt=lifecycle.lease_horizon()) | Q(name__in=dead)).delete()

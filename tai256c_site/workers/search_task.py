@@ -1,6 +1,5 @@
 """One slice of a search or an estimate: claim its nodes, visit them, store the result."""
 
-import math
 import time
 from functools import partial
 
@@ -8,12 +7,14 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from solver.bounds.relaxation import Bracket
-from solver.search.node import ONE, ZERO, Decision, Node
+from solver.search.books import reopen_last
+from solver.search.node import ONE, ZERO, Node, Visit
 from solver.search.observer import Observer
 from solver.search.slices import Slice, run_slice
 from tai256c_site import storage
-from tai256c_site.jobs import serializers
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.running import lifecycle
 from tai256c_site.workers import pacing, publisher, transactions, warm_cache
 from tai256c_site.workers.process import WorkerProcess
 
@@ -21,7 +22,7 @@ ASK_EVERY_SECONDS = 0.25
 
 
 class Watch(Observer):
-    """Passes brackets on to viewers, and ends the slice when it is no longer wanted or its time is up."""
+    """Tells viewers of brackets and decisions, and ends the slice once it is unwanted or its time is up."""
 
     def __init__(self, lease: transactions.Lease, process: WorkerProcess) -> None:
         self.lease, self.process, self.problem = lease, process, lease.job.context.problem
@@ -37,9 +38,22 @@ class Watch(Observer):
     def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
         earlier = self.brackets[: step - 1] if node.path == self.path else ()
         self.path, self.brackets = node.path, (*earlier, bracket)
-        describe = partial(serializers.bounding, self.problem, node, self.brackets, cutoff)
-        self.process.publisher.publish(self.lease.job.pk, describe)
+        self._publish(node, partial(serializers.bounding, self.problem, node, self.brackets, cutoff))
         self.process.note_progress(Turn, self.lease.turn_id)
+
+    def visited(self, visit: Visit) -> None:
+        if not self.called_off:  # or it may be undone; if it is not, viewers get it from the database
+            self._publish(visit.node, partial(serializers.announced, self.lease.job, visit))
+
+    def _publish(self, node: Node, describe: publisher.Describe) -> None:
+        lease = self.lease
+        origin = {
+            "slice": lease.turn_id,
+            "since": lease.job.revision,
+            "at": lease.job_seconds,
+            "time": time.time(),
+        }
+        self.process.publisher.publish(lease.job.pk, node.path, lambda: {**describe(), **origin})
 
     def interrupted(self) -> bool:
         self.process.note_progress(Turn, self.lease.turn_id)
@@ -49,8 +63,7 @@ class Watch(Observer):
         return self.called_off or self.seconds_left() <= 0
 
     def seconds_left(self) -> float:
-        spent = max(self.lease.job_seconds, self.stored_seconds)
-        return (self.lease.job.options["time_limit"] or math.inf) - spent
+        return lifecycle.limits(self.lease.job).seconds_left(max(self.lease.job_seconds, self.stored_seconds))
 
     def _ask(self) -> None:
         try:
@@ -81,7 +94,7 @@ def search(turn_id: int, process: WorkerProcess) -> int | None:
         observer=watch,
     )
     if watch.called_off:
-        _reopen_last(done)
+        reopen_last(done)
     # First, since other workers may take the children as soon as they are stored.
     warm_cache.keep(job, done.warm)
     if not _store(lease, done, process):
@@ -91,18 +104,6 @@ def search(turn_id: int, process: WorkerProcess) -> int | None:
         needed = {path[:-1] for path in job.frontier.filter(path__in=children).values_list("path", flat=True)}
         warm_cache.keep(job, {}, spent=starts.keys() - needed)
     return job.pk
-
-
-def _reopen_last(done: Slice) -> None:
-    """A pause or a restart must not grow the tree, so a node that may have branched early stays open.
-
-    The root is kept, since it holds the job's first bound and solution.
-    """
-    last = done.visits[-1]
-    if last.node.path and last.decision == Decision.BRANCHED:
-        done.visits.pop()
-        done.open = [node for node in done.open if node not in last.children] + [last.node]
-        done.warm.pop(last.node.path, None)
 
 
 def _store(lease: transactions.Lease, done: Slice, process: WorkerProcess) -> bool:

@@ -1,7 +1,13 @@
-"""Work that other apps give the workers. A task is a row, so it outlives any process and Redis."""
+"""Background work other than slices: verifications, uploaded checks, and feeding studies.
+
+A task is a row, so it outlives any process and Redis. A worker has a thread for each queue, so the long
+tasks in one queue do not hold up those in another.
+"""
 
 import logging
 from collections.abc import Callable, Collection
+from contextlib import suppress
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -11,21 +17,32 @@ from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 from django.utils.module_loading import import_string
 
-from tai256c_site.jobs import broker, lifecycle
-from tai256c_site.workers.models import Task
+from tai256c_site.jobs.running import broker, lifecycle
+from tai256c_site.workers import leases
+from tai256c_site.workers.models import Task, given_up
 from tai256c_site.workers.process import WorkerProcess
 
 log = logging.getLogger(__name__)
+_in_hand: ContextVar[tuple[int, WorkerProcess]] = ContextVar("task")
 
 
-def enqueue(function: Callable[..., object], *arguments: Any) -> None:
+class Stopped(Exception):
+    """The task in hand has to stop, through no fault of its own."""
+
+
+def enqueue(function: Callable[..., object], *arguments: Any, queue: str = broker.TASKS) -> None:
     """Have a worker call a module's function with JSON arguments, if the present transaction commits.
 
-    A call that raises, or whose worker dies, is made again, `MOST_ATTEMPTS` times at most. So it must do no
-    harm when repeated, also beside itself. One that takes `LONG_STALL_SECONDS` counts as hung.
+    A call that raises, or whose worker dies, is made again, `MOST_ATTEMPTS` times at most. So it must be
+    harmless to repeat, also while an earlier call still runs. It counts as hung after `LONG_STALL_SECONDS`
+    without `note_progress`. The function's name is stored, so moving the function takes a migration.
     """
-    name = f"{function.__module__}.{function.__qualname__}"
-    _announce([Task.objects.create(function=name, arguments=arguments, renewed=Now()).pk])
+    _announce(Task.objects.create(function=_name(function), arguments=arguments, queue=queue, renewed=Now()))
+
+
+def calls(function: Callable[..., object]) -> QuerySet:
+    """The function's tasks that wait or run. Deleting one withdraws it."""
+    return Task.objects.filter(function=_name(function))
 
 
 def run(task_id: int, process: WorkerProcess) -> None:
@@ -33,15 +50,34 @@ def run(task_id: int, process: WorkerProcess) -> None:
     if not waiting.update(holder=process.name, renewed=Now(), attempts=F("attempts") + 1):
         return
     mine = Task.objects.filter(pk=task_id, holder=process.name)
+    _in_hand.set((task_id, process))
     try:
         with process.holding(Task, task_id, settings.LONG_STALL_SECONDS):
-            for task in mine:
+            for task in mine.all():
                 import_string(task.function)(*task.arguments)
-    except Exception:
-        log.exception("Task %s failed", task_id)
+    except Stopped:
+        mine.update(attempts=F("attempts") - 1)
         _give_back(mine)
+    except Exception as error:
+        log.exception("Task %s failed", task_id)
+        _give_back(mine, leases.raised(error))
     else:
         mine.delete()
+
+
+def note_progress() -> None:
+    """A long task calls this often. Raises `Stopped` if the worker is ending."""
+    task_id, process = _in_hand.get()
+    process.note_progress(Task, task_id)
+    if process.ending.is_set():
+        raise Stopped
+
+
+def require_lease() -> None:
+    """Raises `Stopped` if the task in hand was withdrawn, or given to another worker."""
+    task_id, process = _in_hand.get()
+    if not Task.objects.filter(pk=task_id, holder=process.name).exists():
+        raise Stopped
 
 
 def sweep(dead: Collection[str], *, queue_lost: bool) -> None:
@@ -50,12 +86,21 @@ def sweep(dead: Collection[str], *, queue_lost: bool) -> None:
     _give_back(Task.objects.filter(lost | Q(holder="") if queue_lost else lost))
 
 
-def _give_back(tasks: QuerySet) -> None:
-    if ids := list(tasks.values_list("pk", flat=True)):
-        tasks.filter(attempts__gte=settings.MOST_ATTEMPTS).delete()
-        tasks.filter(pk__in=ids).update(holder="", renewed=Now())
-        _announce(ids)
+def _give_back(tasks: QuerySet, failure: str = "") -> None:
+    """Without a `failure`, the cause is taken to be the death of the task's worker."""
+    for task in tasks.all():
+        with suppress(lifecycle.Busy), transaction.atomic():
+            if task.attempts >= settings.MOST_ATTEMPTS:
+                message = leases.kept_failing(task.attempts, failure or leases.died(task.holder))
+                given_up.send(Task, task=task, message=message)
+                task.delete()
+            elif tasks.filter(pk=task.pk).update(holder="", renewed=Now()):
+                _announce(task)
 
 
-def _announce(ids: list[int]) -> None:
-    transaction.on_commit(partial(broker.send, broker.TASKS, ids))
+def _announce(task: Task) -> None:
+    transaction.on_commit(partial(broker.send, task.queue, [task.pk]))
+
+
+def _name(function: Callable[..., object]) -> str:
+    return f"{function.__module__}.{function.__qualname__}"

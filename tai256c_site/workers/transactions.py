@@ -1,6 +1,5 @@
 """A slice's two transactions: claim open nodes, and store what came of them."""
 
-import math
 import time
 from dataclasses import dataclass
 
@@ -8,12 +7,12 @@ from django.conf import settings
 from django.db import connection, transaction
 
 from solver.search import node as search
-from solver.search.result import proved_bound
 from solver.search.slices import SLICE_SECONDS, Slice, plan_slice
 from tai256c_site import storage
-from tai256c_site.jobs import lifecycle, totals
 from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof
 from tai256c_site.jobs.models.problem import problem_of
+from tai256c_site.jobs.running import lifecycle
+from tai256c_site.jobs.tree import totals
 from tai256c_site.workers import estimates, leases, pacing
 from tai256c_site.workers.pacing import LockCost
 
@@ -47,7 +46,7 @@ class Lease:
 
 
 def claim(turn_id: int, holder: str, cost: LockCost | None = None) -> Lease | None:
-    """None if the place in the queue is gone or taken, or if there is nothing to do with it."""
+    """Lease a place in the queue and some open nodes. None if the place is gone, or there is no work."""
     if (job_id := leases.job_of(turn_id)) is None:
         return None
     workers, searches = max(1, lifecycle.live_workers().count()), lifecycle.searches().count()
@@ -59,12 +58,11 @@ def claim(turn_id: int, holder: str, cost: LockCost | None = None) -> Lease | No
         if storage.nearly_full():
             leases.pause_for_disk(job)
             return None
-        allowed, unclaimed = lifecycle.nodes_allowed(job), lifecycle.nodes_unclaimed(job)
-        if not unclaimed or lifecycle.limit_reached(job) or (allowed is not None and allowed <= 0):
+        budget, unclaimed = lifecycle.nodes_allowed(job, workers), lifecycle.nodes_unclaimed(job)
+        if not unclaimed or lifecycle.limit_reached(job) or budget == 0:
             job.turns.filter(pk=turn_id, holder="").delete()
             lifecycle.settle(job)
             return None
-        budget = None if allowed is None else math.ceil(allowed / workers)
         if not leases.take(job, turn_id, holder, budget or 0):
             return None
         # Slices are cut short to share out nodes, which is no use if other jobs have the other workers.
@@ -90,7 +88,7 @@ def claim(turn_id: int, holder: str, cost: LockCost | None = None) -> Lease | No
 
 
 def _load_problem(job_id: int) -> float:
-    """A large one takes seconds, which count towards the time limit but must not hold the job's lock."""
+    """Load the job's problem before its lock is taken. Returns the seconds, which count as the job's."""
     started = time.perf_counter()
     problem_of(Job.objects.values_list("problem__digest", flat=True).get(pk=job_id))
     return time.perf_counter() - started
@@ -130,7 +128,6 @@ def store(lease: Lease, done: Slice, cost: LockCost | None = None) -> bool:
                 _store_visits(job, rows, done, ended)
                 if not ahead:
                     _store_details(rows, done)
-                _update_bound(job, done)
                 if held:
                     estimates.advance(job)
                 lifecycle.settle(job)
@@ -143,7 +140,7 @@ def store(lease: Lease, done: Slice, cost: LockCost | None = None) -> bool:
 
 
 def _reserve_ids(rows: list[Node]) -> bool:
-    """PostgreSQL can number rows before they exist, and checks what refers to them only at the commit."""
+    """Give the rows their ids early, where the database can. PostgreSQL checks foreign keys at commit."""
     if connection.vendor != "postgresql":
         return False
     with connection.cursor() as cursor:
@@ -162,22 +159,7 @@ def _store_details(rows: list[Node], done: Slice) -> None:
 
 
 def _store_visits(job: Job, rows: list[Node], done: Slice, ended: float) -> None:
-    at = ended - sum(visit.seconds for visit in done.visits)
-    for row, visit in zip(rows, done.visits, strict=True):
-        at += visit.seconds
-        job.visited += 1
-        row.number, row.at = job.visited, max(at, job.seconds)  # later numbers, later times
-        totals.count(job, visit)
+    first = job.visited + 1
+    for number, (row, at) in enumerate(zip(rows, totals.enter(job, done, ended), strict=True), first):
+        row.number, row.at = number, at
     Node.objects.bulk_create(rows)
-    job.seconds = max(job.seconds, at)
-    job.work_seconds += done.seconds
-
-
-def _update_bound(job: Job, done: Slice) -> None:
-    if done.best is not None and (job.best_cost is None or done.best.cost < job.best_cost):
-        job.best = done.best
-    closed = [job.closed_cost, *(v.bound for v in done.visits if v.decision != search.Decision.BRANCHED)]
-    job.closed_cost = min((cost for cost in closed if cost is not None), default=None)
-    opened = job.frontier.order_by("cost").values_list("cost", flat=True).first()
-    job.bound_cost = proved_bound(job.closed_cost, opened, job.best)
-    totals.mark(job)

@@ -1,22 +1,24 @@
 """Warm starts, kept in Redis under a cap. Losing any of them costs time only.
 
-A full cache turns a job's new entries away, since breadth-first search needs its oldest ones next. But a
-job may take room from one that holds more.
+When the cache is full, a job's new entries are refused and its old ones kept, since breadth-first search
+needs the oldest next. A job may, however, evict entries of another job that holds more than it does.
 """
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from redis import RedisError
 
-from tai256c_site.jobs.broker import client
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.running.broker import client
 
 SIZES = "tai256c:warm"  # the bytes that each job's hash of states holds
 
-# Keys: SIZES and the job's hash. Arguments: the cap, then pairs of a path and its bytes; none remove it.
+# Keys: SIZES and the job's hash. Arguments: the cap, then each path and its bytes (empty to remove it).
 _change = client.register_script("""
 local function held(job) return tonumber(redis.call('ZSCORE', KEYS[1], job) or 0) end
 local total, sizes = 0, redis.call('ZRANGE', KEYS[1], 0, -1, 'WITHSCORES')
@@ -66,6 +68,11 @@ def keep(job: Job, states: Mapping[str, bytes], spent: Iterable[str] = ()) -> No
     arguments: list[Any] = [settings.WARM_CACHE_BYTES, *(part for pair in changes.items() for part in pair)]
     with suppress(RedisError):
         _change([SIZES, key(job)], arguments)
+
+
+def forget_ended(job: Job, **_: Any) -> None:
+    if job.state != Job.State.PAUSED:
+        transaction.on_commit(partial(forget, key(job)))
 
 
 def forget(job_key: str) -> None:

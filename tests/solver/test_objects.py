@@ -8,6 +8,7 @@ import unittest
 
 import dimod
 import dimod.testing
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -39,11 +40,11 @@ def test_frames_series_and_dicts_are_lined_up_by_label():
     assert Problem(mixed).same_as(Problem([[2**60 + 1, 0.5], [0, 1]]))
 
 
-def constrained(*constraints):
+def constrained(*constraints, **keywords):
     model = dimod.CQM()
     model.set_objective(dimod.Binary("a") - dimod.Binary("b"))
     for terms, sense, side in constraints:
-        model.add_constraint(terms, sense, side, label="mine")
+        model.add_constraint(terms, sense, side, label="mine", **keywords)
     return model
 
 
@@ -60,14 +61,59 @@ def constrained(*constraints):
         ([[1]], {"labels": ["a", "b"]}, "a label each"),
         (nx.path_graph(2), {}, "maxcut"),
         (dimod.Integer("n"), {}, "'n' is integer"),
-        (constrained(([("a", 1), ("b", 2)], "==", 2)), {}, "constraint 'mine'"),
-        (constrained(([("a", 1), ("b", 1)], "<=", 1)), {}, "constraint 'mine'"),
+        (constrained(([("a", "b", 1)], ">=", 1)), {}, "constraint 'mine' is quadratic"),
+        (constrained(([("a", 1)], "<=", 0), weight=2), {}, "constraint 'mine' is soft"),
+        ({("a", "b", "c"): 1}, {}, "a pair of labels"),
+        (({"a": 1}, {("a", "b"): 1}, 0), {}, "spins=True"),
+        (object(), {}, "of the type object is not read"),
+        (type("QuadraticProgram", (), {"__module__": "qiskit_optimization.problems"})(), {}, "export_as_lp"),
     ],
-    ids=range(12),
+    ids=range(16),
 )
 def test_data_that_does_not_line_up_is_refused(data, keywords, cause):
     with pytest.raises(InputError, match=cause):
         Problem(data, **keywords)
+
+
+def test_keys_of_one_label_or_none_and_an_offset_beside_the_dict():
+    assert best({("a",): -1, ("a", "b"): 2, (): 3}) == (2, {"a": 1, "b": 0})
+    assert best(({("a", "a"): -1, ("a", "b"): 2}, 3.5)) == (2.5, {"a": 1, "b": 0})
+    of_spins = type("QUSO", (type("QUSOMatrix", (dict,), {}),), {})  # as in qubovert
+    assert best(of_spins({("a",): -1, ("a", "b"): 2})) == (-3, {"a": 1, "b": -1})
+
+
+@pytest.mark.parametrize("vartype", ["BINARY", "SPIN"])
+def test_a_constrained_model_agrees_with_dimods_exact_solver(vartype):
+    statuses = set()
+    for seed in range(8):
+        chance, model = np.random.default_rng(seed), dimod.CQM()
+        model.set_objective(dimod.BQM(chance.integers(-9, 9, (6, 6)) / 4, vartype))
+        for sense in ("<=", ">=", "==")[: 1 + seed % 3]:
+            terms = list(enumerate(chance.integers(-3, 4, 6) / 2))
+            model.add_constraint(terms, sense, chance.integers(-2, 3) / 2, label=sense)
+        if seed == 7:
+            model.add_constraint([(0, 2), (1, 4)], "==", 1)
+        if vartype == "BINARY":
+            model.add_constraint([(0, 1, 2)], "==", 0)
+            model.add_variable("REAL", "k", lower_bound=2, upper_bound=2)
+            model.objective.add_linear("k", 3)
+        found = solver.Sampler().sample_cqm(model, workers=1)
+        statuses.add(found.info["status"])
+        assert all(found.record.is_feasible) and "<=" in Problem(model).constraints.names
+        model.fix_variables({"k": 2} if vartype == "BINARY" else {})
+        every = dimod.ExactCQMSolver().sample_cqm(model).record
+        assert found.record.energy.tolist() == sorted(every.energy[every.is_feasible])[:1]
+    assert statuses == {"optimal", "infeasible"}
+
+
+def test_an_igraph_graph_keeps_its_names_and_weights():
+    graph = igraph.Graph.Famous("Petersen")
+    problems = [solver.load(graph, format=format) for format in ("maxcut", "independent", "clique")]
+    assert [solver.solve(problem, workers=1).best_value for problem in problems] == [12, 4, 2]
+    named = igraph.Graph.TupleList([("a", "b", 0.5), ("b", "c", 0)], weights=True)
+    cut = solver.load(named, format="maxcut")
+    assert (cut.labels, cut.edges()) == (("a", "b", "c"), [(0, 1, 0.5)])
+    assert len(solver.load(named, format="independent").constraints) == 2
 
 
 def test_graphs_and_open_files_are_loaded():

@@ -1,6 +1,6 @@
 """Archives of version 1 and checkpoints of formats 1 and 2 must open in every later version.
 
-Never make these files again. All are about grey:4x4:7, whose optimum is 1,575,000.
+Never make these files again. Those before 1.3.0 are about grey:4x4:7, whose optimum is 1,575,000.
 """
 
 import gzip
@@ -27,6 +27,17 @@ def test_its_archive_is_imported_and_verifies(db):
     job = Job.objects.get(pk=import_file(FOLDER / "1.1.0/job.archive"))
     assert_whole(job)
     assert (job.outcome["claimed"]["bound"], verdict(job).optimal) == (OPTIMUM, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "rows"), [("qap", "stopped", 10), ("infeasible", "infeasible", 5)]
+)
+def test_an_archive_with_constraints_is_imported_and_verifies(db, name, status, rows):
+    job = Job.objects.get(pk=import_file(FOLDER / f"1.3.0/{name}.archive"))
+    assert_whole(job)
+    found = verdict(job)
+    assert (job.claim["status"], found.valid, found.constraints) == (status, True, rows)
+    assert (found.bound, found.infeasible) == (job.claim["bound"], status == "infeasible")
 
 
 def test_a_checkpoint_of_format_2_resumes_into_an_archive(db, tmp_path):

@@ -1,4 +1,4 @@
-"""Certificates of format 2, one for each step that it added. Never make these files again."""
+"""Certificates of formats 2 and 3, for the steps that each added. Never make these files again."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -21,3 +21,11 @@ OPTIMA = {
 def test_it_verifies(step):
     verdict = solver.verify(Path(__file__).parent / f"1.1.0/certificate-{step}.gz", workers=1)
     assert (verdict.optimal, verdict.bound) == (True, Fraction(OPTIMA[step]))
+
+
+@pytest.mark.parametrize(
+    ("step", "bound"), [("constraints", -246), ("elimination", 6154153), ("infeasible", None)]
+)
+def test_one_of_format_3_verifies(step, bound):
+    verdict = solver.verify(Path(__file__).parent / f"1.3.0/certificate-{step}.gz", workers=1)
+    assert (verdict.valid, verdict.bound, verdict.infeasible) == (True, bound, bound is None)

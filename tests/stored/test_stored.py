@@ -1,6 +1,6 @@
 """What a release stored must open whole in every later one. Never make these files again.
 
-All are about grey:4x4:7, whose optimum is 1,575,000. A database is a gzipped SQLite dump.
+Most are about grey:4x4:7, whose optimum is 1,575,000. A database is a gzipped SQLite dump.
 """
 
 import gzip
@@ -13,6 +13,7 @@ from tests.live import wait_for
 
 FOLDER = Path(__file__).parent / "1.0.0"
 OPTIMUM = 1_575_000
+QAP_OPTIMUM = 276  # of the QAP of size 5 in 1.3.0
 
 
 def test_its_certificate_verifies():
@@ -41,6 +42,7 @@ def test_its_database_is_served_and_its_unfinished_jobs_go_on(own_site, tmp_path
     site = own_site(workers=1)
     estimate, stopped, check, finished = site.get("/api/jobs")
     assert (finished["status"], finished["bound"], check["valid"]) == ("optimal", OPTIMUM, True)
+    assert site.job(check["subject"])["verdict"]["check"] == check["id"]
     assert (stopped["status"], stopped["nodes"], site.get("/api/problems")[0]["name"]) == (
         "stopped",
         5,
@@ -67,3 +69,26 @@ def test_a_database_of_1_1_0_keeps_its_imports_checks_and_studies(own_site, tmp_
     assert [job["bound"] for job in site.get("/api/studies/2")["jobs"]] == [OPTIMUM] * 6
     for job in (finished, site.wait(stopped)["id"], imported):
         assert solver.verify(site.certificate(job), "grey:4x4:7", workers=1).optimal
+
+
+def test_the_verifications_and_uploads_that_1_2_0_had_in_flight_are_finished(own_site, tmp_path):
+    """Of each kind, one was waiting and one was in the hands of a worker."""
+    restore("1.2.0", tmp_path)
+    site = own_site(workers=1, TAI256C_LEASE_SECONDS=3)
+    assert [site.wait(job_id)["bound"] for job_id in (2, 3)] == [OPTIMUM] * 2
+    for url in ("/api/checks/1", "/api/checks/2"):
+        assert wait_for(lambda url=url: site.get(url).get("bound")) == OPTIMUM
+    assert "Traceback" not in site.log
+
+
+def test_a_database_of_1_3_0_keeps_its_constraints_and_verdicts(own_site, tmp_path):
+    """It has a stopped QAP, an infeasible job, and a job and an upload that wait to be verified."""
+    restore("1.3.0", tmp_path)
+    site = own_site(workers=1)
+    qap, infeasible = site.job(1), site.job(2)
+    assert (qap["subject_to"], qap["status"], qap["verified"]) == ("10 one-hot groups", "stopped", True)
+    assert (infeasible["status"], infeasible["verified"]) == ("infeasible", True)
+    assert wait_for(lambda: site.job(3)["verified"])
+    assert wait_for(lambda: site.get("/api/checks/1").get("bound")) == OPTIMUM
+    site.post("/api/jobs/1/resume", {"node_limit": None})
+    assert site.wait(1)["bound"] == solver.verify(site.certificate(1), workers=1).best_value == QAP_OPTIMUM

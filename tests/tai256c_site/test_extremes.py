@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from solver import Problem
-from tai256c_site.jobs import cleanup, serializers
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, StoredProblem
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.running import cleanup
+from tai256c_site.jobs.running.submission import launch
 from tests.brute_force import optimum
 from tests.working import launch_problem, take_turn, verdict, work_off
 

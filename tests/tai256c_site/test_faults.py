@@ -171,8 +171,9 @@ def test_a_job_whose_slice_keeps_killing_workers_fails_readably(site, database):
     assert ("died, perhaps for lack of memory" in job["message"], job["resumable"]) == (True, True)
 
 
-def test_everything_is_killed_and_then_stopped_by_ctrl_c(site, database, caught):
+def test_a_job_and_a_study_survive_when_everything_is_killed_and_then_stopped(site, database, caught):
     job_id, _, _ = caught
+    study_id = site.post("/api/studies", {"instances": ["grey:3x3:3"], "seeds": "1..8"})["id"]
     before = stored(database, job_id)
     site.kill()
     site.start()
@@ -183,6 +184,8 @@ def test_everything_is_killed_and_then_stopped_by_ctrl_c(site, database, caught)
     assert "Traceback" not in site.log
     site.start()
     faults.assert_ends_right(site, job_id, database)
+    wait_for(lambda: site.get(f"/api/studies/{study_id}")["state"] == "finished")
+    assert [job["status"] for job in site.get(f"/api/jobs?study={study_id}")] == ["optimal"] * 8
 
 
 def test_no_process_outlives_a_launcher_that_is_killed(site):

@@ -5,6 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+from solver.proof.formal import toolchain
 from tests.installed import answer, without_cache_folders
 from tests.live import Site
 
@@ -23,6 +24,8 @@ def test_the_wheel_serves_and_solves_outside_the_checkout_with_no_folder_for_num
             for base in (ROOT / folder, unpacked / "tai256c_site" / folder)
         )
         assert ours == packed
+    for name, source in toolchain.sources().items():
+        assert (unpacked / "solver/proof/formal/checker" / name).read_bytes() == source
     (unpacked / "tai256c_site/static/witness.txt").write_text("from the wheel")
     container = without_cache_folders(unpacked, tmp_path)
     with Site(tmp_path / "site", workers=0, PYTHONPATH=unpacked, **container) as site:

@@ -1,5 +1,6 @@
 """A site with no workers of its own, PostgreSQL, Redis, and workers that share no folder with it."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -96,7 +97,7 @@ def test_deleting_a_job_waits_for_the_transaction_of_its_verification(cluster, d
             worker.execute(f"{LOCK} {check_id} FOR NO KEY UPDATE")
             deleting = thread.submit(site.request, "DELETE", f"/api/jobs/{job_id}")
             wait_for(lambda: database.execute(WAITING).fetchall())
-            worker.execute(f"DELETE FROM jobs_turn WHERE job_id = {check_id}")
+            worker.execute(f"DELETE FROM workers_task WHERE arguments = '[{check_id}]'")
             for _ in range(2):  # the second checks the key of the subject again
                 worker.execute(f"UPDATE jobs_job SET state = 'finished' WHERE id = {check_id}")
         assert deleting.result()[0] == 204
@@ -196,8 +197,9 @@ def test_workers_join_and_leave_a_running_job_and_the_database_restarts(cluster,
 
 
 def test_the_benchmark_of_many_workers_ends_its_short_jobs_beside_the_long_one():
-    arguments = ["--workers", "9", "--seconds", "1", "--node-seconds", "0.1"]
+    arguments = ["--workers", "9", "--seconds", "1", "--node-seconds", "0.05"]
     command = [sys.executable, "-m", "benchmarks.many_workers", *arguments]
-    said = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, timeout=300)
+    brisk = {"cwd": Path(__file__).parents[2], "env": os.environ | {"TAI256C_SLICE_STRETCH": "0.1"}}
+    said = subprocess.run(command, capture_output=True, text=True, timeout=300, **brisk)
     assert (said.returncode, "Traceback" in said.stderr) == (0, False), said.stderr
     assert "5 of 5 short jobs ended" in said.stdout

@@ -1,14 +1,18 @@
-"""The verifier: all that a sceptic has to read. docs/proof.md has the argument and the file format.
+"""The verifier: all the code that a proof depends on. docs/proof.md has the argument and the file format.
 
 This folder imports only itself, numpy and the standard library. Floating point appears in one place,
 `dual.propose`, whose output is never trusted.
 
-    claim.py         the file: its header, and records of the right types
+    reading.py       the file's lines, and their types
+    claim.py         the problem, the bound and the solution
     tree.py          the tree covers every solution
-    leaf.py          a leaf's bound, put together from the next four
-    enumeration.py   trying every solution
-    lowering.py      exact steps that take large entries out
+    constraints.py   what follows from one linear constraint
+    leaf.py          a leaf's bound, put together from the next six
+    enumeration.py   the least cost of a small leaf, by trying every solution
+    elimination.py   the least cost of a sparse leaf, by dynamic programming
+    lowering.py      exact steps that take large entries out of a leaf's matrix
     terms.py         the inequalities that multipliers may use
+    implied.py       those among them that follow from the constraints
     dual.py          what the multipliers prove, in integers
     qaplib.py        the problem is the one in the reader's own QAPLIB file
 """

@@ -1,41 +1,19 @@
-"""Read a certificate: gzip-compressed lines of JSON. Nothing in it is believed, its types included."""
+"""What a certificate claims: the problem, the bound and the solution, from the lines before its tree."""
 
-import gzip
-import json
 import re
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from solver.proof.verifier.constraints import Constraint, restrict_constraint
+from solver.proof.verifier.reading import Array, integers, require, shown, take
 
-FORMAT, VERSION = "tai256c-certificate", 2
-LONGEST_LINE = 2**28
+FORMAT, VERSION = "tai256c-certificate", 3
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
-
-
-class Refused(Exception):
-    """The certificate does not prove its claim."""
-
-
-def require(condition: object, reason: str) -> None:
-    if not condition:
-        raise Refused(reason)
-
-
-def integers(items: Any, what: str) -> list[int]:
-    require(type(items) is list and set(map(type, items)) <= {int}, f"{what} must be whole numbers")
-    return items
-
-
-def shown(number: int) -> str:
-    return str(number) if abs(number) < 10**200 else f"{Decimal(number):.6e}"
+MOST_CONSTRAINTS, MOST_COEFFICIENTS = 2**22, 2**24
 
 
 def cost_step(matrix: Array) -> int:
@@ -49,10 +27,11 @@ def round_up(bound: Fraction | int, step: int) -> int:
 
 @dataclass(frozen=True)
 class Claim:
-    """Every binary x with `cardinality` ones (any number, if None) has x'Wx >= `bound`.
+    """Every solution x has x'Wx >= `bound`.
 
-    The problem's own objective is `value(x'Wx)`. Every x'Wx is a multiple of `step`. `weights` holds
-    Python integers, or int64 where no sum of its entries can overflow.
+    A solution is binary, and has `cardinality` ones or meets the `constraints`; a problem has at most one
+    of the two. The problem's own objective is `value(x'Wx)`. Every x'Wx is a multiple of `step`.
+    `weights` holds Python integers, or int64 where no sum of its entries can overflow.
     """
 
     name: str
@@ -64,13 +43,16 @@ class Claim:
     step: int
     bound: int
     solution: list[int] | None
+    constraints: list[Constraint]
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it says that there is no solution: no x'Wx exceeds the sum of W's positive entries."""
+        return self.bound > int(self.weights[self.weights > 0].sum())
 
     def variables(self, items: Any, what: str) -> list[int]:
         """Distinct variables, which the file counts from 1 and this code from 0."""
-        listed, size = integers(items, what), len(self.weights)
-        require(all(1 <= item <= size for item in listed), f"{what} must lie from 1 to {size}")
-        require(len(set(listed)) == len(listed), f"{what} must not repeat a variable")
-        return [item - 1 for item in listed]
+        return _variables(items, len(self.weights), what)
 
     def cost(self, ones: list[int]) -> int:
         return int(self.weights[ones][:, ones].sum())
@@ -79,30 +61,12 @@ class Claim:
         return (cost if self.sense == "min" else -cost) * self.unit + self.constant
 
 
-def records(file: IO[bytes]) -> Iterator[dict[str, Any]]:
-    try:
-        with gzip.open(file) as lines:
-            while line := lines.readline(LONGEST_LINE):
-                record = json.loads(line)
-                require(type(record) is dict, "a line is not a JSON object")
-                yield record
-    except EOFError:
-        raise Refused("the file is cut off") from None
-    except (gzip.BadGzipFile, zlib.error, ValueError, RecursionError) as error:
-        raise Refused(f"the file is damaged, or is no certificate ({error})") from None
-
-
-def take(stream: Iterator[dict[str, Any]], wanted: str) -> dict[str, Any]:
-    record = next(stream, None)
-    if record is None:
-        raise Refused(f"the file is cut off before {wanted}")
-    return record
-
-
 def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
     header = take(stream, "its header")
     require(header.get("format") == FORMAT, "the file is no certificate")
-    require(header.get("version") in (1, VERSION), f"this verifier reads the format up to version {VERSION}")
+    require(
+        header.get("version") in (1, 2, VERSION), f"this verifier reads the format up to version {VERSION}"
+    )
     size, bound = integers([header.get("size"), header.get("bound")], "the size and the bound")
     require(1 <= size <= MOST_VARIABLES, f"the size must lie from 1 to {MOST_VARIABLES}")
     cardinality, sense, name = header.get("cardinality"), header.get("sense"), header.get("name")
@@ -111,25 +75,69 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
     unit, constant = _fraction(header.get("unit")), _fraction(header.get("constant"))
     require(unit > 0, "the unit must be positive")
 
+    (count,) = integers([header.get("constraints", 0)], "the number of constraints")
+    require(0 <= count <= MOST_CONSTRAINTS, f"it may have up to {MOST_CONSTRAINTS} constraints")
+    require(not count or header["version"] == VERSION, f"constraints need version {VERSION} of the format")
+    require(not count or cardinality is None, "beside other constraints, a cardinality must be one of them")
+
+    weights, constraints = _read_weights(stream, size), _read_constraints(stream, size, count)
+    solution = header.get("solution")
+    claim = Claim(
+        str(name),
+        str(sense),
+        unit,
+        constant,
+        cardinality,
+        weights,
+        cost_step(weights),
+        bound,
+        solution,
+        constraints,
+    )
+
+    if solution is not None:
+        ones = claim.variables(solution, "the solution")
+        require(cardinality in (None, len(ones)), f"the solution has {len(ones)} ones, not {cardinality}")
+        chosen = set(ones)
+        for number, constraint in enumerate(constraints, 1):
+            holds = not restrict_constraint(constraint, chosen, ()).rules_out()
+            require(holds, f"the solution breaks constraint {number}")
+        cost, (stated,) = claim.cost(ones), integers([header.get("solution_cost")], "the solution's cost")
+        require(cost == stated, f"the solution costs {shown(cost)}, not the stated {shown(stated)}")
+    return claim
+
+
+def _read_weights(stream: Iterator[dict[str, Any]], size: int) -> Array:
     rows: list[list[int]] = []
     while len(rows) < size:
         rows.append(integers(take(stream, "the end of its matrix").get("row"), "the matrix"))
         require(len(rows[-1]) == size, "the matrix is not square")
     weights = np.array(rows, dtype=object)
     require((weights == weights.T).all(), "the matrix is not symmetric")
-    if abs(weights).sum() < 2**60:
-        weights = weights.astype(np.int64)
-    solution = header.get("solution")
-    claim = Claim(
-        str(name), str(sense), unit, constant, cardinality, weights, cost_step(weights), bound, solution
-    )
+    return weights.astype(np.int64) if abs(weights).sum() < 2**60 else weights
 
-    if solution is not None:
-        ones = claim.variables(solution, "the solution")
-        require(cardinality in (None, len(ones)), f"the solution has {len(ones)} ones, not {cardinality}")
-        cost, (stated,) = claim.cost(ones), integers([header.get("solution_cost")], "the solution's cost")
-        require(cost == stated, f"the solution costs {shown(cost)}, not the stated {shown(stated)}")
-    return claim
+
+def _read_constraints(stream: Iterator[dict[str, Any]], size: int, count: int) -> list[Constraint]:
+    constraints, total = [], 0
+    for _ in range(count):
+        record = take(stream, "the end of its constraints")
+        variables = _variables(record.get("variables"), size, "a constraint's variables")
+        coefficients = integers(record.get("coefficients"), "a constraint's coefficients")
+        (side,), relation = integers([record.get("side")], "a constraint's side"), record.get("relation")
+        require(len(coefficients) == len(variables), "a constraint needs a coefficient for each variable")
+        require(variables == sorted(variables), "a constraint's variables must ascend")
+        require(relation in ("<=", "="), "a constraint's relation must be <= or =")
+        total += len(variables)
+        require(total <= MOST_COEFFICIENTS, "its constraints have too many terms")
+        constraints.append((tuple(variables), tuple(coefficients), relation == "=", side))
+    return constraints
+
+
+def _variables(items: Any, size: int, what: str) -> list[int]:
+    listed = integers(items, what)
+    require(all(1 <= item <= size for item in listed), f"{what} must lie from 1 to {size}")
+    require(len(set(listed)) == len(listed), f"{what} must not repeat a variable")
+    return [item - 1 for item in listed]
 
 
 def _fraction(text: Any) -> Fraction:

@@ -1,13 +1,17 @@
 """The least cost of a small subproblem, by trying every solution in integer arithmetic."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from solver.proof.verifier.claim import Array, require
+from solver.proof.verifier.constraints import Restricted
+from solver.proof.verifier.reading import Array, require
 
 MOST_SOLUTIONS = 2**26
+MOST_BITS = 2**22  # in the partial solutions that are held at a time, under constraints
+TOO_MANY = "it has too many solutions to enumerate"
 BATCH = 2**17  # numbers held at a time, so that they stay in the processor's cache
 
 
@@ -19,59 +23,100 @@ def enumerated(matrix: Array, remaining: int | None, most: int = MOST_SOLUTIONS)
     elif not 0 <= remaining <= len(matrix):
         return None
     size = len(matrix)
-    require(
-        (2**size if remaining is None else math.comb(size, remaining)) <= most,
-        "it has too many solutions to enumerate",
-    )
+    require((2**size if remaining is None else math.comb(size, remaining)) <= most, TOO_MANY)
     if remaining is not None and 2 * remaining > size:  # the same problem in 1 - y has fewer ones
         rest = enumerated(matrix - np.diag(2 * matrix.sum(axis=0)), size - remaining)
         return int(matrix.sum()) + (rest or 0)
-    # A is written in digits to the base 2^bits, small enough that no sum of a digit's entries overflows.
+    # A may exceed int64, so it is split into digits to the base 2^bits. A sum has at most size^2 digits, and
+    # stays below 2^61.
     bits = 61 - 2 * size.bit_length()
     places = range(0, int(abs(matrix).max(initial=0)).bit_length() + 1, bits)
     digits = np.array([np.sign(matrix) * ((np.abs(matrix) >> at) % 2**bits) for at in places], dtype=np.int64)
-    start = np.pad(digits.diagonal(axis1=1, axis2=2), ((0, 0), (1, 0)))[:, :, None]
-    return min(_least(costs, bits) for costs in _costs({remaining: start}, digits, size))
+    nothing_chosen = np.pad(digits.diagonal(axis1=1, axis2=2), ((0, 0), (1, 0)))[:, :, None]
+    return min(_least(costs, bits) for costs in _costs({remaining: nothing_chosen}, digits, size))
 
 
 def _costs(batches: dict[int | None, Array], digits: Array, size: int) -> Iterator[Array]:
-    """The costs of all ways to set the first `size` variables, given choices of the others.
+    """The costs, as columns of digits, of all ways to complete some partial solutions.
 
-    A batch is keyed by the ones that it has still to place. Its axes are the digit; the cost so far and then
-    what each variable would add; and the choice.
+    Variables are decided from the last down, and the first `size` are still open. `batches` has the partial
+    solutions, by the number of ones that they still need. For digit d and partial solution k, batch[d, 0, k]
+    is its cost so far, and batch[d, 1 + i, k] is what setting variable i to 1 would add.
     """
     while batches:
-        if (
-            sum(batch.size for batch in batches.values()) > BATCH
-            and max(b.shape[2] for b in batches.values()) > 1
-        ):
-            yield from _costs({left: b[:, :, : b.shape[2] // 2] for left, b in batches.items()}, digits, size)
-            batches = {left: b[:, :, b.shape[2] // 2 :] for left, b in batches.items()}
+        widest = max(batch.shape[2] for batch in batches.values())
+        if widest > 1 and sum(batch.size for batch in batches.values()) > BATCH:  # one half at a time
+            halves = {needed: np.array_split(batch, 2, axis=2) for needed, batch in batches.items()}
+            yield from _costs({needed: pair[0] for needed, pair in halves.items()}, digits, size)
+            batches = {needed: pair[1] for needed, pair in halves.items()}
             continue
-        following: dict[int | None, list[Array]] = {}
-        for left, batch in batches.items():
+        following: dict[int | None, list[Array]] = defaultdict(list)
+        for needed, batch in batches.items():
             if not batch.size:
                 continue
-            if left == 0 or size == 0:
+            if needed == 0 or size == 0:  # complete
                 yield batch[:, 0]
-            elif left == 1:
+            elif needed == 1:  # any one open variable completes it
                 yield (batch[:, :1] + batch[:, 1:]).reshape(len(batch), -1)
-            else:  # the last variable goes to 1, or to 0 if the others can still make up the count
-                at_one = batch[:, :size].copy()
-                at_one[:, 0] += batch[:, size]
-                at_one[:, 1:] += 2 * digits[:, size - 1, : size - 1, None]
-                following.setdefault(left and left - 1, []).append(at_one)
-                following.setdefault(left, []).append(batch[:, :size, : None if (left or 0) < size else 0])
-        batches = {left: np.concatenate(parts, axis=2) for left, parts in following.items()}
+            else:
+                following[None if needed is None else needed - 1].append(_last_at_one(batch, digits, size))
+                if needed is None or needed < size:  # the last may be 0 if the others can make up the count
+                    following[needed].append(batch[:, :size])
+        batches = {needed: np.concatenate(parts, axis=2) for needed, parts in following.items()}
         size -= 1
+
+
+def _last_at_one(batch: Array, digits: Array, size: int) -> Array:
+    """The batch once the last of the `size` open variables is 1."""
+    result = batch[:, :size].copy()
+    result[:, 0] += batch[:, size]
+    result[:, 1:] += 2 * digits[:, size - 1, : size - 1, None]
+    return result
 
 
 def _least(costs: Array, bits: int) -> int:
     """The least of the numbers whose digits, the lowest first, are the columns."""
     costs = costs.copy()
-    for place in range(len(costs) - 1):
+    for place in range(len(costs) - 1):  # carry, so that the numbers compare digit by digit
         costs[place + 1] += costs[place] >> bits
         costs[place] &= 2**bits - 1
-    for place in range(len(costs) - 1, 0, -1):
+    for place in range(len(costs) - 1, 0, -1):  # keep those with the least leading digits
         costs = costs[:, costs[place] == costs[place].min()]
     return sum(int(digit.min()) << bits * place for place, digit in enumerate(costs))
+
+
+def constrained_solutions(free: list[int], constraints: list[Restricted], most: int = MOST_BITS) -> Array:
+    """Every solution on the `free` variables, as rows of bits.
+
+    The variables are decided in ascending order. After each, the partial solutions for which some constraint
+    can no longer hold are dropped. Those that are left may have `most` bits, at len(free) bits each.
+    """
+    places = {variable: place for place, variable in enumerate(free)}
+    containing = defaultdict(list)
+    for constraint in constraints:
+        for variable in constraint.terms:
+            containing[variable].append(constraint)
+    possible = not any(constraint.rules_out() for constraint in constraints)
+    solutions = np.zeros((int(possible), len(free)), dtype=bool)
+    for place, variable in enumerate(free):
+        solutions = np.concatenate([solutions, solutions])
+        solutions[len(solutions) // 2 :, place] = True
+        for terms, is_equality, side, least, greatest in containing[variable]:
+            decided = {places[other]: value for other, value in terms.items() if other <= variable}
+            later = [value for other, value in terms.items() if other > variable]
+            kind = np.int64 if greatest - least + abs(side) < 2**62 else object
+            room = side - solutions[:, list(decided)] @ np.array(list(decided.values()), dtype=kind)
+            fits = room >= sum(value for value in later if value < 0)
+            if is_equality:
+                fits &= room <= sum(value for value in later if value > 0)
+            solutions = solutions[fits]
+        require(solutions.size <= most, TOO_MANY)
+    return solutions
+
+
+def costs_of(matrix: Array, solutions: Array) -> Array:
+    """y'Ay for each row y."""
+    if abs(matrix.astype(object)).sum() >= 2**62:  # in two parts, since Python's integers are slow
+        high, low = (costs_of(part, solutions).astype(object) for part in (matrix >> 32, matrix & 2**32 - 1))
+        return (high << 32) + low
+    return ((solutions @ matrix.astype(np.int64)) * solutions).sum(axis=1)

@@ -1,18 +1,22 @@
 """Lower bounds on x'Wx over the solutions with given ones and zeros, in integer arithmetic."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.proof.verifier.claim import Array, Claim, integers, require
+from solver.proof.verifier.claim import Claim
+from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.dual import Product, dual_bound, integer_product
-from solver.proof.verifier.enumeration import MOST_SOLUTIONS, enumerated
+from solver.proof.verifier.elimination import Elimination
+from solver.proof.verifier.enumeration import MOST_SOLUTIONS, constrained_solutions, costs_of, enumerated
+from solver.proof.verifier.implied import Implied
 from solver.proof.verifier.lowering import Lowering
-from solver.proof.verifier.terms import cuts, exclusions, ties
+from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
 
 MOST_TIED = 2**16  # solutions that agree with one tie
 DEEPEST_PENALTY = 4  # of penalties within the evidence for penalties
@@ -37,54 +41,60 @@ def direct_bound(claim: Claim, ones: list[int], zeros: list[int]) -> int | None:
     return constant + int(matrix[matrix < 0].sum())
 
 
-def enumerated_bound(
-    weights: Array, cardinality: int | None, ones: list[int], zeros: list[int], most: int = MOST_SOLUTIONS
-) -> int | None:
-    _, matrix, constant = restrict(weights, ones, zeros)
-    least = enumerated(matrix, None if cardinality is None else cardinality - len(ones), most)
-    return None if least is None else constant + least
-
-
-def multiplier_bound(
-    weights: Array,
-    cardinality: int | None,
-    ones: list[int],
-    zeros: list[int],
-    settled: list[set[int]],
-    evidence: dict[str, Any],
-    product: Product = integer_product,
-) -> Fraction:
-    """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""
-    leaf = Leaf(weights, cardinality, ones, zeros, product)
-    if "cases" not in evidence:
-        return leaf.bound(settled, evidence)
-    cases = evidence["cases"]
-    require(cardinality is None and type(cases) is list and cases, "only a QUBO can have cases, one or more")
-    require(len(cases) <= len(weights) + 1, "it has more cases than counts")
-    proved = []
-    for case in cases:  # each takes its own share of the settled sets
-        require(type(case) is dict, "a case is malformed")
-        taken = len(integers(case.get("literals", []), "the literals"))
-        proved.append(leaf.bound_by_count(settled[:taken], case))
-        settled = settled[taken:]
-    return min(map(max, zip(*proved, strict=True)))
-
-
 class Leaf(NamedTuple):
+    """The solutions with the given `ones` and `zeros`. `depth` counts the penalties that it lies within."""
+
     weights: Array
     cardinality: int | None
     ones: list[int]
     zeros: list[int]
-    product: Product
+    constraints: Sequence[Constraint] = ()
+    product: Product = integer_product
     depth: int = 0
 
     @property
     def remaining(self) -> int | None:
         return None if self.cardinality is None else self.cardinality - len(self.ones)
 
+    def enumerated_bound(self, most: int = MOST_SOLUTIONS) -> int | None:
+        """The least cost, or None if there is no solution."""
+        free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
+        if self.constraints:
+            ones, unfixed = set(self.ones), set(free)
+            rows = [restrict_constraint(constraint, ones, unfixed) for constraint in self.constraints]
+            least = min(costs_of(matrix, constrained_solutions(free, rows)).tolist(), default=None)
+        else:
+            least = enumerated(matrix, self.remaining, most)
+        return None if least is None else constant + least
+
+    def eliminated_bound(self, order: list[int]) -> int:
+        """The least cost over all binary y, whether they meet the constraints or not."""
+        free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
+        require(sorted(order) == free, "its order must list the free variables")
+        places = np.searchsorted(free, order)
+        return constant + Elimination(matrix[places][:, places]).least()
+
+    def multiplier_bound(self, settled: list[set[int]], evidence: dict[str, Any]) -> Fraction:
+        """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""
+        if "cases" not in evidence:
+            return self.bound(settled, evidence)
+        cases, is_qubo = evidence["cases"], self.cardinality is None and not self.constraints
+        require(is_qubo and type(cases) is list and cases, "only a QUBO can have cases, one or more")
+        require(len(cases) <= len(self.weights) + 1, "it has more cases than counts")
+        proved = []
+        for case in cases:  # each takes its own share of the settled sets
+            require(type(case) is dict, "a case is malformed")
+            taken = len(integers(case.get("literals", []), "the literals"))
+            proved.append(self.bound_by_count(settled[:taken], case))
+            settled = settled[taken:]
+        return min(map(max, zip(*proved, strict=True)))  # each count has the best bound of any case
+
     def bound(self, settled: list[set[int]], evidence: Any, doubt: Fraction = Fraction(0)) -> Fraction:
-        """`doubt` is what the search takes off whatever rests on its own machine's floats."""
-        level, _, tied = self._proved(self.remaining, settled, evidence)
+        """The bound from evidence without cases.
+
+        The search subtracts `doubt`, since another machine's floats may guess a slightly worse factor.
+        """
+        level, _, tied = self.proved(self.remaining, settled, evidence)
         return min([level - doubt, *tied])
 
     def bound_by_count(
@@ -94,7 +104,7 @@ class Leaf(NamedTuple):
         free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
         (aim,) = integers([case.get("count")], "a case's count")
         require(0 <= aim <= len(free), "a case's count is out of range")
-        level, (first, *rest), tied = self._proved(aim, settled, case)
+        level, (first, *rest), tied = self.proved(aim, settled, case)
         # g'(1, y) is least with the ones on the smallest entries of g, and most with them on the largest.
         least, most = (list(accumulate(sorted(rest, reverse=way), initial=first)) for way in (False, True))
         bounds = [
@@ -109,12 +119,27 @@ class Leaf(NamedTuple):
 
     def penalty_bound(self, penalty: Array, evidence: Any) -> Fraction:
         require(self.depth < DEEPEST_PENALTY, "its penalties are nested too deeply")
-        return Leaf(penalty, self.remaining, [], [], self.product, self.depth + 1).bound([], evidence)
+        return Leaf(penalty, self.remaining, [], [], (), self.product, self.depth + 1).bound([], evidence)
 
-    def _proved(
+    def cited(
+        self, free: list[int], settled: list[set[int]], evidence: dict[str, Any]
+    ) -> tuple[list[Terms], Array, list[tuple[list[int], list[int]]]]:
+        """The evidence's inequalities, a row h for each of its equalities, and its ties' patterns."""
+        implied, size = Implied(self.constraints, self.ones, free), len(self.weights)
+        tie_terms, patterns = ties(evidence, free, size)
+        terms = [
+            cuts(evidence, free, size),
+            tie_terms,
+            exclusions(evidence, settled, self.ones, free, size),
+            implied.conflicts(evidence),
+            *implied.products(evidence),
+        ]
+        return terms, implied.equalities(evidence), patterns
+
+    def proved(
         self, count: int | None, settled: list[set[int]], evidence: Any
     ) -> tuple[Fraction, Iterable[Fraction], list[Fraction]]:
-        """A number and g as in `dual_bound`, for all solutions but the tied ones; and those ones' costs."""
+        """`dual_bound`'s number and g, which hold outside the ties' patterns; and their least costs."""
         require(
             type(evidence) is dict and type(evidence.get("steps", [])) is list, "its evidence is malformed"
         )
@@ -122,16 +147,13 @@ class Leaf(NamedTuple):
         lowered = Lowering(matrix, count, self.penalty_bound)
         for step in evidence.get("steps", []):
             lowered.apply(step)
-        constant, twice, size = constant + lowered.constant, lowered.twice, len(self.weights)
+        constant, twice = constant + lowered.constant, lowered.twice
         if "shift" not in evidence:
             return constant + Fraction(int(twice[twice < 0].sum()), 2), lowered.tilt, []
-        mixed = exclusions(evidence, settled, self.ones, free, size)
-        apart, patterns = ties(evidence, free, size)
-        # Exclusions come twice, the second time transposed, so that the sum stays symmetric.
-        terms = [cuts(evidence, free, size), apart, mixed, mixed._replace(left=mixed.right, right=mixed.left)]
-        level, tilt = dual_bound(twice, count, terms, evidence, self.product)
+        terms, normals, patterns = self.cited(free, settled, evidence)
+        level, tilt = dual_bound(twice, count, normals, terms, evidence, self.product)
         tied = [
-            enumerated_bound(self.weights, self.cardinality, self.ones + ones, self.zeros + zeros, MOST_TIED)
+            self._replace(ones=self.ones + ones, zeros=self.zeros + zeros).enumerated_bound(MOST_TIED)
             for ones, zeros in patterns
         ]
         return (

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from solver.proof.verifier.claim import Array, cost_step, integers, require, round_up
+from solver.proof.verifier.claim import cost_step, round_up
+from solver.proof.verifier.reading import Array, integers, require
 
 Bound = Callable[[Array, Any], Fraction]
 

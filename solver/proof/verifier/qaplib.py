@@ -1,15 +1,20 @@
-"""Hold a claim against a QAP, read from the reader's own QAPLIB file by code that shares nothing with ours.
+"""Check that a claim is about the QAP in a QAPLIB file. This shares no code with the solver's readers.
 
 The QAP minimises the sum of A[i,k] B[p(i),p(k)] over permutations p. The roles of A and B can be swapped,
-by inverting p.
+by inverting p. Facilities are clones if swapping them keeps their matrix, so the cost depends only on which
+class of clones each place gets. With two classes, x marks the places of one, and has a cardinality. With
+more, there is a variable for each class and place.
 """
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
-from solver.proof.verifier.claim import Array, Claim, require
+from solver.proof.verifier.claim import Claim
+from solver.proof.verifier.constraints import Constraint
+from solver.proof.verifier.reading import Array, Refused, require
 
 
 def read_qap(text: str) -> tuple[Array, Array] | None:
@@ -25,36 +30,75 @@ def read_qap(text: str) -> tuple[Array, Array] | None:
     return first, second
 
 
-def require_same_qap(claim: Claim, first: Array, second: Array) -> None:
-    """Refuse unless the claim's problem has exactly the QAP's set of objective values."""
-    require(len(first) == len(claim.weights), f"the QAP has size {len(first)}, not {len(claim.weights)}")
-    for flows, distances in ((first, second), (second, first)):
-        for marked in _splits(flows):
-            objective = _as_quadratic(flows, distances, marked)
-            if objective and same_problem(claim, "min", int(marked.sum()), *objective):
-                return
-    require(False, "the certificate's problem is not the one that this QAP turns into")
+def require_same_qap(claim: Claim, first: Array, second: Array) -> tuple[bool, list[list[int]]]:
+    """Refuse unless the claim's problem has exactly the QAP's set of objective values.
+
+    Returns whether the facilities' matrix is the second, and their classes. Of two, x marks the first.
+    """
+    size = len(claim.weights)
+    require(size == len(first) or claim.constraints, f"the QAP has size {len(first)}, not {size}")
+    for swapped, flows, distances in ((False, first, second), (True, second, first)):
+        classes = _clone_classes(flows)
+        if len(classes) <= 2:
+            in_first = np.isin(np.arange(len(flows)), classes[0])
+            for marked in (in_first, ~in_first):
+                objective = _as_quadratic(flows, distances, marked)
+                if objective and same_problem(claim, "min", int(marked.sum()), *objective):
+                    return swapped, [np.flatnonzero(marked).tolist(), np.flatnonzero(~marked).tolist()]
+        elif size == len(classes) * len(flows):
+            matrix, constraints = _as_assignment(flows, distances, classes)
+            if same_problem(claim, "min", None, matrix, Fraction(0), constraints):
+                return swapped, classes
+    raise Refused("the certificate's problem is not the one that this QAP turns into")
 
 
 def same_problem(
-    claim: Claim, sense: str, cardinality: int | None, matrix: Array, constant: Fraction
+    claim: Claim,
+    sense: str,
+    cardinality: int | None,
+    matrix: Array,
+    constant: Fraction,
+    constraints: Iterable[Constraint] = (),
 ) -> bool:
     """Whether the claim is about x'Qx + constant, for a matrix Q of integers or fractions."""
     if (claim.sense, claim.cardinality, claim.weights.shape) != (sense, cardinality, matrix.shape):
+        return False
+    if set(claim.constraints) != set(constraints):
         return False
     unit = claim.value(1) - claim.value(0)
     ours = claim.weights.astype(object) * 2 * unit.numerator
     return claim.constant == constant and bool((ours == (matrix + matrix.T) * unit.denominator).all())
 
 
-def _splits(flows: Array) -> list[Array]:
-    """Candidates for the class that x marks: the clones of facility 1, or all the others."""
-    marked = np.zeros(len(flows), dtype=bool)
-    for other in range(len(flows)):
-        swap = np.arange(len(flows))
-        swap[[0, other]] = other, 0
-        marked[other] = (flows[other, swap] == flows[0]).all() and (flows[swap, other] == flows[:, 0]).all()
-    return [marked, ~marked]
+def _clone_classes(flows: Array) -> list[list[int]]:
+    """The classes by their least member. Being clones is transitive, so one comparison a class is enough."""
+    classes: list[list[int]] = []
+    for facility in range(len(flows)):
+        for members in classes:
+            first, swap = members[0], np.arange(len(flows))
+            swap[[first, facility]] = facility, first
+            if (flows[facility, swap] == flows[first]).all() and (
+                flows[swap, facility] == flows[:, first]
+            ).all():
+                members.append(facility)
+                break
+        else:
+            classes.append([facility])
+    return classes
+
+
+def _as_assignment(
+    flows: Array, distances: Array, classes: list[list[int]]
+) -> tuple[Array, list[Constraint]]:
+    """Q and the constraints, where variable c n + j says that place j gets a member of class c."""
+    size = len(flows)
+    firsts, lasts = [members[0] for members in classes], [members[-1] for members in classes]
+    between = flows[firsts][:, lasts] * np.not_equal.outer(firsts, lasts)  # of two different facilities
+    own = np.diag(distances.diagonal())
+    matrix = np.kron(between, distances - own) + np.kron(np.diag(flows.diagonal()[firsts]), own)
+    numbers = np.arange(len(matrix)).reshape(len(classes), size)
+    groups = [*((place, 1) for place in numbers.T), *zip(numbers, map(len, classes), strict=True)]
+    return matrix, [(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups]
 
 
 def _as_quadratic(flows: Array, distances: Array, marked: Array) -> tuple[Array, Fraction] | None:

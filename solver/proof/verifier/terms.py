@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.proof.verifier.claim import Array, integers, require
+from solver.proof.verifier.reading import Array, integers, require
 
 MOST_TERMS = 64  # in a cut or an exclusion
-MOST_ROWS, MOST_TIES = 2**22, 16
+MOST_TIES = 16
 
 
 class Terms(NamedTuple):
     """Row k stands for multipliers[k] * (left[k] . v[places[k]]) * (right[k] . v[places[k]]).
 
-    Their sum is at least `floor`.
+    Their sum is at least `floor`. Where `left` and `right` differ by more than a sign, the multipliers are
+    even, so that the sum is v'Sv for a symmetric integer matrix S.
     """
 
     multipliers: list[int]
@@ -29,11 +30,11 @@ def cuts(evidence: dict[str, Any], free: list[int], size: int) -> Terms:
     listed = evidence.get("cuts", ())
     require(type(listed) is list and set(map(type, listed)) <= {list}, "the cuts are malformed")
     table, present = _table(listed, size)
-    places, coefficients = _places(free, size)[np.abs(table)], np.sign(table)
+    places, coefficients = places_of(free, size)[np.abs(table)], np.sign(table)
     require(((places > 0) == present)[:, 1:].all(), "a cut names a variable that is not free")
     places[:, 0], coefficients[:, 0] = 0, table[:, 0]
     require((coefficients.sum(axis=1) % 2 == 1).all(), "a cut has an even sum")
-    multipliers = _multipliers(evidence.get("multipliers"), len(listed))
+    multipliers = checked_multipliers(evidence.get("multipliers"), len(listed))
     return Terms(multipliers, places, coefficients, coefficients, sum(multipliers))
 
 
@@ -42,11 +43,11 @@ def ties(
 ) -> tuple[Terms, list[tuple[list[int], list[int]]]]:
     """-(b'v)^2 >= -(k - 2)^2, for b with k entries of +1 or -1. It fails only where v agrees with b or -b.
 
-    Those patterns are returned too, as ones and zeros, and have to be bounded apart.
+    Those patterns are returned too, as ones and zeros. The caller must price their solutions.
     """
     listed = evidence.get("ties", [])
     require(type(listed) is list and len(listed) <= MOST_TIES, "the ties are malformed")
-    multipliers = _multipliers(evidence.get("tie_multipliers", []), len(listed))
+    multipliers = checked_multipliers(evidence.get("tie_multipliers", []), len(listed))
     forms, patterns, floor = np.zeros((len(listed), len(free) + 1), dtype=np.int64), [], 0
     for form, tie, multiplier in zip(forms, listed, multipliers, strict=True):
         first, *terms = integers(tie, "a tie") or [2]
@@ -55,7 +56,7 @@ def ties(
             first in (0, 1) and len(named) == len(terms) and named <= set(free),
             "a tie needs a first entry of 0 or 1, and distinct free variables",
         )
-        form[0], form[_places(free, size)[[abs(term) for term in terms]]] = first, np.sign(terms)
+        form[0], form[places_of(free, size)[[abs(term) for term in terms]]] = first, np.sign(terms)
         ones, zeros = [term - 1 for term in terms if term > 0], [-term - 1 for term in terms if term < 0]
         patterns += [(ones, zeros)] if first else [(ones, zeros), (zeros, ones)]
         floor -= multiplier * (first + len(terms) - 2) ** 2
@@ -66,7 +67,7 @@ def ties(
 def exclusions(
     evidence: dict[str, Any], settled: list[set[int]], ones: list[int], free: list[int], size: int
 ) -> Terms:
-    """Products (1 + s_a or 1 - s_a) * 2 (|S| - 1 - sum of x on S), at least 0 unless x is 1 on all of S."""
+    """4 (1 + s_a or 1 - s_a)(|S| - 1 - sum of x on S), which is at least 0 unless x is 1 on all of S."""
     literals = integers(evidence.get("literals", []), "the literals")
     require(len(literals) == len(settled), "each settled set needs one literal")
     fixed, unfixed = set(ones), set(free)
@@ -81,13 +82,18 @@ def exclusions(
         for members, literal in zip(settled, literals, strict=True)
     ]
     table, present = _table(rows, size)
-    places, left, right = _places(free, size)[np.abs(table)], np.zeros_like(table), -present.astype(np.int64)
+    places, left, right = (
+        places_of(free, size)[np.abs(table)],
+        np.zeros_like(table),
+        -present.astype(np.int64),
+    )
     places[:, 0], left[:, 0], right[:, 0] = 0, 1, table[:, 0]
     left[:, 1], right[:, 1] = np.sign(table[:, 1]), 0
-    return Terms(_multipliers(evidence.get("literal_multipliers", []), len(rows)), places, left, right)
+    multipliers = checked_multipliers(evidence.get("literal_multipliers", []), len(rows))
+    return Terms([2 * multiplier for multiplier in multipliers], places, left, right)
 
 
-def _multipliers(listed: Any, count: int) -> list[int]:
+def checked_multipliers(listed: Any, count: int) -> list[int]:
     multipliers = integers(listed, "the multipliers")
     require(len(multipliers) == count, "each inequality needs one multiplier")
     require(min(multipliers, default=0) >= 0, "a multiplier is negative")
@@ -96,7 +102,7 @@ def _multipliers(listed: Any, count: int) -> list[int]:
 
 def _table(rows: list[list[int]], size: int) -> tuple[Array, Array]:
     """The rows padded with zeros, and where they are not padding."""
-    require(len(rows) <= MOST_ROWS, "it has too many inequalities")
+    require(len(rows) <= min(2**16 + 4 * size**2, 2**22), "it has too many inequalities")
     flat = integers(list(chain.from_iterable(rows)), "the cuts")
     require(max(map(abs, flat), default=0) <= MOST_TERMS * size, "a number in a cut is too large")
     lengths = np.array(list(map(len, rows)), dtype=np.int64)
@@ -107,7 +113,7 @@ def _table(rows: list[list[int]], size: int) -> tuple[Array, Array]:
     return table, present
 
 
-def _places(free: list[int], size: int) -> Array:
+def places_of(free: list[int], size: int) -> Array:
     """For each variable's number, counted from 1, its place in v; 0 for any number that is not free."""
     places = np.zeros(MOST_TERMS * size + 1, dtype=np.int64)
     places[np.array(free, dtype=np.int64) + 1] = 1 + np.arange(len(free))

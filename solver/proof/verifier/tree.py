@@ -1,12 +1,13 @@
 """Walk a certificate's tree, and check that it leaves no solution cheaper than the claim.
 
-Call a set of variables *settled* if no solution that has all of them at 1 is cheaper than the claim. Nodes
-come in preorder, the one branch first, and the walk keeps two facts true:
+Call a solution *cheap* if it costs less than the claimed bound. A set of variables is *settled* if no cheap
+solution has all of them at 1. Nodes come in preorder, the one branch first. A node's *chosen* variables are
+those that its path has branched to 1. The walk keeps two facts true:
 
-- a node's ones together with any one of its zeros are settled;
-- once a node's subtree has been read, its ones are settled.
+- a cheap solution that has a node's chosen variables at 1 has all the node's ones at 1 and its zeros at 0;
+- once a node's subtree has been read, its chosen variables are settled.
 
-A symmetry maps settled sets to settled sets. The root has no ones, so at the end the claim holds.
+A symmetry maps settled sets to settled sets. The root has chosen none, so at the end no solution is cheap.
 """
 
 from collections import deque
@@ -15,10 +16,12 @@ from concurrent.futures import Executor, Future
 from fractions import Fraction
 from typing import Any
 
-from solver.proof.verifier.claim import Claim, Refused, integers, require, round_up, shown, take
-from solver.proof.verifier.leaf import direct_bound, enumerated_bound, multiplier_bound
+from solver.proof.verifier.claim import Claim, round_up
+from solver.proof.verifier.constraints import Restricted, numbered, restrict_constraint
+from solver.proof.verifier.leaf import Leaf, direct_bound
+from solver.proof.verifier.reading import Refused, integers, require, shown, take
 
-LEAVES_IN_FLIGHT = 128
+LEAVES_IN_FLIGHT = 32
 
 
 class Walk:
@@ -27,27 +30,29 @@ class Walk:
     def __init__(self, claim: Claim, executor: Executor, progress: Callable[[int], object]) -> None:
         self.claim, self.executor, self.progress = claim, executor, progress
         self.permutations: list[list[int]] = []
+        self.constraints = set(claim.constraints)
         self.pending: deque[tuple[str, Future[Any]]] = deque()
         self.nodes = self.leaves = 0
         self.path = ""  # of the node being checked
 
     def run(self, stream: Iterator[dict[str, Any]]) -> None:
-        # Each node to come: its path, ones and zeros, and the ones of the finished nodes that it may cite.
+        # Each node to come: its path, chosen variables and zeros, and the settled sets that it may cite.
         stack: list[tuple[str, list[int], list[int], dict[str, list[int]]]] = [("", [], [], {})]
         try:
             while stack:
-                self.path, ones, zeros, settled = stack.pop()
+                self.path, chosen, inherited, settled = stack.pop()
                 while "permutation" in (record := take(stream, "this node")):
                     self.add_permutation(record["permutation"])
                 require(record.get("node") == self.path, "it is missing from the tree")
-                zeros = self.with_zeros(ones, zeros, record.get("forced", []), settled)
+                ones, zeros, inherited = self.forced(chosen, inherited, record.get("forced", []), settled)
                 if "branch" in record:
                     (variable,) = self.claim.variables([record["branch"]], "the branching variable")
                     require(variable not in ones + zeros, "it branches on a variable that is fixed")
-                    one, grown = self.path + "L", [*ones, variable]
+                    one, grown = self.path + "L", [*chosen, variable]
                     after = settled | {one: grown}  # for the zero branch, which is read after the one branch
-                    orbit = self.with_zeros(ones, [*zeros, variable], record.get("orbit", []), after)
-                    stack += [(self.path + "R", ones, orbit, after), (one, grown, zeros, settled)]
+                    orbit = [self.zero(witness, ones, after) for witness in _listed(record.get("orbit", []))]
+                    stack.append((self.path + "R", chosen, [*inherited, variable, *orbit], after))
+                    stack.append((one, grown, inherited, settled))
                 else:
                     self.close(record, ones, zeros, settled, stream)
                 self.nodes += 1
@@ -64,59 +69,98 @@ class Walk:
         moved = [variable for variable, image in enumerate(images) if image != variable]
         same = weights[[images[variable] for variable in moved]][:, images] == weights[moved]
         require(same.all(), f"{name} is no symmetry of the matrix")  # the other rows follow, as W = W'
+        for variables, coefficients, is_equality, side in self.constraints:
+            terms = sorted(zip((images[variable] for variable in variables), coefficients, strict=True))
+            to, by = tuple(variable for variable, _ in terms), tuple(value for _, value in terms)
+            # a'x = b may be listed as -a'x = -b.
+            negated = is_equality and (to, tuple(-value for value in by), True, -side) in self.constraints
+            kept = negated or (to, by, is_equality, side) in self.constraints
+            require(kept, f"{name} is no symmetry of the constraints")
         self.permutations.append(images)
 
     def image(self, witness: Any, settled: dict[str, list[int]]) -> set[int]:
-        """The settled set that a witness stands for: the ones of its twin, moved by its permutation."""
+        """The settled set that a witness stands for: its twin's chosen variables, permuted."""
         require(type(witness) is dict and type(witness.get("twin")) is str, "a witness is malformed")
         twin, (number,) = witness["twin"], integers([witness.get("by")], "a permutation's number")
         require(twin in settled, f"its twin {twin!r} is not a finished one branch beside its path")
         require(1 <= number <= len(self.permutations), f"there is no permutation {number}")
         return {self.permutations[number - 1][variable] for variable in settled[twin]}
 
-    def with_zeros(self, ones: list[int], zeros: list[int], witnesses: Any, settled: dict) -> list[int]:
-        """The zeros, and each variable that would complete a settled set if it were 1."""
-        require(type(witnesses) is list, "a list of witnesses is malformed")
-        zeros = list(zeros)
-        for witness in witnesses:
-            image = self.image(witness, settled)
-            (variable,) = self.claim.variables([witness.get("zero")], "a variable fixed to 0")
-            reason = f"variable {variable + 1} is fixed to 0, but is not in the orbit that its witness gives"
-            require(image - set(ones) == {variable}, reason)
-            zeros.append(variable)
-        return zeros
+    def zero(self, witness: Any, ones: list[int], settled: dict[str, list[int]]) -> int:
+        """The variable that a witness fixes to 0, since with the ones it would complete a settled set."""
+        image = self.image(witness, settled)
+        (variable,) = self.claim.variables([witness.get("zero")], "a variable fixed to 0")
+        reason = f"variable {variable + 1} is fixed to 0, but is not in the orbit that its witness gives"
+        require(image - set(ones) == {variable}, reason)
+        return variable
+
+    def forced(
+        self, chosen: list[int], inherited: list[int], steps: Any, settled: dict[str, list[int]]
+    ) -> tuple[list[int], list[int], list[int]]:
+        """A node's ones and zeros after its steps, and the zeros that its children inherit.
+
+        They inherit what a witness fixes, but not what a constraint fixes.
+        """
+        ones, zeros, inherited = list(chosen), list(inherited), list(inherited)
+        for step in _listed(steps):
+            if "constraint" not in step:
+                inherited.append(self.zero(step, ones, settled))
+                zeros.append(inherited[-1])
+                continue
+            constraint = self.cited(step, ones, zeros)
+            to_one, to_zero = (
+                self.claim.variables(step.get(key), "fixed variables") for key in ("ones", "zeros")
+            )
+            free = constraint.terms.keys() >= {*to_one, *to_zero} and not set(to_one) & set(to_zero)
+            cannot_be_zero = all(constraint.rules_out(zeros=[variable]) for variable in to_one)
+            cannot_be_one = all(constraint.rules_out(ones=[variable]) for variable in to_zero)
+            reason = f"constraint {step['constraint']} does not force the variables that it is said to fix"
+            require(free and cannot_be_zero and cannot_be_one, reason)
+            ones, zeros = ones + to_one, zeros + to_zero
+        return ones, zeros, inherited
+
+    def cited(self, record: dict, ones: list[int], zeros: list[int]) -> Restricted:
+        constraint, fixed = numbered(self.claim.constraints, record.get("constraint")), set(ones)
+        return restrict_constraint(constraint, fixed, set(constraint[0]).difference(fixed, zeros))
 
     def close(self, record: dict, ones: list[int], zeros: list[int], settled: dict, stream: Iterator) -> None:
         claim, how = self.claim, record.get("close")
+        leaf = Leaf(claim.weights, claim.cardinality, ones, zeros, claim.constraints)
         self.leaves += 1
         if how == "image":
             require(self.image(record, settled) <= set(ones), "the image of its twin is not among its ones")
         elif how == "flip":
             require(self.flip_keeps_cost(), "flipping all variables is no symmetry of the problem")
             require(self.image(record, settled) <= set(zeros), "the image of its twin is not among its zeros")
+        elif how == "constraint":
+            require(
+                self.cited(record, ones, zeros).rules_out(), "the constraint that it cites can still hold"
+            )
         elif how == "direct":
             self.require_claim(direct_bound(claim, ones, zeros))
         elif how == "enumeration":
-            node = (claim.weights, claim.cardinality, ones, zeros)
-            self.pending.append((self.path, self.executor.submit(enumerated_bound, *node)))
+            self.pending.append((self.path, self.executor.submit(leaf.enumerated_bound)))
+        elif how == "elimination":
+            order = claim.variables(record.get("order"), "its order")
+            self.pending.append((self.path, self.executor.submit(leaf.eliminated_bound, order)))
         else:
             require(how == "multipliers", "it is neither branched nor closed")
-            witnesses = record.get("excluded", [])
-            require(type(witnesses) is list, "a list of witnesses is malformed")
-            images = [self.image(witness, settled) for witness in witnesses]
-            work = (claim.weights, claim.cardinality, ones, zeros, images, take(stream, "its multipliers"))
-            self.pending.append((self.path, self.executor.submit(multiplier_bound, *work)))
+            images = [self.image(witness, settled) for witness in _listed(record.get("excluded", []))]
+            bound = self.executor.submit(leaf.multiplier_bound, images, take(stream, "its multipliers"))
+            self.pending.append((self.path, bound))
 
     def flip_keeps_cost(self) -> bool:
-        """With row sums r, the cost of 1 - x is that of x plus sum(r) - 2 r'x."""
-        sums, cardinality = set(self.claim.weights.sum(axis=1).tolist()), self.claim.cardinality
-        return (
-            sums == {0}
-            if cardinality is None
-            else len(sums) == 1 and 2 * cardinality == len(self.claim.weights)
-        )
+        """Whether 1 - x is a solution whenever x is, at the same cost.
+
+        With W's row sums r, the cost of 1 - x is that of x plus sum(r) - 2 r'x.
+        """
+        claim, sums = self.claim, set(self.claim.weights.sum(axis=1).tolist())
+        if claim.cardinality is None:
+            return sums == {0} and not claim.constraints
+        return len(sums) == 1 and 2 * claim.cardinality == len(claim.weights)
 
     def collect(self, keep: int) -> None:
+        """Wait for the leaves' bounds, the oldest first, until only `keep` are pending."""
         while len(self.pending) > keep:
             self.path, bound = self.pending.popleft()
             self.require_claim(bound.result())
@@ -129,3 +173,9 @@ class Walk:
             reached >= self.claim.bound,
             f"its bound {shown(reached)} does not reach the claimed {shown(self.claim.bound)}",
         )
+
+
+def _listed(witnesses: Any) -> list[dict[str, Any]]:
+    require(type(witnesses) is list, "a list of witnesses is malformed")
+    require(set(map(type, witnesses)) <= {dict}, "a witness is malformed")
+    return witnesses

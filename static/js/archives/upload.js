@@ -33,5 +33,6 @@ for (const form of document.querySelectorAll("form[data-most-bytes]")) form.addE
 for (const group of document.querySelectorAll("[data-one-of]")) {
   group.addEventListener("input", ({ target }) => {
     for (const field of group.querySelectorAll("input, select")) if (field !== target) field.value = "";
+    if (target.type === "file") group.nextElementSibling.open = true; // what the file does not say
   });
 }

@@ -2,7 +2,7 @@
 
 import { drawIcicle } from "../figures/icicle.js";
 import { watch } from "../jobs/socket.js";
-import { boundKind, isActive, showState } from "../jobs/wording.js";
+import { isActive, showState } from "../jobs/wording.js";
 import { byId, embedded, setText } from "../page.js";
 import { showLegend } from "./legend.js";
 import { NodePicture } from "./node.js";
@@ -10,12 +10,15 @@ import { showFacts, showNode } from "./panels.js";
 import { wireQubo } from "./qubo.js";
 import { Replay } from "./replay.js";
 import { wireSearch } from "./search.js";
+import { SymmetryHint } from "./symmetry.js";
+import { Tour } from "./tour.js";
 import { TreeView } from "./view.js";
 
 const page = embedded("page");
 const { job, selected } = page;
-const picture = new NodePicture(page.drawing);
-let [node, overview, marks] = [null, null, []];
+const symmetry = new SymmetryHint(page);
+const picture = new NodePicture(page.drawing, symmetry);
+let [node, shownStop, overview, marks] = [null, undefined, null, []];
 
 // The overview is the dearest figure, so it waits until the tree and the panels are on screen.
 let overviewTimer = null;
@@ -31,12 +34,13 @@ function drawOverview() {
 const view = new TreeView(byId("tree"), job, {
   wheel: true,
   onNode(details) {
+    const stop = tour?.stopAt(details);
     // Drawing the same node again would throw away the scroll of its lists.
-    if (JSON.stringify({ ...details, subtree: 0 }) !== JSON.stringify({ ...node, subtree: 0 })) {
+    if (stop !== shownStop || JSON.stringify({ ...details, subtree: 0 }) !== JSON.stringify({ ...node, subtree: 0 })) {
       showNode(page, details);
-      picture.show(details);
+      showPicture(details, stop);
     } else if (details?.subtree !== node?.subtree) showFacts(page, details);
-    node = details;
+    [node, shownStop] = [details, stop];
     const address = view.following || !node ? `${job.url}nodes/` : node.url;
     if (location.pathname !== address) history.replaceState(null, "", address);
     showTools();
@@ -50,7 +54,23 @@ const view = new TreeView(byId("tree"), job, {
     drawOverview();
   },
 });
-const replay = new Replay(view, boundKind(job));
+const replay = new Replay(view, job);
+const tour = page.tour.length ? new Tour(page.tour, visitStop) : null;
+
+// A stop is shown in the whole tree, wherever the replay was.
+function visitStop({ number }) {
+  const replaying = view.step != null;
+  replay.end();
+  view.select(number === 1 ? "" : number, { approach: false });
+  if (replaying) view.load();
+}
+
+function showPicture(details, stop) {
+  if (stop?.shows === "solution") return picture.showSolution(details, job.solution);
+  picture.show(details, stop?.shows ?? (shownStop && "orbits"));
+  // An example of what pointing does: a cell well inside the torus, if the orbit has one.
+  if (stop?.shows === "orbits" && details.orbit.length > 1) symmetry.point(details.orbit[Math.ceil(0.34 * (details.orbit.length - 1))]);
+}
 
 function showTools() {
   byId("follow").checked = view.following;
@@ -85,6 +105,7 @@ wireQubo(job, () => node);
 showState(job);
 view.tree.update({ colourBy: byId("colour").value });
 view.start({ overview: byId("measure").value }, selected ?? (isActive(job) ? null : ""));
+if (!selected) tour?.begin();
 watch(job.id, {
   onProgress(message) {
     showState(message.job);

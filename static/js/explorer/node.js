@@ -7,6 +7,11 @@ import { byId } from "../page.js";
 
 export const nodeTitle = (node) => (node.number ? `Node ${format.value(node.number)}` : node.path ? "Unvisited node" : "The root");
 
+// By branching, by isomorphism, and by the constraints.
+export function allFixed({ ones, zeros, forced, implied = [] }) {
+  return { ones: [...ones, ...implied.flatMap((step) => step.ones)], zeros: [...zeros, ...forced, ...implied.flatMap((step) => step.zeros)] };
+}
+
 export function symmetryWords({ group_order: order, orbits }) {
   return order === "1" ? "no symmetry is left" : `group of order ${format.value(order)} · ${format.plural(orbits.length, "orbit")}`;
 }
@@ -18,32 +23,46 @@ export class NodePicture {
   #wanted = "orbits";
   #node = null;
   #drawing;
+  #symmetry;
 
-  constructor(drawing) {
-    this.#drawing = drawing;
-    for (const button of this.#buttons) {
-      button.addEventListener("click", () => {
-        this.#wanted = button.value;
-        this.show(this.#node);
-      });
-    }
+  // With a SymmetryHint, the variables can be pointed at while the orbits show.
+  constructor(drawing, symmetry = null) {
+    [this.#drawing, this.#symmetry] = [drawing, symmetry];
+    for (const button of this.#buttons) button.addEventListener("click", () => this.show(this.#node, button.value));
   }
 
-  show(node) {
-    this.#node = node;
-    const has = { orbits: Boolean(node?.orbits.some(({ members }) => members.length > 1)), fractional: Boolean(node?.fractional) };
-    this.#element.hidden = !node || !(node.path || node.orbit.length || has.orbits || has.fractional);
-    if (this.#element.hidden) return;
+  // In place of the node, until the next call of `show` or a click on the switch.
+  showSolution(node, ones) {
+    [this.#node, this.#element.hidden] = [node, false];
+    this.#offer(node, "solution", { solution: true });
+    drawProblem(byId("torus"), this.#drawing, { ones, whole: true, name: "Best solution" });
+  }
+
+  show(node, wanted = this.#wanted) {
+    [this.#node, this.#wanted] = [node, wanted];
+    const has = shadings(node);
+    this.#element.hidden = !node || !(node.path || node.orbit.length || node.implied?.length || has.orbits || has.fractional);
+    if (this.#element.hidden) return this.#symmetry?.show(null);
     const shading = [this.#wanted, ...Object.keys(has)].find((name) => has[name]);
-    for (const button of this.#buttons) Object.assign(button, { disabled: !has[button.value], ariaPressed: String(button.value === shading) });
-    const zeros = [...node.zeros, ...node.forced];
-    const stressed = this.#drawing.edges && stressedEdges({ ...this.#drawing, ones: node.ones, zeros }).length;
-    const listed = { [shading]: true, ones: node.ones.length, zeros: zeros.length, chosen: node.orbit.length, edges: stressed };
-    for (const entry of this.#element.querySelectorAll("[data-legend]")) entry.hidden = !listed[entry.dataset.legend];
+    const { ones, zeros } = allFixed(node);
+    const stressed = this.#drawing.edges && stressedEdges({ ...this.#drawing, ones, zeros }).length;
+    const orbits = node.orbits.map(({ members }) => members);
+    // A number or an outline on every cell would say nothing.
+    const [split, chosen] = [orbits.length > 1, node.orbit.length < this.#drawing.size ? node.orbit : []];
+    this.#offer(node, shading, { [shading]: true, ones: ones.length, zeros: zeros.length, chosen: chosen.length, edges: stressed });
     drawProblem(byId("torus"), this.#drawing, {
-      ones: node.ones, zeros, chosen: node.orbit, name: nodeTitle(node),
-      ...(shading === "orbits" && { orbits: node.orbits.map(({ members }) => members), labels: this.#drawing.grid ? "orbits" : "variables" }),
+      ones, zeros, implied: node.implied, chosen, name: nodeTitle(node),
+      ...(shading === "orbits" && { orbits, onCell: this.#symmetry && ((variable) => this.#symmetry.point(variable)) }),
+      ...(shading === "orbits" && this.#drawing.grid && !this.#drawing.table && split && { labels: "orbits" }),
       ...(shading === "fractional" && { fractional: node.fractional }),
     });
   }
+
+  #offer(node, shading, listed) {
+    for (const button of this.#buttons) Object.assign(button, { disabled: !shadings(node)[button.value], ariaPressed: String(button.value === shading) });
+    for (const entry of this.#element.querySelectorAll("[data-legend]")) entry.hidden = !listed[entry.dataset.legend];
+    this.#symmetry?.show(shading === "orbits" ? node : null);
+  }
 }
+
+const shadings = (node) => ({ orbits: Boolean(node?.orbits.some(({ members }) => members.length > 1)), fractional: Boolean(node?.fractional) });

@@ -6,11 +6,12 @@ import * as format from "../figures/format.js";
 import { drawOrbitTable } from "../figures/orbit-table.js";
 import { bracketTerms } from "../jobs/wording.js";
 import { byId, setText } from "../page.js";
-import { nodeTitle } from "./node.js";
+import { allFixed, nodeTitle } from "./node.js";
 
 const NOT_BOUNDED = {
   open: "This node has not been bounded yet.",
   closed_later: "A later solution closed this node, so it needed no bound of its own.",
+  infeasible: "This node holds no solution, so it needed no bound.",
   isomorphic: "Symmetry closed this node, so it needed no bound.",
 };
 
@@ -23,6 +24,7 @@ export function nodeLink(job, { number, path }, words = `Node ${format.value(num
 
 export function showNode({ job, drawing }, node) {
   for (const id of ["node-decision", "node-link", "qubo"]) byId(id).hidden = !node;
+  byId("qubo").hidden ||= Boolean(job.subject_to); // the penalty form is for a cardinality alone
   byId("node-twin").hidden = node?.twin == null;
   latest = node;
   if (!node) return showNothing();
@@ -36,6 +38,7 @@ export function showNode({ job, drawing }, node) {
     byId("node-twin").replaceChildren("Its twin is ", nodeLink(job, { number: node.twin_number, path: node.twin }, words), ".");
   }
   showFacts({ job, drawing }, node);
+  showImplied(drawing, node.implied);
   // The panels below the tree follow a moment later, so that a held arrow key does not draw each of them.
   setTimeout(() => latest === node && showBelow({ job, drawing }, node), 80);
 }
@@ -48,7 +51,7 @@ function showBelow({ job, drawing }, node) {
   showSteps(job, drawing, node);
   drawOrbitTable(byId("orbits"), { rows: node.orbits, chosen: node.orbit, names: drawing.names });
   drawBrackets(byId("brackets"), {
-    nodes: [node], cutoff: node.cutoff, ...bracketTerms(job),
+    ...node, ...bracketTerms(job),
     empty: NOT_BOUNDED[node.decision] ?? "This node was decided without a relaxation.",
   });
 }
@@ -58,24 +61,33 @@ function showNothing() {
   setText("node-title", "Not yet in the tree");
   setText("node-reason", `${words} Move on in the replay, or select another.`);
   byId("node-facts").replaceChildren();
+  showImplied({}, []);
   byId("steps").replaceChildren(el("li", { class: "empty" }, words));
   byId("orbits").replaceChildren(el("p", { class: "empty" }, words));
-  drawBrackets(byId("brackets"), { nodes: [], empty: words });
+  drawBrackets(byId("brackets"), { empty: words });
 }
 
 const valuesOf = ({ spins }) => (spins ? ["−1", "+1"] : ["0", "1"]);
 
 function facts({ job, drawing }, node) {
   const [zero, one] = valuesOf(drawing);
+  const { ones, zeros } = allFixed(node);
   const forced = node.forced.length ? ` (${node.forced.length} here, by isomorphism)` : "";
   const work = [format.duration(node.seconds), node.iterations && format.plural(node.iterations, "iteration"), node.cuts && format.plural(node.cuts, "active constraint")];
   return [
     node.bound_exact != null && [job.claimed ? "Claimed bound" : node.number ? "Proved bound" : "Inherited bound", format.value(node.bound_exact)],
     ["Group order", format.value(node.group_order)],
-    ["Fixed", `${node.ones.length} to ${one}, ${node.zeros.length + node.forced.length} to ${zero}${forced}`],
+    ["Fixed", `${ones.length} to ${one}, ${zeros.length} to ${zero}${forced}`],
     ["Depth", node.subtree > 1 ? `${node.depth}, with ${format.plural(node.subtree - 1, "node")} below` : String(node.depth)],
     node.number && ["Work", work.filter(Boolean).join(", ")],
   ].filter(Boolean);
+}
+
+function showImplied(drawing, implied) {
+  const fixing = (variables, value) => variables.length > 0 && `${format.members(variables, 8, drawing.names)} = ${valuesOf(drawing)[value]}`;
+  byId("implied").hidden = !implied.length;
+  byId("implied").querySelector("ol").replaceChildren(...implied.map(({ by, ones, zeros }) => el("li", {},
+    el("div", {}, [fixing(ones, 1), fixing(zeros, 0)].filter(Boolean).join(", ")), el("div", { class: "muted" }, `by ${by}`))));
 }
 
 function showSteps(job, drawing, node) {

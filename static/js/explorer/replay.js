@@ -1,6 +1,7 @@
 // The time slider, with play and step. Its right end is the present, which follows a running job.
 
 import * as format from "../figures/format.js";
+import { boundKind } from "../jobs/wording.js";
 import { byId, setText } from "../page.js";
 
 const FRAME_MILLISECONDS = 200;
@@ -11,9 +12,10 @@ export class Replay {
   #run = null; // stands for the playback in progress
   #view;
   #boundKind;
+  #infeasible;
 
-  constructor(view, boundKind) {
-    [this.#view, this.#boundKind] = [view, boundKind];
+  constructor(view, job) {
+    [this.#view, this.#boundKind, this.#infeasible] = [view, boundKind(job), (job.claimed ?? job).status === "infeasible"];
     const jump = (step) => {
       this.#stop();
       this.#go(step, true);
@@ -32,12 +34,18 @@ export class Replay {
     this.#steps = steps;
     const words = [
       step === steps ? `${format.plural(steps, "node")} visited` : `${format.value(step)} of ${format.plural(steps, "node")} visited`,
-      `${format.value(open)} open`, bound != null && `${this.#boundKind} bound ${format.value(bound)}`,
+      `${format.value(open)} open`, step === steps && this.#infeasible ? "no solution" : bound != null && `${this.#boundKind} bound ${format.value(bound)}`,
     ];
     setText("moment", `At ${format.duration(at)}: ${words.filter(Boolean).join(" · ")}`);
     Object.assign(byId("slider"), { max: steps, value: this.#step, ariaValueText: byId("moment").textContent });
     byId("play").disabled = !steps;
     this.#label();
+  }
+
+  // Back to the present. The caller loads the tree.
+  end() {
+    this.#view.step = null;
+    this.#stop();
   }
 
   #label() {

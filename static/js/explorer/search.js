@@ -32,6 +32,7 @@ export function wireSearch({ job, drawing }, view) {
     if (!answer.count) report("No node matches.");
     else report(`${format.plural(answer.count, "node")} found. The rest of the tree fades.`, { table: [table(job, nodes), ...(nodes.length < answer.count ? [more] : [])] });
     results.scrollTop = scrolled;
+    if (!earlier.length) byId("search").scrollIntoView({ block: "end" }); // which leaves the tree above it in view
     if (answer.count === 1) view.select(nodes[0].path);
     return true;
   }

@@ -46,8 +46,8 @@ export class TreeView {
     return path == null ? this.follow() : this.select(path);
   }
 
-  // `name` is a path, or the number of a node.
-  async select(name) {
+  // `name` is a path, or the number of a node. A jump to a hidden node zooms in on it, unless `approach` is false.
+  async select(name, { approach = true } = {}) {
     this.following = false;
     const ticket = ++this.#selections;
     const shown = this.#answer.nodes.find((node) => node.path === name || node.number === name);
@@ -64,7 +64,7 @@ export class TreeView {
       const jump = typeof name !== "string" || !this.#answer.nodes.some((node) => node.path === name.slice(0, -1));
       const jumps = [...this.#folds.keys()].filter((number) => this.#folds.get(number).jump);
       if (jump) for (const number of jumps.slice(0, -1)) this.#folds.delete(number);
-      [this.selected, this.#sought] = [name, { ticket, jump }];
+      [this.selected, this.#sought] = [name, { ticket, jump, approach }];
       await this.load();
     }
   }
@@ -137,9 +137,10 @@ export class TreeView {
     const current = ticket === this.#selections;
     if (current && answer.node) this.selected = answer.node.path;
     const arrived = Boolean(current && answer.node && this.#sought?.ticket === ticket);
+    const approach = arrived && this.#sought.approach && this.selected.length > 1;
     if (arrived) this.#keepWayTo(answer.node);
     const nodes = answer.nodes.map((node) => ({ ...node, dimmed: node.matches === 0 }));
-    await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null }, { approach: arrived && this.selected.length > 1 });
+    await this.tree.update({ nodes, selected: typeof this.selected === "string" ? this.selected : null }, { approach });
     if (current) this.#options.onNode(answer.node);
     this.#options.onTree?.(answer);
   }

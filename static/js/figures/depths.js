@@ -18,18 +18,24 @@ const NO_NODES = { empty: "No node has been visited yet." };
 const countAxis = (most) => ({ title: { text: "nodes" }, rangemode: "tozero", tickformat: ",d", dtick: most <= 5 ? 1 : undefined });
 const total = (levels, keys) => levels.map((counts) => keys.reduce((sum, key) => sum + (counts[key] ?? 0), 0));
 
-export function drawDepths(element, given) {
+// Bars to be stacked, one trace for each decision that occurs. `along` is the axis that has the counts.
+export function depthBars(given, c, along = "y") {
   const levels = given.map((counts) => ({ ...counts, open: (counts.open ?? 0) - (counts.closed_later ?? 0) }));
+  return [...VISITED, "closed_later", "open"].filter((decision) => levels.some((counts) => counts[decision])).map((decision) => ({
+    type: "bar", name: format.decision(decision), [along]: total(levels, [decision]), orientation: along === "x" ? "h" : "v",
+    marker: decision in HOLLOW ? { color: c.sunken, line: { color: c[HOLLOW[decision]], width: 1 } } : { color: c[decision], line: { width: 0 } },
+  }));
+}
+
+export const depthTotals = (levels) => total(levels, [...VISITED, "open"]);
+
+export function drawDepths(element, levels) {
   return draw(element, (c) => {
-    const present = [...VISITED, "closed_later", "open"].filter((decision) => levels.some((counts) => counts[decision]));
-    if (!present.length) return NO_NODES;
-    const data = present.map((decision) => ({
-      type: "bar", name: format.decision(decision), y: total(levels, [decision]),
-      marker: decision in HOLLOW ? { color: c.sunken, line: { color: c[HOLLOW[decision]], width: 1 } } : { color: c[decision], line: { width: 0 } },
-    }));
+    const data = depthBars(levels, c);
+    if (!data.length) return NO_NODES;
     const layout = {
       barmode: "stack", bargap: levels.length > 60 ? 0 : 0.15, hovermode: "x unified", showlegend: true, legend: { traceorder: "normal" },
-      xaxis: depthAxis(levels.length), yaxis: countAxis(Math.max(...total(levels, present))),
+      xaxis: depthAxis(levels.length), yaxis: countAxis(Math.max(...depthTotals(levels))),
     };
     return { data, layout };
   }, { name: "nodes-per-depth" });

@@ -12,7 +12,7 @@
 import { el } from "./dom.js";
 import { shortened } from "./format.js";
 import { draw, text } from "./plot.js";
-import { describe, fillOf, inkOf, nameGroup, placeButtons } from "./variables.js";
+import { centres, describe, fillOf, inkOf, nameGroup, placeButtons } from "./variables.js";
 
 const MOST_LETTERS_INSIDE = 3;
 const MOST_NAMED_BESIDE = 40;
@@ -29,6 +29,7 @@ export function drawGraph(element, given) {
   Object.assign(element.style, { aspectRatio: "1", width: "min(100%, var(--size, 26rem))" });
   element.style.setProperty("--vertex", `${100 * share + 3}%`);
   const plot = element.querySelector(".plot") ?? element.appendChild(el("div", { class: "plot" }));
+  centres.set(element, places.map(({ x, y }) => ({ x, y: 1 - y })));
   nameGroup(element, state);
   placeButtons(element, vertices, state.onCell, {
     shape: `graph ${state.size}`,

@@ -15,7 +15,7 @@ import { draw, text, valueAxis } from "./plot.js";
 const [BOUND, BEST] = [2, 3];
 const DASHES = ["dash", "dot", "dashdot", "longdash", "solid"];
 
-const gapBetween = (one, other) => Math.abs(one - other) / (Math.max(Math.abs(one), Math.abs(other)) || 1);
+export const gapBetween = (one, other) => Math.abs(one - other) / (Math.max(Math.abs(one), Math.abs(other)) || 1);
 const modeFor = (points) => (points.length > 25 ? "lines" : "lines+markers");
 
 function clock(points) {
@@ -76,7 +76,7 @@ export function drawGap(element, { history, target, published = [] }) {
     const curve = {
       name: target == null ? "gap" : "gap to the target", mode: modeFor(shown), marker: { size: 5 }, line: { shape: "hv", width: 2 },
       x: times(shown), y: shown.map((_, place) => (all[place] === 0 ? low : all[place])),
-      hoverinfo: "x+text", hovertext: shown.map((_, place) => (all[place] === 0 ? "closed" : format.percent(all[place]))),
+      hoverinfo: "x+text", hovertext: shown.map((_, place) => (all[place] === 0 ? "closed" : format.gap(all[place]))),
     };
     const tickvals = logTicks(low, high);
     const yaxis = { type: "log", range: [low, high].map(Math.log10), tickvals, ticktext: tickvals.map((share) => `${format.value(Number((100 * share).toPrecision(2)))}%`), hoverformat: ".2~%" };

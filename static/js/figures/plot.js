@@ -11,7 +11,7 @@
 //   depthAxis(levels)            an axis with whole ticks
 //   save(element, "svg" | "png", name) -> Promise
 
-const TOKENS = `page card sunken line ink muted accent branched pruned isomorphic solved infeasible open
+const TOKENS = `page card sunken line ink muted accent accent-soft branched pruned isomorphic solved infeasible open
   board cell-one cell-zero cell-free cell-line cell-faint cell-relaxed edge-stressed`;
 const drawn = new Map();
 const scriptsRun = new Promise((resolve) => document.addEventListener("DOMContentLoaded", resolve));
@@ -55,7 +55,10 @@ export function save(element, format, name = "figure") {
   const { width, height } = element.getBoundingClientRect();
   const layout = { ...element.layout, paper_bgcolor: colours().card };
   const size = { width: Math.round(width), height: Math.round(height), scale: format === "png" ? 3 : 1 };
-  return Plotly.downloadImage({ data: element.data, layout }, { format, filename: name, ...size });
+  // The page's address and the figure's id keep the files of different figures apart.
+  const place = `${location.pathname} ${location.search} ${element.closest("[id]")?.id ?? ""}`.match(/[a-z\d]+/gi) ?? [];
+  const filename = [...new Set([...name.split(/\W+/), ...place])].join("-").slice(0, 150);
+  return Plotly.downloadImage({ data: element.data, layout }, { format, filename, ...size });
 }
 
 export function draw(element, build, options = {}) {

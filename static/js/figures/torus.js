@@ -2,6 +2,8 @@
 //
 //   drawTorus(element, {
 //     size, grid,         the number of variables; [rows, columns] or null
+//     table,              the places of cells and headings instead, from tai256c_site.jobs.display.table_layout
+//     implied,            [{ by, ones, zeros }]: the constraints that fixed some of `ones` and `zeros`
 //     ones, zeros,        fixed variables: dark cells and crossed cells. A solution is `ones` alone
 //     orbits,             lists of variables; each list of two or more gets a colour, by its position
 //     chosen,             variables to outline
@@ -15,30 +17,44 @@
 import { el } from "./dom.js";
 import { shortened } from "./format.js";
 import { draw, text } from "./plot.js";
-import { describe, fillOf, inkOf, nameGroup, placeButtons } from "./variables.js";
+import { centres, describe, fillOf, inkOf, nameGroup, placeButtons } from "./variables.js";
 
 export { orbitColour } from "./variables.js";
 
 export function drawTorus(element, state) {
-  const columns = state.grid?.[1] ?? Math.ceil(Math.sqrt(state.size));
-  const rows = Math.ceil(state.size / columns);
+  const { table } = state;
+  const columns = table?.shape[1] ?? state.grid?.[1] ?? Math.ceil(Math.sqrt(state.size));
+  const rows = table?.shape[0] ?? Math.ceil(state.size / columns);
   element.classList.remove("graph");
   element.classList.add("torus");
   element.style.aspectRatio = `${columns} / ${rows}`;
   element.style.width = `min(100%, ${columns * 4}rem, calc(var(--size, 26rem) * ${columns / rows}))`;
   const plot = element.querySelector(".plot") ?? element.appendChild(el("div", { class: "plot" }));
-  const cells = describe(state).map((mark, index) => ({ ...mark, x: index % columns, y: Math.floor(index / columns) }));
+  const cells = describe(state).map((mark, index) => {
+    const [x, y] = table?.cells[index] ?? [index % columns, Math.floor(index / columns)];
+    return { ...mark, x, y };
+  });
+  centres.set(element, cells.map(({ x, y }) => ({ x: (x + 0.5) / columns, y: (y + 0.5) / rows })));
   nameGroup(element, state);
   placeButtons(element, cells, state.onCell, {
     shape: `${cells.length}/${columns}`,
-    arrange: (layer) => (layer.style.gridTemplate = `repeat(${rows}, 1fr) / repeat(${columns}, 1fr)`),
-    neighbour: (index, [down, right]) =>
-      Math.min(cells.length - 1, ((Math.floor(index / columns) + down + rows) % rows) * columns + ((index + right + columns) % columns)),
+    arrange(layer) {
+      layer.style.gridTemplate = `repeat(${rows}, 1fr) / repeat(${columns}, 1fr)`;
+      if (table) cells.forEach(({ x, y }, index) => (layer.children[index].style.gridArea = `${y + 1} / ${x + 1}`));
+    },
+    neighbour: (index, step) => neighbour(cells, cells[index], step, rows, columns),
   });
-  return draw(plot, (c) => figure(cells, rows, columns, plot.clientWidth / columns, c), { name: state.name ?? "torus" });
+  return draw(plot, (c) => figure(cells, table?.headings ?? [], rows, columns, plot.clientWidth / columns, c), { name: state.name ?? "torus" });
 }
 
-function figure(cells, rows, columns, pitch, c) {
+// The next cell in that direction, around the edge and over any gaps.
+function neighbour(cells, { x, y }, [down, right], rows, columns) {
+  const [nextX, nextY] = [(x + right + columns) % columns, (y + down + rows) % rows];
+  const found = cells.findIndex((cell) => cell.x === nextX && cell.y === nextY);
+  return found < 0 ? neighbour(cells, { x: nextX, y: nextY }, [down, right], rows, columns) : found;
+}
+
+function figure(cells, headings, rows, columns, pitch, c) {
   const squares = (some, side, marker, more = { hoverinfo: "skip" }) => ({
     type: "bar", x: some.map((cell) => cell.x), base: some.map((cell) => cell.y - side(cell) / 2),
     y: some.map(side), width: some.map(side), marker: { cornerradius: Math.min(4, pitch / 8), ...marker }, ...more,
@@ -47,7 +63,7 @@ function figure(cells, rows, columns, pitch, c) {
   const labelled = pitch < 15 ? [] : cells.filter((cell) => cell.label != null && cell.label !== "");
   const crossed = cells.filter((cell) => cell.fixed === 0 && !labelled.includes(cell));
   const longest = Math.max(1, ...labelled.map((cell) => [...String(cell.label)].length));
-  const fontSize = Math.min(18, pitch * 0.42, Math.max(9, (1.45 * pitch) / longest));
+  const fontSize = Math.min(18, pitch * 0.42, Math.max(9, (1.35 * pitch) / longest));
   const data = [
     squares(cells, () => 0.9, { color: cells.map((cell) => fillOf(cell, c)), line: { color: c["cell-line"], width: cells.map((cell) => +(cell.fixed === 0)) } },
       { hovertext: cells.map((cell) => text(cell.words)), hoverinfo: "text" }),
@@ -58,6 +74,7 @@ function figure(cells, rows, columns, pitch, c) {
       mode: "text", text: labelled.map((cell) => text(shortened(cell.label, Math.max(3, Math.floor((1.5 * pitch) / fontSize))))),
       textfont: { size: fontSize, color: labelled.map((cell) => (cell.fixed === 0 ? c["cell-faint"] : inkOf(cell, c))) },
     }),
+    ...(headings.length && pitch >= 9 ? [headingTrace(headings, pitch, c)] : []),
   ];
   const axis = (range) => ({ range, visible: false, fixedrange: true, automargin: false });
   const layout = {
@@ -65,4 +82,13 @@ function figure(cells, rows, columns, pitch, c) {
     xaxis: axis([-0.5, columns - 0.5]), yaxis: axis([rows - 0.5, -0.5]), plot_bgcolor: c.board,
   };
   return { data, layout };
+}
+
+function headingTrace(headings, pitch, c) {
+  const size = Math.min(13, Math.max(7, 0.55 * pitch));
+  return {
+    name: "headings", mode: "text", x: headings.map(([x, , width]) => x + (width - 1) / 2), y: headings.map(([, y]) => y),
+    text: headings.map(([, , width, words]) => text(shortened(words, Math.max(2, Math.floor((1.7 * width * pitch) / size))))),
+    hovertext: headings.map((heading) => text(heading[3])), hoverinfo: "text", textfont: { size, color: c["cell-one"] },
+  };
 }

@@ -1,6 +1,6 @@
 // The search tree, with pan, zoom, folds and a selection that survive every update.
 //
-//   const tree = new Tree(element, { onSelect(path), onFold(node), name, wheel }?)
+//   const tree = new Tree(element, { onSelect(path), onPoint(path or null), onFold(node), name, wheel }?)
 //       onSelect: a click on a node, or an arrow key. Pass the path back as `selected` to show it.
 //       onFold:   a click on a folded mark, or Enter on the selected node.
 //       wheel:    true lets the mouse wheel zoom and a finger pan, where the tree is the page's main matter.
@@ -9,13 +9,17 @@
 //       label, dimmed, folded, open }. `path` is a string of L (x = 1) and R (orbit = 0), "" at the root.
 //       `decision` is branched, pruned, isomorphic, solved, infeasible, closed_later or open. `folded` is the
 //       size of the subtree that the mark stands for, and `open` the number of open nodes in it.
+//   tree.update({ levels, recent })   `levels`, as for drawDepths, become bars along the depth axis. `recent` are
+//       nodes to draw large. One that is folded away hangs below its fold, at its own depth.
 //   tree.update(changes, { approach: true }) also moves to the selected node, and closer if marks would be tiny.
 //   tree.fit(), tree.zoom(factor), tree.reveal(path)
 //
 // The CSS variable --height on the element sets its height.
 
+import { depthBars, depthTotals } from "./depths.js";
 import { el } from "./dom.js";
-import { onPick } from "./picking.js";
+import * as format from "./format.js";
+import { onPick, onPoint } from "./picking.js";
 import { draw } from "./plot.js";
 import { treeTraces, widthOf } from "./tree-figure.js";
 import { layOut } from "./tree-layout.js";
@@ -23,11 +27,12 @@ import { layOut } from "./tree-layout.js";
 const MARGIN = { l: 30, r: 4, t: 4, b: 4 };
 const [TINY_PITCH, CLOSE_PITCH] = [12, 22]; // pixels for a level
 const REACH = 20; // pixels from a mark's centre, as for hovering
+const BARS_SHARE = 0.24; // of the width
 const WIDEST_PITCH = 72;
 const middle = ([low, high]) => (low + high) / 2;
 
 export class Tree {
-  #state = { nodes: [], selected: null, colourBy: "decision", sense: "min" };
+  #state = { nodes: [], levels: [], recent: [], selected: null, colourBy: "decision", sense: "min" };
   #places = new Map();
   #view = null; // the viewer's own ranges; null while the whole tree is fitted
   #closeUp = false; // whether those ranges are ours after all, from an approach
@@ -54,6 +59,7 @@ export class Tree {
       if (node.folded) options.onFold?.(node);
       options.onSelect?.(node.path);
     });
+    if (options.onPoint) onPoint(this.plot, (place) => this.#nearest(place)?.path, options.onPoint);
   }
 
   update(changes, { approach = false } = {}) {
@@ -62,6 +68,7 @@ export class Tree {
     if (changes.nodes) {
       this.#given = true;
       this.#places = layOut(changes.nodes, widthOf);
+      this.#hangRecent();
       this.#holdStill(before);
     }
     if (approach) this.#approach(this.#state.selected);
@@ -88,6 +95,22 @@ export class Tree {
     if (!this.#view || !this.#places.has(path) || this.#inView(path)) return Promise.resolve();
     this.#centre(path);
     return this.#draw();
+  }
+
+  #hangRecent() {
+    const { nodes, recent } = this.#state;
+    const large = new Map(recent.map(({ path, number, decision, bound }) => [path, { path, number, decision, bound, large: true }]));
+    const loose = [...large.values()].filter(({ path }) => !this.#places.has(path)).sort((a, b) => (a.path < b.path ? -1 : 1));
+    for (const node of loose) {
+      node.from = node.path;
+      while (!this.#places.has(node.from)) node.from = node.from.slice(0, -1);
+    }
+    const room = (Math.max(...this.#places.values()) - Math.min(...this.#places.values())) / 30;
+    for (const node of loose) {
+      const row = loose.filter(({ from, path }) => from === node.from && path.length === node.path.length);
+      this.#places.set(node.path, this.#places.get(node.from) + Math.max(1, room) * (row.indexOf(node) - (row.length - 1) / 2));
+    }
+    this.#state.nodes = [...nodes.map((node) => (large.has(node.path) ? { ...node, large: true } : node)), ...loose];
   }
 
   #approach(path) {
@@ -126,14 +149,19 @@ export class Tree {
   }
 
   #area() {
-    return { x: this.plot.clientWidth - MARGIN.l - MARGIN.r, y: this.plot.clientHeight - MARGIN.t - MARGIN.b };
+    const share = this.#state.levels.length ? 1 - BARS_SHARE : 1;
+    return { x: share * (this.plot.clientWidth - MARGIN.l - MARGIN.r), y: this.plot.clientHeight - MARGIN.t - MARGIN.b };
+  }
+
+  #deepest() {
+    return Math.max(this.#state.levels.length - 1, ...this.#state.nodes.map((node) => node.path.length));
   }
 
   #ranges() {
     if (this.#view) return this.#view;
     const across = [Math.min(0, ...this.#places.values()) - 1.3, Math.max(0, ...this.#places.values()) + 1.3];
     const half = Math.max(across[1] - across[0], this.#area().x / WIDEST_PITCH) / 2;
-    const levels = Math.max(...this.#state.nodes.map((node) => node.path.length + 1.4), this.#area().y / WIDEST_PITCH);
+    const levels = Math.max(this.#deepest() + 1.4, this.#area().y / WIDEST_PITCH);
     return { x: [middle(across) - half, middle(across) + half], y: [1.06 * levels - 0.5, -0.5 - 0.01 * levels] };
   }
 
@@ -147,7 +175,7 @@ export class Tree {
     queueMicrotask(() => this.#listen());
     const { x, y } = this.#ranges();
     const pitch = { x: this.#area().x / (x[1] - x[0]), y: this.#area().y / (y[0] - y[1]) };
-    const deepest = Math.max(...this.#state.nodes.map((node) => node.path.length));
+    const deepest = this.#deepest();
     const step = [1, 2, 5, 10, 20, 50].find((levels) => levels * pitch.y >= 22) ?? 100;
     const tickvals = Array.from({ length: Math.floor(deepest / step) + 1 }, (_, index) => index * step);
     const draggable = this.#options.wheel || this.#view || !matchMedia("(pointer: coarse)").matches;
@@ -159,7 +187,29 @@ export class Tree {
     };
     // Plotly's time goes by the mark, in view or not. Half a screen more each way shows during a drag.
     const isNear = ({ path }) => Math.abs(path.length - middle(y)) <= y[0] - y[1] + 1;
-    return { data: treeTraces(this.#state, this.#places, pitch, isNear, c), layout };
+    const data = treeTraces(this.#state, this.#places, pitch, isNear, c);
+    return this.#state.levels.length ? this.#withBars(data, layout, pitch, c) : { data, layout };
+  }
+
+  // The selected node's level is shaded across the bars and the tree.
+  #withBars(data, layout, pitch, c) {
+    const { levels, selected } = this.#state;
+    const totals = depthTotals(levels);
+    const most = Math.max(...totals);
+    const counted = [...totals.keys()].filter((depth) => totals[depth] && (pitch.y >= 11 || depth === selected?.length));
+    const bars = depthBars(levels, c, "x").map((trace) => {
+      const y = [...trace.x.keys()].filter((depth) => trace.x[depth] > 0);
+      return { ...trace, x: y.map((depth) => trace.x[depth]), y, xaxis: "x2", width: Math.min(0.8, 14 / pitch.y), hovertemplate: `depth %{y}: %{x:,} ${trace.name}<extra></extra>` };
+    });
+    const counts = {
+      name: "counts", xaxis: "x2", mode: "text", hoverinfo: "skip", textposition: "middle right", cliponaxis: false, textfont: { size: 10 },
+      x: counted.map((depth) => totals[depth]), y: counted, text: counted.map((depth) => ` ${format.compact(totals[depth])}`),
+    };
+    const band = selected != null && { type: "rect", layer: "below", xref: "paper", x0: 0, x1: 1, y0: selected.length - 0.5, y1: selected.length + 0.5, fillcolor: c["accent-soft"], line: { width: 0 } };
+    Object.assign(layout, { barmode: "stack", shapes: band ? [band] : [], xaxis2: { domain: [0, BARS_SHARE], range: [0, 1.35 * most], visible: false, fixedrange: true, automargin: false } });
+    Object.assign(layout.xaxis, { domain: [BARS_SHARE, 1] });
+    Object.assign(layout.yaxis, { anchor: "x2" });
+    return { data: [...data, ...bars, counts], layout };
   }
 
   #listen() {

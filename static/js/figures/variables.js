@@ -4,12 +4,14 @@
 //   fillOf(mark, colours), inkOf(mark, colours)   the colour of a mark, and of text upon it
 //   orbitColour(position) -> the colour of that orbit
 //   nameGroup(element, state)   says to a screen reader what the figure shows
+//   centres.get(element) -> each variable's { x, y } as shares of the figure's width and height, from its top left
 //   placeButtons(element, marks, onCell, { shape, arrange(layer), neighbour(index, [down, right]) })
 
 import { el } from "./dom.js";
 import { colours } from "./plot.js";
 
 const HUES = [250, 75, 310, 190, 30, 130, 280, 100, 220, 350];
+export const centres = new WeakMap();
 const handlers = new WeakMap();
 
 export function orbitColour(position) {
@@ -19,13 +21,14 @@ export function orbitColour(position) {
   return fromOklch(lightness, 0.075, hue);
 }
 
-export function describe({ size, ones = [], zeros = [], orbits = [], chosen = [], fractional, labels, names, spins }) {
+export function describe({ size, ones = [], zeros = [], orbits = [], chosen = [], implied = [], fractional, labels, names, spins }) {
   const marks = Array.from({ length: size }, (_, index) => ({ variable: index + 1, fraction: fractional?.[index] }));
   orbits.forEach((orbit, position) => {
     for (const variable of orbit) Object.assign(marks[variable - 1], { orbit: position, shared: orbit.length > 1 });
   });
   for (const variable of ones) marks[variable - 1].fixed = 1;
   for (const variable of zeros) marks[variable - 1].fixed = 0;
+  for (const { by, ...fixed } of implied) for (const variable of [...fixed.ones, ...fixed.zeros]) marks[variable - 1].by = by;
   for (const variable of chosen) marks[variable - 1].chosen = true;
   for (const mark of marks) {
     const [free, name] = [mark.fixed === undefined, names?.[mark.variable - 1]];
@@ -35,6 +38,7 @@ export function describe({ size, ones = [], zeros = [], orbits = [], chosen = []
     else mark.label = labels?.[mark.variable - 1];
     mark.words = [
       `${name ?? `x${mark.variable}`}${free ? "" : ` = ${spins ? ["−1", "+1"][mark.fixed] : mark.fixed}`}`,
+      mark.by && `by ${mark.by}`,
       name != null && `variable ${mark.variable}`,
       mark.orbit !== undefined && `orbit ${mark.orbit + 1}`,
       mark.fraction !== undefined && `relaxed to ${mark.fraction.toFixed(2)}`,

@@ -4,30 +4,37 @@ import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
 import { stressedEdges } from "../figures/graph.js";
 import { drawProblem } from "../figures/problem.js";
+import { post } from "../http.js";
 import { byId, setText } from "../page.js";
 import { watch } from "./socket.js";
 import { hasEnded, sentence } from "./wording.js";
 
-const MOST_LISTED_OPEN = 160; // characters
+const MOST_IN_HEADLINE = 240; // characters
 const NUMBER = /^[-+([]*\.?\d[-+\d.,eE()[\] ]*$/;
 
 export class Answer {
   #drawing;
-  #checks;
+  #check = null;
   #job;
   #drawn = null;
 
-  // `checks` are the job's verifications, newest first.
-  constructor({ job, drawing, checks }) {
-    [this.#job, this.#drawing, this.#checks] = [job, drawing, checks];
-    checks.forEach((check, place) => {
-      if (hasEnded(check)) return;
-      const onProgress = (message) => {
-        checks[place] = message.job;
-        this.#showChecks();
-      };
-      watch(check.id, { onProgress, onNotice() {} });
-    });
+  // `check` is a verification of the job that has not ended, if there is one.
+  constructor({ job, drawing, check }) {
+    [this.#job, this.#drawing] = [job, drawing];
+    if (check) this.#follow(check);
+  }
+
+  async verify() {
+    this.#follow(await post(`/api/jobs/${this.#job.id}/verify`));
+  }
+
+  #follow(check) {
+    const onProgress = ({ job }) => {
+      this.#check = job;
+      this.#showCheck();
+    };
+    onProgress({ job: check });
+    watch(check.id, { onProgress, onNotice() {} });
   }
 
   show(job) {
@@ -39,36 +46,47 @@ export class Answer {
     byId("solution-card").hidden = !job.solution;
     setText("solution-title", job.status === "optimal" ? "An optimal solution" : "Best solution");
     if (job.solution && String(job.solution) !== this.#drawn) this.#showSolution(job);
-    this.#showChecks();
+    this.#showCheck();
   }
 
   #showSolution({ solution, permutation }) {
     const { names, spins, grid } = this.#drawing;
     // Bare labels that are numbers would be mistaken for the variables' own, in a start or a solution file.
     const numbers = names?.some((name) => NUMBER.test(name));
-    const listed = solution.map((variable) => (numbers ? `${variable} (label ${names[variable - 1]})` : names?.[variable - 1] ?? variable)).join(", ") || "None.";
+    const listed = solution.map((variable) => (numbers ? `${variable} (label ${names[variable - 1]})` : names?.[variable - 1] ?? variable)).join(", ") || "none";
     this.#drawn = String(solution);
     drawProblem(byId("solution"), this.#drawing, { ones: solution, whole: true, name: "Best solution" });
     setText("solution-caption", caption(this.#drawing, solution));
     byId("solution-list").querySelector("summary").textContent = `The ${spins ? "spins at +1" : "variables at 1"}`;
     byId("solution-list").querySelector("p").textContent = listed;
-    byId("solution-list").open ||= !grid && listed.length <= MOST_LISTED_OPEN;
-    byId("permutation").hidden = !permutation;
+    const placed = permutation && this.#drawing.table; // its labels only say the permutation again
+    const short = placed ? permutation.join(" ") : listed;
+    const named = Boolean(names || !grid) && short.length <= MOST_IN_HEADLINE;
+    byId("solution-list").hidden = named && !placed;
+    byId("solution-list").open ||= Boolean(names) && !placed;
+    byId("chosen").hidden = !named;
+    byId("chosen").replaceChildren(el("span", { class: "muted" }, `${placed ? "Permutation" : spins ? "At +1" : this.#drawing.emphasis === "cut" ? "On one side" : "Chosen"}: `), el("bdi", {}, short));
+    byId("permutation").hidden = !permutation || (placed && named);
     byId("permutation").querySelector("p").textContent = permutation?.join(" ") ?? "";
   }
 
-  #showChecks() {
+  #showCheck() {
     if (!byId("verified")) return;
-    const [badge, words, check] = standing(this.#job, this.#checks);
+    const [badge, words, url] = verification(this.#job, this.#check);
+    const button = document.querySelector("[data-action=verify]");
+    button?.toggleAttribute("hidden", badge === "checking");
+    button?.classList.toggle("primary", badge === "not verified" && hasEnded(this.#job));
+    if (button) button.textContent = badge === "verified" ? "Verify again" : "Verify";
     if (byId("verified").dataset.words === words) return;
     byId("verified").dataset.words = words;
     byId("verified").replaceChildren(el("span", { class: `badge ${{ verified: "valid", checking: "running" }[badge] ?? badge}` }, badge), ` ${words} `,
-      check ? el("a", { href: check.url }, "See the check") : "");
-    document.querySelector("[data-action=verify]")?.classList.toggle("primary", !check && hasEnded(this.#job));
+      url ? el("a", { href: url }, "See the check") : "");
   }
 }
 
-function caption({ size, edges, emphasis, spins }, solution) {
+function caption({ size, edges, emphasis, spins, table }, solution) {
+  if (table) return `${table.caption} Dark cells are at ${spins ? "+1" : 1}.`;
+  if (emphasis === "independent") return `The ${format.value(solution.length)} dark vertices of ${format.value(size)} are independent: no edge joins two of them.`;
   if (!edges) return `Dark: ${format.value(solution.length)} of ${format.plural(size, spins ? "spin" : "variable")}, at ${spins ? "+1. The others are at −1" : 1}.`;
   const counted = stressedEdges({ edges, emphasis, ones: solution, whole: true }).length;
   const share = `${format.value(counted)} of ${format.plural(edges.length, "edge")}`;
@@ -76,14 +94,16 @@ function caption({ size, edges, emphasis, spins }, solution) {
   return `${emphasis === "cut" ? "The cut, between dark and light vertices," : "The cluster of dark vertices"} has ${share}, in orange.${dotted}`;
 }
 
-// A check speaks for the job only while the job still claims what was checked.
-function standing(job, checks) {
-  const ended = checks.filter((check) => check.state === "finished");
-  const isCurrent = (check) => check.valid && check.bound_exact === job.bound_exact && check.best_value_exact === job.best_value_exact;
-  const [current, pending] = [ended.find(isCurrent), checks.find((check) => !hasEnded(check))];
-  if (ended[0] && !ended[0].valid) return ["refused", sentence(ended[0].reason), ended[0]];
-  if (current) return ["verified", `It passed the exact check on ${current.ended.slice(0, 10)}.`, current];
-  if (pending) return ["checking", "The verifier has not finished yet.", pending];
-  if (ended[0]) return ["not verified", `Only an earlier bound, ${format.value(ended[0].bound_exact)}, has been checked.`, ended[0]];
-  return ["not verified", job.claimed ? "Until it passes here, the bound is only a claim." : "The independent verifier has not checked it yet."];
+// A verdict speaks for the job only while the job still claims what was checked.
+function verification(job, check) {
+  const { verdict, verified } = job;
+  if (check && check.id !== verdict?.check) {
+    if (check.state === "failed") return ["not verified", `The check could not be made. ${sentence(check.message)}`, check.url];
+    const doing = { queued: "Waiting for a worker.", paused: "The check is paused." }[check.state] ?? `${format.value(check.nodes)} of ${format.plural(job.nodes, "node")} so far.`;
+    if (check.state !== "cancelled" && !(check.ended < verdict?.ended)) return ["checking", doing, check.url];
+  }
+  if (verified === false) return ["refused", sentence(verdict.reason)];
+  if (verified) return ["verified", `It passed the exact check on ${verdict.ended.slice(0, 10)}.`];
+  if (verdict) return ["not verified", `Only an earlier bound, ${format.value(verdict.bound_exact ?? verdict.bound)}, has been checked.`];
+  return ["not verified", job.claimed ? "Until it passes here, this is only a claim." : "The independent verifier has not checked it yet."];
 }

@@ -12,7 +12,8 @@ export function showPanel(name, shown) {
   return Boolean(shown);
 }
 
-export function drawCharts({ job, levels, history }, openCounts, published) {
+// Unless they are `wanted`, the charts only take their places.
+export function drawCharts({ job, levels, history }, openCounts, published, wanted) {
   const varies = (values) => new Set(values).size > 1;
   const line = { cutoff: job.target ?? job.best_value, cutoffLabel: job.target == null ? "best value" : "target", estimate: job.upper_is_estimate };
   const charts = [ // each one's panel, whether it has something to say, and how it is drawn
@@ -24,7 +25,7 @@ export function drawCharts({ job, levels, history }, openCounts, published) {
     ["figure3", levels.filter((level) => level.branched_bracket || level.pruned_bracket).length > 1, () => drawFigure3(byId("figure3"), levels, line)],
   ];
   // All panels take their places before any is drawn.
-  for (const [, , drawChart] of charts.filter(([name, telling]) => showPanel(name, telling && job.nodes >= LEAST_NODES))) drawChart();
+  for (const [, , drawChart] of charts.filter(([name, telling]) => showPanel(name, telling && job.nodes >= LEAST_NODES))) if (wanted) drawChart();
 }
 
 function drawBounds(job, history, published) {

@@ -9,12 +9,10 @@ const QUESTIONS = {
   delete: "Delete this job, with its tree and certificate? This cannot be undone.",
 };
 
-export function wireControls(job) {
+// `more` has the actions that the page does in its own way.
+export function wireControls(job, more = {}) {
   const url = `/api/jobs/${job.id}`;
-  const actions = {
-    delete: () => remove(url).then(() => location.assign("/")),
-    verify: () => post(`${url}/verify`).then((check) => location.assign(check.url)),
-  };
+  const actions = { delete: () => remove(url).then(() => location.assign("/")), ...more };
   for (const button of document.querySelectorAll("[data-action]")) {
     const { action } = button.dataset;
     button.addEventListener("click", () => {

@@ -1,32 +1,48 @@
 // The verdict and the headline numbers of a search.
 
 import * as format from "../figures/format.js";
+import { gapBetween } from "../figures/history.js";
 import { byId, setText } from "../page.js";
 import { boundKind, hasEnded, sentence, showState, verdict } from "./wording.js";
 
-export function showHeadline(job) {
-  const { bound_exact: bound, gap } = job.claimed ?? job;
-  const open = job.open - job.closed_later;
+// `counts` has the nodes and the open nodes with the decisions that are not stored yet.
+export function showHeadline(job, counts) {
+  const { bound_exact: bound } = job.claimed ?? job;
+  const open = Math.max(0, counts.open - job.closed_later);
   const unvisited = [open && `${format.value(open)} open`, job.closed_later && `${format.value(job.closed_later)} ${open ? "closed later" : "more closed by a later solution"}`];
   showState(job);
   setText("verdict", verdict(job));
   setText("bound-title", `${sentence(boundKind(job)).slice(0, -1)} ${job.sense === "min" ? "lower" : "upper"} bound`);
   setText("bound", job.nodes ? format.value(bound) : "–");
   setText("bound-note", [job.claimed && job.status, job.target != null && `target ${format.value(job.options.target)}`].filter(Boolean).join(" · "));
-  setText("best", format.value(job.best_value_exact));
-  setText("gap", format.percent(job.nodes ? gap : null));
-  setText("gap-note", [job.claimed && "claimed", job.options.gap && `${format.percent(job.options.gap)} allowed`].filter(Boolean).join(" · "));
-  setText("nodes", format.value(job.nodes));
+  setText("best", job.best_value_exact == null && job.nodes ? noSolution(job) : format.value(job.best_value_exact));
+  setText("gap", format.gap(job.nodes ? gapOf(job) : null));
+  setText("gap-note", [job.claimed && "claimed", job.options.gap && `${format.gap(job.options.gap)} allowed`].filter(Boolean).join(" · "));
+  setText("nodes", format.value(counts.nodes));
   setText("nodes-note", unvisited.filter(Boolean).join(", "));
-  setText("time", format.duration(job.seconds));
   setText("rate", job.nodes > 1 && job.rate ? `${format.plural(Number(job.rate.toPrecision(2)), "node")} a second` : "");
   showProgress(job);
 }
 
+const noSolution = (job) => (job.status === "infeasible" ? "none exists" : hasEnded(job) ? "none found" : "none yet");
+
+// A running clock shows whole seconds, so that it does not flicker.
+export function showTime({ seconds, running }) {
+  setText("time", format.duration(running ? Math.floor(seconds) : seconds));
+}
+
+// With a target, what matters is how far the bound still is from that, and not from the best value.
+function gapOf(job) {
+  const { bound, gap } = job.claimed ?? job;
+  if (job.target == null || bound == null) return gap;
+  return (job.sense === "min" ? bound < job.target : bound > job.target) ? gapBetween(bound, job.target) : 0;
+}
+
 function showProgress(job) {
-  byId("advance").hidden = hasEnded(job) && job.status !== "stopped";
+  const measure = job.options.order === "depth" ? "tree closed" : job.target == null ? "root’s gap closed" : "way from the root’s bound";
+  byId("advance").hidden = hasEnded(job) && (job.status !== "stopped" || job.nodes < 2); // it starts from the root's bound
   byId("progress").value = job.progress;
-  setText("progress-note", `${format.percent(job.progress)} of the ${job.options.order === "depth" ? "tree" : "root’s gap"} closed`);
+  setText("progress-note", `${format.percent(job.progress)} of the ${measure}`);
   byId("forecast").hidden = job.state !== "running";
   setText("remaining", job.remaining_range ? format.durations(job.remaining_range) : "–");
   setText("remaining-note", forecastNote(job));

@@ -1,83 +1,62 @@
 // The page of a search, live.
 
-import { showLegend } from "../explorer/legend.js";
-import { NodePicture, nodeTitle, symmetryWords } from "../explorer/node.js";
-import { TreeView } from "../explorer/view.js";
-import { el } from "../figures/dom.js";
-import * as format from "../figures/format.js";
-import { byId, embedded, notify, setText, throttled } from "../page.js";
+import { byId, embedded, throttled } from "../page.js";
 import { Answer } from "./answer.js";
 import { drawCharts, showPanel } from "./charts.js";
 import { showControls, wireControls } from "./controls.js";
-import { showHeadline } from "./headline.js";
-import { Recent } from "./recent.js";
+import { showHeadline, showTime } from "./headline.js";
+import { Clock } from "./live/clock.js";
+import { Decisions } from "./live/decisions.js";
+import { LivePicture } from "./live/picture.js";
 import { watch } from "./socket.js";
-import { hasEnded, isActive } from "./wording.js";
+import { hasEnded } from "./wording.js";
 
-const LEAST_STEPS = 3; // fewer brackets make no picture
+const TICK_MILLISECONDS = 100;
 
 const page = embedded("page");
-const [recent, answer, picture] = [new Recent(), new Answer(page), new NodePicture(page.drawing)];
-let [latest, node, openCounts] = [{ job: page.job, levels: [], history: [] }, null, []];
+const [decisions, clock, answer] = [new Decisions(), new Clock(), new Answer(page)];
+let [latest, openCounts, chartsInView] = [{ job: page.job, levels: [], history: [] }, [], false];
 
-const hasTree = (job) => !hasEnded(job) || job.nodes + job.open > 1;
+// While the search runs, the charts below the fold are drawn only for a viewer who has scrolled to them.
+const drawTotals = throttled(1500, () => latest.levels.length && drawCharts(latest, openCounts, page.published, chartsInView || latest.job.state !== "running"));
+new IntersectionObserver((entries) => {
+  chartsInView = entries.at(-1).isIntersecting;
+  drawTotals();
+}).observe(byId("charts"));
 
-const drawTotals = throttled(1500, () => latest.levels.length && drawCharts(latest, openCounts, page.published));
-
-const drawRecent = throttled(250, () => {
-  const { job } = latest;
-  if (showPanel("brackets", isActive(job) || recent.steps >= LEAST_STEPS)) recent.drawBrackets(job);
-  if (showPanel("feed", job.nodes > 1)) recent.showFeed(job);
+const picture = new LivePicture(page, decisions, (tree) => {
+  openCounts = tree.open_counts;
+  drawTotals();
 });
-
-const view = new TreeView(byId("tree"), page.job, {
-  onNode(details) {
-    node = details;
-    byId("node-title").replaceChildren(el("a", { href: node.url }, nodeTitle(node)), " ", el("span", { class: `badge ${node.decision}` }, format.decision(node.decision)));
-    setText("node-symmetry", `Depth ${node.depth} · ${symmetryWords(node)}`);
-    picture.show(node);
-    showTree(latest.job);
-  },
-  onTree(tree) {
-    openCounts = tree.open_counts;
-    showLegend(tree.nodes, "decision");
-    drawTotals();
-  },
-});
-
-// Without a tree and a list of decisions, the one node gives its own reason.
-function showTree(job) {
-  showPanel("tree", hasTree(job));
-  showPanel("node", !hasEnded(job) || job.nodes);
-  notify("node-reason", job.nodes === 1 && hasEnded(job) ? node?.reason : null);
-  byId("follow").hidden = view.following || !isActive(job);
-}
 
 function show(job) {
-  showHeadline(job);
+  clock.set(job.seconds, job.state === "running");
+  showHeadline(job, decisions.counted(job));
+  showTime(clock);
   showControls(job);
-  showTree(job);
   answer.show(job);
+  const single = hasEnded(job) && job.nodes + job.open <= 1;
+  byId("live").hidden = hasEnded(job) && !job.nodes;
+  byId("live").classList.toggle("single", single);
+  for (const name of ["pace", "tree", "feed"]) showPanel(name, !single);
 }
 
-wireControls(page.job);
+wireControls(page.job, { verify: () => answer.verify() });
 show(page.job);
-showPanel("brackets", isActive(page.job));
-byId("follow").addEventListener("click", () => view.follow());
-// Of a search that is over, the first child says more than the last leaf: it shows the orbits that one choice leaves.
-view.start({ open_counts: true }, hasEnded(page.job) && !page.job.resumable && page.job.nodes > 1 ? "L" : null);
+setInterval(() => showTime(clock), TICK_MILLISECONDS);
 watch(page.job.id, {
   onProgress(message) {
     if (latest.job.claimed && message.job.status !== latest.job.status) return location.reload(); // its check has ended
     latest = message;
-    recent.addVisits(message.visits);
+    decisions.store(message);
     show(message.job);
-    drawRecent();
+    picture.update(message.job);
     drawTotals();
-    view.grewTo(message.job.nodes, isActive(message.job));
   },
   onBrackets(nodes) {
-    recent.addBrackets(nodes);
-    drawRecent();
+    decisions.hear(nodes);
+    if (latest.job.state === "running") clock.set(Math.max(...nodes.map(({ at }) => at)));
+    showHeadline(latest.job, decisions.counted(latest.job));
+    picture.update(latest.job);
   },
 });

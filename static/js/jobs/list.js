@@ -3,7 +3,6 @@
 //   followList(address, onShown?) -> refresh(), a Promise of whether the server gave the list.
 //   `address()` is of a page with #jobs, or of the list alone.
 
-import * as format from "../figures/format.js";
 import { byId } from "../page.js";
 
 const REFRESH_MILLISECONDS = 2500;
@@ -12,7 +11,6 @@ export function followList(address, onShown = () => {}) {
   let [timer, latest] = [null, 0];
 
   function show() {
-    for (const cell of document.querySelectorAll("[data-seconds]")) cell.textContent = format.duration(Number(cell.dataset.seconds));
     onShown();
     clearTimeout(timer);
     if (document.querySelector("[data-changing]")) timer = setTimeout(() => requestAnimationFrame(refresh), REFRESH_MILLISECONDS);

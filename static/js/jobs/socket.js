@@ -14,7 +14,7 @@ export function watch(id, { onProgress, onBrackets, onNotice = (text) => notify(
     const socket = new WebSocket(`${location.protocol.replace("http", "ws")}//${location.host}/ws/jobs/${id}/`);
     socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
-      if (message.type === "brackets") onBrackets?.(message.nodes);
+      if (message.type === "brackets") onBrackets?.([...message.nodes, ...message.without_brackets].sort((a, b) => a.at - b.at));
       else if (message.type === "deleted") deleted = true;
       else if (message.type === "batch" && message.previous !== batch) socket.send(JSON.stringify({ type: "sync" }));
       else {

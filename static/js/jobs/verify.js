@@ -4,7 +4,7 @@ import * as format from "../figures/format.js";
 import { byId, embedded, setText } from "../page.js";
 import { showControls, wireControls } from "./controls.js";
 import { watch } from "./socket.js";
-import { boundClaim, sentence, showState } from "./wording.js";
+import { sentence, showState } from "./wording.js";
 
 const UNDECIDED = {
   queued: "Waiting for a worker.",
@@ -15,7 +15,7 @@ const UNDECIDED = {
 
 function verdict(job) {
   if (job.state !== "finished") return UNDECIDED[job.state] ?? `The check could not be made. ${sentence(job.message)}`;
-  return job.valid ? `The certificate is valid. It proves that ${boundClaim(job)}` : `The certificate is refused. ${sentence(job.reason)}`;
+  return job.valid ? `The certificate is valid. It proves that ${job.standing.statement}.` : `The certificate is refused. ${sentence(job.reason)}`;
 }
 
 function show({ job }) {

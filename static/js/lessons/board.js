@@ -15,7 +15,7 @@
 
 import { el } from "../figures/dom.js";
 import { orbitColour } from "../figures/variables.js";
-import { svg } from "./svg.js";
+import { svg } from "../figures/svg.js";
 
 export const PITCH = 10;
 const drawn = new WeakMap();

@@ -12,13 +12,14 @@ import { drawTree, nodeName } from "./tree.js";
 const PLAY_MILLISECONDS = 700;
 let [hinting, playing, justSplit] = [false, false, null];
 
-// With no `node` chosen, the selection is the next open node.
+// With no `node` chosen, the selection is the next open node, or else the last that was split.
 const lesson = new Lesson({ defaults: { node: "" }, show });
 const movesOf = (state) => state.moves.split(",").filter(Boolean);
 const pathOf = (move) => move?.replace(/\d+$/, "");
 const at = (path) => lesson.answer.nodes.find((node) => node.path === path);
 const openNodes = () => lesson.answer.nodes.filter((node) => node.decision === "open").sort((a, b) => (a.path < b.path ? -1 : 1));
-const selected = () => (lesson.shown.node && at(lesson.shown.node.replace("root", ""))) || openNodes()[0] || at("");
+const lastSplit = () => at(pathOf(movesOf(lesson.shown).at(-1)));
+const selected = () => (lesson.shown.node && at(lesson.shown.node.replace("root", ""))) || openNodes()[0] || lastSplit() || at("");
 
 async function show({ board, target, nodes }, state) {
   const [node, open] = [selected(), openNodes().length];
@@ -28,9 +29,9 @@ async function show({ board, target, nodes }, state) {
   enable("play", open);
   for (const id of ["undo", "restart"]) enable(id, state.moves);
   drawTree(byId("tree"), nodes, { selected: node.path, onSelect: (path) => lesson.set({ node: path || "root" }), name: "Your tree" });
-  const split = state.node && node.decision === "branched" ? node : at(pathOf(movesOf(state).at(-1)));
+  const split = state.node && node.decision === "branched" ? node : lastSplit();
   showSplit(board, split);
-  setText("move", split ? choiceWords(split) : "");
+  setText("move", split && (split === node || !state.node) ? `${split === node ? "" : `Last split, at ${nodeName(split.path)}: `}${choiceWords(split)}` : "");
   const rivals = showRivals(lesson, open ? null : nodes.length);
 
   const moving = split && split.path === justSplit && split.moves[split.clicked];

@@ -39,7 +39,7 @@ function outcome({ bound, published, best_known: best }) {
   if (best == null) return "";
   const passed = published.filter(({ value }) => bound > value).length;
   const standing = published.length ? `${passed === published.length ? "It passes every" : passed ? "It passes some, but not every" : "It is below every"} published bound. ` : "";
-  return `${standing}The gap to the best known pattern is ${format.percent(1 - bound / best)}.`;
+  return `${standing}The gap to the best known pattern is ${format.gap((best - bound) / best)}.`;
 }
 
 function parabola(product, count, [mean, claimed], c) {

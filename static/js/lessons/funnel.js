@@ -3,8 +3,8 @@
 //   drawFunnel(element, { steps, curve }, taken, target)    the step after those taken shows its curve alone
 
 import * as format from "../figures/format.js";
+import { svg } from "../figures/svg.js";
 import { segment } from "./board.js";
-import { svg } from "./svg.js";
 
 const [WIDTH, LEFT, RIGHT] = [440, 14, 426];
 const [FIRST_PLOT, PLOT, NECK] = [150, 96, 62]; // heights: of the curve in a panel, and from its axis to the next

@@ -5,7 +5,7 @@
 //       `dark` ones look like dark cells, and `guests` are rings. A torus turns and slides as one sheet.
 
 import { centre, outline, PITCH, segment } from "./board.js";
-import { svg } from "./svg.js";
+import { svg } from "../figures/svg.js";
 
 const PHASE_MILLISECONDS = 800;
 const REST = 0.3; // of a phase, before and after

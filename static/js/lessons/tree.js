@@ -7,11 +7,12 @@
 
 import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
+import { svg } from "../figures/svg.js";
 import { layOut } from "../figures/tree-layout.js";
 import { segment } from "./board.js";
-import { svg } from "./svg.js";
 
 const [ACROSS, DOWN] = [8.6, 4.1]; // in em
+const SMALLEST_TYPE = 0.8;
 const WORDS = { infeasible: "no pattern", isomorphic: "a copy" };
 
 export const nodeName = (path) => (path ? `node ${path}` : "the root");
@@ -52,9 +53,16 @@ export function drawTree(element, nodes, { selected, tags = {}, onSelect, name }
   const focused = element.contains(document.activeElement) && document.activeElement.dataset.path;
   Object.assign(element, { className: "hand-tree", role: "group", ariaLabel: name, tabIndex: 0 });
   element.replaceChildren(canvas);
+  shrinkToFit(element, canvas);
   marks.find((mark) => mark.dataset.path === focused)?.focus({ preventScroll: true });
   const shown = canvas.querySelector(".selected") ?? marks[0];
   element.scrollTo(canvas.offsetLeft + shown.offsetLeft - element.clientWidth / 2, shown.offsetTop - element.clientHeight / 2);
+}
+
+// A tree that is too wide even in the smallest type scrolls sideways.
+function shrinkToFit(element, canvas) {
+  const room = element.clientWidth - 2 * parseFloat(getComputedStyle(element).paddingLeft);
+  canvas.style.fontSize = `${Math.max(SMALLEST_TYPE, Math.min(1, room / canvas.offsetWidth))}em`;
 }
 
 export function drawOutline(element, nodes, name) {

@@ -1,7 +1,7 @@
 // Send a problem without leaving the page, so that a refusal keeps the chosen file and the pasted text.
 
 import { post } from "../http.js";
-import { byId, notify } from "../page.js";
+import { byId, embedded, notify } from "../page.js";
 
 function wire(id, body, worded = (message) => message) {
   byId(id).addEventListener("submit", async (event) => {
@@ -44,7 +44,8 @@ function asked(message) {
     byId("which").hidden = false;
     byId("problem").focus();
   }
-  return message.replace(/ \(--format .*\)$/, "").replace("--format ", "the format ").replace(" with --problem N", " above");
+  const words = embedded("flags");
+  return message.replace(/ \(--format .*\)$/, "").replace(/--([a-z-]+)( [KN]\b)?/g, (flag, name) => words[name] ?? flag);
 }
 
 wire("upload", uploaded, asked);

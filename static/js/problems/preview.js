@@ -3,7 +3,7 @@
 import { drawHeat } from "../figures/heat.js";
 import { drawOrbitTable } from "../figures/orbit-table.js";
 import { drawProblem } from "../figures/problem.js";
-import { remove } from "../http.js";
+import { post, remove } from "../http.js";
 import { byId, embedded, notify } from "../page.js";
 
 const MOST_NAMED = 30;
@@ -12,8 +12,22 @@ const problem = embedded("page");
 const { drawing, orbits, averages, averages_by_text: spreads } = problem;
 
 drawHeat(byId("heat"), problem.heat, { block: problem.heat_block, labels: problem.heat.length <= MOST_NAMED ? drawing.names : null });
-drawProblem(byId("torus"), drawing, { orbits, labels: "variables", name: "Orbits" });
-drawOrbitTable(byId("orbits"), { names: drawing.names, rows: orbits.map((members, place) => ({ members, average: averages[place], average_by_text: spreads[place] })) });
+if (byId("torus")) drawProblem(byId("torus"), drawing, { orbits, ...(!drawing.table && { labels: "variables" }), name: "Orbits" });
+if (byId("orbits")) drawOrbitTable(byId("orbits"), { names: drawing.names, rows: orbits.map((members, place) => ({ members, average: averages[place], average_by_text: spreads[place] })) });
+
+// Solve takes the stored problem, so a change has to be stored first.
+function offerChange() {
+  const edited = [...new FormData(byId("change"))].some(([name, value]) => value !== problem.settings[name]);
+  Object.assign(byId("change").querySelector("button"), { disabled: !edited, className: edited ? "primary" : "" });
+  byId("solve").disabled = edited;
+}
+
+if (byId("change")) for (const event of ["input", "pageshow"]) addEventListener(event, offerChange);
+byId("change")?.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const fields = Object.fromEntries(new FormData(event.target));
+  post(`/api/problems/${problem.id}/change`, fields).then(({ url }) => location.assign(url), (error) => notify("change-error", error.message));
+});
 
 byId("delete")?.addEventListener("click", () => {
   if (!confirm("Delete this problem? Jobs that use it keep their copy.")) return;

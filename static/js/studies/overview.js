@@ -40,7 +40,7 @@ function showProfile(overview) {
 function showSides({ names, totals, settings }) {
   const fill = (id, lines, numeric) => byId(id).replaceChildren(
     el("thead", {}, el("tr", {}, el("td"), names.map((name) => el("th", { class: numeric && "number" }, name)))),
-    el("tbody", {}, lines.map(([label, ...cells]) => el("tr", { class: !numeric && new Set(cells).size > 1 && "chosen" },
+    el("tbody", {}, lines.map(([label, ...cells]) => el("tr", { class: numeric ? label.startsWith("Nodes") && "sum" : new Set(cells).size > 1 && "chosen" },
       el("th", { scope: "row" }, label), cells.map((cell) => el("td", { class: numeric && "number" }, cell))))));
   fill("totals", totals, true);
   fill("settings", settings, false);

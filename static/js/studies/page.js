@@ -1,5 +1,6 @@
 // The live page of a study, of Compare, or of some estimates.
 
+import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
 import { get, post, remove } from "../http.js";
 import { showControls, wireControls } from "../jobs/controls.js";
@@ -17,9 +18,10 @@ const { source, over, job } = embedded("page");
 const title = document.title;
 let [timer, latest, shown] = [null, 0, ""];
 
-function showStudy({ study: { state, done, total }, held }) {
+function showStudy({ study: { state, done, total }, held, outcomes }) {
   byId("state").className = `badge ${state}`;
   setText("state", state);
+  byId("outcomes").replaceChildren(...outcomes.map(({ word, label, tone, count }) => el("span", { class: `badge ${word}`, "data-tone": tone }, `${format.value(count)} ${label}`)));
   byId("progress").value = done;
   setText("done", `${format.value(done)} of ${format.plural(total, "job")} ended${held && state === "running" ? "; some are paused" : ""}`);
   document.title = `${state === "running" ? `${done}/${total}` : state} · ${title}`;

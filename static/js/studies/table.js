@@ -3,13 +3,16 @@
 import { el } from "../figures/dom.js";
 import { byId } from "../page.js";
 
+const SECONDS = { ms: 0.001, s: 1, min: 60, h: 3600, days: 86400, years: 31557600 };
 const collator = new Intl.Collator("en", { numeric: true });
 const lines = new Map();
 let [sort, latest] = [null, null];
 
+// The first number of a cell, or the seconds of a duration such as "1 h 10 min".
 function size(text) {
-  const number = /-?\d[\d,.]*(e[+-]?\d+)?/.exec(text)?.[0].replaceAll(",", "");
-  return number === undefined ? Infinity : Number(number) * (text.endsWith(" h") ? 3600 : 1);
+  const parts = [...text.replaceAll(",", "").matchAll(/(-?\d[\d.]*(?:e[+-]?\d+)?)(?: (\w+))?/g)];
+  if (!parts.length) return Infinity;
+  return parts[0][2] in SECONDS ? parts.reduce((sum, [, count, unit]) => sum + count * SECONDS[unit], 0) : Number(parts[0][1]);
 }
 
 function sorted({ columns, rows }) {
@@ -33,7 +36,7 @@ function line(row, columns, { links, launches }) {
   const cells = columns.map(({ key, numeric }, at) => {
     let content = row.cells[at];
     if (key === "instance" && links && row.url) content = el("a", { href: row.url, title: `Job ${row.id}: ${row.name}` }, content);
-    if (key === "outcome") content = el("span", { class: `badge ${row.outcome}`, title: row.message || null }, content);
+    if (key === "outcome") content = el("span", { class: `badge ${row.outcome}`, "data-tone": row.tone, title: row.message || null }, content);
     return el("td", { class: numeric && "number" }, content, key === "outcome" && row.outcome === "failed" && el("span", { class: "hint" }, ` ${row.message}`));
   });
   const runnable = row.id && row.kind === "estimate" && row.outcome !== "target_refuted";

@@ -1,7 +1,7 @@
 """What is stored of problems, jobs and their trees.
 
 As in the solver, variables count from 0 and a *cost* is exact and minimised. Floats that stand for bounds,
-and `Job.result`, are in the owner's values.
+and `Job.result`, are *values*: the objective as the problem's owner wrote it.
 """
 
 from tai256c_site.jobs.models.job import Job

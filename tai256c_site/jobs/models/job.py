@@ -13,6 +13,7 @@ from solver.search import node as search
 from solver.search.context import Context
 from solver.search.options import Options
 from solver.search.result import Result
+from tai256c_site.jobs.display.standing import Claim
 from tai256c_site.jobs.fields import ExactField, VariablesField
 from tai256c_site.jobs.models.problem import NAME_LENGTH, StoredProblem, problem_of
 
@@ -23,13 +24,15 @@ def _context(digest: str, options: str) -> Context:
 
 
 class Job(models.Model):
-    """A search, an estimate of one, or the check of another job's (its `subject`'s) certificate.
+    """A search, an estimate of a search's size, or the verification of its `subject`'s certificate.
 
-    `parameters` and `outcome` are what a kind needs and gives beyond a search's options and result.
-    `stop_reason` says why a job stopped early or was paused by the site, and `message` says it in words.
-    `revision` grows with every change that a viewer should see. `seconds` is the time that it really ran,
-    and `work_seconds` the sum over its slices. `visited` and `unvisited` count nodes, and `waiting` the
-    unvisited ones that are not held. `levels` and `history` are described in `tai256c_site.jobs.totals`.
+    `parameters` and `outcome` hold the inputs and results that only some kinds of job have; their keys go
+    into the job's JSON. `stop_reason` says why a job stopped early or was paused by the site, and `message`
+    says it in words. `revision` grows with every change that a viewer should see. `seconds` is the time for
+    which it ran, and `work_seconds` the sum over its slices. `visited` and `unvisited` count nodes, and
+    `waiting` counts the unvisited ones that an estimate does not hold back. `levels` and `history` are
+    described in `tai256c_site.jobs.tree.totals`. `verdict` is the verifier's latest on its certificate, with
+    the time at which it `ended` and the id of the verification job, if there was one, as `check`.
     """
 
     class Kind(models.TextChoices):
@@ -66,7 +69,6 @@ class Job(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.QUEUED, db_index=True)
     stop_reason = models.CharField(max_length=16, choices=StopReason, default="")
     message = models.TextField(default="")
-    attempts = models.IntegerField(default=0)  # of a verification; a search counts them on its open nodes
     revision = models.BigIntegerField(default=0)
     created = models.DateTimeField(auto_now_add=True)
     started = models.DateTimeField(null=True)
@@ -85,6 +87,7 @@ class Job(models.Model):
     history = models.JSONField(default=list)
     survey = models.JSONField(default=dict)  # an estimate's `Survey`
     outcome = models.JSONField(default=dict)
+    verdict = models.JSONField(null=True)
 
     class Meta:
         ordering = ["-id"]
@@ -120,6 +123,11 @@ class Job(models.Model):
     def result(self) -> Result:
         """Where the search stands. Its status is "stopped" for as long as the question is open."""
         return Result.of(self.context, self.bound_cost, self.best, self.nodes_per_depth, self.seconds)
+
+    @property
+    def claim(self) -> Claim | None:
+        """What an import says that it has proved, for as long as its certificate has not passed here."""
+        return self.outcome.get("claimed")
 
     @property
     def active(self) -> bool:

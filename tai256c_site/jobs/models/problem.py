@@ -14,7 +14,7 @@ NAME_LENGTH = 200
 
 class StoredProblemManager(models.Manager):
     def get_queryset(self) -> models.QuerySet:
-        return super().get_queryset().defer("data")
+        return super().get_queryset().defer("data", "excerpt")
 
     def store(self, problem: Problem, owner: Any = None, *, listed: bool = False) -> "StoredProblem":
         """The row for this problem and owner, made if there is none."""
@@ -25,13 +25,18 @@ class StoredProblemManager(models.Manager):
             data=data,
             size=problem.size,
             cardinality=problem.cardinality,
+            subject_to="" if problem.constraints.are_simple else problem.subject_to,
             sense=problem.sense,
             **key,
         )
 
 
 class StoredProblem(models.Model):
-    """`listed` marks what a person brought and may use again, as opposed to the catalogue's problems."""
+    """A problem's bytes. It is `listed` if a person uploaded it and has not deleted it.
+
+    `excerpt` has some lines of the uploaded file, as `solver.formats.excerpt` gives them.
+    `subject_to` has its constraints in a few words. It is empty if there is none but perhaps a cardinality.
+    """
 
     name = models.CharField(max_length=NAME_LENGTH)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
@@ -39,9 +44,11 @@ class StoredProblem(models.Model):
     created = models.DateTimeField(auto_now_add=True)
     size = models.IntegerField()
     cardinality = models.IntegerField(null=True)
+    subject_to = models.TextField(default="", db_default="")
     sense = models.CharField(max_length=3)
     digest = models.CharField(max_length=64, db_index=True)
     data = models.BinaryField()
+    excerpt = models.JSONField(null=True)
 
     objects = StoredProblemManager()
 

@@ -14,7 +14,7 @@ from tai256c_site.jobs.models.job import Job
 
 
 def bracket_values(problem: Problem, bracket: Bracket) -> list[float | None]:
-    """[proved end, other end] as values, None where infinite. Maximising, the proved end is the larger."""
+    """[proved end, other end] as values, or None where infinite. When maximising, the first is larger."""
     values = (problem.approximate_value(float(end)) for end in bracket)
     return [value if math.isfinite(value) else None for value in values]
 
@@ -86,7 +86,7 @@ class Node(models.Model):
         )
 
     def to_visit(self, proof: bytes = b"") -> search.Visit:
-        """Use `select_related("detail")` when reading many."""
+        """The solver's record of this visit. Use `select_related("detail")` when reading many."""
         detail = self.detail
         return search.Visit(
             node=search.Node(self.path, detail.variables, detail.zeros, detail.inherited),
@@ -108,14 +108,14 @@ class Node(models.Model):
 
 
 class NodeDetail(models.Model):
-    """The rest of a visit, but its proof. Read it through `Node.to_visit`."""
+    """What `Node` leaves out of a visit, except the proof. Read it through `Node.to_visit`."""
 
     node = models.OneToOneField(Node, models.DO_NOTHING, primary_key=True, related_name="detail")
     variables: Any = VariablesField()
     zeros: Any = VariablesField()
     inherited: Any = ExactField()
     cutoff: Any = ExactField(null=True)
-    group_order = models.TextField()  # hexadecimal: Python refuses decimals of the size of 2048!
+    group_order = models.TextField()  # hexadecimal: Python will not print a number such as 2048! in decimal
     twin = models.TextField(null=True)
     brackets = models.TextField()  # JSON as Python writes it, since an end may be infinite
     fractional = models.BinaryField()

@@ -10,7 +10,7 @@ from tai256c_site.jobs.models.job import Job
 
 
 class Worker(models.Model):
-    """A worker process. `seen` is by the database's clock, as are all leases."""
+    """A worker process. `seen` is its last heartbeat, by the database's clock like all leases."""
 
     name = models.CharField(max_length=300)
     version = models.CharField(max_length=40)
@@ -37,7 +37,7 @@ class Turn(models.Model):
 
 
 class OpenNode(models.Model):
-    """The frontier: what a worker needs to visit a node. An estimate holds nodes back until it wants them."""
+    """A node that is not yet visited. An estimate keeps its nodes `held` until its sample picks them."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="frontier", db_index=False)
     turn = models.ForeignKey(Turn, models.SET_NULL, null=True, related_name="nodes", db_index=False)

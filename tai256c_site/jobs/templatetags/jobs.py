@@ -1,13 +1,21 @@
-"""Filters for a job's badge."""
+"""Filters for numbers, names and the readers' notes, and a tag for the fields that add constraints."""
+
+from typing import Any
 
 from django import template
 
-from tai256c_site.jobs.outcome import outcome
+from solver.formats.loading import LOADING, Keyword
+from solver.model.restrictions import RESTRICTING
+from tai256c_site.jobs.display import flags, numbers
 
 register = template.Library()
-register.filter(outcome)
+register.filter("gap", numbers.gap_text)
+register.filter("duration", numbers.duration_text)
+register.filter("exact", lambda text: numbers.value_text(text) if text else "–")
+register.filter("unflagged", flags.unflagged)
+register.filter("spaced", lambda name: name.replace("_", " "))
 
 
-@register.filter
-def spaced(name: str) -> str:
-    return name.replace("_", " ")
+@register.simple_tag
+def restriction_fields(values: Any) -> list[tuple[str, Keyword, str]]:
+    return [(name, LOADING[name], (values or {}).get(name, "")) for name in RESTRICTING]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from solver.bounds.newton import NewtonBracketing, Step
+from solver.bounds.newton.engine import NewtonBracketing, Step
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from tai256c_site.lessons.board import Torus
@@ -25,25 +26,28 @@ def scene(torus: Torus, step: str) -> dict[str, Any]:
 
 
 def questions(torus: Torus, step: str) -> Iterator[Question]:
-    """The step that comes next, and the bracket that the last one gave."""
+    """The step that comes next, and the bracket that the last one gave.
+
+    Before any step it is the second bracket, since the first ends at the answer to the first question.
+    """
     steps = _steps(torus)
     taken = min(int(step[:9]) if step.isdecimal() else 0, len(steps))
-    sloped = [step for step in steps if step["y"] - step["upper"] >= 100]
+    sloped = [step for step in steps if step["y"] - step["upper"] >= 100 and step["g"] >= 1]
     if sloped:
         yield _landing(sloped[min(taken, len(sloped) - 1)])
     wide = [step for step in steps if step["upper"] - step["lower"] >= 4] or steps
     place = min(max(taken - 1, 0), len(wide) - 1)
-    yield _decision(wide[place], place)
-    yield _highest_target(wide[place])
+    bracket = wide[place] if taken else wide[:2][-1]
+    yield _decision(bracket, place)
+    yield _highest_target(bracket)
 
 
 def job(torus: Torus, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any]]:
-    """The node alone, as a problem of its own, bounded once against the target."""
-    weights = repulsion(torus)
-    name = f"{torus.instance} with cell 1 dark"
-    node = Problem(weights[1:, 1:], torus.m - 1, linear=2 * weights[0, 1:], name=name)
-    target = fields.get("target") or _first_target(torus)
-    return node, {"method": "paper", "target": target, "heuristic": False, "node_limit": 1}
+    """The torus with cell 1 fixed, so that the job's root is the lesson's node. It is bounded once."""
+    node = problem_on(torus).restricted(ones=[1])
+    node.name = f"{torus.instance} with cell 1 dark"
+    options = {"method": "paper", "heuristic": False, "enumeration": False, "node_limit": 1}
+    return node, options | {"target": fields.get("target") or _first_target(torus)}
 
 
 def _first_target(torus: Torus) -> int:
@@ -99,8 +103,11 @@ def _curve(torus: Torus) -> list[tuple[float, float]]:
 
 
 def _landing(step: dict[str, float]) -> Question:
-    y, g, slope = step["y"], round(step["g"]), round(step["slope"], 4)
-    landing, within = round(y - g / slope), max(2, 0.02 * g / slope)
+    """The slope is that of the drawn tangent, with enough digits to land on the bracket's upper end."""
+    y, g, landing = step["y"], round(step["g"]), step["upper"]
+    slopes = (round(g / (y - landing), digits) for digits in count(4))
+    slope = next(slope for slope in slopes if slope and round(y - g / slope) == landing)
+    within = max(2, 0.02 * g / slope)
 
     def fault(given: float) -> str:
         if abs(given - g / slope) <= within:
@@ -143,7 +150,8 @@ def _highest_target(step: dict[str, float]) -> Question:
         if given < lower:
             return "The node can be pruned at that target, and at higher ones too."
         return (
-            f"The bound may turn out below {given:,.0f}. Only one end of the bracket is a proved lower bound."
+            f"The bound may turn out below {given:,.15g}. "
+            "Only one end of the bracket is a proved lower bound."
         )
 
     prompt = (

@@ -10,9 +10,9 @@ from typing import Any
 from solver.errors import InputError
 from solver.model.problem import Problem
 from solver.search.node import Node, Visit
+from tai256c_site.explorer.moves import Move, plainest
 from tai256c_site.lessons import trees
 from tai256c_site.lessons.board import Board
-from tai256c_site.lessons.moves import Move, plainest
 from tai256c_site.lessons.patterns import from_one, group_on, optimum, problem_on, symmetries, value
 from tai256c_site.lessons.questions import (
     Question,
@@ -98,6 +98,8 @@ def _right_child(board: Board, node: Node, orbit: tuple[int, ...]) -> Question:
     cell = orbit[-1]
 
     def fault(given: set[int]) -> str | None:
+        if known := given & {*node.ones, *node.zeros}:
+            return f"Cell {min(known) + 1} is fixed already."
         if strays := given - set(orbit):
             return (
                 f"No symmetry of this node takes cell {min(strays) + 1} to cell {cell + 1}, so the left "
@@ -116,7 +118,7 @@ def _right_child(board: Board, node: Node, orbit: tuple[int, ...]) -> Question:
         "light",
         f"You branch on the orbit of cell {cell + 1}. Pick every cell that the right child makes light.",
         board.size,
-        orbit,
+        [orbit],
         f"The orbit is {named(orbit)}. A pattern with a dark cell there has a copy in the left child.",
         fault,
         [picture(node.ones, node.zeros, [cell])],
@@ -167,6 +169,6 @@ def _closing_cell(board: Board, subject: Visit) -> Iterator[Question]:
     right = next((cell for cell in (subject.orbit[0], *orbits) if fault(cell) is None), None)
     if right is not None:
         prompt = f"The target is {target:,}. Pick a cell that, made dark, closes the left child at once."
-        why = f"With that cell dark the solver’s bound reaches {target:,}. A bad choice is quick to refute."
+        why = f"With such a cell dark the solver’s bound reaches {target:,}. A bad choice is quick to refute."
         pictures = [picture(node.ones, node.zeros)]
         yield cell_question("closing", prompt, board.size, right, why, fault, pictures)

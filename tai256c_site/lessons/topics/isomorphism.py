@@ -10,9 +10,9 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.model.problem import Problem
 from solver.search.node import ONE, ZERO, Node
+from tai256c_site.explorer.moves import Move, as_move, plainest
 from tai256c_site.lessons import trees
 from tai256c_site.lessons.board import Board
-from tai256c_site.lessons.moves import Move, as_move, plainest
 from tai256c_site.lessons.patterns import copies, from_one, optimum, price, problem_on, symmetries
 from tai256c_site.lessons.questions import (
     Picture,
@@ -154,8 +154,9 @@ def _hidden_copy(board: Board, later: Node, twin: Node) -> Question:
 
     right = [move.images[cell] for cell in twin.ones]
     prompt = "Pick dark cells of the second node that are a moved copy of the first one’s."
-    why = f"That is a copy. For one, {move.words} takes {named(twin.ones)} to {named(right)}."
-    return cells_question("hidden", prompt, board.size, right, why, fault, _both(later, twin))
+    why = f"For example, {move.words} takes {named(twin.ones)} to {named(right)}."
+    images = [right, *every[np.isin(every, later.ones).all(axis=1)].tolist()]
+    return cells_question("hidden", prompt, board.size, images, why, fault, _both(later, twin))
 
 
 def _forced(board: Board, later: Node, twin: Node) -> Question:

@@ -21,9 +21,10 @@ def questions(torus: Torus) -> Iterator[Question]:
     costs, m = [price(torus, cells) for cells in _by_count(torus)], torus.m
     enough, fewer = max((-((costs[count] - costs[m]) // (m - count) ** 2), count) for count in range(m))
     penalty = max(1000, round(enough // 4, -3))
-    priced = [cost + penalty * (m - count) ** 2 for count, cost in enumerate(costs)]
     yield _price(costs[m - 2], m, penalty)
-    yield _side(min(priced), costs[m], penalty)
+    # With the same λ, the QUBO's optimum could be the answer to the question before.
+    least = min(cost + 3 * penalty * (m - count) ** 2 for count, cost in enumerate(costs))
+    yield _side(least, costs[m], 3 * penalty)
     yield _enough(costs, enough, fewer)
 
 
@@ -76,7 +77,7 @@ def _enough(costs: list[int], enough: int, fewer: int) -> Question:
         if given > enough:
             return "Cheating does not pay there, but a smaller λ is enough."
         least, count = min((cost + given * (m - count) ** 2, count) for count, cost in enumerate(costs))
-        return f"Then {count} cells are charged {least:,.0f} in all, which is less than {costs[m]:,}."
+        return f"Then a pattern of size {count} is charged {least:,.10g} in all, less than {costs[m]:,}."
 
     prompt = (
         f"The best pattern of size {m} costs {costs[m]:,}, that of size {m - 1} costs {costs[m - 1]:,}, and "

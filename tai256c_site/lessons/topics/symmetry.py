@@ -10,8 +10,8 @@ from solver.model.numbers import variable_list
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem, fixed
 from solver.search.branching import orbit_table
+from tai256c_site.explorer.moves import as_move, plainest
 from tai256c_site.lessons.board import Board, Torus
-from tai256c_site.lessons.moves import as_move, plainest
 from tai256c_site.lessons.patterns import (
     context_on,
     copies,
@@ -142,14 +142,15 @@ def _orbit(board: Board, node: Subproblem, extra: int) -> Question:
             )
         if missing := set(orbit[1:]) - given:
             move = plainest(board, left[left[:, first] == min(missing)], node.ones)
-            return f"One is missing. Where does cell {first + 1} go under {move.words}?"
+            count = "One is" if len(missing) == 1 else f"{len(missing)} are"
+            return f"{count} missing. Where does cell {first + 1} go under {move.words}?"
         return None
 
     return cells_question(
         "orbit",
         f"Suppose that cell {extra + 1} is fixed dark, as drawn. Pick the whole orbit of cell {first + 1}.",
         board.size,
-        orbit,
+        [orbit],
         f"The symmetries that keep this picture take cell {first + 1} to {named(orbit)}, and nowhere else.",
         fault,
         [picture(node.ones, node.zeros, [first])],

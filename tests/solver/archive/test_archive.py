@@ -6,11 +6,12 @@ import gzip
 import io
 import math
 import random
+import tracemalloc
 
 import pytest
 
 import solver
-from solver.archive import reader
+from solver.archive import lines as archive_lines
 from solver.archive.certificate import untrusted_certificate
 from solver.archive.reader import whole_archive
 from solver.archive.visits import CODECS, read_visit, visit_record
@@ -28,12 +29,12 @@ def made(tmp_path_factory):
     return archive_of(solver.load(PROBLEM), tmp_path_factory.mktemp("made"), **OPTIONS)
 
 
-def verdict(data):
+def verdict(data, problem=PROBLEM):
     archive = whole_archive(io.BytesIO(data))
     header = archive.header
     assert len(list(archive.visits())) == header.nodes
     chunks = untrusted_certificate(header.context, header.bound, header.best, archive.proofs())
-    return solver.verify(io.BytesIO(b"".join(chunks)), PROBLEM, workers=1)
+    return solver.verify(io.BytesIO(b"".join(chunks)), problem, workers=1)
 
 
 def test_it_holds_the_search_and_its_proof(made):
@@ -48,7 +49,7 @@ def test_it_holds_the_search_and_its_proof(made):
 def test_every_field_of_a_visit_is_kept(made):
     assert {field.name for field in dataclasses.fields(Visit)} == {*CODECS, "node", "proof"}
     visit, _ = next(whole_archive(io.BytesIO(made[1])).visits())
-    odd = {"brackets": (Bracket(-math.inf, math.inf), Bracket(0.1, 1e300)), "failure": "two\nlines"}
+    odd = {"brackets": (Bracket(-math.inf, math.inf), Bracket(0.1, 1e280)), "failure": "two\nlines"}
     visit = dataclasses.replace(visit, group_order=math.factorial(2048), **odd)
     (record,) = lines_of(packed([visit_record(visit, 1.5)]))
     assert read_visit(record, visit.node, solver.load(PROBLEM)) == visit
@@ -127,8 +128,36 @@ def test_its_limits_hold_to_the_byte(made, monkeypatch):
     whole_archive(io.BytesIO(made[1]), len(text))
     with pytest.raises(solver.InputError, match="unpacks to more than"):
         whole_archive(io.BytesIO(made[1]), len(text) - 1)
-    monkeypatch.setattr(reader, "LONGEST_LINE", longest := max(map(len, text.splitlines(keepends=True))))
+    monkeypatch.setattr(
+        archive_lines, "LONGEST_LINE", longest := max(map(len, text.splitlines(keepends=True)))
+    )
     whole_archive(io.BytesIO(made[1]))
-    monkeypatch.setattr(reader, "LONGEST_LINE", longest - 1)
+    monkeypatch.setattr(archive_lines, "LONGEST_LINE", longest - 1)
     with pytest.raises(solver.InputError, match="longer than"):
         whole_archive(io.BytesIO(made[1]))
+
+
+@pytest.mark.parametrize("item", [b"[],", b"{},", b"0.5,", b'"ab",', b" "])
+@pytest.mark.parametrize("line", [0, 1, 2, -2])
+def test_a_line_out_of_proportion_is_refused_before_it_fills_the_memory(made, line, item):
+    lines = lines_of(made[1])
+    flood = gzip.compress(item * (2**20 // len(item))) * 200
+    data = packed(lines[:line]) + gzip.compress(b'{"a":[') + flood + gzip.compress(b"0]}\n")
+    tracemalloc.start()
+    with pytest.raises(solver.InputError, match=r"too long for a problem of this size|damaged at its start"):
+        whole_archive(io.BytesIO(data))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 40 * 2**20
+
+
+@pytest.mark.parametrize(("at_least", "status"), [(3, "optimal"), (4, "infeasible")])
+def test_it_holds_constraints_and_any_qap(tmp_path, at_least, status):
+    problem = solver.load(io.StringIO("3\n\n0 1 2\n1 0 4\n2 4 0\n\n0 5 7\n5 0 9\n7 9 0\n"), at_least=at_least)
+    result, data = archive_of(problem, tmp_path)
+    assert whole_archive(io.BytesIO(data)).header.context.problem.to_bytes() == problem.to_bytes()
+    found = verdict(data, problem)
+    assert (result.status, found.valid, found.infeasible) == (status, True, status == "infeasible")
+    (lines := lines_of(data))[0].update(solution=[1, 2, 3], solution_cost=problem.cost([0, 1, 2]))
+    with pytest.raises(solver.InputError, match="its solution breaks a constraint"):
+        whole_archive(io.BytesIO(packed(lines)))

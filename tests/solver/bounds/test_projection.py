@@ -15,7 +15,7 @@ def test_tracking_a_slowly_changing_matrix_stays_near_the_exact_projection():
     normal = np.full(size, size**-0.5)
     basis = np.linalg.qr(chance.normal(size=(size, size)))[0]
     matrix = (basis * np.r_[np.linspace(0.2, 3, 15), -np.linspace(0.2, 3, size - 15)]) @ basis.T
-    project = Projector(normal)
+    project = Projector(normal[None])
     for _ in range(30):
         noise = chance.normal(size=(size, size)) / 2000
         matrix += noise + noise.T

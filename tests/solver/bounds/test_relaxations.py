@@ -9,11 +9,13 @@ import scs
 from scipy import sparse
 
 import solver
-from solver.bounds.admm import Admm
-from solver.bounds.newton import NewtonBracketing
+from solver.bounds.admm.engine import Admm
+from solver.bounds.newton.engine import NewtonBracketing
+from solver.bounds.parameters import DEFAULTS
 from solver.bounds.symmetric_root import block, symmetric_root
 from solver.model.subproblem import Subproblem
 from solver.proof.evidence import certify
+from solver.search.stopping import is_exhausted
 from tests.brute_force import least_cost, random_problem, torus_problem
 
 NO_SETS = np.zeros((0, 1), dtype=np.int16)
@@ -51,7 +53,7 @@ def converged(engine, goal=math.inf):
     brackets = []
     for bracket in engine.brackets(goal):
         brackets.append(bracket)
-        if bracket.lower >= goal:
+        if bracket.lower >= goal or is_exhausted(engine.progress(), DEFAULTS):
             break
     return brackets
 
@@ -105,7 +107,7 @@ def test_g_is_convex_and_a_newton_step_stays_above_the_bound():
 def test_newton_bracketing_closes_in_on_the_published_root_bound(name, published):
     problem = solver.load(name)
     unit = float(problem.unit)
-    for bracket in NewtonBracketing(Subproblem(problem)).brackets(math.inf):
+    for bracket in converged(NewtonBracketing(Subproblem(problem))):
         assert bracket.lower * unit - 0.1 <= published <= bracket.upper * unit + 0.1
     assert bracket.lower * unit == pytest.approx(published, rel=3e-6)
     assert bracket.upper * unit == pytest.approx(published, rel=1e-4)

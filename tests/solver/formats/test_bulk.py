@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from solver import InputError
-from solver.formats.bulk import bulk_decimals
-from solver.formats.cells import Numbers, spelled
-from solver.formats.rows import Row
+from solver.formats.text.bulk import bulk_decimals
+from solver.formats.text.cells import Numbers, spelled
+from solver.formats.text.rows import Row
 from solver.model.decimals import shortest
 
 ROW = Row(1, [])

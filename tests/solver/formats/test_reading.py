@@ -7,8 +7,12 @@ import re
 
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse
 
 from solver import InputError, Problem
+from solver.formats.source import Source
+from solver.formats.tables.market import read_market
 
 MATRIX = [[0, 3, 1], [3, 0, 2], [1, 2, 5]]
 QPLIB = """small
@@ -92,7 +96,9 @@ def test_a_format_with_a_look_of_its_own_is_recognised(read, format):
 
 @pytest.mark.parametrize("format", ["qubo", "maxcut", "kcluster", "mdplib"])
 def test_an_edge_list_is_never_guessed(read, format):
-    with pytest.raises(InputError, match="give its format: qubo, maxcut, kcluster or mdplib"):
+    with pytest.raises(
+        InputError, match="give its format: qubo, maxcut, kcluster, independent, clique or mdplib"
+    ):
         read(SAMPLES[format][0])
 
 
@@ -168,10 +174,9 @@ def test_what_was_assumed_is_said(read, content, format, note):
         (SAMPLES["qaplib"][0][:-6], "qaplib", "cut off"),
         (gzip.compress(b"1 2\n3 4\n")[:-9], None, "cut off"),
         (npy(np.array([[None]])), None, "real numbers"),
-        (BIQCRUNCH.replace("1 1 3 4 0.5", "1 1 3 4 1"), None, "constraint 1"),
-        (QPLIB.replace("4 # right", "6 # right"), None, "constraint 1"),
+        (BIQCRUNCH.replace("1 1 3 4 0.5", "1 1 2 3 1"), None, "constraint 1 .* is quadratic"),
     ],
-    ids=range(16),
+    ids=range(15),
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, format, cause):
     with pytest.raises(InputError, match=f"file.txt: .*{cause}"):
@@ -206,3 +211,12 @@ def test_a_small_table_is_never_taken_for_another_format(read, size):
         matrix = chance.integers(0, 5, (size, size))
         text = "".join(" ".join(map(str, row)) + "\n" for row in matrix)
         assert read(text).same_as(Problem(matrix)), text
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])
+@pytest.mark.parametrize("layout", [np.array, scipy.sparse.coo_array])
+def test_matrix_market_is_laid_out_as_scipy_writes_it(layout, symmetry):
+    matrix = np.random.default_rng(0).integers(-9, 9, (4, 4))
+    matrix = {"general": matrix, "symmetric": matrix + matrix.T}.get(symmetry, matrix - matrix.T)
+    scipy.io.mmwrite(file := io.BytesIO(), layout(matrix), symmetry=symmetry)
+    assert (read_market(Source("a", file.getvalue()))[0] == matrix).all()

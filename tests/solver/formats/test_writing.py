@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from solver import InputError, Problem
-from solver.formats.readers import READERS
+from solver.formats.declarations import FORMATS
 from solver.formats.writers import write
 from tests.brute_force import max_cut, solutions
 
@@ -23,6 +23,9 @@ def a_problem(format, seed):
     scale = Fraction(10) ** int(chance.integers(-4, 3))
     if format == "maxcut":
         return max_cut(np.triu(matrix, 1) + np.triu(matrix, 1).T)
+    if format in ("independent", "clique"):
+        conflicts = [({i + 1: 1, j + 1: 1}, "<=", 1) for i, j in np.argwhere(np.triu(matrix > 0, 1)).tolist()]
+        return Problem(np.eye(size), sense="max", constraints=conflicts)
     if format in ("kcluster", "mdplib"):
         return Problem(np.triu(matrix, 1), cardinality, scale=scale, sense="max")
     constant = "-2.5" if format in ("biqcrunch", "qplib", "lp", "mps", "qs", "ising") else 0
@@ -30,7 +33,7 @@ def a_problem(format, seed):
     return Problem(matrix, cardinality, scale=scale, sense=sense, constant=constant)
 
 
-@pytest.mark.parametrize("format", READERS)
+@pytest.mark.parametrize("format", FORMATS)
 def test_writing_and_then_reading_as_the_notes_say_is_the_identity(read, format):
     for seed in range(12):
         problem = a_problem(format, seed)

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import solver
-from solver.formats.qaplib import Qap
+from solver.formats.tables.qaplib import Qap
 from solver.instances.catalogue import best_known_solution, best_known_value
 from solver.instances.grey import grey_qap
-from solver.instances.qap import from_qap, permutation
+from solver.instances.qap import from_qap, marked_places, permutation
 
 
 @pytest.mark.parametrize(
@@ -42,9 +42,26 @@ def test_a_qap_with_two_classes_has_the_values_of_its_bqop(seed):
     assert all(qap.value(np.array(permutation(problem, ones))) == value for ones, value in values.items())
 
 
-def test_a_qap_with_more_classes_is_refused():
-    first, second = np.random.default_rng(0).integers(0, 99, (2, 5, 5))
-    with pytest.raises(solver.InputError, match="5 classes of clones"):
+@pytest.mark.parametrize("seed", range(8))
+def test_a_qap_with_more_classes_has_the_values_of_its_assignments(seed):
+    chance = np.random.default_rng(seed)
+    kinds = chance.permutation([0, 0, 1, 2, 2 + seed % 2])
+    flows = chance.integers(-50, 60, (4, 4))[np.ix_(kinds, kinds)]
+    np.fill_diagonal(flows, chance.integers(-5, 6, 4)[kinds])
+    qap = Qap(*[flows, chance.integers(-9, 10, (5, 5))][:: 1 if seed < 4 else -1])
+    problem = from_qap(qap.first, qap.second)
+    assert problem.size == 5 * len(set(kinds))
+    for places in map(np.array, permutations(range(5))):
+        ones = marked_places(problem, places)
+        assert not problem.faults(ones)
+        assert problem.value(problem.cost(ones)) == qap.value(places)
+        assert qap.value(np.array(permutation(problem, ones))) == qap.value(places)
+
+
+def test_a_qap_is_taken_up_to_the_limit_on_variables():
+    first, second = np.random.default_rng(0).integers(0, 99, (2, 46, 46))
+    assert from_qap(first[1:, 1:], second[1:, 1:]).size == 2025
+    with pytest.raises(solver.InputError, match="46 classes of clones, which make 2,116 variables"):
         from_qap(first, second)
 
 

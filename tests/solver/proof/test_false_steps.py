@@ -8,7 +8,7 @@ import pytest
 
 from solver import Problem
 from solver.proof.verifier.enumeration import enumerated
-from solver.proof.verifier.leaf import multiplier_bound
+from solver.proof.verifier.leaf import Leaf
 from tests import hard_numbers
 from tests.brute_force import least_cost, random_problem
 from tests.certificates import records_of, refusal, scrambled, verdict
@@ -101,8 +101,8 @@ def test_a_case_does_not_speak_for_other_counts(tmp_path, proof_of):
     """The best pair costs 10, and is proved to. One variable costs less."""
     matrix = np.array([[-5, 10, 10], [10, -5, 10], [10, 10, -5]])
     case = {"count": 2, "steps": [{"tilt": [5, 10, 10, 10]}]}
-    assert multiplier_bound(matrix, 2, [], [], [], case) == 10
-    assert multiplier_bound(matrix, None, [], [], [], {"cases": [case]}) == -5
+    assert Leaf(matrix, 2, [], []).multiplier_bound([], case) == 10
+    assert Leaf(matrix, None, [], []).multiplier_bound([], {"cases": [case]}) == -5
     records, _ = proof_of(hard_numbers.count_penalty)
     records[0] |= {"cardinality": 3, "solution": None}
     assert "only a QUBO can have cases" in refusal(records)
@@ -132,7 +132,7 @@ def test_any_steps_and_ties_give_a_true_bound(seed):
     given = (
         evidence() if problem.cardinality else {"cases": [evidence() | {"count": k} for k in (seed % 5, 3)]}
     )
-    assert multiplier_bound(problem.weights, problem.cardinality, [5], [6], [], given) <= least_cost(
+    assert Leaf(problem.weights, problem.cardinality, [5], [6]).multiplier_bound([], given) <= least_cost(
         problem, [5], [6]
     )
 

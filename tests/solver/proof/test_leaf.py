@@ -27,7 +27,9 @@ def test_any_multipliers_give_a_true_bound(seed):
     subproblem = Subproblem(problem, [2], [5])
     certified = evidence.certify(subproblem, random_multipliers(random, 5))
     assert certified.bound <= least_cost(problem, [2], [5])
-    checked = leaf.multiplier_bound(problem.weights, problem.cardinality, [2], [5], [], certified.evidence)
+    checked = leaf.Leaf(problem.weights, problem.cardinality, [2], [5]).multiplier_bound(
+        [], certified.evidence
+    )
     assert problem.round_up(checked) >= certified.bound
 
 
@@ -39,7 +41,7 @@ def test_a_tight_bound_loses_next_to_nothing(scale):
     unit = int(scale * Fraction(2) ** shift)
     diagonal = [0, -3 * unit, -3 * unit, -3 * unit]
     evidence = {"shift": shift, "diagonal": diagonal, "multipliers": [unit], "cuts": [[0, 1, 2, 3]]}
-    bound = leaf.multiplier_bound(matrix, None, [], [], [], evidence)
+    bound = leaf.Leaf(matrix, None, [], []).multiplier_bound([], evidence)
     assert least_cost(Problem(matrix)) == -2
     assert -2 * scale - Fraction(scale, 10**9) < bound <= -2 * scale
 
@@ -51,7 +53,7 @@ def test_a_bad_proposal_cannot_raise_the_bound(seed, monkeypatch):
     def careless(slack, normal):
         tilt, high, low = honest(slack, normal)
         return (
-            tilt + random.integers(-(2**40), 2**40, len(tilt)),
+            tilt + random.integers(-(2**40), 2**40, tilt.shape),
             high + random.integers(-999, 999, high.shape),
             low,
         )
@@ -64,7 +66,7 @@ def test_a_bad_proposal_cannot_raise_the_bound(seed, monkeypatch):
 def test_the_int64_arithmetic_equals_that_of_python_integers():
     random = np.random.default_rng(0)
     slack = random.integers(-(2**52), 2**52, (20, 20))
-    slack, normal = slack + slack.T, np.array([-7] + [1] * 19)
+    slack, normal = slack + slack.T, np.array([[-7] + [1] * 19])
     tilt, high, low = (part.astype(object) for part in dual.propose(slack, normal))
     factor = high + low * Fraction(1, 2**dual.LIMB)
     rest = slack.astype(object) - np.outer(normal, tilt) - np.outer(tilt, normal) - factor @ factor.T

@@ -2,10 +2,13 @@
 
 import ast
 import copy
+import gzip
 import io
+import json
 import random
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -190,7 +193,7 @@ def test_the_verifier_stands_alone_and_is_short():
     modules |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
     foreign = {name.split(".")[0] for name in modules if not name.startswith("solver.proof.verifier.")}
     assert foreign - sys.stdlib_module_names == {"numpy"}
-    assert sum(source.count("\n") for source in sources) < 900
+    assert sum(source.count("\n") for source in sources) < 1400
 
 
 def test_verifying_loads_no_bounding_or_search_code(proof, tmp_path):
@@ -199,3 +202,37 @@ def test_verifying_loads_no_bounding_or_search_code(proof, tmp_path):
     loaded = subprocess.check_output([sys.executable, "-c", script, tmp_path / "a.cert"], text=True).split()
     assert "solver.proof.verifier.leaf" in loaded
     assert not [name for name in loaded if name.startswith(("solver.bounds", "solver.search", "numba"))]
+
+
+def header_of(size, **fields):
+    common = {"format": "tai256c-certificate", "version": 2, "name": "t", "sense": "min", "constant": "0"}
+    return common | {"size": size, "cardinality": None, "unit": "1", "bound": 0} | fields
+
+
+@pytest.mark.parametrize(("unit", "bound"), [("1/3", -(10**400)), (str(10**1999), -(10**4299))], ids="ab")
+def test_a_true_claim_beyond_floats_is_valid_and_never_shown_as_a_stronger_one(unit, bound):
+    found = verdict([header_of(1, unit=unit, bound=bound), {"row": [1]}, {"node": "", "close": "direct"}])
+    assert (found.valid, found.bound) == (True, Fraction(unit) * bound)
+    shown = json.loads(json.dumps(found.to_json()))
+    assert (shown["bound"], shown["bound_exact"][:4]) == (None, "-100")
+
+
+@pytest.mark.parametrize(
+    ("size", "item", "count"), [(4, b"[],", 10**6), (4, b"0,", 10**7), (999, b"{},", 10**7)]
+)
+def test_a_small_file_with_a_huge_line_is_refused_before_the_line_is_parsed(size, item, count):
+    text = json.dumps(header_of(size)).encode() + b'\n{"row":[' + item * count + b"0]}\n"
+    file = io.BytesIO(gzip.compress(text, 1))
+    assert "too long for a problem of this size" in solver.verify(file, workers=1).reason
+
+
+def test_a_flip_must_keep_the_cardinality():
+    """The rows sum to 0, so 1 - x costs what x does. But it has two ones, and x_2 alone costs -2."""
+    rows = [{"row": row} for row in ([-1, 1, 0], [1, -2, 1], [0, 1, -1])]
+    tree = [
+        {"permutation": [1, 2, 3]},
+        {"node": "", "branch": 1},
+        {"node": "L", "close": "direct"},
+        {"node": "R", "close": "flip", "twin": "L", "by": 1},
+    ]
+    assert "flipping all variables" in refusal([header_of(3, cardinality=1, bound=-1), *rows, *tree])

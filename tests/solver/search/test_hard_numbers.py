@@ -10,7 +10,6 @@ import pytest
 
 import solver
 from solver import InputError, Problem
-from solver.bounds.enumeration import best_solution
 from solver.bounds.parameters import Parameters
 from solver.model.penalty import penalty_qubo
 from solver.model.subproblem import Subproblem
@@ -18,6 +17,7 @@ from solver.presolve.plan import collapsed, is_uneven
 from solver.proof.lowered import Lowered
 from solver.proof.node_proof import member, pack_node_proof, unpack_node_proof
 from solver.search.context import Context
+from solver.search.enumeration import best_solution
 from solver.search.observer import Observer
 from solver.search.options import Options
 from solver.search.slices import run_slice
@@ -110,9 +110,7 @@ def test_a_star_of_1600_has_its_group_and_its_cut():
 
 @pytest.mark.parametrize("method", ["cuts", "paper"])
 @pytest.mark.parametrize(("left", "done"), [(math.inf, (1, True)), (0.033, (1, False)), (0, (0, False))])
-def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(method, left, done, monkeypatch):
-    monkeypatch.setattr("solver.search.engine_run.CHECKING_COST", 10**6)
-
+def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(method, left, done):
     class Late(Observer):
         def interrupted(self):
             return True
@@ -120,7 +118,7 @@ def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(met
         def seconds_left(self):
             return left
 
-    context = Context(random_problem(0, 400, None), Options.of(method))
+    context = Context(random_problem(0, 400, None), Options.of(method), Parameters(checking_cost=10**6))
     (visit,) = run_slice(context, [context.root], observer=Late()).visits
     assert (visit.iterations, visit.bound > context.root.bound) == done
 

@@ -122,6 +122,15 @@ def test_a_checkpoint_resumes_on_other_workers_with_isomorphism_on(tmp_path, mon
     assert solved(problem, tmp_path, **options).nodes == last.nodes
 
 
+def test_stopping_within_a_node_does_not_grow_the_tree(tmp_path):
+    problem, options = random_problem(3, 18, 8), {"cuts": False, "penalty": 1, "workers": 1}
+    solver.solve(problem, node_limit=1, checkpoint=tmp_path / "state", **options)
+    asked = itertools.count()  # first before the slice, and then from within its node
+    stopped = solver.solve(problem, stop=lambda: next(asked) > 0, checkpoint=tmp_path / "state", **options)
+    assert (stopped.status, stopped.nodes) == ("stopped", 1)
+    assert solved(problem, tmp_path, checkpoint=tmp_path / "state", **options).bound == optimum(problem)
+
+
 def test_a_checkpoint_of_something_else_is_refused_and_kept(tmp_path):
     file, problem = tmp_path / "state", random_problem(0)
     solver.solve(problem, checkpoint=file)
@@ -140,3 +149,11 @@ def test_a_certificate_that_cannot_be_written_is_refused_before_the_search(tmp_p
     with pytest.raises(InputError, match="cannot be written"):
         solver.solve(random_problem(0), certificate=tmp_path / "missing" / "a.cert", progress=seen.append)
     assert seen == []
+
+
+def test_a_child_that_its_parents_relaxation_ruled_out_still_gets_a_good_bound():
+    """In the densest subgraph of a cube, a right child loses a whole orbit of likely variables at once."""
+    edges = np.array([[i < j and (i ^ j).bit_count() == 1 for j in range(64)] for i in range(64)], dtype=int)
+    for seed in (0, 2):
+        result = solver.solve(solver.Problem(edges, 20, sense="max"), workers=1, seed=seed, node_limit=45)
+        assert (result.status, result.bound) == ("optimal", 40)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import solver
-from solver.bounds.admm import Admm
+from solver.bounds.admm.engine import Admm
+from solver.bounds.parameters import DEFAULTS
 from solver.bounds.relaxation import Bracket
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
@@ -16,6 +17,7 @@ from solver.search.options import Options
 from solver.search.reasons import reason
 from solver.search.slices import run_slice
 from solver.search.steering import Steering
+from solver.search.stopping import StoppingRule
 from tests.brute_force import least_cost, max_cut, random_problem, torus_problem
 
 WEAK = {"cuts": False, "penalty": 2}
@@ -91,6 +93,21 @@ def test_a_damaged_warm_start_is_retried_from_cold():
         assert (visit.failure, bool(visit.brackets)) == ("", True)
 
 
+def test_an_observer_hears_each_decision_before_the_next_node_is_bounded():
+    heard = []
+
+    class Listener(Observer):
+        def bracket(self, node, step, bracket, cutoff):
+            heard.append(node.path)
+
+        def visited(self, visit):
+            heard.append(visit)
+
+    context = Context(random_problem(0, 14, 6), Options.of(**WEAK))
+    done = run_slice(context, [context.root], node_limit=4, descend=True, observer=Listener())
+    assert heard == [item for v in done.visits for item in [v.node.path] * len(v.brackets) + [v]]
+
+
 def test_an_interrupted_node_is_branched_on_the_bound_it_has():
     class Impatient(Observer):
         def interrupted(self):
@@ -112,5 +129,11 @@ def test_a_node_with_two_images_of_the_best_solution_is_branched_on(ones, parted
     incumbent = Incumbent(Context(problem, Options.of()), None)
     incumbent.offer(lattice)
     engine = Admm(Subproblem(problem, ones))
-    assert Steering(engine, incumbent, None).must_part_optima() == parted
-    assert not Steering(engine, incumbent, np.array([[0, 2, -1]])).must_part_optima()
+    rule = StoppingRule(problem.size, Observer(), DEFAULTS)
+
+    def branches(excluded):
+        several = Steering(engine, incumbent, excluded).holds_several_optima
+        return rule.should_branch(Bracket(0, 2), 1, engine.progress(), several)
+
+    assert branches(None) == parted
+    assert not branches(np.array([[0, 2, -1]]))

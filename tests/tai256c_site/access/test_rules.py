@@ -5,7 +5,7 @@ from django.test import Client
 
 from tai256c_site.access import limits
 from tai256c_site.access.models import Token
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.running.submission import launch
 
 pytestmark = pytest.mark.django_db
 TINY = {"instance": "grey:3x3:2"}

@@ -5,10 +5,12 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import solver
 from solver.formats.writers import write
+from solver.instances.qap import from_qap
 from solver.proof import verifier
 from tai256c_site.archives.bundle import bundle_of_file
 from tests.archiving import archive_of, bare_python, lines_of, packed, run_check, unpack
@@ -61,14 +63,41 @@ def test_any_other_problem_is_checked_against_its_qplib_file(python, tmp_path):
     assert_fails_with(python, folder, "solution.sln", r"\n(.*)0", r"\n\g<1>1")
 
 
+def test_constraints_are_checked_against_the_qplib_file(python, tmp_path):
+    rows = [({1: 3, 2: 5, 4: -2}, "<=", 4), ({2: 1, 3: 1, 5: 1}, "=", 1), ({1: 1, 6: 1}, ">=", 1)]
+    result, folder = bundled(solver.Problem(random_problem(2, 6, 3).weights, 3, constraints=rows), tmp_path)
+    assert f"the value {result.bound}, so it is optimal" in run_check(python, folder).stdout
+    assert_fails_with(python, folder, "instance.qplib", r"(?m)^1 4 -2$", "1 4 -3")
+    assert_fails_with(python, folder, "instance.qplib", "4 # right", "5 # right")
+    assert_fails_with(python, folder, "instance.qplib", "-1e100 # left", "-1 # left")
+
+
+def test_a_qap_of_many_classes_is_checked_against_the_referees_file(python, tmp_path):
+    flows, distances = np.random.default_rng(0).integers(9, size=(2, 4, 4))
+    _, folder = bundled(from_qap(flows, distances), tmp_path)
+    for change, status in ((0, 0), (1, 1)):
+        (tmp_path / "own.dat").write_text(
+            "4\n" + " ".join(map(str, [*flows.flat, *(distances + change).flat]))
+        )
+        assert run_check(python, folder, tmp_path / "own.dat").returncode == status
+
+
+def test_an_infeasible_problems_bundle_says_so(python, tmp_path):
+    _, folder = bundled(solver.Problem(np.eye(3, dtype=int), at_least=2, zeros=[1, 2]), tmp_path)
+    done = run_check(python, folder)
+    assert (done.returncode, "The problem is infeasible" in done.stdout) == (0, True)
+    assert "`instance.qplib` has no solution." in (folder / "README.md").read_text()
+
+
 @pytest.mark.parametrize(
     ("problem", "options"),
     [
         (solver.Problem([[1, -3], [0, 1]]), {}),
         (solver.load("grey:2x3:1"), {}),
         (solver.load("grey:3x3:4"), {"stop": lambda: True}),
+        (solver.load("grey:3x3:4", ones=[2], zeros=[1]), {}),
     ],
-    ids=["no constraint", "one dark cell", "no solution"],
+    ids=["no constraint", "one dark cell", "no solution", "constraints"],
 )
 def test_a_certificate_gives_the_same_bundle_as_its_archive(python, tmp_path, problem, options):
     _, folder = bundled(problem, tmp_path, **options)

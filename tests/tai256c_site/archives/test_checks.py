@@ -1,11 +1,15 @@
 """A worker checks an uploaded certificate, or prices an uploaded solution."""
 
+import io
+import zipfile
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 import solver
 from solver.formats.writers import write
-from tai256c_site.archives import checks
+from tai256c_site.archives import checks, scratch
+from tai256c_site.archives.bundle import bundle_of_file
 from tai256c_site.archives.models import Check, Part
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.workers.models import Task
@@ -57,6 +61,35 @@ def test_a_certificate_is_held_against_whatever_instance_is_given(client, db, pr
         )
 
 
+def zipped(**members):
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as bundle:
+        for name, content in members.items():
+            bundle.writestr(name, content)
+    return data.getvalue()
+
+
+def test_a_proof_zip_is_checked_by_its_certificate(client, db, proof):
+    result, data = proof
+    bundle = b"".join(bundle_of_file(io.BytesIO(data)))
+    for file in (bundle, zipped(**{"proof/certificate.gz": data})):
+        assert answer(client, certificate=file, instance=NAME)["bound"] == result.bound
+    for file, cause in ((zipped(other=data), "has none"), (bundle[:-40], "damaged")):
+        assert cause in answer(client, certificate=file)["error"]
+
+
+def test_a_check_is_told_what_its_file_does_not_say(client, db, tmp_path):
+    (graph := tmp_path / "graph").write_text("4 4\n1 2 1\n2 3 2\n3 4 1\n1 3 5\n")
+    said = {"format": "kcluster", "cardinality": 2, "zeros": "1"}
+    solver.solve(solver.load(graph, **said), workers=1, certificate=tmp_path / "a.cert")
+    files = {"certificate": (tmp_path / "a.cert").read_bytes(), "instance_file": graph.read_bytes()}
+    assert answer(client, **files, **said)["bound"] == 2
+    assert "only it has the constraint x1 = 0" in answer(client, **files, **said | {"zeros": ""})["reason"]
+    asked = answer(client, **files)
+    assert ("the format maxcut" in asked["page"], "--format" in asked["page"]) == (True, False)
+    priced = answer(client, solution=b"0 1 1 0", instance_file=files["instance_file"], **said)
+    assert priced["value"] == 2
+
+
 def test_a_solution_is_priced(client, db, proof):
     result, stored = proof[0], StoredProblem.objects.store(solver.load(NAME))
     listed = " ".join(map(str, result.solution)).encode()
@@ -72,6 +105,9 @@ def test_a_solution_is_priced(client, db, proof):
         ({}, "certificate or solution"),
         ({"certificate": b"a", "solution": b"b"}, "one of these files"),
         ({"certificate": "text"}, "send it as a file"),
+        ({"certificate": b"a", "cardinality": 2}, "describe an instance"),
+        ({"certificate": b"a", "instance": NAME, "maximize": "true"}, "how to read a file"),
+        ({"certificate": b"a", "instance_file": b"1", "cardinality": "two"}, "the cardinality"),
         ({"solution": b"1"}, "needs its instance"),
         ({"solution": b"1", "instance": __file__}, "there is no instance"),
         ({"solution": b"1", "problem": 99}, "no stored problem"),
@@ -83,6 +119,13 @@ def test_a_request_that_is_unclear_is_refused(client, db, fields, words):
     assert (refused.status_code, words in refused.json()["detail"], Check.objects.count()) == (400, True, 0)
 
 
+def test_an_upload_shares_its_queue_with_no_other_work(client, run_job):
+    send(client, certificate=b"x")
+    client.post(f"/api/jobs/{run_job(instance=NAME).pk}/verify")
+    client.post("/api/studies", {"instances": [NAME]}, "application/json")
+    assert sorted(Task.objects.values_list("queue", flat=True)) == ["checks", "tasks", "uploads"]
+
+
 def test_checks_neither_pile_up_nor_wait_for_ever(client, db):
     codes = [send(client, certificate=b"x").status_code for _ in range(checks.MOST_WAITING + 1)]
     assert codes == [201] * checks.MOST_WAITING + [429]
@@ -92,3 +135,12 @@ def test_checks_neither_pile_up_nor_wait_for_ever(client, db):
     Check.objects.update(created=first.created - checks.KEPT)
     send(client, certificate=b"x")
     assert (Check.objects.count(), Part.objects.count()) == (1, 1)
+
+
+def test_a_check_removes_what_a_killed_worker_left(client, db, proof, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(scratch, "YOUNG_SECONDS", -1)
+    with scratch.scratch_folder() as in_use:
+        (tmp_path / f"{scratch.PREFIX}left" / "upload").mkdir(parents=True)
+        assert answer(client, certificate=proof[1])["valid"]
+        assert list(map(str, tmp_path.iterdir())) == [in_use]

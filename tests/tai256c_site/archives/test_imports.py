@@ -4,18 +4,29 @@ import csv
 import io
 import json
 import re
+import tempfile
 from base64 import b64encode
 
 import pytest
 
 import solver
 from solver.proof.node_proof import pack_node_proof
-from tai256c_site.archives import claims, imports, recording
+from tai256c_site.archives import imports, recording
 from tai256c_site.jobs.models import Job, Node, StoredProblem
 from tests.archiving import archive_of, claiming_optimality, lines_of, packed
 from tests.brute_force import optimum, random_problem
 from tests.working import assert_whole, launch_problem, work_off
 
+EXPORTS = (
+    "snapshot",
+    "result.json",
+    "summary.tex",
+    "tree.dot",
+    "tree.vbc",
+    "report.html",
+    "nodes.csv",
+    "archive",
+)
 PROVED = re.compile(r"The optimum is|Proved so far|is proved|Proved (lower|upper) bound")
 
 
@@ -83,7 +94,7 @@ def test_a_job_comes_back_whole_and_counts_once_it_is_verified(client, db, monke
     assert_whole(job)
     assert_marked(client, job, "unchecked")
     before = shown(client, first)
-    assert shown(client, job)["claimed"] == {key: before[key] for key in claims.CLAIMED}
+    assert shown(client, job)["claimed"] == {key: before[key] for key in imports.CLAIMED}
     assert get(client, job, "archive") == data
 
     after = verified(client, job)
@@ -139,7 +150,7 @@ def test_a_valid_proof_of_something_else_does_not_count(client, db, false_claim,
     job = imported(client, false_claim)
     claim = job.outcome["claimed"]["bound_exact"]
     verdict = {"valid": True, "instance_check": "same", "bound_exact": claim, "best_value_exact": claim}
-    claims.judge(job, verdict | other)
+    imports.judge(job, verdict | other)
     assert shown(client, job)["status"] == "refused"
 
 
@@ -166,7 +177,7 @@ def test_a_damaged_or_oversized_archive_leaves_nothing(client, db, false_claim, 
 
 
 def test_an_import_that_fails_midway_is_taken_back(client, db, false_claim, monkeypatch):
-    monkeypatch.setattr(imports.storage, "nearly_full", Node.objects.exists)
+    monkeypatch.setattr("tai256c_site.storage.nearly_full", Node.objects.exists)
     assert post(client, false_claim).status_code == 507
     assert not any(model.objects.exists() for model in (Job, Node))
 
@@ -184,3 +195,38 @@ def test_the_recording_is_small_and_is_imported_once_and_only_when_asked_for(cli
     assert (row["status"], row["imported"]) == ("unchecked", {"recording": True, "has_proof": False})
     assert (row["claimed"]["status"], row["claimed"]["bound"]) == ("optimal", 44_759_294)
     assert not job.options["start_from_best_known"] and job.options["start"] is None
+
+
+def test_an_upload_has_no_name_that_a_killed_server_would_leave(
+    db, client, settings, monkeypatch, false_claim, tmp_path
+):
+    settings.FILE_UPLOAD_MAX_MEMORY_SIZE, seen, original = 10, [], imports.import_upload
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(
+        imports, "import_upload", lambda *given: seen.append([*tmp_path.iterdir()]) or original(*given)
+    )
+    assert (client.post("/api/jobs/import", {"file": io.BytesIO(false_claim)}).status_code, seen) == (
+        201,
+        [[]],
+    )
+
+
+@pytest.mark.parametrize("scale", ["1e-300", "1e290"])
+@pytest.mark.parametrize(
+    "odd",
+    [{"brackets": [ends]} for ends in ([9e305, -9e305], [-1e150, 1e150], [1e150, -1e150])]
+    + [{"cutoff": -(10**305)}, {"bound": 10**400}],
+    ids=lambda odd: str(odd)[:30],
+)
+def test_an_archive_with_extreme_numbers_is_refused_or_breaks_no_page(db, client, tmp_path, scale, odd):
+    problem = solver.Problem(random_problem(3, 12, 5).weights, 5, scale=scale)
+    lines = lines_of(archive_of(problem, tmp_path, method="paper", node_limit=3)[1])
+    for visit in lines[2:5]:
+        visit.update(odd)
+    if (answer := post(client, packed(lines))).status_code != 400:
+        job = Job.objects.get(pk=answer.json()["id"])
+        for name in EXPORTS:
+            assert (response := client.get(f"/api/jobs/{job.pk}/{name}")).status_code == 200
+            assert not re.search(rb"Infinity|NaN", response.getvalue()) or name in ("report.html", "archive")
+        for address in ("", "nodes/", "nodes/root/", "report/"):
+            assert client.get(f"/jobs/{job.pk}/{address}").status_code == 200, address

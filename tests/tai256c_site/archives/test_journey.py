@@ -51,8 +51,6 @@ def test_a_run_is_imported_explored_verified_and_checked_by_a_referee(page, live
 
     page.goto(address)
     page.get_by_role("button", name="Verify").click()
-    expect(page.locator("#verdict")).to_contain_text("The certificate is valid")
-    page.goto(address)
     expect(page.locator("#state")).to_have_text("optimal")
     expect(page.locator("[data-origin]")).to_contain_text("Imported, and checked")
 

@@ -116,7 +116,7 @@ def test_a_visitor_gets_no_buttons(client, db, settings):
     assert ("Sign in</a> to run" in page, 'name="instance"' in page) == (True, False)
 
 
-@pytest.mark.parametrize(("bound", "text"), [(10**9 - 1, "0.0000001%"), (987_990_000, "1.3%"), (0, "100%")])
+@pytest.mark.parametrize(("bound", "text"), [(10**9 - 1, "0.0000001%"), (987_990_000, "1.21%"), (0, "100%")])
 def test_a_gap_is_rounded_up(bound, text):
     pattern = replace(record.read(record.FILE)[0], value=10**9, bound=bound)
     assert Plate(8, 2, pattern).gap_text == text

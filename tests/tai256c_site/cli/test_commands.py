@@ -4,36 +4,10 @@ import gzip
 import json
 import signal
 import subprocess
-import sys
 
 import pytest
 
-from tai256c_site.cli import main
 from tests.live import COMMAND, wait_for
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """`run("solve tai64c")` gives the exit status, standard output and standard error."""
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        monkeypatch.setattr(sys, "argv", ["tai256c", *line.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return call
-
-
-@pytest.fixture
-def answer(run):
-    def call(line):
-        status, out, err = run(line + " --json")
-        assert status == 0, err
-        return json.loads(out, parse_constant=pytest.fail)
-
-    return call
 
 
 def test_tai64c_is_proved_and_verified_against_a_qaplib_file(run, answer, tmp_path):
@@ -134,7 +108,8 @@ def test_a_search_begins_with_a_start_and_stops_at_a_gap(run, answer, tmp_path):
         ("solve tai65c", "no instance or file 'tai65c'"),
         ("solve tai64c --target high", "the target must be a number"),
         ("solve cut.dat", "cut off"),
-        ("solve three.dat", "3 classes of clones"),
+        ("solve three.dat --ones 10", "there is no variable 10"),
+        ("verify three.dat --cardinality 2", "give --instance too"),
         ("solve .", "Is a directory"),
         ("estimate tai64c --target 1 --repeats 0", "repeats must be a whole number"),
         ("inspect tai64c --ones 65", "no variable 65"),
@@ -187,3 +162,20 @@ def test_variables_count_from_1_and_each_printed_list_is_priced_rightly(run, ans
     assert run(f"evaluate a.txt a.sol {flags}")[0] == 2
     orbits = run(f"inspect a.txt {flags}")[1].split("Members\n")[1].splitlines()
     assert sorted(member for orbit in orbits for member in orbit.split()[3:]) == ["1", "2", "3"]
+
+
+def test_infeasibility_and_a_stop_with_no_solution_are_told_in_words(run, tmp_path):
+    rows = " r1: a + b = 1\n r2: b + c = 1\n r3: a + c = 1\n"
+    (tmp_path / "ring.lp").write_text(f"Minimize\n obj: a + b + c\nSubject To\n{rows}Binary\n a b c\nEnd\n")
+    stopped = "solve grey:4x4:7 --method paper --node-limit 1 --no-heuristic --no-enumeration --workers 1"
+    for line, words in (
+        ("inspect ring.lp", "3 one-hot groups"),
+        (
+            "solve ring.lp --certificate ring.cert --workers 1",
+            "infeasible: no solution meets the constraints",
+        ),
+        ("verify ring.cert --instance ring.lp --workers 1", "no solution meets the constraints"),
+        (stopped, "no solution was found"),
+    ):
+        status, out, _ = run(line)
+        assert (status, words in out, "None" in out) == (0, True, False)

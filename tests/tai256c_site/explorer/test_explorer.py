@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import solver
-from tai256c_site.jobs.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tests.pages import MARKUP, click_mark, mark_place, marks, refused_once, traces, wait_for_marks
 
 
@@ -125,7 +125,11 @@ def test_the_legend_follows_the_colouring_and_nothing_covers_the_tree(explorer, 
     assert set(legend.all_inner_texts()) == {row["decision"] for row in rows}
     explorer.get_by_label("Colour by").select_option("bound")
     bounds = [int(row["bound"]) for row in rows if row["bound"]]
-    expect(legend).to_have_text([f"bound {min(bounds):,} {max(bounds):,}", "no bound"])
+    ranked = sorted(set(bounds))
+    scale = f"bound {ranked[0]:,} {ranked[-1]:,} (by rank; the middle is {ranked[len(ranked) // 2]:,})"
+    expect(legend).to_have_text([scale, "no bound"])
+    shades = traces(explorer, "#tree")[-2]["marker"]["color"]
+    assert sorted(shades) == sorted(map(ranked.index, bounds))  # so an outlier takes one shade, not the scale
     plot, buttons = (explorer.locator(f"#tree {part}").bounding_box() for part in (".plot", ".tree-zoom"))
     assert (explorer.locator("#tree .colorbar").count(), buttons["y"] >= plot["y"] + plot["height"]) == (
         0,

@@ -4,8 +4,8 @@ import pytest
 
 import solver
 from solver.model.problem import Problem
-from tai256c_site.jobs.drawing import drawing_of
-from tai256c_site.jobs.graph_layout import layout
+from tai256c_site.jobs.display.drawing import drawing_of
+from tai256c_site.jobs.display.graph_layout import layout
 from tai256c_site.jobs.models import StoredProblem
 from tests.brute_force import random_problem
 
@@ -32,6 +32,12 @@ def test_a_matrix_is_drawn_as_a_graph_only_if_its_objective_is_a_cut_or_counts_e
         random_problem(0, sense="max"),
     )
     assert [drawn(problem).get("emphasis") for problem in problems] == ["cut", "cluster", None]
+
+
+def test_the_34_members_of_zacharys_club_have_room_for_their_numbers():
+    places = layout(34, list(map(list, nx.karate_club_graph().edges)))
+    distances = np.linalg.norm(places[:, None] - places, axis=2) + 99 * np.eye(34)
+    assert distances.min() > 0.09 * np.ptp(places, axis=0).max()
 
 
 def test_petersens_graph_is_a_pentagon_around_a_pentagram():

@@ -5,8 +5,8 @@ import pytest
 from benchmarks.forecast import replay
 from solver.search.options import Options
 from tai256c_site.archives import recording
-from tai256c_site.jobs import forecast, totals
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import forecast, totals
 
 
 def running(order="best", **fields):

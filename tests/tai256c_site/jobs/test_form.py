@@ -1,13 +1,15 @@
 """The launch form, and the options that it shares with the API."""
 
+import pickle
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
 import solver
-from tai256c_site.jobs.forms import LaunchForm, fields_of
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.pages.forms import LaunchForm, fields_of
+from tai256c_site.jobs.running.submission import launch
 from tests.working import launch_problem
 
 pytestmark = pytest.mark.django_db
@@ -17,6 +19,13 @@ def test_every_field_is_explained():
     form = LaunchForm()
     assert all(field.help_text for field in form)
     assert set(vars(launch({"instance": "grey:3x3:2"}).context.options)) <= set(form.fields)
+
+
+def test_an_error_names_its_field_also_after_crossing_processes():
+    for fields, blamed in [({"node_limit": 0}, "node_limit"), ({"gap": "1%", "target": 3}, "gap")]:
+        with pytest.raises(solver.InputError) as raised:
+            launch({"instance": "grey:3x3:2"} | fields)
+        assert pickle.loads(pickle.dumps(raised.value)).field == blamed
 
 
 def test_every_mistake_is_reported_at_once(client):

@@ -1,6 +1,6 @@
 """Nodes that a later solution closes, held against the bounds of the frontier."""
 
-from tai256c_site.jobs import serializers
+from tai256c_site.jobs.display import serializers
 from tests.brute_force import random_problem
 from tests.working import launch_problem, take_turn
 

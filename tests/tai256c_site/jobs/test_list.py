@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tai256c_site.access.models import Token
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.running.submission import launch
 from tests.pages import MARKUP, traces
 
 

@@ -28,7 +28,6 @@ def test_one_click_launches_a_job_whose_plots_fill_until_it_is_proved_and_verifi
 
     page.reload()
     expect_on_first_screen(page, "#verdict", "#solution", "#verified", "a:text('Download report')")
-    expect(page.locator("#verified")).to_contain_text("not verified")
     nodes = int(page.locator("#nodes").inner_text().replace(",", ""))
     assert sum(sum(trace["y"]) for trace in traces(page, "#depths")) == nodes
     gaps, open_nodes = traces(page, "#gap-history")[0], traces(page, "#open-nodes")[0]["y"]
@@ -50,10 +49,14 @@ def test_one_click_launches_a_job_whose_plots_fill_until_it_is_proved_and_verifi
     with page.expect_download() as download:
         page.get_by_role("link", name="Download certificate").click()
     assert solver.verify(download.value.path(), "tai64c", workers=1).optimal
-    page.get_by_role("button", name="Verify").click()
-    expect(page.locator("#verdict")).to_contain_text("The certificate is valid")
-    page.get_by_role("link", name=re.compile(r"^job \d+$")).click()
+    address = page.url
+    with page.expect_response("**/verify") as started:
+        page.get_by_role("button", name="Verify").click()
+    expect(page.get_by_role("button", name="Verify again")).to_be_enabled()
     expect(page.locator("#verified .badge")).to_have_text("verified")
+    assert page.url == address
+    page.goto(started.value.json()["url"])
+    expect(page.locator("#verdict")).to_contain_text("The certificate is valid")
 
 
 def test_the_form_names_a_mistake_and_keeps_what_was_typed(page):
@@ -97,14 +100,11 @@ def test_the_tree_and_the_torus_follow_a_search_while_it_runs(open_page, live_si
     job_id = live_site.launch(instance="grey:10x10:37", method="paper")
     try:
         page.goto(f"/jobs/{job_id}/")
-        assert marks(page)
-        later = live_site.job(job_id)["nodes"] + 10
-        shown = "Number(document.querySelector('#node-title').textContent.replace(/\\D/g, ''))"
-        page.wait_for_function(f"{shown} > {later}")
+        page.wait_for_function("document.querySelector('#node-title').dataset.path?.length > 4")
         assert len(marks(page)) > 10
         expect(page.locator("#state")).to_have_text("running")
         expect(page).to_have_title(re.compile(r"^[\d.]+% · grey"))
-        expect_on_first_screen(page, "#brackets", "#torus", "#tree", "#remaining")
+        expect_on_first_screen(page, "#brackets", "#torus", "#tree", "#feed", "#pace", "#remaining")
     finally:
         live_site.post(f"/api/jobs/{job_id}/cancel")
 
@@ -129,7 +129,9 @@ def test_a_one_node_job_on_a_graph_shows_its_cut_by_name_and_no_empty_chart(open
     fills = next(trace for trace in drawn if trace.get("name") == "vertices")["marker"]["color"]
     assert [place + 1 for place, fill in enumerate(fills) if int(fill[1:3], 16) < 64] == job["solution"]
     expect(page.locator("#node-reason")).to_be_visible()
-    expect(page.locator("[data-panel]:visible:not([data-panel=node])")).to_have_count(0)
+    expect(page.locator("[data-panel]:visible:not([data-panel=node], [data-panel=brackets])")).to_have_count(
+        0
+    )
 
     page.goto(problem["url"])
     heat = traces(page, "#heat")[0]

@@ -13,21 +13,31 @@ def receive(socket):
 def test_a_viewer_gets_a_snapshot_brackets_and_an_unbroken_chain_of_batches(live_site):
     job_id = live_site.launch(**faults.JOB)
     with live_site.socket(job_id) as socket:
-        last, bounding = receive(socket), []
+        last, bounding, early, stored = receive(socket), [], {}, {}
         assert last["type"] == "snapshot"
-        while last["job"]["state"] != "finished":
+        while not last["job"]["verified"]:  # the last change of a small job
             message = receive(socket)
             if message["type"] == "brackets":
                 bounding += message["nodes"]
+                heard = message["nodes"] + message["without_brackets"]
+                early |= {
+                    node["path"]: node for node in heard if node["decision"] and node["path"] not in stored
+                }
                 continue
             assert (message["type"], message["previous"]) == ("batch", last["batch"])
             first = last["job"]["nodes"] + message["skipped"] + 1
             assert [visit["number"] for visit in message["visits"]] == [
                 *range(first, message["job"]["nodes"] + 1)
             ]
-            last = message
+            last, stored = message, stored | {visit["path"]: visit for visit in message["visits"]}
         assert last["job"]["bound"] == faults.true_optimum()
-        assert bounding
+        assert {node["decision"] for node in bounding} >= {"branched", "pruned"}
+        assert early.keys() & stored.keys()
+        for path in early.keys() & stored.keys():
+            assert all(
+                early[path][key] == stored[path][key] for key in stored[path].keys() - {"number", "at"}
+            )
+        assert last["slices"] == []
         assert all(node["brackets"] and len(node["ones"]) == node["path"].count("L") for node in bounding)
 
         socket.send("not JSON")

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from solver import InputError, Problem
+from tai256c_site.explorer.moves import as_move
 from tai256c_site.lessons import answers, trees
 from tai256c_site.lessons.board import Torus, read_graph
 from tai256c_site.lessons.catalogue import LESSONS
 from tai256c_site.lessons.forgeries import FORGERIES
-from tai256c_site.lessons.moves import as_move
 from tai256c_site.lessons.patterns import problem_on, repulsion, symmetries
 from tests.brute_force import least_cost, optimum, solutions
 
@@ -260,6 +260,7 @@ def test_newtons_steps_can_be_seen_and_the_brackets_are_nested_below_the_optimum
 def test_bracketing(step, decision):
     page = Page("bracketing", TORUS, step=str(step))
     y, g, slope = numbers_in(page.questions["landing"]["prompt"])
+    assert round(y - g / slope) in [step["upper"] for step in page.scene["steps"]]
     assert page.accepts_number("landing", round(y - g / slope), apart=round(0.05 * g / slope))
     lower, upper, target = numbers_in(page.questions["decision"]["prompt"])
     assert ("Prune the node", "Take another step", "Branch")[(target > lower) + (target > upper)] == decision
@@ -277,7 +278,8 @@ def test_the_penalty():
 
     _, penalty, size, own = numbers_in(page.questions["price"]["prompt"])
     assert page.accepts_number("price", own + penalty * (size - 5) ** 2)
-    assert numbers_in(page.questions["side"]["prompt"]) == [penalty, qubo(penalty)]
+    penalty, least = numbers_in(page.questions["side"]["prompt"])
+    assert least == qubo(penalty)
     assert [option["label"] for option in page.right_options("side")] == [
         f"It is at least {qubo(penalty):,.0f}"
     ]

@@ -162,6 +162,14 @@ def test_a_tree_is_grown_with_its_moves_shown_and_beats_the_papers_rule(page):
     expect(page.locator("#board .ring")).to_have_count(4)
     press(page, "Play")
     says(page, "#score", "The paper’s rule needs 11 nodes too. The smallest tree has 7")
+    assert page.eval_on_selector(
+        "#tree", "(t) => [t.scrollWidth - t.clientWidth, t.scrollHeight - t.clientHeight]"
+    ) == [0, 0]
+    expect(page.locator("#tree .selected")).to_have_class(re.compile("branched"))
+    first = page.locator("#board .ring").count()
+    says(page, "#move", f"all {first} cells" if first > 1 else "alone in its orbit")
+    page.locator("#tree .pruned.node").first.click()
+    expect(page.locator("#move")).to_be_empty()
     press(page, "Then compare")
     says(page, "#plain-count", "nodes")
     plain, orbits, fewest = (
@@ -227,7 +235,7 @@ def test_newtons_steps_are_taken_one_by_one_and_the_target_decides(page, live_si
     begin(page, "bracketing/")
     answers(page, "landing", "700,000", "to the left of y", str(steps[0]["upper"]))
     answers(page, "decision", "Prune", "is proved", "Branch")
-    answers(page, "highest", str(steps[0]["upper"]), "Only one end", str(steps[0]["lower"]))
+    answers(page, "highest", str(steps[1]["upper"]), "Only one end", str(steps[1]["lower"]))
     for count, words in enumerate(("Undecided", "Branched after 2 steps", "Branched after 2 steps"), 1):
         press(page, "Take a Newton step")
         expect(page.locator("#funnel .tangent")).to_have_count(count)
@@ -246,7 +254,7 @@ def test_the_qubos_optimum_is_that_of_brute_force_at_each_penalty(page):
     problem = solver.load("grey:3x4:5")
     begin(page, "penalty/?rows=3&columns=4&m=5")
     answers(page, "price", "464,000", "squares that", "688,000")
-    answers(page, "enough", "100,000", "cells are charged", "450,000")
+    answers(page, "enough", "100,000", "is charged", "450,000")
     answers(page, "side", "It is at most", "still allowed", "It is at least")
     for penalty in (20_000, 150_000):
         page.locator("#slider").fill(str(penalty))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tai256c_site.jobs import serializers
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job
 from tai256c_site.lessons.catalogue import LESSONS
 from tai256c_site.lessons.topics.proof import LONGEST_EDIT
@@ -16,7 +16,7 @@ def run(client, slug, **state):
     """The summary of the lesson's job once it has ended, and the scene that offered it."""
     response = client.post(f"/lessons/{slug}/job/", state)
     job = Job.objects.latest("id")
-    assert (response.status_code, response.url) == (302, f"/jobs/{job.pk}/")
+    assert (response.status_code, response.url.removesuffix("#live")) == (302, f"/jobs/{job.pk}/")
     assert job.options["time_limit"] == 60
     return serializers.summary(work_off(job)), client.get(f"/api/lessons/{slug}", state).json()
 
@@ -33,7 +33,9 @@ def test_each_job_is_what_its_page_shows(db, client):
     for target, proved in ((890_000, True), (920_000, False)):
         job, scene = run(client, "bracketing", **TORUS, target=target)
         assert (scene["steps"][-1]["lower"] >= target) == proved == (job["status"] == "target_proved")
-        assert job["nodes"] == 1
+        (root,) = serializers.visits(Job.objects.latest("id"), 0, job["nodes"])
+        assert (job["grid"], root["decision"]) == ([3, 4], "pruned" if proved else "branched")
+        assert root["brackets"][-1][0] <= scene["steps"][-1]["upper"] <= root["brackets"][-1][1] + 1
     for penalty in (0, 20_000, 150_000):
         job, scene = run(client, "penalty", **TORUS, penalty=penalty)
         charges = [best["cost"] + penalty * (5 - size) ** 2 for size, best in enumerate(scene["best"])]

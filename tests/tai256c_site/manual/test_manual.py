@@ -31,7 +31,7 @@ def test_every_page_is_listed_and_every_link_in_the_manual_leads_somewhere(clien
         ("[a](#here)", '<a href="#here">a</a>'),
         ("[a](../README.md#limits)", '<a href="/manual/">a</a>'),
         ("[a](https://arxiv.org/abs/1)", '<a href="https://arxiv.org/abs/1">a</a>'),
-        ("![a](explorer.png)", '<img src="/manual/explorer.png" alt="a" />'),
+        ("![a](live.png)", '<img src="/manual/live.png" alt="a" />'),
         ("[a](../solver/errors.py)", '<a href="/manual/source/solver/errors.py">a</a>'),
         ("[a test](../tests/test_docs.py)", "a test (tests/test_docs.py in the source)"),
         ("[`.ci/run`](../.ci/run)", "<code>.ci/run</code>"),
@@ -53,7 +53,8 @@ def test_headings_get_the_anchors_that_github_gives_them():
 
 
 @pytest.mark.parametrize(
-    "path", ["nothing/", "nothing.png", "source/tai256c_site/settings.py", "source/solver"]
+    "path",
+    ["nothing/", "nothing.png", "x" * 300 + ".png", "source/tai256c_site/settings.py", "source/solver"],
 )
 def test_only_what_the_manual_links_to_is_served(client, db, path):
     assert client.get(f"/manual/{path}").status_code == 404

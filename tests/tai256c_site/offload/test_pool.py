@@ -1,5 +1,7 @@
+import json
 import os
 import signal
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -30,6 +32,9 @@ def test_a_pool_answers_and_raises_and_outlives_calls_that_hang_or_die(monkeypat
             os.kill(first, 0)
         with pytest.raises(Refusal, match="died"):
             pool.run(signal.raise_signal, signal.SIGKILL)
-        assert pool.run(exact, "0.5") == 0.5
+        with tempfile.TemporaryFile() as file:
+            file.write(b"0.5")
+            file.seek(0)
+            assert pool.run(json.load, file) == 0.5
     finally:
         pool.close()

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -30,12 +32,31 @@ def test_the_random_graph_has_no_symmetry():
 
 
 # Each of the torus's 14 odd cycles loses an edge. By Harper's theorem, the corners 0 to 19 are the densest.
+# Two neighbouring rows hold at most 3 kings, and there are 7 such pairs.
 @pytest.mark.parametrize(
     ("slug", "optimum"),
-    [("petersen", 12), ("torus", 98 - 14), ("hypercube", sum(corner.bit_count() for corner in range(20)))],
+    [
+        ("petersen", 12),
+        ("torus", 98 - 14),
+        ("hypercube", sum(corner.bit_count() for corner in range(20))),
+        ("kings", 7 * 3 // 2),
+    ],
 )
 def test_an_example_has_its_known_optimum(slug, optimum):
     assert solver.solve(EXAMPLES[slug].problem(), workers=1).bound == optimum
+
+
+def test_the_qap_has_its_teams_as_clones_and_the_optimum_of_enumeration():
+    example = EXAMPLES["offices"]
+    flows, steps = np.array(example.file_text().split()[1:], dtype=int).reshape(2, 12, 12)
+    seatings = [()]
+    for size in (4, 3, 3, 2):
+        seatings = [s + more for s in seatings for more in combinations(set(range(12)) - set(s), size)]
+    rooms = np.array(seatings).T
+    costs = sum(flows[i, k] * steps[rooms[i], rooms[k]] for i in range(12) for k in range(12))
+    problem = example.problem()
+    assert [len(members) for members in problem.clones.classes] == [4, 3, 3, 2]
+    assert solver.solve(problem, workers=1).bound == costs.min()
 
 
 @pytest.mark.parametrize("slug", GENERATED)

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.running.submission import launch
 from tests.pages import MARKUP, refused_once, traces
 
 PENTAGON = "5 5\n1 2 1.5\n2 3 1.5\n3 4 1.5\n4 5 1.5\n5 1 1.5\n"

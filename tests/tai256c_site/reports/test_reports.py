@@ -14,8 +14,8 @@ from playwright.sync_api import expect
 
 import solver
 from tai256c_site.cli import main
-from tai256c_site.jobs import certificates
-from tai256c_site.reports import latex, outline
+from tai256c_site.jobs.tree import certificates
+from tai256c_site.reports import figures, latex
 from tests.archiving import lines_of
 from tests.brute_force import optimum, random_problem
 from tests.pages import MARKUP, traces
@@ -95,7 +95,7 @@ def test_a_downloaded_report_opens_offline(live_site, open_page, tmp_path):
     page = open_page(offline=True)
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator("h1")).to_contain_text(MARKUP)
-    expect(page.get_by_text(f"The optimum is {job['bound']:,}.")).to_be_visible()
+    expect(page.get_by_text(f"The optimum is {job['bound']:,}.", exact=True)).to_be_visible()
     assert traces(page, "#figure2")[0]["y"] == job["nodes_per_depth"]
     assert all(
         traces(page, f"#{figure}")
@@ -153,8 +153,8 @@ def test_the_command_in_a_report_has_every_option(client, run_job, monkeypatch, 
 
 def test_the_picture_of_the_tree_accounts_for_every_node(job, monkeypatch):
     for most in (1, 6, 800):
-        monkeypatch.setattr(outline, "MOST_MARKS", most)
-        nodes = outline.outline(job)["nodes"]
+        monkeypatch.setattr(figures, "MOST_MARKS", most)
+        nodes = figures.outline(job)["nodes"]
         assert len(nodes) <= most
         assert sum(node.get("folded", 1) for node in nodes) == (job.visited and job.visited + job.unvisited)
 
@@ -173,4 +173,17 @@ def test_a_finished_proof_has_no_open_node_in_any_export(client, db):
     assert download(client, job, "tree.dot").count("closed by a later solution") == job.unvisited
     assert download(client, job, "tree.vbc").count("closed_later") == job.unvisited
     assert f"{job.unvisited} closed by a later solution." in download(client, job, "report.html")
-    assert "open" not in {node["decision"] for node in outline.outline(job)["nodes"]}
+    assert "open" not in {node["decision"] for node in figures.outline(job)["nodes"]}
+
+
+def test_no_two_downloads_share_a_name(client, db):
+    problems = [solver.Problem({("a", "b"): weight, ("b", "c"): 1}, 2, name="same") for weight in (1, 2)]
+    jobs = [work_off(launch_problem(problem)) for problem in problems]
+    files = ["report.html", "result.json", "nodes.csv", "tree.vbc", "tree.dot", "summary.tex", "certificate"]
+    files += ["proof.zip", "archive", "archive?proof=false", "solution?labels=true", "solution?labels=false"]
+    exports = [f"to={name}" for name in ("qplib", "lp", "biqcrunch")] + ["penalty=9", "penalty=9&ones=1"]
+    urls = [f"jobs/{job.pk}/{file}" for job in jobs for file in files]
+    urls += [f"problems/{job.problem_id}/file?{query}" for job in jobs for query in exports]
+    urls += [f"compare/table.csv?jobs={ids}" for ids in (jobs[0].pk, f"{jobs[0].pk},{jobs[1].pk}")]
+    urls += ["jobs.csv", f"jobs.csv?q=%23{jobs[0].pk}"]
+    assert len({client.get(f"/api/{url}")["Content-Disposition"] for url in urls}) == len(urls)

@@ -104,3 +104,10 @@ def test_bad_input_starts_nothing(study, tmp_path, line, cause):
     (tmp_path / "empty.txt").touch()
     status, said = study(line + " --folder kept")
     assert (status, cause in said, (tmp_path / "kept").exists()) == (2, True, False)
+
+
+def test_added_constraints_hold_for_an_instance_by_name_too(study):
+    assert [job["status"] for job in study("grey:3x3:2..3 --at-most 2")[1]["jobs"]] == [
+        "optimal",
+        "infeasible",
+    ]

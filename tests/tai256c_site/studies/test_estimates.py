@@ -6,8 +6,8 @@ from solver.estimate.estimator import estimate
 from solver.estimate.survey import Sampling
 from solver.search.context import Context
 from solver.search.options import Options
-from tai256c_site.jobs import serializers
-from tai256c_site.jobs.submission import launch
+from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.running.submission import launch
 from tests.pages import traces
 from tests.working import assert_whole, verdict
 

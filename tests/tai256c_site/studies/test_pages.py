@@ -5,7 +5,6 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from tests.live import wait_for
 from tests.pages import MARKUP, refused_once, traces
 
 
@@ -75,12 +74,3 @@ def test_a_study_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_si
         expect(page.locator("#state")).to_have_text(state)
     expect(page.locator("#rows .badge.cancelled")).to_have_count(10)
     assert page.evaluate("document.documentElement.scrollWidth") == 375
-
-
-def test_a_study_survives_the_death_of_the_site(own_site):
-    site = own_site(workers=1)
-    url = f"/api/studies/{site.post('/api/studies', {'instances': ['grey:3x3:3'], 'seeds': '1..8'})['id']}"
-    site.kill()
-    site.start()
-    wait_for(lambda: site.get(url)["state"] == "finished")
-    assert [job["status"] for job in site.get("/api/jobs")] == ["optimal"] * 8

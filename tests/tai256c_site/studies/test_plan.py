@@ -4,10 +4,9 @@ import pytest
 
 from solver.errors import InputError
 from tai256c_site.studies import differences, values
-from tai256c_site.studies.plan import Plan
+from tai256c_site.studies.plan import Plan, planned_row
 from tai256c_site.studies.profile import profile
 from tai256c_site.studies.ready import READY
-from tai256c_site.studies.rows import planned_row
 
 
 def rows_of(**fields):

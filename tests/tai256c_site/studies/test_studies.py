@@ -11,7 +11,7 @@ from tai256c_site.studies import feeder
 from tai256c_site.studies.models import Study
 from tests.archiving import archive_of
 from tests.brute_force import torus_problem
-from tests.working import take_turn, work_off_tasks
+from tests.working import take_turn, work_off, work_off_tasks
 
 pytestmark = pytest.mark.django_db
 SIX = {"instances": ["grey:3x3:2..4"], "seeds": [0, 1]}
@@ -210,3 +210,27 @@ def test_compare_suggests_only_jobs_on_the_same_problem(client, run_job):
     assert client.get("/compare/").context["jobs"] == [other]
     assert "different problems" in client.get(f"/compare/?a={first.pk}&b={other.pk}").text
     assert [client.get(f"/compare/?jobs={ids}").status_code for ids in ("999", "x")] == [404, 400]
+
+
+def test_a_study_counts_its_jobs_by_outcome_and_compares_totals_add_up(client):
+    fields = {
+        "instances": ["grey:4x4:6..7"],
+        "method": "paper",
+        "node_limit": [2, None],
+        "enumeration": False,
+    }
+    study = Study.objects.get(pk=client.post("/api/studies", fields, "application/json").json()["id"])
+    while study.jobs.filter(state__in=Job.ACTIVE).exists():
+        for job in study.jobs:
+            work_off(job)
+        work_off_tasks()
+    overview = client.get(f"/api/studies/{study.pk}/overview").json()
+    assert {one["label"]: one["count"] for one in overview["outcomes"]} == {"optimal": 2, "stopped": 2}
+    assert "2 with no answer" in client.get("/studies/").text
+    assert ">2 stopped<" in client.get(f"/api/studies/{study.pk}/report.html").getvalue().decode()
+
+    ids = ",".join(str(job.pk) for job in study.jobs)
+    lines = client.get(f"/api/compare/overview?jobs={ids}").json()["sides"]["totals"]
+    for column in zip(*(cells for _, *cells in lines[:9]), strict=True):
+        *decided, visited, later, opened, whole = map(int, column)
+        assert (sum(decided), visited + later + opened) == (visited, whole) == (visited, 2 * decided[0] + 1)

@@ -5,16 +5,26 @@ import subprocess
 from datetime import timedelta
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.models.functions import Now
 from django.utils import timezone
 
 from solver.search.slices import run_slice
 from tai256c_site.access.rules import Refusal
-from tai256c_site.jobs import control, lifecycle
 from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof, Turn, Worker
-from tai256c_site.jobs.submission import launch_verification
-from tai256c_site.workers import actors, heartbeat, recovery, search_task, transactions, verify_task, versions
+from tai256c_site.jobs.running import control, lifecycle
+from tai256c_site.jobs.running.submission import launch_verification
+from tai256c_site.workers import (
+    actors,
+    heartbeat,
+    recovery,
+    search_task,
+    tasks,
+    transactions,
+    verification,
+    versions,
+)
+from tai256c_site.workers.models import Task
 from tests.brute_force import optimum
 from tests.working import assert_whole, launch_problem, take_turn, verdict, work_off
 
@@ -134,15 +144,50 @@ def test_a_slice_that_keeps_killing_its_worker_fails_its_job(job, settings):
 
 
 def test_a_verification_that_keeps_raising_fails_and_gives_no_verdict(job, monkeypatch):
-    monkeypatch.setattr(verify_task, "verify", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(verification, "verify", lambda *_, **__: 1 / 0)
     check = work_off(launch_verification(job))
     assert (check.state, check.outcome) == ("failed", {})
+    assert check.message.endswith("4 times. The last time, it raised ZeroDivisionError: division by zero")
+    monkeypatch.undo()
+    assert work_off(control.resume(check.pk)).outcome["valid"]
+
+
+def test_a_verification_that_keeps_killing_its_worker_fails(job, settings):
+    check = launch_verification(job)
+    Task.objects.update(holder="doomed", attempts=settings.MOST_ATTEMPTS)
+    tasks.sweep(["doomed"], queue_lost=False)
+    recovery.sweep()
+    check.refresh_from_db()
+    assert (check.state, "its worker doomed died" in check.message, Task.objects.count()) == (
+        "failed",
+        True,
+        0,
+    )
+
+
+def test_a_worker_that_ends_hands_its_verification_on_and_counts_no_failure(job, monkeypatch):
+    check = launch_verification(work_off(job))
+    with monkeypatch.context() as patch:
+        patch.setattr(actors.process.ending, "is_set", lambda: True)
+        take_turn(check)
+    assert list(Task.objects.values_list("holder", "attempts")) == [("", 0)]
+    assert (work_off(check).outcome["valid"], Task.objects.count()) == (True, 0)
+
+
+def test_a_verification_that_fills_the_disk_is_paused(job, monkeypatch):
+    def full(*_, **__):
+        raise OperationalError("database or disk is full")
+
+    monkeypatch.setattr(verification, "verify", full)
+    monkeypatch.setattr("tai256c_site.storage.means_full", lambda error: True)
+    check = work_off(launch_verification(job))
+    assert (check.state, check.stop_reason) == ("paused", "disk_full")
 
 
 def test_a_verification_that_is_paused_stops_and_starts_again(job, monkeypatch):
-    check, verify = launch_verification(work_off(job)), verify_task.verify
+    check, verify = launch_verification(work_off(job)), verification.verify
     with monkeypatch.context() as patch:
-        patch.setattr(verify_task, "verify", lambda *a, **k: (control.pause(check.pk), verify(*a, **k))[1])
+        patch.setattr(verification, "verify", lambda *a, **k: (control.pause(check.pk), verify(*a, **k))[1])
         assert (work_off(check).state, check.outcome) == ("paused", {})
     assert work_off(control.resume(check.pk)).outcome["valid"]
 

@@ -7,8 +7,8 @@ import pytest
 from django.db.models.functions import Now
 
 from solver.search.slices import run_slice
-from tai256c_site.jobs import control, lifecycle
 from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.running import control, lifecycle
 from tai256c_site.workers import actors, pacing, search_task, transactions
 from tests.brute_force import optimum
 from tests.working import assert_whole, launch_problem, take_turn, verdict, work_off

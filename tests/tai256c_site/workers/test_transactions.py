@@ -10,9 +10,11 @@ import solver
 from solver import Problem
 from solver.bounds.relaxation import Bracket
 from solver.search.slices import ORDERS, run_slice
-from tai256c_site.jobs import certificates, control, lifecycle, serializers, totals
+from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Proof, Worker
-from tai256c_site.jobs.submission import launch_verification
+from tai256c_site.jobs.running import control, lifecycle
+from tai256c_site.jobs.running.submission import launch_verification
+from tai256c_site.jobs.tree import certificates
 from tai256c_site.workers import leases, transactions
 from tests.brute_force import max_cut, optimum, random_problem, torus_problem
 from tests.working import assert_whole, launch_problem, take_turn, verdict, work_off
@@ -148,7 +150,7 @@ def test_the_certificate_of_a_running_job_is_that_of_the_moment_it_was_asked_for
 
 
 def test_a_snapshot_stays_small_as_the_tree_grows(job, monkeypatch, django_assert_max_num_queries):
-    monkeypatch.setattr(totals, "MOST_POINTS", 6)
+    monkeypatch.setattr("solver.search.books.MOST_POINTS", 6)
     monkeypatch.setattr(serializers, "MOST_VISITS", 5)
     work_off(job)
     with django_assert_max_num_queries(2):

@@ -1,0 +1,1 @@
+"""ADMM with integrality cuts: the engine of the default method."""

@@ -1,0 +1,97 @@
+"""Where ADMM starts: from the centre, or from the state that an ancestor ended in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Array, Damaged, pack, unpack
+from solver.bounds.admm.cuts import Cuts
+from solver.bounds.admm.frame import Frame
+from solver.bounds.admm.products import take
+from solver.bounds.relaxation import Products
+from solver.model.subproblem import Subproblem
+
+DAMPING = 0.01  # keeps the conditioning mild for a variable that the ancestor had all but fixed the other way
+OVERSIZED = 3  # a conditioned primal with this many times the right trace takes longer to mend than none
+
+
+@dataclass(frozen=True)
+class WarmStart:
+    """The sources of `products` are keys. `conflicts` has the multiplier of each pair in conflict."""
+
+    frame: Frame
+    w: Array
+    cuts: Cuts
+    rho: float
+    scale: float  # the typical size of the costs that it was made for
+    products: Products | None = None
+    conflicts: Array | None = None
+
+    @classmethod
+    def cold(cls, frame: Frame, rho: float, scale: float) -> "WarmStart":
+        return cls(frame, np.diag(frame.levels), Cuts.blank(0), rho, scale)
+
+    def saved(self, subproblem: Subproblem, factor: Array) -> bytes:
+        """`factor` is F, with F'F the positive part of W."""
+        matrices = {"w": self.w.astype(np.float32), "factor": factor.astype(np.float32)}
+        numbers = np.array([self.rho, self.scale, self.frame.corner, self.frame.mean])
+        if self.conflicts is not None:
+            matrices["conflicts"] = self.conflicts.astype(np.float32)
+        if self.products is not None:
+            matrices |= {"product_" + name: column for name, column in self.products._asdict().items()}
+        return pack(free=subproblem.free, numbers=numbers, **matrices, **vars(self.cuts))
+
+    @classmethod
+    def inherited(cls, subproblem: Subproblem, frame: Frame, saved: bytes, recentre: bool) -> "WarmStart":
+        """The dual has the newly fixed variables folded in. The primal is conditioned on them.
+
+        With `recentre` the frame moves to the primal's mean.
+        """
+        state = unpack(saved)
+        if "product_sources" not in state:
+            raise Damaged("the warm start is of another kind")
+        rho, scale, corner, mean = state["numbers"].tolist()
+        old = np.concatenate([[-1], state["free"]])
+        old_frame = Frame(len(old), corner, mean)
+        stays = (old < 0) | np.isin(old, subproblem.free)
+        spins = np.where(stays, 0, np.where(np.isin(old, subproblem.ones), 1, -1))
+        spins[0] = 1
+        places = np.where(stays, np.cumsum(stays) - 1, 0).astype(np.int16)
+        cuts = Cuts(*(state[name] for name in Cuts.__annotations__)).restricted(places, spins)
+
+        factor = state["factor"].astype(float)
+        dual = old_frame.quadratic_out(state["w"] - factor.T @ factor)
+        column = dual @ spins
+        column[0] = spins @ column
+        dual[0], dual[:, 0] = column, column
+
+        factor = _conditioned(old_frame.vectors_out(factor), stays, spins)[:, stays]
+        if recentre:
+            means = factor[:, 0] @ factor
+            frame = frame.moved_to(float(means[1:].mean() / max(means[0], 1e-9)))
+        factor = frame.vectors_in(factor)
+        z = factor.T @ factor
+        mass = max(z[0, 0], 1e-9)
+        z += np.outer(z[0], z[0]) * (frame.corner**2 / mass - 1) / mass
+        if z.trace() > OVERSIZED * frame.levels.sum():  # the ancestor all but ruled these values out
+            z = np.diag(frame.levels)
+        w = z + frame.quadratic_in(dual[np.ix_(stays, stays)])
+        products = _restricted(
+            Products(*(state["product_" + name] for name in Products._fields)), places, spins
+        )
+        conflicts = state["conflicts"][np.ix_(stays[1:], stays[1:])] if "conflicts" in state else None
+        return cls(frame, w, cuts, rho, scale, products, conflicts)
+
+
+def _restricted(products: Products, places: Array, spins: Array) -> Products:
+    """A literal whose variable is fixed has become the factor 0 or 2."""
+    positions, signs = np.abs(products.literals), np.sign(products.literals)
+    weights = products.weights * (1 + signs * spins[positions])
+    return take(Products(products.sources, places[positions] * signs, weights), weights > 0)
+
+
+def _conditioned(factor: Array, stays: Array, spins: Array) -> Array:
+    """The factor of a Gaussian's moments, given the spins of the variables that do not stay."""
+    wrong = factor[:, ~stays] - np.outer(factor[:, 0], spins[~stays])
+    damped = wrong.T @ wrong + DAMPING * np.eye(wrong.shape[1])
+    return factor - wrong @ np.linalg.solve(damped, wrong.T @ factor)

@@ -1,0 +1,1 @@
+"""The linear relaxation by odd cycles, for sparse problems without constraints."""

@@ -1,0 +1,1 @@
+"""Newton-bracketing: the engine of the paper's method."""

@@ -1,0 +1,1 @@
+"""Files that hold a graph, and the problems that can be asked of one."""

@@ -1,0 +1,166 @@
+"""What a graph is for: a cut, an independent set, a clique, or the densest or most diverse k vertices."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.formats.graphs import edges
+from solver.formats.graphs.files import Graph, read_graph
+from solver.formats.source import Source
+from solver.formats.text.writing import Lines, as_maximum, counted_list, note_missing, speller
+from solver.model.constraints import Constraints
+from solver.model.origin import Origin
+from solver.model.problem import Problem
+
+_KCLUSTER_NAME = re.compile(r"kcluster(\d{1,9})_\d+_(\d{1,9})_\d+", re.IGNORECASE)
+
+
+def read_maxcut(source: Source, graph: Graph | None = None) -> Problem:
+    graph = graph or read_graph(source)
+    if graph.upper.diagonal().any():
+        source.notes.append("Loops were left out, since no cut holds one.")
+    matrix = np.triu(graph.upper, 1)
+    matrix = matrix + matrix.T
+    if np.abs(matrix).max() > 2**48:  # so that a row's sum cannot overflow
+        matrix = matrix.astype(object)
+    origin = Origin("maxcut", f"{graph.kind}, for maxcut", "each edge across the cut counts once")
+    laplacian = np.diag(matrix.sum(axis=1)) - matrix
+    return source.problem(laplacian, scale=graph.scale, sense="max", labels=graph.labels, origin=origin)
+
+
+def read_kcluster(source: Source, graph: Graph | None = None) -> Problem:
+    graph = graph or read_graph(source)
+    cardinality = source.cardinality
+    if cardinality is None:
+        named = _KCLUSTER_NAME.match(source.name)
+        if not named or int(named[1]) != len(graph.upper):
+            raise InputError("a kcluster file does not say how many vertices to choose; give the cardinality")
+        cardinality = int(named[2])
+        source.notes.append(f"The cardinality, {cardinality}, was taken from the file's name.")
+    origin = Origin("kcluster", f"{graph.kind}, for kcluster", "each edge among the chosen counts once")
+    return _heaviest_subset(source, graph, cardinality, origin)
+
+
+def read_independent(source: Source, graph: Graph | None = None) -> Problem:
+    graph = _unweighted(source, graph)
+    loops = np.flatnonzero(graph.upper.diagonal())
+    if 0 < len(loops) < len(graph.upper):  # a whole diagonal is only a way to write an adjacency matrix
+        raise graph.refusal_of_loop(
+            "which may or may not keep it out of the set; delete the loop, and to keep it out give --zeros"
+        )
+    origin = Origin("independent", f"{graph.kind}, for an independent set", "no edge joins two of the chosen")
+    return _most_vertices(source, graph, graph.upper != 0, origin)
+
+
+def read_clique(source: Source, graph: Graph | None = None) -> Problem:
+    graph = _unweighted(source, graph)
+    origin = Origin("clique", f"{graph.kind}, for a clique", "an edge joins every two of the chosen")
+    return _most_vertices(source, graph, graph.upper == 0, origin)
+
+
+def _unweighted(source: Source, graph: Graph | None) -> Graph:
+    source.edges_only = True
+    return graph or read_graph(source)
+
+
+def _most_vertices(source: Source, graph: Graph, in_conflict: Array, origin: Origin) -> Problem:
+    size = len(graph.upper)
+    if graph.upper.diagonal().any():
+        source.notes.append("Loops were left out.")
+    source.notes[:] = [note for note in source.notes if note != edges.UNWEIGHTED]
+    if graph.scale != 1 or len(np.unique(graph.upper[graph.upper != 0])) > 1:
+        source.notes.append("The weights were left out; an entry that is not 0 is an edge.")
+    conflicts = Constraints.of_conflicts(size, np.argwhere(np.triu(in_conflict, 1)))
+    return source.problem(
+        np.eye(size, dtype=np.int64), sense="max", constraints=conflicts, labels=graph.labels, origin=origin
+    )
+
+
+def read_mdplib(source: Source) -> Problem:
+    header, size, cardinality, entries, scale = edges.counted(source, "m", first=0)
+    if cardinality > size:
+        raise header.error(f"the cardinality must be from 0 to {size}, not {header.filled[1][:20]}")
+    entries = entries.each_pair_once(size, "pair", source.notes)
+    graph = Graph.listed("MDPLIB's distances", entries, size, scale, range(size))
+    rows, columns = np.triu_indices(size, 1)
+    listed = int((entries.rows != entries.columns).sum())
+    if listed < len(rows):
+        if np.array_equal(entries.rows, rows[:listed]) and np.array_equal(entries.columns, columns[:listed]):
+            raise InputError(f"the file is cut off: it lists {listed:,} of the {len(rows):,} pairs")
+        source.notes.append(f"Only {listed:,} of the {len(rows):,} pairs are listed; the others count as 0.")
+    origin = Origin("mdplib", graph.kind, "each pair among the chosen counts once")
+    return _heaviest_subset(source, graph, cardinality, origin)
+
+
+def _heaviest_subset(source: Source, graph: Graph, count: int, origin: Origin) -> Problem:
+    if graph.upper.diagonal().any():
+        raise graph.refusal_of_loop("which has no meaning here")
+    return source.problem(
+        graph.upper, scale=graph.scale, sense="max", cardinality=count, labels=graph.labels, origin=origin
+    )
+
+
+PURPOSES: dict[str, Callable[[Source, Graph], Problem]] = {
+    "maxcut": read_maxcut,
+    "kcluster": read_kcluster,
+    "independent": read_independent,
+    "clique": read_clique,
+}
+UNWEIGHTED = ("independent", "clique")
+
+
+def write_independent(problem: Problem, notes: list[str]) -> Lines:
+    return _dimacs(_conflicts(problem, "independent"))
+
+
+def write_clique(problem: Problem, notes: list[str]) -> Lines:
+    return _dimacs(np.triu(~_conflicts(problem, "clique"), 1))
+
+
+def _conflicts(problem: Problem, format: str) -> Array:
+    """Above the diagonal, which pairs are in conflict, if the problem is only to choose the most vertices."""
+    rows, size = problem.constraints, problem.size
+    counts = problem.sense == "max" and (problem.unit, problem.constant) == (1, 0)
+    plain = (rows.lengths == 2) & ~rows.is_equality & (rows.sides == 1)
+    if not (
+        counts and (problem.weights == -np.eye(size)).all() and plain.all() and (rows.coefficients == 1).all()
+    ):
+        raise InputError(f"{format} needs the most ones under conflicts alone; lp holds any problem")
+    pairs = np.zeros((size, size), dtype=bool)
+    pairs[rows.variables[::2], rows.variables[1::2]] = True
+    return pairs
+
+
+def _dimacs(joined: Array) -> Lines:
+    yield f"p edge {len(joined)} {np.count_nonzero(joined)}"
+    yield from (f"e {i + 1} {j + 1}" for i, j in np.argwhere(joined).tolist())
+
+
+def write_maxcut(problem: Problem, notes: list[str]) -> Lines:
+    if problem.weights.sum(axis=1).any():
+        raise InputError("this is no cut problem, since flipping all variables changes its value; try qubo")
+    note_missing(problem, notes, cardinality=True, sense=False)
+    yield from counted_list(problem, np.triu(problem.weights, 1), -as_maximum(problem, notes))
+
+
+def write_kcluster(problem: Problem, notes: list[str]) -> Lines:
+    _require_pairs_only(problem, "kcluster")
+    note_missing(problem, notes, cardinality=True, sense=False)
+    yield from counted_list(problem, np.triu(problem.weights), 2 * as_maximum(problem, notes))
+
+
+def write_mdplib(problem: Problem, notes: list[str]) -> Lines:
+    _require_pairs_only(problem, "mdplib")
+    spell = speller(2 * as_maximum(problem, notes) * problem.sign * problem.unit)
+    note_missing(problem, notes, cardinality=False, sense=False)
+    yield f"{problem.size} {problem.cardinality}"
+    for i, row in enumerate(problem.weights.tolist()):
+        yield from (f"{i} {j} {spell(row[j])}" for j in range(i + 1, problem.size))
+
+
+def _require_pairs_only(problem: Problem, format: str) -> None:
+    if problem.cardinality is None or problem.weights.diagonal().any():
+        raise InputError(f"{format} needs a cardinality and no linear terms; qplib holds any problem")

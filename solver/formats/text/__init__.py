@@ -1,0 +1,1 @@
+"""What all formats share: from bytes to lines, rows, cells and exact numbers, and back."""

@@ -1,0 +1,56 @@
+"""What the writers share: exact numbers as text, and notes on what a format cannot hold."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.model.numbers import decimal_text
+from solver.model.problem import Problem
+
+Lines = Iterator[str]
+
+
+def speller(factor: Fraction) -> Callable[[int], str]:
+    return cache(lambda weight: decimal_text(factor * weight))
+
+
+def triples(problem: Problem, weights: Array, times: Fraction | int, first: int = 1) -> list[str]:
+    """`i j value` for each weight that is not 0, as `times` its entry in the objective's matrix."""
+    spell, (rows, columns) = speller(problem.sign * problem.unit * times), np.nonzero(weights)
+    found = zip(rows.tolist(), columns.tolist(), weights[rows, columns].tolist(), strict=True)
+    return [f"{i + first} {j + first} {spell(weight)}" for i, j, weight in found]
+
+
+def counted_list(problem: Problem, weights: Array, times: Fraction | int) -> list[str]:
+    """The line `n count`, and then the `triples`."""
+    return [f"{problem.size} {np.count_nonzero(weights)}", *triples(problem, weights, times)]
+
+
+def table_lines(problem: Problem) -> Lines:
+    spell = speller(problem.sign * problem.unit)
+    return (" ".join(map(spell, row)) for row in problem.weights.tolist())
+
+
+def note_missing(
+    problem: Problem, notes: list[str], *, cardinality: bool, sense: bool, constant: Fraction | None = None
+) -> None:
+    """`constant` is what the file lacks, if that is not the problem's constant."""
+    flags = []
+    if cardinality and problem.cardinality is not None:
+        flags.append(f"--cardinality {problem.cardinality}")
+    if sense and problem.sense == "max":
+        flags.append("--maximize")
+    if flags:
+        notes.append(f"The format does not hold all of the problem: read it with {' '.join(flags)}.")
+    if constant := problem.constant if constant is None else constant:
+        notes.append(f"The format has no constant: the objective's, {decimal_text(constant)}, is left out.")
+
+
+def as_maximum(problem: Problem, notes: list[str]) -> int:
+    """The factor that turns the objective into one to maximise."""
+    if problem.sense == "min":
+        notes.append("The format maximises, so the objective was negated.")
+    return -problem.sign

@@ -1,0 +1,228 @@
+"""Compiled local search under linear constraints, in floats.
+
+A move flips one variable, and then repairs each row that this breaks by flipping another. That gives the
+usual moves without knowing the constraints' kind: a swap within a one-hot group, an exchange in an
+assignment, making room in a knapsack. `gains[i]` is what variable i at 1 adds to the cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solver.arrays import Array
+from solver.compiled import kernel
+from solver.model.constraints import Constraints
+
+LONGEST_MOVE = 24  # flips
+SAMPLE = 200  # moves from which the temperature is set
+
+
+class System(NamedTuple):
+    """lower <= Ax <= upper, with A by rows and by columns. A row's violation is counted in its `units`."""
+
+    starts: Array
+    variables: Array
+    by_row: Array
+    column_starts: Array
+    rows: Array
+    by_column: Array
+    lower: Array
+    upper: Array
+    units: Array
+
+    @classmethod
+    def of(cls, constraints: Constraints) -> "System":
+        values, upper = constraints.coefficients.astype(float), constraints.sides.astype(float)
+        shape = len(constraints), constraints.size
+        columns = csr_array((values, constraints.variables, constraints.starts), shape).tocsc()
+        units = constraints.largest.astype(float)
+        by_row = constraints.starts.astype(np.int64), constraints.variables.astype(np.int64), values
+        by_column = columns.indptr.astype(np.int64), columns.indices.astype(np.int64), columns.data
+        return cls(*by_row, *by_column, np.where(constraints.is_equality, upper, -1e300), upper, 1 / units)
+
+
+@kernel(inline="always")
+def _violation(lower: float, value: float, upper: float) -> float:
+    return max(lower - value, value - upper, 0.0)
+
+
+@kernel()
+def _flip_changes(
+    system: System, values: Array, weights: Array, variable: int, sign: float
+) -> tuple[float, float]:
+    """How much a flip would add to the rows' weighted violations, and how much it would take from them."""
+    worse = better = 0.0
+    for entry in range(system.column_starts[variable], system.column_starts[variable + 1]):
+        row = system.rows[entry]
+        lower, value, upper = system.lower[row], values[row], system.upper[row]
+        change = _violation(lower, value + sign * system.by_column[entry], upper) - _violation(
+            lower, value, upper
+        )
+        worse += weights[row] * max(change, 0.0)
+        better -= weights[row] * min(change, 0.0)
+    return worse, better
+
+
+@kernel()
+def _flip(system: System, x: Array, values: Array, variable: int, broken: Array, count: int) -> int:
+    """Flip the variable, and append to the `count` rows in `broken` those that it breaks, while they fit."""
+    sign = -1.0 if x[variable] else 1.0
+    x[variable] = not x[variable]
+    for entry in range(system.column_starts[variable], system.column_starts[variable + 1]):
+        row = system.rows[entry]
+        held = system.lower[row] <= values[row] <= system.upper[row]
+        values[row] += sign * system.by_column[entry]
+        if held and not system.lower[row] <= values[row] <= system.upper[row] and count < len(broken):
+            broken[count], count = row, count + 1
+    return count
+
+
+@kernel()
+def feasible_near(system: System, scores: Array, steps: int, seed: int) -> tuple[Array, bool]:
+    """A rounding of the scores, and whether it meets all rows.
+
+    Variables go to 1 by descending score, if that is above a half or only helps the rows. Then one broken row
+    after another is drawn, and mended by its best flip. A row gains weight each time, so that cycles end.
+    """
+    np.random.seed(seed)
+    x, values, weights = np.zeros(len(scores), np.bool_), np.zeros(len(system.upper)), system.units.copy()
+    broken = np.empty(2 * len(values) + 1, np.int64)
+    for variable in np.argsort(-scores):
+        worse, better = _flip_changes(system, values, weights, variable, 1.0)
+        if scores[variable] > 0.5 or (better > 0 and worse == 0):
+            _flip(system, x, values, variable, broken[:0], 0)
+    count, rested = 0, np.zeros(len(x), np.int64)
+    for step in range(steps + 1):
+        row = -1
+        while row < 0:
+            if count == 0:
+                for other in range(len(values)):
+                    if not system.lower[other] <= values[other] <= system.upper[other]:
+                        broken[count], count = other, count + 1
+                if count == 0:
+                    return x, True
+            place = np.random.randint(count)
+            if system.lower[broken[place]] <= values[broken[place]] <= system.upper[broken[place]]:
+                broken[place], count = broken[count - 1], count - 1
+            else:
+                row = broken[place]
+        best, least = -1, 1e300
+        for entry in range(system.starts[row], system.starts[row + 1]):
+            variable = system.variables[entry]
+            sign = -1.0 if x[variable] else 1.0
+            if rested[variable] <= step and (sign * system.by_row[entry] < 0) == (
+                values[row] > system.upper[row]
+            ):
+                worse, better = _flip_changes(system, values, weights, variable, sign)
+                score = worse - better - 0.3 * sign * (scores[variable] - 0.5) + 0.05 * np.random.random()
+                if score < least:
+                    best, least = variable, score
+        weights[row] += system.units[row] * (least >= 0)
+        if best >= 0:
+            count = _flip(system, x, values, best, broken, count)
+            rested[best] = step + 2 + np.random.randint(3)
+    return x, False
+
+
+@kernel()
+def _try_move(
+    matrix: Array,
+    system: System,
+    x: Array,
+    values: Array,
+    gains: Array,
+    move: Array,
+    broken: Array,
+    price: float,
+) -> tuple[int, float, int]:
+    """Flip `move[0]` and repair. Returns the move's length, its change in cost, and the entries read.
+
+    The change is infinite if a row stays broken. A repair is the flip with the least change in cost plus
+    `price` times that in the violations. `gains` are left as they were before the move.
+    """
+    length, count, done, change, work, variable = 0, 0, 0, 0.0, 0, move[0]
+    while variable >= 0:
+        change += _cost_change(matrix, x, gains, move, length, variable)
+        move[length], length = variable, length + 1
+        count = _flip(system, x, values, variable, broken, count)
+        work += 8 + system.column_starts[variable + 1] - system.column_starts[variable]
+        while (
+            done < count and system.lower[broken[done]] <= values[broken[done]] <= system.upper[broken[done]]
+        ):
+            done += 1
+        if done == count < len(broken):
+            return length, change, work
+        if length == len(move) or count == len(broken):
+            break
+        row, variable, least = broken[done], -1, 1e300
+        too_high, is_pair = values[row] > system.upper[row], system.starts[row + 1] - system.starts[row] == 2
+        for entry in range(system.starts[row], system.starts[row + 1]):
+            other, work = system.variables[entry], work + 1
+            sign = -1.0 if x[other] else 1.0
+            usable = (sign * system.by_row[entry] < 0) == too_high
+            for place in range(length if usable else 0):
+                usable &= move[place] != other
+            if usable:
+                score = _cost_change(matrix, x, gains, move, length, other)
+                if not is_pair:
+                    worse, better = _flip_changes(system, values, system.units, other, sign)
+                    score += price * (worse - better)
+                    work += 4 + length + system.column_starts[other + 1] - system.column_starts[other]
+                if score < least:
+                    variable, least = other, score
+    return length, np.inf, work
+
+
+@kernel(inline="always")
+def _cost_change(matrix: Array, x: Array, gains: Array, move: Array, length: int, variable: int) -> float:
+    """What flipping the variable adds to the cost, after the first `length` flips of the move."""
+    gain = gains[variable]
+    for place in range(length):
+        gain += (2.0 if x[move[place]] else -2.0) * matrix[move[place], variable]
+    return -gain if x[variable] else gain
+
+
+@kernel()
+def anneal_feasibly(
+    matrix: Array, system: System, start: Array, work: int, hot: float, cold: float, seed: int
+) -> Array:
+    """The best x that simulated annealing meets from a feasible start, within `work` entries read.
+
+    The temperature falls from `hot` to `cold` times the mean rise in cost of the first moves that are tried.
+    """
+    np.random.seed(seed)
+    x, values, gains = np.zeros(len(start), np.bool_), np.zeros(len(system.upper)), np.diag(matrix).copy()
+    move, broken = np.empty(LONGEST_MOVE, np.int64), np.empty(16 * LONGEST_MOVE, np.int64)
+    for variable in np.flatnonzero(start):
+        _flip(system, x, values, variable, broken[:0], 0)
+        _add_to_gains(matrix, gains, variable, 2.0)
+    price, best, cost, best_cost = 2 * np.abs(gains).mean() + 1e-9, x.copy(), 0.0, 0.0
+    spent, tried, rises, rise = 0, 0, 0, 0.0
+    while spent < work:
+        move[0], tried = np.random.randint(len(x)), tried + 1
+        length, change, used = _try_move(matrix, system, x, values, gains, move, broken, price)
+        spent += 2 * used
+        temperature = 0.0
+        if tried > SAMPLE:
+            temperature = rise / max(rises, 1) * hot * (cold / hot) ** (spent / work)
+        elif 0 < change < np.inf:
+            rises, rise = rises + 1, rise + change
+        if change <= temperature * np.random.exponential():
+            for variable in move[:length]:
+                _add_to_gains(matrix, gains, variable, 2.0 if x[variable] else -2.0)
+            cost, spent = cost + change, spent + length * len(x) // 8
+            if cost < best_cost:
+                best[:], best_cost = x, cost
+        else:
+            for variable in move[:length]:
+                _flip(system, x, values, variable, broken[:0], 0)
+    return best
+
+
+@kernel(fastmath=True)
+def _add_to_gains(matrix: Array, gains: Array, variable: int, factor: float) -> None:
+    own, row = gains[variable], matrix[variable]
+    for other in range(len(gains)):
+        gains[other] += factor * row[other]
+    gains[variable] = own

@@ -1,0 +1,46 @@
+import Checker.Polynomial
+
+/-! A problem in polynomials, and how a binary problem is written so. -/
+
+structure Model where
+  cost : Poly
+  rows : List Poly
+
+/-- Each solution of the problem has a point that meets the rows and costs the same. -/
+def Model.Covers (model : Model) (problem : Problem) : Prop :=
+  ∀ cost, problem.HasCost cost → ∃ x, Meets x model.rows ∧ model.cost.value x = cost
+
+/-- b - a'x, and for an equality a'x - b too. -/
+def Row.facts (row : Row) : List Poly :=
+  let excess : Form := ⟨-row.side, row.terms⟩
+  .ofForm (excess.subFrom 0) :: if row.isEquality then [.ofForm excess] else []
+
+theorem Row.meets_facts {rows : List Row} {x} (h : ∀ row ∈ rows, row.holds x) :
+    Meets x (rows.flatMap facts) := by
+  simp only [Meets, List.forall_mem_flatMap]
+  intro row member
+  have holds := h row member
+  have excess : Form.value ⟨-row.side, row.terms⟩ x =
+      -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
+  cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at holds ⊢ <;> omega
+
+/-- The sum of `weight a b` x_a x_b over all a and b in a list. `index` gives their variables. -/
+def quadratic {α : Type} (l : List α) (index : α → Nat) (weight : α → α → Int) : Poly :=
+  ⟨⟨0, []⟩, l.map fun a => (.var (index a), ⟨0, (l.map fun b => (weight a b, index b)).filter (·.1 != 0)⟩)⟩
+
+theorem value_quadratic {α : Type} (l : List α) (index : α → Nat) (weight : α → α → Int) (x : Point) :
+    (quadratic l index weight).value x =
+      ∑ a ∈ l, (x (index a)).toInt * ∑ b ∈ l, weight a b * (x (index b)).toInt := by
+  simp only [quadratic, Poly.value, total_map, Form.value_var]
+  simp only [Form.value, Terms.value, total_nil, Int.zero_add]
+  refine total_congr fun a _ => ?_
+  rw [total_filter (by simp_all), total_map]
+
+def binaryModel (n : Nat) (W : Nat → Nat → Int) (rows : List Row) : Model :=
+  ⟨quadratic (List.range n) id W, rows.flatMap Row.facts⟩
+
+theorem binaryModel_covers (n W rows) : (binaryModel n W rows).Covers (.binary n W rows) := by
+  rintro _ ⟨x, holds, rfl⟩
+  refine ⟨x, Row.meets_facts holds, ?_⟩
+  simp only [binaryModel, value_quadratic, binaryCost, mul_total, id]
+  exact total_congr fun i _ => total_congr fun j _ => by grind

@@ -1,0 +1,121 @@
+import Checker.Elimination
+import Checker.Enumeration
+import Checker.Inequality
+import Checker.Table
+
+/-! The five ways to show that a node contains no solution. That a solution is cheap is one of its facts. -/
+
+inductive Refutation where
+  /-- Inequalities with multipliers, whose sum is negative everywhere. -/
+  | sum (inequalities : List (Int × Inequality)) (isLinear : Bool)
+  | enumeration (order : List Nat) (goal : Citation) (rows : List Citation)
+  | elimination (rank : Array Nat) (goal : Citation)
+  | branch (i : Nat) (one zero : Refutation)
+  /-- `proof` refutes the negation of `p`, and `rest` may then cite `p`. -/
+  | lemma (p : Poly) (proof rest : Refutation)
+
+/-- Add each inequality times its multiplier to the table. -/
+def addAll (node : Node) (t : Table) : List (Int × Inequality) → Option Table
+  | [] => some t
+  | (multiplier, inequality) :: rest =>
+    match inequality.poly node with
+    | some p => if 0 ≤ multiplier then addAll node (t.addPoly node.fixed multiplier p) rest else none
+    | none => none
+
+theorem addAll_sound {node : Node} {x t result inequalities} (inside : node.Contains x)
+    (h : addAll node t inequalities = some result) : t.value x ≤ result.value x := by
+  fun_induction addAll with
+  | case1 => simp_all
+  | case2 t multiplier inequality rest p follows sign ih =>
+    have := Int.mul_nonneg (a := 4 * multiplier) (by omega) (Inequality.poly_sound inside follows)
+    have := t.le_addPoly inside.fixed multiplier p
+    have := ih h
+    omega
+  | case3 | case4 => contradiction
+
+namespace Node
+
+variable {node : Node} {x : Point} {p : Poly}
+
+def fix (node : Node) (i : Nat) (value : Bool) : Node :=
+  { node with fixed := node.fixed.setIfInBounds i value }
+
+def assume (node : Node) (p : Poly) : Node := { node with assumed := p :: node.assumed }
+
+def learn (node : Node) (p : Poly) : Node := { node with proved := node.proved.push p }
+
+theorem Contains.fix (inside : node.Contains x) (i : Nat) : (node.fix i (x i)).Contains x :=
+  { inside with fixed := fun j value => by have := inside.fixed j value; simp [Node.fix] at *; grind }
+
+theorem Contains.assume (inside : node.Contains x) (h : 0 ≤ p.value x) : (node.assume p).Contains x :=
+  { inside with assumed := List.forall_mem_cons.mpr ⟨h, inside.assumed⟩ }
+
+theorem Contains.learn (inside : node.Contains x) (h : 0 ≤ p.value x) : (node.learn p).Contains x :=
+  { inside with proved := by have := inside.proved; simp only [Node.learn, Meets] at *; grind }
+
+end Node
+
+def Refutation.check (node : Node) : Refutation → Bool
+  | sum inequalities isLinear =>
+    let width := node.fixed.size + 1
+    (addAll node (.empty width (if isLinear then 1 else width)) inequalities).any (·.most < 0)
+  | enumeration order goal rows =>
+    let budgets := (rows.filterMap (·.form node)).map fun f => Budget.ofForm (f.restrict node.fixed)
+    (goal.fact node).any (exhausts · budgets order)
+  | elimination rank goal => (goal.fact node).any (·.eliminates rank)
+  | branch i one zero => one.check (node.fix i true) && zero.check (node.fix i false)
+  | lemma p proof rest => proof.check (node.assume p.negation) && rest.check (node.learn p)
+
+theorem Refutation.check_sound {refutation : Refutation} {node : Node} {x} (h : refutation.check node) :
+    ¬ node.Contains x := by
+  intro inside
+  induction refutation generalizing node with
+  | sum inequalities isLinear =>
+    obtain ⟨t, added, negative⟩ := (Option.any_eq_true _ _).mp h
+    have := addAll_sound inside added
+    have := t.le_most x
+    simp only [Table.value_empty, decide_eq_true_eq] at *; omega
+  | enumeration order goal rows =>
+    obtain ⟨p, cited, exhausted⟩ := (Option.any_eq_true _ _).mp h
+    refine absurd (Citation.fact_sound inside cited) (Int.not_le.mpr (exhausts_sound exhausted ?_))
+    simp only [List.forall_mem_map, List.forall_mem_filterMap, Budget.value_ofForm]
+    intro row _ f linear
+    exact Form.value_restrict inside.fixed f ▸ Citation.form_sound inside linear
+  | elimination rank goal =>
+    obtain ⟨p, cited, eliminated⟩ := (Option.any_eq_true _ _).mp h
+    exact absurd (Citation.fact_sound inside cited) (Int.not_le.mpr (Poly.eliminates_sound eliminated x))
+  | branch i one zero ifOne ifZero =>
+    simp only [check, Bool.and_eq_true] at h
+    cases value : x i
+    · exact ifZero h.2 (value ▸ inside.fix i)
+    · exact ifOne h.1 (value ▸ inside.fix i)
+  | lemma p proof rest ifFalse ifTrue =>
+    simp only [check, Bool.and_eq_true] at h
+    by_cases holds : 0 ≤ p.value x
+    · exact ifTrue h.2 (inside.learn holds)
+    · exact ifFalse h.1 (inside.assume (by simp [Poly.negation]; omega))
+
+/-- Whether the refutation shows that `p` follows from the facts. Only `size` variables can be fixed. -/
+def follows (size : Nat) (facts : Array Poly) (p : Poly) (refutation : Refutation) : Bool :=
+  refutation.check ⟨.replicate size none, facts, [p.negation]⟩
+
+theorem follows_sound {size facts p refutation x} (h : follows size facts p refutation)
+    (met : Meets x facts.toList) : 0 ≤ p.value x := by
+  refine Decidable.byContradiction fun negative => Refutation.check_sound h (x := x) ⟨?_, met, ?_⟩
+  · intro i value; simp; grind
+  · simp [Meets, Poly.negation]; omega
+
+/-- Each polynomial follows, by the refutation at its place. -/
+def allFollow (size : Nat) (facts : Array Poly) : List Poly → List Refutation → Bool
+  | [], _ => true
+  | p :: ps, refutation :: rest => follows size facts p refutation && allFollow size facts ps rest
+  | _, [] => false
+
+theorem allFollow_sound {size facts ps refutations x} (h : allFollow size facts ps refutations)
+    (met : Meets x facts.toList) : Meets x ps := by
+  fun_induction allFollow with
+  | case1 => simp [Meets]
+  | case2 p ps refutation rest ih =>
+    rw [Bool.and_eq_true] at h
+    exact List.forall_mem_cons.mpr ⟨follows_sound h.1 met, ih h.2⟩
+  | case3 => contradiction

@@ -1,0 +1,99 @@
+/-! All that a referee must read: the problems, how their files are read, the theorem, and the program.
+`Main.lean` hands a `Checker` to `Checker.run`, and Lean accepts no `Checker` without a proof of `sound`. -/
+
+/-- `∑ i ∈ l, f i` is the sum of `f i` over a list. `List.range n` is the list 0, ..., n - 1. -/
+def total {α : Type} (l : List α) (f : α → Int) : Int := (l.map f).sum
+notation "∑ " i:max " ∈ " l ", " f:67 => total l fun i => f
+
+/-- A linear constraint a'x = b or a'x ≤ b. Each term is a coefficient and a variable. -/
+structure Row where
+  isEquality : Bool
+  side : Int
+  terms : List (Int × Nat)
+
+def Row.holds (row : Row) (x : Nat → Bool) : Bool :=
+  let left := ∑ term ∈ row.terms, term.1 * (x term.2).toInt
+  if row.isEquality then left = row.side else left ≤ row.side
+
+def qapCost (n : Nat) (A B : Nat → Nat → Int) (p : List Nat) : Int :=
+  ∑ i ∈ List.range n, ∑ k ∈ List.range n, A i k * B (p.getD i 0) (p.getD k 0)
+
+def binaryCost (n : Nat) (W : Nat → Nat → Int) (x : Nat → Bool) : Int :=
+  ∑ i ∈ List.range n, ∑ j ∈ List.range n, W i j * (x i).toInt * (x j).toInt
+
+inductive Problem where
+  | qap (n : Nat) (A B : Nat → Nat → Int)
+  | binary (n : Nat) (W : Nat → Nat → Int) (rows : List Row)
+
+/-- Some solution has this cost: a permutation of 0, ..., n - 1, or a binary x that meets every row. -/
+def Problem.HasCost : Problem → Int → Prop
+  | qap n A B, cost => ∃ p : List Nat, p.Perm (List.range n) ∧ qapCost n A B p = cost
+  | binary n W rows, cost => ∃ x, (∀ row ∈ rows, row.holds x) ∧ binaryCost n W x = cost
+
+inductive Claim where
+  | bound (least : Int) | attained (cost : Int) | infeasible
+
+def Claim.Holds (problem : Problem) : Claim → Prop
+  | bound least => ∀ cost, problem.HasCost cost → least ≤ cost
+  | attained cost => problem.HasCost cost
+  | infeasible => ∀ cost, ¬ problem.HasCost cost
+
+def Claim.inWords : Claim → String
+  | bound least => s!"Proved: no solution costs less than {least}"
+  | attained cost => s!"Proved: a solution costs {cost}"
+  | infeasible => "Proved: there is no solution"
+
+/-- The integers on each line that is not blank; `none` if the text has any other word. -/
+def readLines (text : String) : Option (List (List Int)) :=
+  let words := text.lines.toList.map fun line => (line.split Char.isWhitespace).toList.filter (!·.isEmpty)
+  (words.filter (!·.isEmpty)).mapM (·.mapM (·.toInt?))
+
+/-- Entry (i, j) of an n × n matrix whose rows follow one another. -/
+def entry (n : Nat) (numbers : Array Int) (i j : Nat) : Int := numbers.getD (i * n + j) 0
+
+/-- QAPLIB's format: n, then A and B by rows. Up to two stated values on n's line are passed over. -/
+def readQap : List (List Int) → Option Problem
+  | (.ofNat n :: stated) :: lines => do
+    let numbers := if lines.flatten.length = 2 * n * n ∧ stated.length ≤ 2 then lines else stated :: lines
+    guard (numbers.flatten.length = 2 * n * n)
+    let (A, B) := numbers.flatten.splitAt (n * n)
+    return .qap n (entry n A.toArray) (entry n B.toArray)
+  | _ => none
+
+/-- A row is 1 for = or 0 for ≤; then b; then its coefficients; then as many variables, from 1 to n. -/
+def readRow (n : Nat) : List Int → Option Row
+  | relation :: side :: rest => do
+    let (coefficients, variables) := rest.splitAt (rest.length / 2)
+    guard ((relation = 0 ∨ relation = 1) ∧ rest.length % 2 = 0 ∧ ∀ i ∈ variables, 1 ≤ i ∧ i ≤ n)
+    return ⟨relation = 1, side, coefficients.zip (variables.map (·.toNat - 1))⟩
+  | _ => none
+
+/-- A binary problem: a line with n, the n lines of W, and a line for each row. -/
+def readBinary : List (List Int) → Option Problem
+  | [.ofNat n] :: lines => do
+    let (W, rows) := lines.splitAt n
+    guard (W.length = n ∧ ∀ line ∈ W, line.length = n)
+    return .binary n (entry n W.flatten.toArray) (← rows.mapM (readRow n))
+  | _ => none
+
+/-- A checker takes in a proof line by line, and may refuse any. At the end it says what is proved. -/
+structure Checker (State : Type) where
+  start : State
+  take : Problem → State → String → Except String State
+  proved : State → List Claim
+  /-- **The theorem.** Whatever the lines are: if none is refused, then each claim holds of the problem. -/
+  sound : ∀ (problem : Problem) (lines : List String) (state : State),
+    lines.foldlM (take problem) start = .ok state → ∀ claim ∈ proved state, claim.Holds problem
+
+/-- The program. Its loop is the `foldlM` of `sound`, over the lines of the standard input. -/
+def Checker.run {State : Type} (checker : Checker State) (arguments : List String) : IO Unit := do
+  let [format, file] := arguments | throw (.userError "usage: checker qap|binary FILE < PROOF")
+  let read := if format = "qap" then readQap else if format = "binary" then readBinary else fun _ => none
+  let some problem := (readLines (← IO.FS.readFile file)).bind read | throw (.userError "unreadable instance")
+  let mut state := checker.start
+  repeat
+    let line ← (← IO.getStdin).getLine
+    if line.isEmpty then break
+    state ← IO.ofExcept (checker.take problem state line)
+  if (checker.proved state).isEmpty then throw (.userError "the proof is not finished")
+  for claim in checker.proved state do IO.println claim.inWords

@@ -1,0 +1,174 @@
+"""Lean's data as the text that `Parsing.lean` reads: integers, with a length before each list.
+
+Variables count from 0. A fact is a polynomial that is at least 0, and a citation refers to one.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from solver.proof.verifier.constraints import Constraint
+from solver.proof.verifier.reading import Array
+
+Refutation = list[str]  # its parts, each after its own parts
+Weighted = tuple[int | Fraction, str]  # a multiplier and an inequality
+
+ASSUMED, ASSUMED_BEFORE = "1 0", "1 1"  # citations of the latest assumption, and of the one before it
+
+
+class NotCovered(Exception):
+    """The certificate has a step that is not rewritten for Lean."""
+
+
+def listed(items: Collection[object]) -> str:
+    return " ".join([str(len(items)), *map(str, items)])
+
+
+class Form(NamedTuple):
+    """A constant, and a coefficient for each variable."""
+
+    constant: int
+    terms: dict[int, int]
+
+    def __str__(self) -> str:
+        return f"{self.constant} {listed([f'{value} {variable}' for variable, value in self.terms.items()])}"
+
+    def times(self, factor: int) -> "Form":
+        return Form(factor * self.constant, {at: factor * value for at, value in self.terms.items()})
+
+    def plus(self, constant: int) -> "Form":
+        return Form(self.constant + constant, self.terms)
+
+    def most(self, fixed: Mapping[int, bool]) -> int:
+        """Its greatest value once these variables are fixed."""
+        return self.constant + sum(value * fixed.get(at, value > 0) for at, value in self.terms.items())
+
+    def least(self, fixed: Mapping[int, bool]) -> int:
+        return self.constant + sum(value * fixed.get(at, value < 0) for at, value in self.terms.items())
+
+    @property
+    def key(self) -> tuple[int, frozenset[tuple[int, int]]]:
+        return self.constant, frozenset(self.terms.items())
+
+
+def form(constant: int, variables: Iterable[int], coefficients: Iterable[int]) -> Form:
+    return Form(constant, {at: value for at, value in zip(variables, coefficients, strict=True) if value})
+
+
+def literal(variable: int, value: bool) -> Form:
+    """x or 1 - x: the form that is 1 where the variable has this value, and 0 where it has not."""
+    return Form(0, {variable: 1}) if value else Form(1, {variable: -1})
+
+
+def not_all(values: Mapping[int, bool]) -> Form:
+    """The form that is at least 0 unless every variable has its value."""
+    return Form(sum(values.values()) - 1, {at: -1 if value else 1 for at, value in values.items()})
+
+
+def poly(linear: Form, products: Iterable[tuple[Form, Form]] = ()) -> str:
+    return f"{linear} {listed([f'{left} {right}' for left, right in products])}"
+
+
+def quadratic(constant: int, variables: list[int], matrix: Array, step: int = 1) -> str:
+    """constant + x'Ax / step for a symmetric A, as each variable times a form in the later ones.
+
+    Enumeration and elimination take it apart in that order. The first also needs a linear term for each.
+    """
+    later = [
+        form(int(row[i]) // step, variables[i + 1 :], (2 * row[i + 1 :] // step).tolist())
+        for i, row in enumerate(matrix)
+    ]
+    products = zip((literal(variable, True) for variable in variables), later, strict=True)
+    return poly(Form(constant, dict.fromkeys(variables, 0)), products)
+
+
+def proved(number: int) -> str:
+    return f"0 {number}"
+
+
+def evident(never_negative: Form) -> str:
+    return f"2 {never_negative}"
+
+
+def fact(citation: str) -> str:
+    return f"0 {citation}"
+
+
+def product(left: str, right: str) -> str:
+    return f"1 {left} {right}"
+
+
+def square(in_spins: Form) -> str:
+    return f"2 {in_spins}"
+
+
+def cut(constant: int, terms: list[str]) -> str:
+    """b's first entry, and a coefficient and a variable for each term."""
+    return f"3 {constant} {listed(terms)}"
+
+
+def summed(inequalities: Collection[Weighted], is_linear: bool = False) -> Refutation:
+    """The refutation by a sum. Its multipliers are scaled to whole numbers."""
+    scale = math.lcm(*{multiplier.denominator for multiplier, _ in inequalities})
+    whole = [
+        f"{weight.numerator * (scale // weight.denominator)} {text}"
+        for weight, text in inequalities
+        if weight
+    ]
+    return [f"0 {listed(whole)} {int(is_linear)}"]
+
+
+def conflict(*citations: str) -> Refutation:
+    """The refutation by linear facts whose plain sum cannot be at least 0."""
+    return summed([(1, fact(citation)) for citation in citations], is_linear=True)
+
+
+def enumeration(order: list[int], goal: str, rows: list[str]) -> Refutation:
+    return [f"1 {listed(order)} {goal} {listed(rows)}"]
+
+
+def elimination(order: list[int], goal: str) -> Refutation:
+    rank = {variable: place for place, variable in enumerate(order)}
+    return [f"4 {listed([rank.get(at, 0) for at in range(max(order, default=0) + 1)])} {goal}"]
+
+
+class Linear(NamedTuple):
+    """A linear fact, and how to cite it."""
+
+    form: Form
+    citation: str
+
+
+class Row(NamedTuple):
+    """A constraint as facts: b - a'x, and for an equality a'x - b too."""
+
+    at_most: Linear
+    at_least: Linear | None
+
+    @property
+    def facts(self) -> list[Linear]:
+        return [side for side in self if side is not None]
+
+    def times(self, factor: int | Fraction) -> Weighted:
+        """b - a'x times a number, which may be negative for an equality."""
+        if factor < 0 and self.at_least is not None:
+            return -factor, fact(self.at_least.citation)
+        return factor, fact(self.at_most.citation)
+
+    def times_form(self, factor: int | Fraction, other: Form) -> list[Weighted]:
+        """An equality's b - a'x times a positive number and any form, which is first lifted above 0."""
+        lift = -other.least({})
+        lifted = product(evident(other.plus(lift)), self.at_most.citation)
+        return [(factor, lifted), self.times(-factor * lift)]
+
+
+def rows_of(constraints: Iterable[Constraint], first: int) -> list[Row]:
+    """The constraints' facts, numbered from `first` in the order of `Row.facts` in `Model.lean`."""
+    rows = []
+    for variables, coefficients, is_equality, side in constraints:
+        excess = form(-side, variables, coefficients)
+        at_least = Linear(excess, proved(first + 1)) if is_equality else None
+        rows.append(Row(Linear(excess.times(-1), proved(first)), at_least))
+        first += 1 + is_equality
+    return rows

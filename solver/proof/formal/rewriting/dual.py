@@ -1,0 +1,120 @@
+"""A leaf's multipliers as Lean's inequalities, and the guesses of w and L that complete their sum.
+
+The certificate writes its inequalities in spins. A literal 1 + s is twice Lean's x, which explains most of
+the factors below.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from solver.proof.formal.rewriting import calculus
+from solver.proof.formal.rewriting.argument import Argument
+from solver.proof.formal.rewriting.calculus import (
+    ASSUMED,
+    Form,
+    Linear,
+    Row,
+    Weighted,
+    evident,
+    fact,
+    literal,
+    product,
+)
+from solver.proof.verifier.dual import LIMB, count_normal, propose, slack_matrix
+from solver.proof.verifier.leaf import Leaf
+from solver.proof.verifier.reading import Array
+
+Tilt = tuple[int | Fraction, Form]  # a positive number and g, for that number times (sum y - count) g(y)
+
+
+def settled_sets(excluded: list[Linear]) -> list[set[int]]:
+    return [set(settled.form.terms) for settled in excluded]
+
+
+class Multipliers:
+    """`names` has Lean's number for each of the leaf's variables, fixed or `free`."""
+
+    def __init__(
+        self, leaf: Leaf, free: list[int], names: list[int], rows: list[Row], evidence: dict[str, Any]
+    ) -> None:
+        self.leaf, self.free, self.names, self.rows, self.evidence = leaf, free, names, rows, evidence
+
+    @property
+    def unit(self) -> Fraction:
+        """The cost for which 1 stands in M."""
+        return 1 / (4 * Fraction(2) ** self.evidence["shift"])
+
+    def guesses(
+        self, twice: Array, count: int | None, excluded: list[Linear]
+    ) -> tuple[list[Weighted], list[Tilt]]:
+        """The squares v'LL'v and each 2 (h'v)(w'v), with the verifier's own guess."""
+        terms, normals, _ = self.leaf.cited(self.free, settled_sets(excluded), self.evidence)
+        slack = slack_matrix(twice, terms, self.evidence)
+        tilts, high, low = propose(slack, normals if count is None else count_normal(len(twice), count))
+        unit, names = self.unit, [self.names[variable] for variable in self.free]
+        small = unit / 4**LIMB
+        inequalities: list[Weighted] = [
+            (small, calculus.square(calculus.form(first, names, rest)))
+            for first, *rest in ((high << LIMB) + low).T.tolist()
+        ]
+        forms = [
+            calculus.form(first - sum(rest), names, (2 * w for w in rest)) for first, *rest in tilts.tolist()
+        ]
+        if count is not None:
+            return inequalities, [(4 * unit, forms[0])]
+        for number, w in zip(self.evidence.get("equalities", []), forms, strict=True):
+            inequalities += self.rows[number - 1].times_form(4 * unit, w)
+        return inequalities, []
+
+    def inequalities(self, argument: Argument, excluded: list[Linear], ties: list[str]) -> list[Weighted]:
+        """Conflicts and forms add their lemmas to the argument."""
+        evidence, unit = self.evidence, self.unit
+        exclusions = [
+            product(evident(self._literal(signed)), settled.citation)
+            for signed, settled in zip(evidence.get("literals", []), excluded, strict=True)
+        ]
+        conflicts = [self._conflict(argument, *conflict) for conflict in evidence.get("conflicts", [])]
+        forms = [self._form(argument, form) for form in evidence.get("forms", [])]
+        kinds = [
+            (unit, evidence["multipliers"], list(self._cuts())),
+            (4 * unit, evidence.get("tie_multipliers", []), ties),
+            (8 * unit, evidence.get("literal_multipliers", []), exclusions),
+            (8 * unit, evidence.get("conflict_multipliers", []), conflicts),
+            (4 * unit, [1] * len(forms), forms),
+        ]
+        return [
+            (factor * multiplier, inequality)
+            for factor, multipliers, inequalities in kinds
+            for multiplier, inequality in zip(multipliers, inequalities, strict=True)
+        ]
+
+    def _literal(self, signed: int) -> Form:
+        return literal(self.names[abs(signed) - 1], signed > 0)
+
+    def _cuts(self) -> Iterator[str]:
+        term = {sign * (at + 1): f"{sign} {name}" for at, name in enumerate(self.names) for sign in (1, -1)}
+        for first, *signed in self.evidence["cuts"]:
+            yield calculus.cut(first, [term[variable] for variable in signed])
+
+    def _conflict(self, argument: Argument, constraint: int, *pair: int) -> str:
+        """-x_i x_j, which is x_i times the lemma 1 - x_i - x_j."""
+        both, inner = {self.names[at - 1]: True for at in pair}, argument.within()
+        inner.assume_all(both)
+        proof = inner.closed(inner.broken(self.rows[constraint - 1].facts))
+        return product(
+            evident(self._literal(pair[0])), argument.linear_lemma(calculus.not_all(both), proof).citation
+        )
+
+    def _form(self, argument: Argument, form: dict[str, Any]) -> str:
+        """The lemma d - c'y, times the sum of its literals with their multipliers."""
+        variables = [self.names[at - 1] for at in form["variables"]]
+        room = calculus.form(-form["side"], variables, form["coefficients"]).times(-1)
+        combined = [(form["q"], fact(ASSUMED)), self.rows[form["constraint"] - 1].times(form["p"])]
+        lemma = argument.linear_lemma(room, calculus.summed(combined, is_linear=True))
+        constant, terms = 0, dict[int, int]()
+        for signed, multiplier in zip(form["literals"], form["multipliers"], strict=True):
+            part = self._literal(signed).times(2 * multiplier) if signed else Form(multiplier, {})
+            constant += part.constant
+            terms |= {at: terms.get(at, 0) + value for at, value in part.terms.items()}
+        return product(evident(Form(constant, terms)), lemma.citation)

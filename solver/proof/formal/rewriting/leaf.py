@@ -1,0 +1,237 @@
+"""The refutation of one leaf. Ties, penalties and cases become lemmas, and all else becomes one sum.
+
+Multipliers are in units of cost here: each sum starts with the goal, as the most that is cheap less the cost.
+"""
+
+import math
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.proof.formal.rewriting import calculus, dual
+from solver.proof.formal.rewriting.argument import Argument
+from solver.proof.formal.rewriting.calculus import (
+    ASSUMED,
+    ASSUMED_BEFORE,
+    Form,
+    Linear,
+    NotCovered,
+    Refutation,
+    Row,
+    Weighted,
+    evident,
+    fact,
+    literal,
+    product,
+)
+from solver.proof.verifier.claim import cost_step
+from solver.proof.verifier.elimination import Elimination
+from solver.proof.verifier.enumeration import MOST_SOLUTIONS, TOO_MANY
+from solver.proof.verifier.leaf import Leaf, restrict
+from solver.proof.verifier.lowering import Lowering
+from solver.proof.verifier.reading import Array, require
+
+Evidence = dict[str, Any]
+# Of an elimination's tables: the entries in all, and at one time. Lean holds each in some 40 bytes.
+MOST_ENTRIES, MOST_WAITING = 2**30, 2**23
+
+
+class Goal(NamedTuple):
+    """The fact `most` - x'Wx / `step` >= 0, which says that x is cheap. `names` has W's variables in Lean."""
+
+    weights: Array
+    names: list[int]
+    step: int
+    most: int
+    citation: str
+
+    @classmethod
+    def below(cls, bound: int, weights: Array, names: list[int], citation: str) -> "Goal":
+        step = cost_step(weights)
+        return cls(weights, names, step, (bound - 1) // step, citation)
+
+    def poly(self) -> str:
+        return calculus.quadratic(self.most, self.names, -self.weights, self.step)
+
+    @property
+    def in_costs(self) -> Weighted:
+        return self.step, fact(self.citation)
+
+
+def signs_of(twice: Array, variables: list[int]) -> Iterator[Weighted]:
+    """Products that add up to y'Ay less the sum of A's negative entries, where A is half of `twice`."""
+    for variable, row in zip(variables, twice.tolist(), strict=True):
+        negative = -sum(entry for entry in row if entry < 0)
+        rest = calculus.form(negative, variables, row)
+        yield Fraction(1, 2), product(evident(literal(variable, True)), evident(rest))
+        yield Fraction(negative, 2), fact(evident(literal(variable, False)))
+
+
+@dataclass
+class Closer:
+    """`argument` has fixed the leaf's ones and zeros, and perhaps more. A cardinality is the only row."""
+
+    argument: Argument
+    leaf: Leaf
+    goal: Goal
+    rows: list[Row]
+
+    def __post_init__(self) -> None:
+        self.free, self.matrix, self.constant = restrict(self.leaf.weights, self.leaf.ones, self.leaf.zeros)
+        self.names = [self.goal.names[variable] for variable in self.free]
+
+    def directly(self) -> Refutation:
+        remaining = self.leaf.remaining
+        if remaining is None or 0 < remaining < len(self.free):
+            return calculus.summed([self.goal.in_costs, *signs_of(2 * self.matrix, self.names)])
+        return self.by_enumeration()
+
+    def by_enumeration(self) -> Refutation:
+        argument, goal, leaf = self.argument, self.goal, self.leaf
+        values = [argument.fixed.get(name) for name in goal.names]
+        ones, zeros = ([at for at, found in enumerate(values) if found == value] for value in (True, False))
+        free, matrix, constant = restrict(leaf.weights, ones, zeros)
+        rows = [side for row in self.rows for side in row.facts if side.form.least(argument.fixed) < 0]
+        if not rows:
+            matters = np.flatnonzero((matrix != 0).any(axis=0))
+            free, matrix = [free[at] for at in matters], matrix[matters][:, matters]
+        if leaf.constraints:  # the verifier's limits keep Lean from a search that would not end
+            leaf._replace(ones=ones, zeros=zeros).enumerated_bound()
+        else:
+            remaining = None if leaf.cardinality is None else max(leaf.cardinality - len(ones), 0)
+            count = 2 ** len(free) if remaining is None else math.comb(len(free), remaining)
+            require(count <= MOST_SOLUTIONS, TOO_MANY)
+        order = [goal.names[variable] for variable in free]
+        cited = self._restricted_goal(order, matrix, constant)
+        return calculus.enumeration(order, cited, [side.citation for side in rows])
+
+    def by_elimination(self, order: list[int]) -> Refutation:
+        places = [self.free.index(variable) for variable in order]
+        plan = Elimination(matrix := self.matrix[places][:, places])
+        used = (sum(plan.entries[source] for source in sources) for sources in plan.sources)
+        waiting = accumulate(map(operator.sub, plan.entries, used))
+        if sum(plan.entries) > MOST_ENTRIES or max(waiting, default=0) > MOST_WAITING:
+            raise NotCovered("an elimination's tables are too large for it; solve with --no-enumeration")
+        return calculus.elimination(order, self._restricted_goal(order, matrix, self.constant))
+
+    def _restricted_goal(self, order: list[int], matrix: Array, constant: int) -> str:
+        """The goal on the free variables alone, as a lemma."""
+        goal = self.goal
+        restricted = calculus.quadratic(goal.most - constant // goal.step, order, -matrix, goal.step)
+        return self.argument.lemma(
+            restricted, calculus.summed([(1, fact(ASSUMED)), (1, fact(goal.citation))])
+        )
+
+    def by_multipliers(self, excluded: list[Linear], evidence: Evidence) -> Refutation:
+        if "cases" in evidence:
+            return self._by_cases(excluded, evidence["cases"])
+        inequalities, tilts = self._inequalities(self.leaf.remaining, excluded, evidence)
+        for factor, tilt in tilts:
+            inequalities += self.rows[0].times_form(factor, tilt.times(-1))
+        return calculus.summed(inequalities)
+
+    def _inequalities(
+        self, count: int | None, excluded: list[Linear], evidence: Evidence
+    ) -> tuple[list[Weighted], list[dual.Tilt]]:
+        """The goal and all that the evidence takes from it. The multiples of sum y - count are kept apart."""
+        lowered, inequalities, tilts = self._lowered(count, evidence.get("steps", []))
+        inequalities.append(self.goal.in_costs)
+        if "shift" not in evidence:
+            return inequalities + list(signs_of(lowered, self.names)), tilts
+        if evidence["shift"] < 1:  # what rounding the matrix down has left out
+            inequalities += signs_of(lowered.astype(object) % 2 ** (1 - evidence["shift"]), self.names)
+        multipliers = dual.Multipliers(self.leaf, self.free, self.goal.names, self.rows, evidence)
+        guessed, count_tilts = multipliers.guesses(lowered, count, excluded)
+        ties = [self._tie(first, terms) for first, *terms in evidence.get("ties", [])]
+        inequalities += multipliers.inequalities(self.argument, excluded, ties)
+        return inequalities + guessed, tilts + count_tilts
+
+    def _lowered(
+        self, count: int | None, steps: list[Evidence]
+    ) -> tuple[Array, list[Weighted], list[dual.Tilt]]:
+        """Twice the matrix that the steps leave, and what they have taken."""
+        taken: list[Weighted] = []
+        tilts: list[dual.Tilt] = []
+
+        def penalised(penalty: Array, evidence: Evidence) -> Fraction:
+            taken.append((step["multiplier"], fact(self._penalty(penalty, step["least"], evidence))))
+            return Fraction(step["least"])
+
+        lowering = Lowering(self.matrix, count, penalised)
+        for step in steps:
+            lowering.apply(step)
+            if "tilt" in step:
+                tilts.append((1, calculus.form(step["tilt"][0], self.names, step["tilt"][1:])))
+            elif "unit" not in step:
+                for multiplier, *signed in step["products"]:
+                    literals = (evident(literal(self.names[abs(at) - 1], at > 0)) for at in signed)
+                    taken.append((multiplier, product(*literals)))
+        return lowering.twice, taken, tilts
+
+    def _penalty(self, penalty: Array, least: int, evidence: Evidence) -> str:
+        """The lemma y'Py >= least. Its proof is a leaf whose goal is the negation, rounded to P's step."""
+        inner, goal = self.argument.within(), Goal.below(least, penalty, self.names, "")
+        rounding = calculus.summed([(goal.step, fact(ASSUMED)), (1, fact(ASSUMED_BEFORE))])
+        goal = goal._replace(citation=inner.lemma(goal.poly(), rounding))
+        leaf = Leaf(penalty, self.leaf.remaining, [], [])
+        closer = Closer(inner, leaf, goal, [] if leaf.cardinality is None else self.rows)
+        proof = inner.closed(closer.by_multipliers([], evidence))
+        return self.argument.lemma(calculus.quadratic(-least, self.names, penalty), proof)
+
+    def _tie(self, first: int, terms: list[int]) -> str:
+        """The product of two facts: v does not agree with the tie everywhere, nor with its opposite."""
+        pattern = {self.goal.names[abs(term) - 1]: term > 0 for term in terms}
+        opposite = {variable: not value for variable, value in pattern.items()}
+        other = evident(calculus.not_all(opposite).plus(1)) if first else self._enumerated(opposite)
+        return product(self._enumerated(pattern), other)
+
+    def _enumerated(self, pattern: dict[int, bool]) -> str:
+        inner = self.argument.within()
+        inner.assume_all(pattern)
+        proof = inner.closed(replace(self, argument=inner).by_enumeration())
+        return self.argument.linear_lemma(calculus.not_all(pattern), proof).citation
+
+    def _by_cases(self, excluded: list[Linear], cases: list[Evidence]) -> Refutation:
+        """Refute each count in turn, so that the lemmas say that there are at least 1, 2, ... free ones."""
+        shares = []
+        for case in cases:
+            taken = len(case.get("literals", []))
+            shares.append((excluded[:taken], case))
+            excluded = excluded[taken:]
+        bounds = [self.leaf.bound_by_count(dual.settled_sets(share), case) for share, case in shares]
+        best = {k: max(range(len(cases)), key=lambda at: bounds[at][k]) for k in range(1, len(self.free))}
+        lemmas = {at: self._case(*shares[at]) for at in set(best.values())}
+        ones = Form(0, dict.fromkeys(self.names, 1))
+        at_least = Linear(ones, evident(ones))
+        for k in range(len(self.free)):
+            row = Row(Linear(ones.times(-1).plus(k), ASSUMED), at_least)
+            proof = self._at_count(k, row, *lemmas[best[k]]) if k else self._only_solution(row, 0)
+            at_least = self.argument.linear_lemma(ones.plus(-k - 1), proof)
+        return self._only_solution(Row(at_least, None), len(self.free))
+
+    def _case(self, excluded: list[Linear], case: Evidence) -> tuple[str, int, Form]:
+        """The lemma that a number less (sum y - aim) g(y) is at least 0; with the aim, and g."""
+        aim = case["count"]
+        level, tilt, _ = self.leaf.proved(aim, dual.settled_sets(excluded), case)
+        numbers = [Fraction(number) for number in (self.goal.most * self.goal.step - level, *tilt)]
+        scale = math.lcm(*(number.denominator for number in numbers))
+        room, first, *rest = (int(number * scale) for number in numbers)
+        g, missing = calculus.form(first, self.names, rest), Form(aim, dict.fromkeys(self.names, -1))
+        inequalities, _ = self._inequalities(aim, excluded, case)
+        proof = calculus.summed([(Fraction(1, scale), fact(ASSUMED)), *inequalities])
+        return self.argument.lemma(calculus.poly(Form(room, {}), [(missing, g)]), proof), aim, g
+
+    def _at_count(self, count: int, row: Row, lemma: str, aim: int, g: Form) -> Refutation:
+        """At this count the lemma is linear. The threshold is the multiplier that picks the least entries."""
+        threshold = sorted((count - aim) * g.terms.get(name, 0) for name in self.names)[count - 1]
+        return calculus.summed([(1, fact(lemma)), *row.times_form(1, g.plus(threshold).times(-1))])
+
+    def _only_solution(self, row: Row, count: int) -> Refutation:
+        """The row leaves no free ones, or no free zeros."""
+        inner, leaf = self.argument.within(), self.leaf._replace(cardinality=len(self.leaf.ones) + count)
+        return inner.closed(replace(self, argument=inner, leaf=leaf, rows=[row]).by_enumeration())

@@ -1,0 +1,199 @@
+"""A certificate's tree as Lean's steps: each symmetry, each image of a settled set, and a fact for each leaf.
+
+A node's chosen variables are those of its last leaf, so only leaves need a proof. Each assumes that its
+chosen variables are 1, and derives again all that its path has fixed.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from solver.proof.formal.rewriting import calculus
+from solver.proof.formal.rewriting.argument import Argument
+from solver.proof.formal.rewriting.calculus import ASSUMED, Form, Linear, Refutation, fact, listed, proved
+from solver.proof.formal.rewriting.leaf import Closer
+from solver.proof.formal.rewriting.opening import Qap, opening_line, premises
+from solver.proof.verifier.claim import Claim
+from solver.proof.verifier.leaf import Leaf
+from solver.proof.verifier.reading import require, take
+
+Record = dict[str, Any]
+MOST_STEPS = 2000  # in a line
+
+
+class Settled(NamedTuple):
+    """Variables that are not all 1, and the number of the fact that says so."""
+
+    members: list[int]
+    number: int
+
+    @property
+    def fact(self) -> Linear:
+        return Linear(calculus.not_all(dict.fromkeys(self.members, True)), proved(self.number))
+
+
+class Fixing(NamedTuple):
+    """One of the `reasons` rules out the variable's other value."""
+
+    variable: int
+    value: bool
+    reasons: Sequence[Linear]
+    is_inherited: bool = True  # by the certificate's children; Lean repeats every fixing
+
+
+class Node(NamedTuple):
+    """`keep` counts the facts that outlast its chosen variables' subtree. A right child has its `parent`."""
+
+    path: str
+    chosen: list[int]
+    fixings: list[Fixing]
+    twins: dict[str, Settled]
+    keep: int
+    parent: Record | None = None
+
+
+class Rewriting:
+    """The lines of Lean's proof. A step's label is its place in `subjects`, which says what it is about."""
+
+    def __init__(self, claim: Claim, qap: Qap | None, stream: Iterator[Record]) -> None:
+        self.claim, self.qap, self.stream = claim, qap, stream
+        self.goal, self.rows = premises(claim)
+        self.sides = [side for row in self.rows for side in row.facts]
+        self.side_with = {side.form.key: side for side in self.sides}
+        self.facts = 1 + len(self.sides)
+        self.symmetries = 0
+        self.permutations: list[tuple[list[int], int]] = []  # each with its number among the symmetries
+        self.flip: int | None = None
+        self.steps: list[str] = []
+        self.subjects: list[str] = []
+        self.nodes = self.leaves = 0
+
+    def lines(self, length: int = 2**24) -> Iterator[str]:
+        """Lean checks the steps of a line side by side. A line ends once it has so many characters."""
+        yield opening_line(self.claim, self.qap)
+        for _ in self._walk():
+            if len(self.steps) >= MOST_STEPS or sum(map(len, self.steps)) >= length:
+                yield listed(self.steps) + "\n"
+                self.steps = []
+        require(next(self.stream, None) is None, "the file goes on after its tree")
+        yield listed(self.steps) + "\n"
+
+    def _walk(self) -> Iterator[None]:
+        """It pauses after each node."""
+        stack = [Node("", [], [], {}, self.facts)]
+        while stack:
+            node = stack.pop()
+            self.subjects.append(f"node {node.path or 'root'}")
+            if node.parent is not None:
+                node = self._after_twin(node, node.parent)
+            while "permutation" in (record := take(self.stream, "this node")):
+                images = self.claim.variables(record["permutation"], "a permutation")
+                number = self._symmetry(f"permutation {len(self.permutations) + 1}", images, False)
+                self.permutations.append((images, number))
+            require(record.get("node") == node.path, "it is missing from the tree")
+            inherited, forced = node.fixings, list(self._forced(record.get("forced", []), node.twins))
+            node = node._replace(fixings=inherited + forced)
+            if "branch" in record:
+                stack.append(node._replace(path=node.path + "R", parent=record))
+                chosen = [*node.chosen, record["branch"] - 1]
+                stack.append(Node(node.path + "L", chosen, node.fixings, node.twins, self.facts))
+            else:
+                self._settle(node, record, [fixing for fixing in inherited if fixing.is_inherited] + forced)
+            self.nodes += 1
+            yield
+
+    def _emit(self, step: str) -> None:
+        self.steps.append(f"{len(self.subjects) - 1} {step}")
+
+    def _after_twin(self, node: Node, parent: Record) -> Node:
+        """A right child with its new zeros. The latest fact is that its twin is settled."""
+        variable = parent["branch"] - 1
+        twin = Settled([*node.chosen, variable], self.facts - 1)
+        twins = node.twins | {node.path[:-1] + "L": twin}
+        zeros = [Fixing(variable, False, [twin.fact]), *self._forced(parent.get("orbit", []), twins)]
+        return node._replace(fixings=node.fixings + zeros, twins=twins)
+
+    def _forced(self, steps: list[Record], twins: dict[str, Settled]) -> Iterator[Fixing]:
+        for step in steps:
+            if "constraint" not in step:
+                yield Fixing(step["zero"] - 1, False, [self._witnessed(step, twins).fact])
+                continue
+            reasons = self.rows[step["constraint"] - 1].facts
+            for key, value in (("ones", True), ("zeros", False)):
+                yield from (Fixing(variable - 1, value, reasons, False) for variable in step[key])
+
+    def _witnessed(self, witness: Record, twins: dict[str, Settled]) -> Settled:
+        twin, (images, symmetry) = twins[witness["twin"]], self.permutations[witness["by"] - 1]
+        return Settled([images[member] for member in twin.members], self._image(twin.number, symmetry))
+
+    def _image(self, number: int, symmetry: int) -> int:
+        self._emit(f"2 {number} {symmetry}")
+        self.facts += 1
+        return self.facts - 1
+
+    def _symmetry(self, name: str, images: list[int], flips: bool) -> int:
+        """The goal's image must be the goal, and a row's image some row. Returns the symmetry's number."""
+        of_goal: list[calculus.Weighted] = [(1, fact(ASSUMED)), (1, fact(self.goal.citation))]
+        if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
+            of_goal.append(
+                self.rows[0].times(Fraction(-2 * int(self.claim.weights[0].sum()), self.goal.step))
+            )
+        of_rows = []
+        for side in self.sides:
+            image = Form(side.form.constant, {images[at]: value for at, value in side.form.terms.items()})
+            if flips:
+                image = image.times(-1).plus(2 * image.constant + sum(image.terms.values()))
+            of_rows.append(listed(calculus.conflict(ASSUMED, self.side_with.get(image.key, side).citation)))
+        self.subjects.append(name)
+        self._emit(f"1 {listed(images)} {int(flips)} {listed(calculus.summed(of_goal))} {listed(of_rows)}")
+        self.subjects.append(self.subjects[-2])
+        self.symmetries += 1
+        return self.symmetries - 1
+
+    def _settle(self, node: Node, record: Record, own: list[Fixing]) -> None:
+        """`own` has the fixings that the certificate counts at this leaf."""
+        cited = self._cited(record, node.twins)
+        chosen, argument = dict.fromkeys(node.chosen, True), Argument(self.facts)
+        argument.assume_all(chosen)
+        for variable, value, reasons, _ in node.fixings:
+            argument.fix(variable, value, reasons)
+        ones, zeros = (
+            [fixing.variable for fixing in own if fixing.value == value] for value in (True, False)
+        )
+        leaf = Leaf(
+            self.claim.weights, self.claim.cardinality, node.chosen + ones, zeros, self.claim.constraints
+        )
+        proof = argument.closed(self._closing(record, Closer(argument, leaf, self.goal, self.rows), cited))
+        self._emit(f"0 {calculus.poly(calculus.not_all(chosen))} {listed(proof)} {node.keep}")
+        self.facts, self.leaves = node.keep + 1, self.leaves + 1
+
+    def _cited(self, record: Record, twins: dict[str, Settled]) -> list[Linear]:
+        """The images of settled sets that a leaf needs. Many exclusions share one."""
+        if record.get("close") == "image":
+            return [self._witnessed(record, twins).fact]
+        if record.get("close") == "flip":
+            if self.flip is None:
+                self.flip = self._symmetry("the flip", [*range(len(self.claim.weights))], True)
+            image = self._witnessed(record, twins)
+            not_all_zero = calculus.not_all(dict.fromkeys(image.members, False))
+            return [Linear(not_all_zero, proved(self._image(image.number, self.flip)))]
+        witnesses = record.get("excluded", [])
+        distinct = {(witness["twin"], witness["by"]): witness for witness in witnesses}
+        facts = {key: self._witnessed(witness, twins).fact for key, witness in distinct.items()}
+        return [facts[witness["twin"], witness["by"]] for witness in witnesses]
+
+    def _closing(self, record: Record, closer: Closer, cited: list[Linear]) -> Refutation:
+        match record.get("close"):
+            case "image" | "flip":
+                return closer.argument.broken(cited)
+            case "constraint":
+                return closer.argument.broken(self.rows[record["constraint"] - 1].facts)
+            case "direct":
+                return closer.directly()
+            case "enumeration":
+                return closer.by_enumeration()
+            case "elimination":
+                return closer.by_elimination([variable - 1 for variable in record["order"]])
+            case "multipliers":
+                return closer.by_multipliers(cited, take(self.stream, "its multipliers"))
+        raise calculus.NotCovered(f"a leaf is closed by {record.get('close')!r}")

@@ -1,0 +1,192 @@
+"""Check the proof in this folder. It needs Python 3.11 or later, and numpy.
+
+    python check.py              against the instance in this folder
+    python check.py FILE.dat     and against your own copy from QAPLIB
+
+It prints what is proved, and exits with 0 only if the proof is valid. proof.md has the argument.
+This file holds the instance and the solution against the certificate; solver/proof/verifier checks the rest.
+"""
+
+import argparse
+import multiprocessing
+import os
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+
+FOLDER = Path(__file__).resolve().parent
+sys.path.insert(0, str(FOLDER))  # the verifier beside this file, and no installed one
+for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+    os.environ.setdefault(name, "1")  # leaves are checked side by side instead
+
+import numpy as np  # noqa: E402
+
+from solver.proof.verifier.claim import Claim, read_claim  # noqa: E402
+from solver.proof.verifier.constraints import Constraint  # noqa: E402
+from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem  # noqa: E402
+from solver.proof.verifier.reading import Array, Refused, records, require  # noqa: E402
+from solver.proof.verifier.tree import Walk  # noqa: E402
+
+PROCESSES_FROM = 100  # variables
+
+
+def check(own_file: Path | None, workers: int) -> None:
+    with (FOLDER / "certificate.gz").open("rb") as file:
+        stream = records(file)
+        claim = read_claim(stream)
+        qap = check_instance(claim)
+        if own_file is not None:
+            check_qap(claim, own_file)
+        found = check_solution(claim, qap)
+        executor = make_executor(workers if len(claim.weights) >= PROCESSES_FROM else 1)
+        try:
+            walk = Walk(claim, executor, show_progress)
+            walk.run(stream)
+        finally:
+            executor.shutdown(cancel_futures=True)
+    bound = claim.value(claim.bound)
+    print(f"The proof is valid: {walk.nodes} nodes, {walk.leaves} of them leaves.")
+    print(f"It is about the instance in this folder{f', and about {own_file}' if own_file else ''}.")
+    if claim.infeasible:
+        print("The problem is infeasible: no solution meets its constraints.")
+    else:
+        print(f"No solution has a value {'below' if claim.sense == 'min' else 'above'} {shown(bound)}.")
+    if found is not None:
+        print(f"The solution has the value {shown(found)}{', so it is optimal' * (found == bound)}.")
+
+
+def check_instance(claim: Claim) -> tuple[Array, Array] | None:
+    """Returns the two matrices if the instance is a QAP."""
+    if (FOLDER / "instance.dat").exists():
+        return check_qap(claim, FOLDER / "instance.dat")
+    sense, matrix, constant, rows = read_qplib((FOLDER / "instance.qplib").read_text(), len(claim.weights))
+    if claim.cardinality is None:
+        same = same_problem(claim, sense, None, matrix, constant, rows)
+    else:
+        counts = set(rows) == {(tuple(range(len(matrix))), (1,) * len(matrix), True, claim.cardinality)}
+        same = counts and same_problem(claim, sense, claim.cardinality, matrix, constant)
+    require(same, "the certificate is about another problem than instance.qplib")
+    return None
+
+
+def check_qap(claim: Claim, file: Path) -> tuple[Array, Array]:
+    if (qap := read_qap(file.read_text("ascii", errors="replace"))) is None:
+        raise Refused(f"{file.name} is no QAPLIB file: a size n, and then two matrices of n x n integers")
+    try:
+        require_same_qap(claim, *qap)
+    except Refused as refusal:
+        raise Refused(f"{file.name}: {refusal}") from None
+    return qap
+
+
+def read_qplib(text: str, size: int) -> tuple[str, Array, Fraction, list[Constraint]]:
+    """The sense, Q and c of x'Qx + c, and the constraints. QPLIB writes quadratic terms doubled."""
+    lines = (line.partition("#")[0].split() for line in text.splitlines()[1:])
+    (kind,), (sense,) = next(lines), next(lines)
+    require(kind in ("QBN", "QBL") and sense in ("minimize", "maximize"), "instance.qplib is of another kind")
+    require(number(lines) == size, "instance.qplib has another size than the certificate")
+    count = 0 if kind == "QBN" else int(number(lines))
+    matrix = np.zeros((size, size), dtype=object)
+    for i, j, value in listed(lines):
+        matrix[place(i, size), place(j, size)] += Fraction(value) / 2
+    require(number(lines) == 0, "instance.qplib has a default linear term")
+    for i, value in listed(lines):
+        matrix[place(i, size), place(i, size)] += Fraction(value)
+    constant = number(lines)
+    return sense[:3], matrix, constant, read_constraints(lines, count, size) if count else []
+
+
+def read_constraints(lines: Iterator[list[str]], count: int, size: int) -> list[Constraint]:
+    """Each must be a'x = b or a'x <= b in whole numbers, as a certificate has it."""
+    terms: list[dict[int, int]] = [{} for _ in range(count)]
+    for row, variable, coefficient in listed(lines):
+        own, at = terms[place(row, count)], place(variable, size)
+        own[at] = own.get(at, 0) + int(coefficient)
+    infinity, lefts, rights = number(lines), vector(lines, count), vector(lines, count)
+    rows = []
+    for own, left, right in zip(terms, lefts, rights, strict=True):
+        plain = right == int(right) and abs(right) < infinity and (left == right or left <= -infinity)
+        require(plain, "a constraint of instance.qplib is neither a'x = b nor a'x <= b")
+        variables = tuple(sorted(own))
+        rows.append((variables, tuple(own[variable] for variable in variables), left == right, int(right)))
+    return rows
+
+
+def vector(lines: Iterator[list[str]], length: int) -> list[Fraction]:
+    """A default value, and then the exceptions."""
+    values = [number(lines)] * length
+    for at, value in listed(lines):
+        values[place(at, length)] = Fraction(value)
+    return values
+
+
+def number(lines: Iterator[list[str]]) -> Fraction:
+    (word,) = next(lines)
+    return Fraction(word)
+
+
+def listed(lines: Iterator[list[str]]) -> list[list[str]]:
+    """A count, and that many lines."""
+    return [next(lines) for _ in range(int(number(lines)))]
+
+
+def place(word: str, size: int) -> int:
+    require(1 <= int(word) <= size, f"instance.qplib has no variable or constraint {word}")
+    return int(word) - 1
+
+
+def check_solution(claim: Claim, qap: tuple[Array, Array] | None) -> Fraction | None:
+    """The value of solution.sln, priced here. It must be that of the certificate's solution."""
+    if claim.solution is None:
+        return None
+    words = (FOLDER / "solution.sln").read_text().split()
+    size, stated, numbers = int(words[0]), Fraction(words[1]), [int(word) for word in words[2:]]
+    require(size == len(numbers) == len(claim.weights), "solution.sln has another size than the instance")
+    ones = sorted(claim.variables(claim.solution, "the solution"))
+    if qap is None:
+        require(numbers == [int(i in ones) for i in range(size)], "solution.sln is not the certificate's")
+        value = claim.value(claim.cost(ones))
+    else:
+        require(sorted(numbers) == list(range(1, size + 1)), "solution.sln holds no permutation")
+        places = np.array(numbers) - 1
+        value = Fraction((qap[0] * qap[1][places][:, places]).sum())
+    require(value == stated, f"solution.sln has the value {shown(value)}, not the stated {shown(stated)}")
+    require(value == claim.value(claim.cost(ones)), "solution.sln is not the certificate's")
+    return value
+
+
+def make_executor(workers: int) -> Executor:
+    if workers == 1:
+        return ThreadPoolExecutor(1)
+    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+
+
+def show_progress(nodes: int) -> None:
+    if sys.stderr.isatty():
+        print(f"{nodes} nodes read", end="\r", file=sys.stderr, flush=True)
+
+
+def shown(value: Fraction) -> str:
+    return str(value) if value.denominator == 1 else f"{value} (about {float(value):.12g})"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Check the proof in this folder.")
+    parser.add_argument("qaplib_file", nargs="?", type=Path, help="your own copy of the instance")
+    parser.add_argument("--workers", type=int, default=min(os.cpu_count() or 1, 8), help="processes to use")
+    arguments = parser.parse_args()
+    try:
+        check(arguments.qaplib_file, max(arguments.workers, 1))
+    except Refused as refusal:
+        print(f"REFUSED: {refusal}")
+    except (OSError, ValueError, IndexError, StopIteration, ZeroDivisionError) as error:
+        print(f"REFUSED: a file is missing or malformed: {error}")
+    else:
+        return 0
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Jobs as JSON, CSV and pictures."""

@@ -1,0 +1,100 @@
+"""The types of the JSON that the API and the socket give for jobs. docs/api.md says what the keys mean."""
+
+from typing import Any, NotRequired, TypedDict
+
+from tai256c_site.jobs.display.standing import Claim, Words
+
+Number = int | float
+
+
+class JobJson(TypedDict):
+    """A verification adds the keys of its verdict, and an estimate those of `Survey.summary`.
+
+    A damaged job has None for whatever could not be worked out.
+    """
+
+    id: int
+    url: str
+    name: str
+    note: str
+    kind: str
+    study: int | None
+    subject: int | None
+    created: str
+    started: str | None
+    ended: str | None
+    state: str
+    status: str | None
+    standing: Words
+    stop_reason: str | None
+    message: str
+    resumable: bool
+    instance: str
+    problem: int
+    variables: int
+    cardinality: int | None
+    subject_to: str | None
+    sense: str
+    grid: list[int] | None
+    reading: str | None
+    spins: bool | None
+    objective_step: Number | None
+    method: str | None
+    target: Number | None
+    options: dict[str, Any]
+    upper_is_estimate: bool | None
+    bound: Number | None
+    bound_exact: str | None
+    best_value: Number | None
+    best_value_exact: str | None
+    gap: float | None
+    solution: list[int] | None
+    assignment: dict[str, int] | None
+    permutation: list[int] | None
+    nodes: int
+    nodes_per_depth: list[int] | None
+    open: int
+    closed_later: int
+    seconds: float
+    work_seconds: float
+    rate: float | None
+    progress: float
+    remaining_range: tuple[float, float] | None
+    remaining_seconds: float | None
+    verdict: dict[str, Any] | None
+    verified: bool | None
+    claimed: NotRequired[Claim]
+    imported: NotRequired[dict[str, bool]]
+    damaged: NotRequired[bool]
+
+
+class VisitJson(TypedDict):
+    """A node that is still being bounded has only the keys up to `brackets`, and None as its `decision`."""
+
+    path: str
+    depth: int
+    ones: list[int]
+    zeros: list[int]
+    cutoff: float | None
+    brackets: list[list[float | None]]
+    number: int
+    at: float
+    seconds: float
+    decision: str
+    reason: str
+    bound: float | None
+    forced: list[int]
+    orbit: list[int]
+    twin: str | None
+
+
+class ProgressJson(TypedDict):
+    """A snapshot or a batch of the socket, without its `type`."""
+
+    batch: int
+    job: JobJson
+    levels: list[dict[str, Any]]
+    history: list[list[float | None]]
+    visits: list[VisitJson]
+    skipped: int
+    slices: list[int] | None

@@ -1,0 +1,232 @@
+"""Jobs and visits as the API and the socket show them: values, variables from 1, and strict JSON."""
+
+import json
+import logging
+from base64 import b64encode
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from statistics import geometric_mean
+from typing import Any, cast
+
+from django.db import InterfaceError, OperationalError
+
+from solver.bounds.relaxation import Bracket
+from solver.model.numbers import decimal_text, plain
+from solver.model.problem import Problem
+from solver.model.solution import Solution
+from solver.search.context import Context
+from solver.search.node import Node as SearchNode
+from solver.search.node import Visit
+from solver.search.options import Options
+from solver.search.reasons import reason
+from solver.search.result import Result
+from tai256c_site import offload
+from tai256c_site.access.rules import Refusal
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.records import JobJson, ProgressJson, VisitJson
+from tai256c_site.jobs.display.standing import Standing
+from tai256c_site.jobs.models import Job, Node, bracket_values
+from tai256c_site.jobs.models.problem import problem_of
+from tai256c_site.jobs.tree import forecast, leftovers, totals
+
+MOST_VISITS = 40
+
+log = logging.getLogger(__name__)
+
+
+def _result(job: Job) -> tuple[dict[str, Any], Fraction | None]:
+    """The keys that need the problem itself, and the value that the bound has to reach."""
+    options = Options.from_json(job.options)
+    goal = replace(Options.of(), target=options.target, gap=options.gap)
+    text, cutoff = _kept_result(job.problem.size, job.problem.digest, goal, job.bound_cost, job.best)
+    return json.loads(text), cutoff
+
+
+@lru_cache(maxsize=8192)
+def _kept_result(size: int, *search: Any) -> tuple[str, Fraction | None]:
+    """Cached, so that a list need not load each job's matrix; and as JSON text, which takes less memory."""
+    return offload.heavy.run(_in_values, *search) if size > MOST_VARIABLES_HERE else _in_values(*search)
+
+
+def _in_values(digest: str, goal: Options, bound: int, best: Solution | None) -> tuple[str, Fraction | None]:
+    problem = problem_of(digest)
+    context = Context(problem, goal)
+    keys = {
+        "grid": problem.grid,
+        "reading": problem.reading,
+        "spins": problem.spins,
+        "objective_step": plain(problem.step * problem.unit),
+        **Result.of(context, bound, best, [], 0).to_json(),
+    }
+    cutoff = context.cutoff(best)
+    return json.dumps(keys), None if cutoff is None else problem.value(cutoff)
+
+
+def summary(job: Job) -> JobJson:
+    """The job's JSON. One that cannot be described is marked `damaged`, so that it breaks no list."""
+    try:
+        json.dumps(keys := _with_words(_stored(job) | _worked_out(job)), allow_nan=False)
+    except (OperationalError, InterfaceError, Refusal):
+        raise  # no fault of this job's
+    except Exception as error:
+        log.warning("Job %s cannot be described: %r", job.pk, error)
+        message = f"This job's record cannot be read ({type(error).__name__}). You can delete it."
+        empty = {"options": {}, "nodes_per_depth": [], "closed_later": 0, "progress": 0.0, "resumable": False}
+        unknown = dict.fromkeys(JobJson.__required_keys__) | _stored(job) | empty
+        keys = _with_words(unknown | {"damaged": True, "message": message})
+    return keys
+
+
+def standing(job: Job) -> Standing:
+    return Standing.of(summary(job))
+
+
+def _with_words(keys: dict[str, Any]) -> JobJson:
+    now = Standing.of(keys)
+    return cast(JobJson, keys | {"standing": now.words(), "verified": now.verified(keys["verdict"])})
+
+
+def _stored(job: Job) -> dict[str, Any]:
+    """The keys that are plain columns, and so can be given for a damaged job too."""
+    own = ("id", "name", "note", "kind", "state", "message", "resumable", "seconds", "work_seconds")
+    moments = {"created": job.created, "started": job.started, "ended": job.ended}
+    return {
+        **{key: getattr(job, key) for key in own},
+        **{key: moment and moment.isoformat() for key, moment in moments.items()},
+        "url": job.get_absolute_url(),
+        "study": job.study_id,
+        "subject": job.subject_id,
+        "stop_reason": job.stop_reason or None,
+        "instance": job.problem.name,
+        "problem": job.problem_id,
+        "variables": job.problem.size,
+        "cardinality": job.problem.cardinality,
+        "subject_to": job.problem.subject_to or None,
+        "sense": job.problem.sense,
+        "nodes": job.visited,
+        "open": job.unvisited,
+    }
+
+
+def _worked_out(job: Job) -> dict[str, Any]:
+    result, cutoff = _result(job)
+    result |= {"nodes": job.visited, "nodes_per_depth": job.nodes_per_depth, "seconds": job.seconds}
+    share = forecast.progress(job, cutoff)
+    if result["status"] == "stopped" and (job.active or job.state == Job.State.PAUSED):
+        result["status"] = None
+    if job.kind == Job.Kind.VERIFY:
+        kept = {key: result[key] for key in ("sense", "grid", "reading", "spins", "seconds", "nodes")}
+        result = dict.fromkeys(result) | kept
+    closed = leftovers.by_depth(job, result["status"]).total()
+    remaining = forecast.remaining_range(job, job.unvisited - closed, share)
+    options = Options.from_json(job.options)
+    return {
+        "method": options.method,
+        "target": None if options.target is None else plain(options.target),
+        "options": job.options | {"target": None if options.target is None else decimal_text(options.target)},
+        "upper_is_estimate": options.upper_is_estimate,
+        "verdict": job.verdict,
+        **result,
+        leftovers.CLOSED_LATER: closed,
+        "rate": job.visited / job.seconds if job.seconds else None,
+        "remaining_seconds": remaining and geometric_mean(remaining),
+        "remaining_range": remaining,
+        "progress": 1.0 if result["status"] not in (None, "stopped") else share,
+        **job.parameters,
+        **job.outcome,
+    }
+
+
+def levels(job: Job) -> list[dict[str, Any]]:
+    """Counts by depth, with the mean last bracket of the branched and of the pruned nodes."""
+    problem, closed = job.context.problem, leftovers.by_depth(job, _result(job)[0]["status"])
+
+    def mean(level: dict[str, Any], kind: str) -> list[float | None] | None:
+        if not (count := level[f"{kind}_bracketed"]):
+            return None
+        return bracket_values(
+            problem, Bracket(level[f"{kind}_lower"] / count, level[f"{kind}_upper"] / count)
+        )
+
+    return [
+        {key: level[key] for key in totals.COUNTS}
+        | {leftovers.CLOSED_LATER: closed[depth]}
+        | {f"{k}_bracket": mean(level, k) for k in totals.BRACKETED}
+        for depth, level in enumerate(job.levels)
+    ]
+
+
+def from_one(variables: Iterable[int]) -> list[int]:
+    return [int(variable) + 1 for variable in variables]
+
+
+def bounding(
+    problem: Problem, node: SearchNode, brackets: Iterable[Bracket], cutoff: int | None
+) -> dict[str, Any]:
+    """The keys that a node has while it is being bounded."""
+    return {
+        "path": node.path,
+        "depth": node.depth,
+        "ones": from_one(node.ones),
+        "zeros": from_one(node.zeros),
+        "cutoff": None if cutoff is None else float(problem.value(cutoff)),
+        "brackets": [bracket_values(problem, ends) for ends in brackets],
+        "decision": None,
+    }
+
+
+def qualified(job: Job, sentence: str) -> str:
+    """The sentence, marked as a claim if the job is an import whose certificate has not passed here."""
+    return f"Claimed, unchecked. {sentence}" if job.claim else sentence
+
+
+def _decided(job: Job, done: Visit) -> dict[str, Any]:
+    problem = job.context.problem
+    return bounding(problem, done.node, done.brackets, done.cutoff) | {
+        "seconds": done.seconds,
+        "decision": done.decision.value,
+        "bound": None if done.bound is None else float(problem.value(done.bound)),
+        "forced": from_one(done.forced),
+        "orbit": from_one(done.orbit),
+        "twin": done.twin,
+        "reason": qualified(job, reason(job.context, done)),
+    }
+
+
+def announced(job: Job, done: Visit) -> dict[str, Any]:
+    """A decision that is not stored yet. A page cannot look it up, so it also has what the page draws."""
+    drawn = {"symmetric": done.group_order > 1, "relaxed": b64encode(done.fractional).decode()}
+    return _decided(job, done) | drawn
+
+
+def visit(job: Job, row: Node) -> VisitJson:
+    return cast(VisitJson, _decided(job, row.to_visit()) | {"number": row.number, "at": row.at})
+
+
+def visits(job: Job, after: int, until: int) -> list[VisitJson]:
+    rows = job.nodes.filter(number__gt=after, number__lte=until).select_related("detail")
+    return [visit(job, row) for row in rows.order_by("number")]
+
+
+def _slices(job: Job) -> list[int] | None:
+    """The slices in flight at this revision of the job. None if the job has changed since it was read."""
+    if job.ended:
+        return []
+    turns = Job.objects.filter(pk=job.pk, revision=job.revision).values_list("turns__pk", "turns__holder")
+    return [pk for pk, holder in turns if holder] if turns else None
+
+
+def progress(job: Job, after: int = 0) -> ProgressJson:
+    """The job as it stands, with the latest of the visits that came after the given one."""
+    first = max(after, job.visited - MOST_VISITS)
+    return {
+        "batch": job.revision,
+        "job": summary(job),
+        "levels": levels(job),
+        "history": job.history,
+        "visits": visits(job, first, job.visited),
+        "skipped": first - after,
+        "slices": _slices(job),
+    }

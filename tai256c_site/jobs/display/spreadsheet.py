@@ -1,0 +1,52 @@
+"""Jobs as CSV, a line each: for the list, for studies and for the command. It needs no Django."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from solver.estimate.survey import Sampling
+from solver.search.options import Options
+from tai256c_site.jobs.display.standing import Standing
+
+TEXTS = ("name", "instance", "label", "note", "message")
+OPTIONS = tuple("allowed_gap" if name == "gap" else name for name in Options.__dataclass_fields__)
+SAMPLING = tuple(Sampling.__dataclass_fields__)
+COLUMNS = (
+    *("id", "name", "instance", "label", "kind", "state", "status", "sense", "bound", "best_value", "gap"),
+    *("nodes", "seconds", "work_seconds", "verified", "claimed_bound", "estimated_nodes"),
+    *("estimated_core_seconds", *OPTIONS, *SAMPLING, "study", "created", "note", "message"),
+)
+
+
+def lines(jobs: Iterable[Mapping[str, Any]], without: Iterable[str] = ()) -> Iterator[str]:
+    """The lines for jobs' JSON. Values are exact, and an unchecked import's claim has its own column."""
+    columns = [name for name in COLUMNS if name not in without]
+    yield line(columns)
+    for job in jobs:
+        standing = Standing.of(job)
+        cells = {**job, **job["options"], **job.get("sampling", {})} | {
+            "gap": standing.gap,
+            "bound": standing.bound,
+            "best_value": standing.best_value,
+            "claimed_bound": standing.claim and standing.stated_bound,
+            "start": " ".join(map(str, job["options"].get("start") or ())),
+            "allowed_gap": standing.allowed_gap,
+        }
+        if not job.get("complete"):
+            cells |= {"estimated_nodes": None, "estimated_core_seconds": None}
+        yield line(_cell(name, cells.get(name)) for name in columns)
+
+
+def _cell(name: str, value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if name in TEXTS and value and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value  # or a spreadsheet would run it as a formula
+    return value
+
+
+def line(cells: Iterable[Any]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)
+    return text.getvalue()

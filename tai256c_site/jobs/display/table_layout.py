@@ -1,0 +1,119 @@
+"""Where to draw variables that come in groups: an assignment as a grid, and one-hot groups as rows."""
+
+import math
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.model.problem import Problem
+
+MOST_LETTERS = 3  # of a heading that fits one cell
+
+
+class Group(NamedTuple):
+    name: str
+    variables: tuple[int, ...]
+
+
+def table_of(problem: Problem) -> dict[str, Any] | None:
+    """None for a problem without a one-hot group.
+
+    `shape` has the rows and columns, and `cells` the [column, row] of each variable. Each of `headings` is
+    [column, row, cells to the right that it covers, text].
+    """
+    groups = _groups(problem)
+    if not (rows := _disjoint(groups)):
+        return None
+    columns = _disjoint([group for group in groups if group not in rows])
+    rest = sorted(set(range(problem.size)) - {variable for row in rows for variable in row.variables})
+    if places := _crossings(rows, columns):
+        return _grid(rows, columns, places, rest)
+    return _rows(rows, rest)
+
+
+def _groups(problem: Problem) -> list[Group]:
+    """The rows that count ones among some variables: the equalities, and then those of at most one."""
+    rows = problem.constraints
+    counts = (rows.sums(rows.coefficients == 1) == rows.lengths) & (rows.lengths < problem.size)
+    exact = counts & rows.is_equality & (rows.lengths > 1) & (rows.sides > 0)
+    if not (exact & (rows.sides == 1)).any():
+        return []
+    at_most_one = counts & ~rows.is_equality & (rows.lengths > 1) & (rows.sides == 1)
+    numbers = np.r_[np.flatnonzero(exact), np.flatnonzero(at_most_one)][: 4 * problem.size].tolist()
+    return [Group(rows.names[number] or str(number + 1), rows.row(number).variables) for number in numbers]
+
+
+def _disjoint(groups: list[Group]) -> list[Group]:
+    """Each group that shares no variable with one that was taken before it."""
+    taken, used = [], set[int]()
+    for group in groups:
+        if used.isdisjoint(group.variables):
+            taken.append(group)
+            used.update(group.variables)
+    return taken
+
+
+def _crossings(rows: list[Group], columns: list[Group]) -> dict[int, tuple[int, int]]:
+    """The column and row of each variable, if the two families make a grid that is at least half full."""
+    down, across = (
+        {v: at for at, group in enumerate(some) for v in group.variables} for some in (rows, columns)
+    )
+    if down.keys() != across.keys() or len(rows) * len(columns) > 2 * len(down):
+        return {}
+    places = {variable: (across[variable], down[variable]) for variable in down}
+    return places if len(set(places.values())) == len(places) else {}
+
+
+def _grid(
+    rows: list[Group], columns: list[Group], places: dict[int, tuple[int, int]], rest: list[int]
+) -> dict[str, Any]:
+    (row_stem, row_names), (column_stem, column_names) = _stemmed(rows), _stemmed(columns)
+    width, margin = len(columns), _margin(row_names, len(columns))
+    places |= {variable: (at % width, len(rows) + at // width) for at, variable in enumerate(rest)}
+    stems = f" Rows: {row_stem}. Columns: {column_stem}." if row_stem and column_stem else ""
+    return {
+        "kind": "assignment",
+        "caption": "An assignment: each row and each column is a constraint." + stems,
+        "shape": [1 + len(rows) + math.ceil(len(rest) / width), margin + width],
+        "cells": [[margin + x, 1 + y] for _, (x, y) in sorted(places.items())],
+        "headings": [[0, 1 + y, margin, name] for y, name in enumerate(row_names)]
+        + [[margin + x, 0, 1, name] for x, name in enumerate(column_names)],
+    }
+
+
+def _rows(rows: list[Group], rest: list[int]) -> dict[str, Any]:
+    """Many short rows stand in several blocks side by side, so that the picture is about square."""
+    stem, names = _stemmed(rows)
+    width = max(len(row.variables) for row in rows)
+    margin = _margin(names, width)
+    lines = [(name, list(row.variables)) for name, row in zip(names, rows, strict=True)]
+    lines += [("", rest[at : at + width]) for at in range(0, len(rest), width)]
+    height = math.ceil(len(lines) / max(1, round(math.sqrt(len(lines) / (margin + width)))))
+    cells, headings = dict[int, list[int]](), []
+    for at, (name, variables) in enumerate(lines):
+        left, y = at // height * (margin + width), at % height
+        headings.append([left, y, margin, name])
+        cells |= {variable: [left + margin + x, y] for x, variable in enumerate(variables)}
+    return {
+        "kind": "groups",
+        "caption": "Each named row is the group of one constraint." + f" Rows: {stem}." * bool(stem),
+        "shape": [height, math.ceil(len(lines) / height) * (margin + width)],
+        "cells": [cells[variable] for variable in sorted(cells)],
+        "headings": headings,
+    }
+
+
+def _stemmed(groups: list[Group]) -> tuple[str, list[str]]:
+    """The word with which all names begin, and the rest of each: facility and 3, for facility_3."""
+    names = [group.name for group in groups]
+    shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    stem = "".join(letters[0] for letters in shared).rstrip("0123456789")
+    whole_word = not stem[-1:].isalpha() or all(name[len(stem) :][:1].isdecimal() for name in names)
+    if len(names) < 2 or not whole_word or stem in names or max(map(len, names)) <= MOST_LETTERS:
+        return "", names
+    return stem.strip("_-.:([ ")[:40], [name[len(stem) :].rstrip(")]") for name in names]
+
+
+def _margin(names: list[str], width: int) -> int:
+    return 1 if max(map(len, names)) <= MOST_LETTERS else math.ceil(width / 3)

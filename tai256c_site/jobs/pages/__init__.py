@@ -1,0 +1,1 @@
+"""The launch form, the list and the page of a job."""

@@ -1,0 +1,210 @@
+"""The launch form. Its checks are those of `submission.launch`, made field by field to find every mistake."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+
+from solver.errors import InputError
+from solver.formats.loading import LOADING
+from solver.instances import catalogue
+from solver.model.restrictions import RESTRICTING, restrictions
+from solver.model.weights import MAX_VARIABLES
+from solver.search.context import Context
+from solver.search.declaration import Option
+from solver.search.options import GROUPS, JOB, OPTIONS, PRESETS, SOLUTIONS, Options
+from tai256c_site.jobs.models import NAME_LENGTH, Job, StoredProblem
+from tai256c_site.jobs.running import restricting, submission
+from tai256c_site.jobs.running.names import checked_name
+
+PROBLEMS_OFFERED = 200
+CONSTRAINTS = "Constraints to add"
+
+
+def text_field(label: str, hint: str = "", **attributes: Any) -> forms.CharField:
+    widget = forms.TextInput({"autocomplete": "off", "spellcheck": "false", **attributes})
+    return forms.CharField(label=label, help_text=hint, required=False, widget=widget)
+
+
+def choice_field(label: str, hint: str, choices: dict[str, str]) -> forms.CharField:
+    return forms.CharField(label=label, help_text=hint, required=False, widget=forms.Select(choices=choices))
+
+
+def option_field(option: Option) -> forms.CharField:
+    """An empty field leaves the option to the method, or at its default."""
+    unset = "as the method" if option.presets else option.words(option.default)
+    if option.is_switch or option.choices:
+        choices = option.choices or {"on": "on", "off": "off"}
+        return choice_field(
+            option.label, option.meaning, {"": unset} | {k: v for k, v in choices.items() if v != unset}
+        )
+    return text_field(option.label, option.meaning, placeholder=unset)
+
+
+class OptionsForm(forms.Form):
+    """What the forms of a job and of a study share. Each of `options` gets a field, unless it has one here.
+
+    Options with a group are laid out under "More options", together with the fields in `GROUPED`.
+    """
+
+    options = OPTIONS
+    GROUPED: dict[str, str] = {}
+
+    instance = text_field("Instance", "tai256c, tai64c or grey:ROWSxCOLS:M", list="instances")
+    problem = choice_field("Or a stored problem", "One that was brought here earlier.", {"": "none"})
+    method = choice_field(OPTIONS["method"].label, OPTIONS["method"].meaning, OPTIONS["method"].choices)
+    name = text_field("Name", "Shown in lists.", placeholder="the problem's", maxlength=NAME_LENGTH)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+        self.fields |= {
+            name: option_field(one) for name, one in self.options.items() if name not in self.fields
+        }
+        for name in RESTRICTING:
+            self.fields[name] = text_field(LOADING[name].label, LOADING[name].meaning, placeholder="none")
+        problems = StoredProblem.objects.order_by("-id")
+        stored = dict(problems.filter(listed=True).values_list("id", "name")[:PROBLEMS_OFFERED])
+        value = self["problem"].value()
+        asked = map(str, value if isinstance(value, list) else [value])
+        ids = [int(text) for text in asked if text.isdecimal() and len(text) < 18]
+        stored |= dict(problems.filter(pk__in=ids).values_list("id", "name"))
+        self.offers_problems = bool(stored)
+        widget = self.fields["problem"].widget
+        widget.choices = [*widget.choices, *stored.items()]
+
+    @property
+    def groups(self) -> dict[str, list[forms.BoundField]]:
+        groups: dict[str, list[forms.BoundField]] = {title: [] for title in GROUPS}
+        titles = {name: one.group for name, one in self.options.items()} | self.GROUPED
+        for name, title in (titles | dict.fromkeys(RESTRICTING, CONSTRAINTS)).items():
+            if title:
+                groups.setdefault(title, []).append(self[name])
+        return groups
+
+    @property
+    def uses_more(self) -> bool:
+        return any(field.value() or field.errors for group in self.groups.values() for field in group)
+
+    @property
+    def presets(self) -> dict[str, dict[str, str]]:
+        """What each method sets, in the form's words."""
+        return {
+            method: {name: OPTIONS[name].words(value) for name, value in preset.items()}
+            for method, preset in PRESETS.items()
+        }
+
+    @contextmanager
+    def checking(self, name: str | None) -> Iterator[None]:
+        """Show an InputError beside that field, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.refuse(error, name)
+
+    def refuse(self, error: Exception, name: str | None = None) -> None:
+        """Show the error beside the named field, or the one that it is about, or else above the buttons."""
+        message, name = str(error), name or getattr(error, "field", None)
+        self.add_error(name if name in self.fields else None, message[:1].upper() + message[1:])
+
+    def check_restrictions(self, size: int) -> None:
+        for name, value in restricting.taken_from(dict(self.cleaned_data)).items():
+            with self.checking(name):
+                restrictions(size, *(value if other == name else None for other in RESTRICTING))
+
+    def clean_name(self) -> str:
+        with self.checking("name"):
+            return checked_name(self.cleaned_data["name"])
+        return ""
+
+
+class LaunchForm(OptionsForm):
+    data: Any
+
+    start = forms.CharField(
+        label=OPTIONS["start"].label,
+        help_text=OPTIONS["start"].meaning,
+        required=False,
+        widget=forms.Textarea({"rows": 2, "spellcheck": "false"}),
+    )
+    start_file = forms.FileField(label="Or from its file", help_text="Such as a job’s .sln.", required=False)
+
+    GROUPED = {"name": JOB, "start_file": SOLUTIONS}
+
+    def clean(self) -> dict[str, Any]:
+        """Returns the fields that `submission.launch` takes."""
+        given = self.cleaned_data
+        given |= {name: OPTIONS[name].from_text(given[name]) for name in given.keys() & OPTIONS}
+        given["kind"] = Job.Kind.ESTIMATE if "estimate" in self.data else Job.Kind.SOLVE
+        if given["kind"] == Job.Kind.ESTIMATE and given.get("target") == "":
+            self.add_error("target", "The target must be given for an estimate: the tree depends on it")
+        self._check_problem_and_start()
+        self._check_options()
+        return given
+
+    def _check_problem_and_start(self) -> None:
+        given, stored, size = self.cleaned_data, None, MAX_VARIABLES
+        file, text = given.pop("start_file", None), given.pop("start", "")
+        if given.get("problem"):
+            given.pop("instance", None)
+        with self.checking("problem" if given.get("problem") else "instance"):
+            if "instance" in given and not (file or text or given.get("start_from_best_known")):
+                size = math.prod(catalogue.shape(given["instance"])[:2])  # no need to make the problem yet
+            elif "instance" not in self.errors:
+                stored = submission.stored_problem(given.get("instance"), given.get("problem") or None)
+        self.check_restrictions(stored.size if stored else size)
+        if file and text:
+            self.add_error("start", "Give the solution either here or as a file, not both")
+        elif stored and (file or text):
+            with self.checking("start_file" if file else "start"):
+                given["start"] = submission.read_start(stored, file.read() if file else text)
+                # A browser forgets a chosen file, so a form that comes back holds its solution as text.
+                self.data = self.data.copy()
+                self.data["start"] = text or _start_text(stored, given["start"])
+        if stored and given.get("start_from_best_known") is True:
+            with self.checking("start_from_best_known"):
+                Context(stored.load(), Options.of(start_from_best_known=True)).first_solution()
+
+    def _check_options(self) -> None:
+        """An error removes its field from `cleaned_data`, so checking again finds the next mistake."""
+        while True:
+            try:
+                Options.of(**{name: value for name, value in self.cleaned_data.items() if name in OPTIONS})
+                return
+            except InputError as error:
+                blamed = error.field in self.cleaned_data
+                self.refuse(error)
+                if not blamed:
+                    return
+
+
+def _start_text(problem: StoredProblem, ones: Iterable[int]) -> str:
+    """The solution as the text of a solution file, since bare numbers could be taken for labels."""
+    from solver.formats.solutions import solution_text
+
+    return solution_text(problem.load(), [variable - 1 for variable in ones])
+
+
+def fields_of(job: Job) -> dict[str, Any]:
+    """A form's fields, filled in to run the job again. Options that the method implies are left to it."""
+    options, problem = job.context.options, job.problem
+    fields: dict[str, Any] = {"method": options.method, "instance": "", "problem": problem.pk}
+    if not problem.listed and "imported" not in job.parameters and catalogue.is_name(problem.name):
+        fields |= {"instance": problem.name, "problem": ""}
+    if job.name != problem.name and job.study_id is None:
+        fields["name"] = job.name
+    for name, value in options.departures().items():
+        if name == "start":
+            fields[name] = _start_text(problem, value)
+        else:
+            fields[name] = value if isinstance(value, str) else OPTIONS[name].words(value).removesuffix(" s")
+    return fields | job.parameters.get("sampling", {})
+
+
+def shown_settings(job: Job) -> dict[str, str]:
+    """The job's problem and options, by the form's labels."""
+    options = job.context.options
+    names = sorted(OPTIONS, key=lambda name: ("", *GROUPS).index(OPTIONS[name].group))
+    words = {OPTIONS[name].label: OPTIONS[name].words(getattr(options, name)) for name in names}
+    return {"Problem": job.problem.name} | words | {"Method": options.method}

@@ -1,0 +1,94 @@
+"""The launch form and the list of jobs."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+
+from solver.errors import InputError
+from solver.search.options import whole_number
+from tai256c_site.access.rules import Refusal, owner_of, require_launch
+from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display.listing import CHOICES, Listing, jobs_of
+from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.pages.forms import LaunchForm, fields_of
+from tai256c_site.jobs.running import submission
+from tai256c_site.jobs.shortcuts import job_or_404
+
+JOBS_A_PAGE = 50
+RECENT_JOBS = 8
+SORT_WORDS = {
+    "-launched": "newest first",
+    "launched": "oldest first",
+    "name": "by name",
+    "-name": "by name, backwards",
+    "-nodes": "most nodes",
+    "nodes": "fewest nodes",
+    "-time": "longest",
+    "time": "shortest",
+}
+
+
+def launch_page(request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
+    """A page with the launch form."""
+    if request.method != "POST":
+        form = LaunchForm(initial={"instance": "tai64c"} | initial_fields(request))
+        return render(request, template, context | {"form": form})
+    require_launch(request)
+    form, status = LaunchForm(request.POST, request.FILES), 400
+    if form.is_valid():
+        try:
+            return redirect(submission.launch(form.cleaned_data, owner_of(request)))
+        except (InputError, Refusal) as error:
+            form.refuse(error)
+            status = getattr(error, "status", 400)
+    return render(request, template, context | {"form": form}, status=status)
+
+
+def initial_fields(request: HttpRequest) -> dict[str, Any]:
+    """The query string fills in a form, so that pages can link to a job. `again` takes an earlier job's."""
+    query = request.GET.dict()
+    if not query.get("again"):
+        return query
+    job = job_or_404(whole_number(query["again"], "a job's id", 1))
+    if serializers.summary(job).get("damaged"):
+        raise InputError(f"the record of job {job.pk} cannot be read, so it cannot be run again")
+    return fields_of(job) | query
+
+
+def new_job(request: HttpRequest) -> HttpResponse:
+    require_launch(request)
+    return launch_page(request, "jobs/new.html", {})
+
+
+def launch_hints(request: HttpRequest) -> HttpResponse:
+    from tai256c_site.jobs.pages.hints import hints
+
+    return JsonResponse(hints(request.GET.get("instance", ""), request.GET.get("problem", "")))
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    listing = Listing.of(request.GET)
+    page = Paginator(listing.ids(), JOBS_A_PAGE).get_page(request.GET.get("page"))
+    context = {"listing": listing, "page": page, "tools": True, "choices": CHOICES, "sorts": SORT_WORDS}
+    return render(request, "jobs/index.html", context | _rows(list(page)))
+
+
+def matching_ids(request: HttpRequest) -> HttpResponse:
+    """Those of every page, for "select all"."""
+    return JsonResponse({"ids": list(Listing.of(request.GET).ids())})
+
+
+def job_list(request: HttpRequest) -> HttpResponse:
+    """The recent jobs alone, which the home page fetches while one is running."""
+    return render(request, "jobs/_list.html", recent_jobs(request))
+
+
+def recent_jobs(request: HttpRequest) -> dict[str, Any]:
+    return _rows(list(Listing().ids()[:RECENT_JOBS])) | {"total": Job.objects.count()}
+
+
+def _rows(ids: list[int]) -> dict[str, Any]:
+    rows = [(job, serializers.summary(job)) for job in jobs_of(ids)]
+    return {"rows": rows, "changing": any(job.active for job, _ in rows)}

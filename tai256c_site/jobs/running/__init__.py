@@ -1,0 +1,1 @@
+"""Starting, queueing, pausing and ending jobs."""

@@ -1,0 +1,143 @@
+"""A job's lock, its places in the queue, and its end.
+
+Every change to a job, its leases or its tree happens inside `locked`, one at a time. A job keeps a place in
+the queue for each worker that it could use and that is idle or about to be. The queue is first in, first
+out, so jobs alternate, and it is short, so a new job soon comes to its front.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.db import OperationalError, transaction
+from django.db.models import QuerySet, Sum
+from django.db.models.functions import Now
+from django.utils import timezone
+
+from solver.search.books import Limits
+from solver.search.result import conclusion
+from tai256c_site import storage
+from tai256c_site.jobs.models import Job, OpenNode, Turn, Worker
+from tai256c_site.jobs.running import broker
+from tai256c_site.jobs.signals import job_ended, verification_wanted
+
+SPARE_PLACES = 2  # beyond the idle workers, for those whose slices are about to end
+
+
+class Busy(OperationalError):
+    """Another process does not let go of the job's lock."""
+
+
+def lease_horizon() -> Any:
+    """The time before which a lease must have been renewed last to count as expired."""
+    return Now() - timedelta(seconds=settings.LEASE_SECONDS)
+
+
+def live_workers() -> QuerySet:
+    return Worker.objects.filter(seen__gte=lease_horizon())
+
+
+def searches() -> QuerySet:
+    """The jobs that share the workers, slice by slice."""
+    return Job.objects.filter(state__in=Job.ACTIVE).exclude(kind=Job.Kind.VERIFY)
+
+
+@contextmanager
+def locked(job_id: int, *, attempts: int = 12) -> Iterator[Job]:
+    """The job, in a transaction of its own. Raises `Job.DoesNotExist` if it was deleted.
+
+    On PostgreSQL each attempt waits a third of a lease. So a process that freezes while it waits drops out
+    of the line, and does not get the lock only to hold it.
+    """
+    jobs = Job.objects.select_for_update(of=["self"], no_key=True).select_related("problem")
+    for _ in range(attempts):
+        with transaction.atomic():
+            storage.limit_lock_wait(settings.LEASE_SECONDS / 3)
+            try:
+                job = jobs.defer("problem__data").get(pk=job_id)
+            except OperationalError as error:
+                if not storage.means_lock_timeout(error):
+                    raise
+                transaction.set_rollback(True)
+                continue
+            yield job
+            return
+    raise Busy(f"job {job_id} stays locked")
+
+
+def end(job: Job, state: str, message: str = "", stop_reason: str = "") -> None:
+    """End or pause a locked job. Its leases are deleted, so slices in flight stop and are not stored."""
+    job.state, job.message, job.stop_reason = state, message, stop_reason
+    job.ended = None if state == Job.State.PAUSED else timezone.now()
+    job.turns.all().delete()
+    job_ended.send(Job, job=job)
+
+
+def settle(job: Job) -> None:
+    """Save a locked job after any change: finish it if it is done, and otherwise keep it in the queue."""
+    if job.kind != Job.Kind.VERIFY and (job.active or job.state == Job.State.PAUSED):
+        if _answered(job):
+            end(job, Job.State.FINISHED)
+        elif (limit := limit_reached(job)) and not job.turns.exclude(holder="").exists():
+            end(job, Job.State.FINISHED, f"It reached its {limit.label.lower()}.", limit)
+    job.revision += 1
+    job.save()
+    offer_places(job)
+
+
+def _answered(job: Job) -> bool:
+    if job.kind == Job.Kind.ESTIMATE:
+        return not job.waiting or job.context.refuted_by(job.best)
+    return conclusion(job.context, job.bound_cost, job.best) is not None
+
+
+def limits(job: Job) -> Limits:
+    return Limits(job.options["node_limit"], job.options["time_limit"])
+
+
+def limit_reached(job: Job) -> Any:
+    """The `Job.StopReason` of the limit that the job has used up, or None."""
+    name = limits(job).reached(job.visited, job.seconds)
+    return name and Job.StopReason(name)
+
+
+def nodes_allowed(job: Job, workers: int = 1) -> int | None:
+    """One worker's share of the node limit that the slices in flight have left. None if there is no limit."""
+    promised = job.options["node_limit"] and job.turns.aggregate(sum=Sum("budget"))["sum"]
+    return limits(job).share(job.visited + (promised or 0), workers)
+
+
+def nodes_unclaimed(job: Job) -> int:
+    return job.waiting - OpenNode.objects.filter(turn__in=job.turns.all()).count()
+
+
+def slices_running() -> QuerySet:
+    return Turn.objects.exclude(holder="")
+
+
+def offer_places(job: Job) -> None:
+    """Top up a locked job's places in the queue."""
+    if not job.active:
+        return
+    if job.kind == Job.Kind.VERIFY:
+        verification_wanted.send(Job, job=job)
+        return
+    holders = list(job.turns.values_list("holder", flat=True))
+    if limit_reached(job):
+        wanted = 0
+    else:
+        allowed, unclaimed = nodes_allowed(job), nodes_unclaimed(job)
+        workers, waiting = max(1, live_workers().count()), holders.count("")
+        work = unclaimed if allowed is None else min(unclaimed, allowed)
+        wanted = min(workers - len(holders), work - waiting)
+        if wanted + waiting > SPARE_PLACES:
+            wanted = min(wanted, max(0, workers - slices_running().count()) + SPARE_PLACES - waiting)
+    places = Turn.objects.bulk_create(Turn(job=job, renewed=Now()) for _ in range(wanted))
+    announce([place.pk for place in places])
+
+
+def announce(turn_ids: list[int]) -> None:
+    transaction.on_commit(partial(broker.send, broker.SLICES, turn_ids))

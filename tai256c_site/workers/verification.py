@@ -1,0 +1,135 @@
+"""Verifying a certificate in the background. A job's and an uploaded one are both tasks that call `verdict`.
+
+A verification job has a task for as long as it is queued or running. It starts again if it is interrupted.
+A search with a small certificate is verified as soon as it finishes, by a task with no job of its own.
+"""
+
+import io
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import IO, Any
+
+from django.db import Error as DatabaseError
+from django.utils import timezone
+
+from solver.cores import core_count
+from solver.proof.verdict import Instance, verify
+from tai256c_site import storage
+from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.running import broker, lifecycle
+from tai256c_site.jobs.tree import certificates
+from tai256c_site.workers import leases, tasks
+from tai256c_site.workers.models import Task
+
+REPORT_EVERY_SECONDS = 0.5
+MOST_THREADS = 4
+SMALL_CERTIFICATE = 2_000_000  # nodes times variables squared, which is about the numbers in its leaves
+FEWEST_COUNTED = 40  # variables; a leaf of fewer takes about as long
+SAID_BY_THE_JOB = ("instance", "sense", "variables", "cardinality")
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self.chunks, self.rest = filter(None, chunks), memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self.rest = self.rest or memoryview(next(self.chunks, b""))
+        size = min(len(buffer), len(self.rest))
+        buffer[:size], self.rest = self.rest[:size], self.rest[size:]
+        return size
+
+
+def verdict(
+    certificate: IO[bytes],
+    instance: Instance | None,
+    share: Callable[[int], float],
+    save: Callable[[dict[str, Any]], object],
+) -> dict[str, Any]:
+    """The verdict's JSON. Meanwhile `save` gets the progress, which `share` works out from the nodes read."""
+    reported = time.monotonic()
+
+    def report(nodes: int) -> None:
+        nonlocal reported
+        tasks.note_progress()
+        if time.monotonic() - reported >= REPORT_EVERY_SECONDS:
+            save({"nodes": nodes, "progress": min(share(nodes), 0.99)})
+            reported = time.monotonic()
+
+    return verify(certificate, instance, workers=min(core_count(), MOST_THREADS), progress=report).to_json()
+
+
+def run(job_id: int) -> None:
+    """The task of a verification job."""
+    started = time.monotonic()
+
+    def save(outcome: dict[str, Any]) -> None:
+        with lifecycle.locked(job_id) as job:
+            tasks.require_lease()
+            leases.start(job)
+            job.outcome, job.seconds = outcome, time.monotonic() - started
+            if "valid" in outcome:
+                lifecycle.end(job, Job.State.FINISHED)
+            lifecycle.settle(job)
+
+    try:
+        save({})
+        save(_verify(Job.objects.get(verifications=job_id), job_id, save))
+    except Job.DoesNotExist:
+        pass  # deleted meanwhile
+    except DatabaseError as error:
+        if not storage.means_full(error):
+            raise
+        storage.tend_reserve(needed=True)
+        with lifecycle.locked(job_id) as job:
+            leases.pause_for_disk(job)
+
+
+def run_unasked(job_id: int) -> None:
+    """The task that verifies a small search. A full disk or a failure leaves it unverified."""
+    with suppress(Job.DoesNotExist):
+        _verify(Job.objects.get(pk=job_id), None, lambda _: None)
+
+
+def _verify(subject: Job, check_id: int | None, save: Callable[[dict[str, Any]], object]) -> dict[str, Any]:
+    """Verify the job's certificate as it is now, and mark the job with the verdict."""
+    stream = io.BufferedReader(_Stream(certificates.chunks(subject)))
+    found = verdict(stream, subject.context.problem, lambda nodes: nodes / (subject.visited or 1), save)
+    outcome = {key: found[key] for key in found if key not in SAID_BY_THE_JOB} | {"progress": 1.0}
+    with lifecycle.locked(subject.pk) as job:
+        tasks.require_lease()
+        job.verdict = outcome | {"check": check_id, "ended": timezone.now().isoformat()}
+        job.revision += 1
+        job.save(update_fields=["verdict", "revision"])
+    return outcome
+
+
+def offer_if_small(job: Job, **_: Any) -> None:
+    """A study says itself whether its jobs are verified, since that would disturb their times."""
+    finished = job.kind == Job.Kind.SOLVE and job.state == Job.State.FINISHED and job.study_id is None
+    if finished and job.visited * max(job.problem.size, FEWEST_COUNTED) ** 2 <= SMALL_CERTIFICATE:
+        tasks.enqueue(run_unasked, job.pk, queue=broker.CHECKS)
+
+
+def offer(job: Job, **_: Any) -> None:
+    if not tasks.calls(run).filter(arguments__0=job.pk).exists():
+        tasks.enqueue(run, job.pk, queue=broker.CHECKS)
+        tasks.calls(run_unasked).filter(
+            arguments__0=job.subject_id, holder=""
+        ).delete()  # it would do the same
+
+
+def withdraw(job: Job, **_: Any) -> None:
+    if job.kind == Job.Kind.VERIFY:
+        tasks.calls(run).filter(arguments__0=job.pk).delete()
+
+
+def fail(task: Task, message: str, **_: Any) -> None:
+    if (its_own := tasks.calls(run).filter(pk=task.pk)).exists():
+        with suppress(Job.DoesNotExist), lifecycle.locked(task.arguments[0], attempts=1) as job:
+            if its_own.exists():  # the job may have been paused while we waited for its lock
+                lifecycle.end(job, Job.State.FAILED, message)
+                lifecycle.settle(job)

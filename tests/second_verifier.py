@@ -1,0 +1,299 @@
+"""A second verifier, which follows docs/proof.md and uses Python's integers alone."""
+
+import gzip
+import json
+import math
+import operator
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+
+BITS = 40
+
+
+def least(matrix, normals):
+    """A lower bound on v'Mv - 2 sum (h'v)(w'v), and the rows w."""
+    rough, h = matrix.astype(float), normals.astype(float)
+    duals = np.linalg.pinv(h).T
+    lift = np.abs(rough.diagonal()[1:]).max(initial=0)
+    tilts = whole(duals @ rough - (duals @ rough @ duals.T @ h + lift * duals) / 2)
+    matrix = matrix - normals.T @ tilts - tilts.T @ normals
+    values, vectors = np.linalg.eigh(matrix.astype(float))
+    factor = whole(vectors * np.sqrt(values - values[0]) * 2.0**BITS)
+    rest = matrix * 4**BITS - factor @ factor.T
+    return Fraction(rest.trace() - abs(rest - np.diag(rest.diagonal())).sum(), 4**BITS), tilts
+
+
+whole = np.vectorize(int, otypes=[object])
+
+
+def can_hold(constraint, ones, zeros):
+    terms, relation, side = constraint
+    side -= sum(terms.get(variable, 0) for variable in ones)
+    free = [value for variable, value in terms.items() if variable not in ones | zeros]
+    lowest, highest = sum(min(value, 0) for value in free), sum(max(value, 0) for value in free)
+    return lowest <= side and (relation == "<=" or side <= highest)
+
+
+def spellings(constraint, images):
+    """The permuted constraint, and for an equality its negative too."""
+    terms, relation, side = constraint
+    signs = (1, -1) if relation == "=" else (1,)
+    return [
+        ({images[i]: sign * value for i, value in terms.items()}, relation, sign * side) for sign in signs
+    ]
+
+
+def step_of(matrix):
+    return math.gcd(*(2 * matrix - np.diag(matrix.diagonal())).flat) or 1
+
+
+class Leaf:
+    """`weights` has a row and a column of zeros in front, so that variables count from 1."""
+
+    def __init__(self, weights, cardinality, ones=frozenset(), zeros=frozenset(), constraints=None):
+        self.constraints = constraints or {}
+        self.weights, self.cardinality, self.ones, self.zeros = weights, cardinality, ones, zeros
+        self.free = free = sorted(set(range(1, len(weights))) - ones - zeros)
+        self.remaining = None if cardinality is None else cardinality - len(ones)
+        self.own = weights[np.ix_(free, free)] + np.diag([2 * sum(weights[i, j] for j in ones) for i in free])
+
+    def fixing(self, ones, zeros):
+        return Leaf(self.weights, self.cardinality, self.ones | ones, self.zeros | zeros, self.constraints)
+
+    def cost(self, chosen=()):
+        chosen = [*self.ones, *chosen]
+        return self.weights[np.ix_(chosen, chosen)].sum()
+
+    def enumerated(self):
+        if self.constraints:
+            if not all(can_hold(row, self.ones, self.zeros) for row in self.constraints.values()):
+                return math.inf
+            first = set(self.free[:1])
+            sides = [self.fixing(first, set()), self.fixing(set(), first)]
+            return min(side.enumerated() for side in sides) if first else self.cost()
+        counts = [k for k in range(len(self.free) + 1) if self.remaining in (None, k)]
+        return min(
+            (self.cost(chosen) for k in counts for chosen in combinations(self.free, k)), default=math.inf
+        )
+
+    def eliminated(self, order):
+        """For each choice of the decided variables that still have open neighbours: the least cost so far."""
+        assert sorted(order) == self.free
+        costs, undecided = {frozenset(): self.cost()}, set(order)
+        for variable in reversed(order):
+            undecided.remove(variable)
+            matter, following = {i for i in order if self.weights[i, list(undecided)].any()}, {}
+            for ones, cost in costs.items():
+                gain = (
+                    self.weights[variable, variable] + 2 * self.weights[variable, [*ones, *self.ones]].sum()
+                )
+                for key, value in ((ones & matter, cost), ((ones | {variable}) & matter, cost + gain)):
+                    following[key] = min(value, following.get(key, value))
+            costs = following
+        return costs[frozenset()]
+
+    def direct(self):
+        if self.remaining is not None and not 0 < self.remaining < len(self.free):
+            return self.enumerated()
+        return self.cost() + self.own[self.own < 0].sum()
+
+    def bound(self, sets, given):
+        if "cases" not in given:
+            return self.by_count(self.remaining, iter(sets), given)(self.remaining)
+        assert self.cardinality is None and not self.constraints
+        sets = iter(sets)
+        cases = [self.by_count(case["count"], sets, case) for case in given["cases"]]
+        between = (max(case(k) for case in cases) for k in range(1, len(self.free)))
+        return min(self.cost(), self.cost(self.free), *between)
+
+    def by_count(self, aim, sets, given):
+        matrix, constant, slopes = self.lowered(aim, given.get("steps", []))
+        tied = [math.inf]
+        if "shift" in given:
+            level, more = self.dual(matrix, aim, sets, given)
+            slopes = slopes + more
+        else:
+            level = matrix[matrix < 0].sum()
+        for first, *terms in given.get("ties", []):
+            ones, zeros = {term for term in terms if term > 0}, {-term for term in terms if term < 0}
+            for more_ones, more_zeros in [(ones, zeros), (zeros, ones)][: 2 - first]:
+                tied.append(self.fixing(more_ones, more_zeros).enumerated())
+
+        def at(count):
+            away = 0 if count == aim else count - aim
+            rest = sum(sorted(away * slopes[1:])[:count])
+            return min(self.cost() + constant + level + away * slopes[0] + rest, *tied)
+
+        return at
+
+    def lowered(self, aim, steps):
+        """Linear forms are vectors over (1, y)."""
+        unit = np.eye(len(self.free) + 1, dtype=int).astype(object)
+        matrix, constant, slopes = self.own * Fraction(1), 0, 0 * unit[0]
+
+        def subtract(left, right):
+            nonlocal matrix, constant
+            product = (np.outer(left, right) + np.outer(right, left)) * Fraction(1, 2)
+            matrix, constant = (
+                matrix - product[1:, 1:] - np.diag(2 * product[0, 1:]),
+                constant - product[0, 0],
+            )
+
+        for step in steps:
+            for multiplier, *literals in step.get("products", []):
+                assert multiplier >= 0
+                left, right = (unit[place] if place > 0 else unit[0] - unit[-place] for place in literals)
+                subtract(multiplier * left, right)
+            if "tilt" in step:
+                slopes = slopes + np.array(step["tilt"], dtype=object)
+                subtract(unit[1:].sum(axis=0) - aim * unit[0], np.array(step["tilt"], dtype=object))
+            if "unit" in step:
+                penalty = (matrix / step["unit"] + Fraction(1, 2)) // 1
+                padded = np.zeros_like(unit)
+                padded[1:, 1:] = penalty
+                proved = Leaf(padded, self.remaining).bound([], step["evidence"])
+                assert step["multiplier"] >= 0
+                assert math.ceil(Fraction(proved) / step_of(penalty)) * step_of(penalty) >= step["least"]
+                matrix, constant = (
+                    matrix - step["multiplier"] * penalty,
+                    constant + step["multiplier"] * step["least"],
+                )
+        return matrix, constant, slopes
+
+    def dual(self, own, aim, sets, given):
+        """Linear forms are vectors over v = (1, s)."""
+        size, scale = len(self.free) + 1, Fraction(2) ** given["shift"]
+        unit = np.eye(size, dtype=int).astype(object)
+        spin = dict(zip(self.free, unit[1:], strict=True))
+        spin |= {-variable: -form for variable, form in spin.items()}
+        twice_x = dict.fromkeys(self.ones, 2 * unit[0]) | {i: unit[0] + spin[i] for i in self.free}
+        forms = np.array([twice_x[variable] for variable in self.free])
+        matrix = forms.T @ (own * scale // 1) @ forms - np.diag(np.array(given["diagonal"], dtype=object))
+        ties = list(zip(given.get("ties", []), given.get("tie_multipliers", []), strict=True))
+        assert (
+            min(given["multipliers"] + given["literal_multipliers"] + [tie[1] for tie in ties], default=0)
+            >= 0
+        )
+        level = sum(given["multipliers"]) + sum(given["diagonal"])
+        for (first, *terms), multiplier in zip(given["cuts"], given["multipliers"], strict=True):
+            cut = first * unit[0] + sum(spin[term] for term in terms)
+            assert cut.sum() % 2
+            used = np.flatnonzero(cut)
+            matrix[np.ix_(used, used)] -= multiplier * np.outer(cut[used], cut[used])
+        for (first, *terms), multiplier in ties:
+            tie = first * unit[0] + sum(spin[term] for term in terms)
+            assert abs(tie).max() == 1
+            matrix, level = (
+                matrix + multiplier * np.outer(tie, tie),
+                level - multiplier * (tie @ tie - 2) ** 2,
+            )
+        for literal, multiplier in zip(given["literals"], given["literal_multipliers"], strict=True):
+            members = next(sets)
+            room = 2 * (len(members) - 1) * unit[0] - sum(twice_x.get(member, 0) for member in members)
+            for place in np.flatnonzero(factor := unit[0] + spin[literal]):
+                matrix[place] -= multiplier * factor[place] * room
+                matrix[:, place] -= multiplier * factor[place] * room
+        for (number, i, j), multiplier in zip(
+            given.get("conflicts", []), given.get("conflict_multipliers", []), strict=True
+        ):
+            assert (
+                multiplier >= 0
+                and i != j
+                and not can_hold(self.constraints[number], self.ones | {i, j}, self.zeros)
+            )
+            pair = unit[0] + spin[i] + spin[j]
+            matrix, level = matrix + multiplier * np.outer(pair, pair), level - multiplier
+
+        def room_in(terms, side):
+            return 2 * side * unit[0] - sum(value * twice_x.get(i, 0) for i, value in terms.items())
+
+        for form in given.get("forms", []):
+            (a, relation, b), p, q = self.constraints[form["constraint"]], form["p"], form["q"]
+            c = dict(zip(form["variables"], form["coefficients"], strict=True))
+            assert (
+                q > 0
+                and (p >= 0 or relation == "=")
+                and min(form["multipliers"]) >= 0
+                and set(c) <= set(self.free)
+            )
+            most = p * (b - sum(a.get(i, 0) for i in self.ones)) + sum(
+                max(q * c.get(i, 0) - p * a.get(i, 0), 0) for i in self.free
+            )
+            assert most < q * (form["side"] + 1)
+            factors = (unit[0] + spin[literal] if literal else unit[0] for literal in form["literals"])
+            product = np.outer(sum(map(operator.mul, form["multipliers"], factors)), room_in(c, form["side"]))
+            matrix = matrix - product - product.T
+        equalities = [self.constraints[number] for number in given.get("equalities", [])]
+        assert all(relation == "=" for _, relation, _ in equalities)
+        normals = [room_in(terms, side) for terms, _, side in equalities] or [0 * unit[0]]
+        if aim is not None:
+            normals = [[size - 1 - 2 * aim] + [1] * (size - 1)]
+        bound, (tilt, *_) = least(matrix, np.array(normals, dtype=object))
+        return (level + bound) / (4 * scale), np.array([tilt[0] - tilt[1:].sum(), *2 * tilt[1:]]) / scale
+
+
+def proved(file):
+    """The least bound of any leaf, and the header's claim."""
+    with gzip.open(file) as opened:
+        lines = map(json.loads, opened)
+        header = next(lines)
+        size, cardinality, permutations = header["size"], header["cardinality"], [None]
+        weights = np.array([[0] * (size + 1)] + [[0, *next(lines)["row"]] for _ in range(size)], dtype=object)
+        constraints = {}
+        for number in range(1, header.get("constraints", 0) + 1):
+            row = next(lines)
+            constraints[number] = (
+                dict(zip(row["variables"], row["coefficients"], strict=True)),
+                row["relation"],
+                row["side"],
+            )
+
+        def image(witness, settled):
+            return {permutations[witness["by"]][variable] for variable in settled[witness["twin"]]}
+
+        def more_zeros(witnesses, ones, settled):
+            assert all(image(witness, settled) - ones == {witness["zero"]} for witness in witnesses)
+            return {witness["zero"] for witness in witnesses}
+
+        def walk(chosen, inherited, settled):
+            while "permutation" in (node := next(lines)):
+                images = [0, *node["permutation"]]
+                assert sorted(images) == list(range(size + 1))
+                assert (weights[np.ix_(images, images)] == weights).all()
+                for row in constraints.values():
+                    assert any(image in constraints.values() for image in spellings(row, images))
+                permutations.append(images)
+            ones, zeros = chosen, inherited
+            for step in node.get("forced", []):
+                if row := constraints.get(step.get("constraint")):
+                    assert not any(can_hold(row, ones, zeros | {i}) for i in step["ones"])
+                    assert not any(can_hold(row, ones | {i}, zeros) for i in step["zeros"])
+                    ones, zeros = ones | set(step["ones"]), zeros | set(step["zeros"])
+                else:
+                    inherited = inherited | more_zeros([step], ones, settled)
+                    zeros = zeros | inherited
+            if variable := node.get("branch"):
+                left = walk(chosen | {variable}, inherited, settled)
+                settled = settled | {node["node"] + "L": chosen | {variable}}
+                inherited = inherited | {variable} | more_zeros(node.get("orbit", []), ones, settled)
+                return min(left, walk(chosen, inherited, settled))
+            if node["close"] in ("image", "flip"):
+                assert image(node, settled) <= (ones if node["close"] == "image" else zeros)
+                sums = set(weights[1:].sum(axis=1))
+                flips = sums == {0} if cardinality is None else len(sums) == 1 and 2 * cardinality == size
+                assert node["close"] == "image" or (flips and not constraints)
+                return math.inf
+            if node["close"] == "constraint":
+                assert not can_hold(constraints[node["constraint"]], ones, zeros)
+                return math.inf
+            leaf = Leaf(weights, cardinality, ones, zeros, constraints)
+            if node["close"] == "multipliers":
+                return leaf.bound([image(witness, settled) for witness in node["excluded"]], next(lines))
+            if node["close"] == "elimination":
+                return leaf.eliminated(node["order"])
+            return {"direct": leaf.direct, "enumeration": leaf.enumerated}[node["close"]]()
+
+        step, bound = step_of(weights), walk(set(), set(), {})
+        return bound if bound == math.inf else math.ceil(Fraction(bound) / step) * step, header["bound"]

@@ -1,0 +1,27 @@
+from itertools import product
+
+import numpy as np
+
+from solver.bounds.knapsack import roundings
+from solver.proof.verifier.constraints import restrict_constraint
+
+POINTS = np.array(list(product((0, 1), repeat=8)))
+
+
+def test_each_rounding_holds_at_every_solution_and_passes_the_verifier():
+    random = np.random.default_rng(0)
+    for largest in (3, 20, 300, 10**12) * 8:
+        weights = random.integers(1, largest + 1, 8)
+        capacity = int(random.integers(weights.max(), weights.sum()))
+        found = roundings(weights, capacity, count_only=False)
+        assert (POINTS[POINTS @ weights <= capacity] @ found.coefficients.T <= found.sides).all()
+        cited = restrict_constraint((tuple(range(8)), tuple(weights.tolist()), False, capacity), (), range(8))
+        for row, side, divisor in zip(*(column.tolist() for column in found[:3]), strict=True):
+            assert cited.implies(dict(enumerate(row)), side, 1, divisor)
+
+
+def test_they_include_the_limit_on_the_count_and_a_lifted_cover():
+    found = roundings(np.array([2, 6, 6, 6, 11]), 14, count_only=False)
+    rows = list(zip(found.coefficients.tolist(), found.sides.tolist(), strict=True))
+    assert rows[0] == ([1, 1, 1, 1, 1], 3)
+    assert ([0, 1, 1, 1, 2], 2) in rows
