@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from solver.errors import InputError
@@ -179,9 +180,10 @@ def _look_for_twins(source: Source, first_rows: dict[str, Row]) -> None:
 
 
 def is_networkx(source: Source) -> bool:
-    """Whether the first line has networkx's attributes, or its tuples for vertices."""
-    first = re.compile(rb"^(?!#(?!\S+ \S+ \{)).*\S", re.MULTILINE).search(source.text)
-    match = first and _NETWORKX.fullmatch(first[0][:1000].decode(errors="replace").strip())
+    """Whether the first line below any title has networkx's attributes, or its tuples for vertices."""
+    found = islice(re.finditer(rb"(?m)^(?!#(?!\S+ \S+ \{)).*\S", source.text), 2)
+    matches = (_NETWORKX.fullmatch(line[0][:1000].decode(errors="replace").strip()) for line in found)
+    match = next(filter(None, matches), None)
     return bool(
         match and match[2] != "=" and (match[3] or all(re.match(r"\(.*, ", end) for end in match.group(1, 2)))
     )

@@ -17,7 +17,7 @@ from solver.formats.tables.matrix import is_evident_table, is_matrix_file, is_ta
 from solver.formats.tables.meaning import is_triangular
 from solver.formats.tables.table import Table
 from solver.formats.text.cells import Numbers, is_whole, is_word, whole
-from solver.formats.text.entries import Entries, EntryList
+from solver.formats.text.entries import Entries, EntryList, too_many
 from solver.formats.text.rows import Row, rows, shown
 from solver.formats.text.streams import lines
 from solver.model.weights import integers
@@ -309,8 +309,10 @@ def _metis(source: Source) -> Graph:
         if number <= header.line or row.marked:
             continue
         vertex, neighbours = vertex + 1, row.filled[own:]
-        if row.cells and (vertex > size or len(neighbours) % step):
-            raise row.error(f"expected the neighbours of one of {size} vertices, but found {row.shown}")
+        if row.cells and vertex > size:
+            raise too_many(header, size, "vertices", number)
+        if len(neighbours) % step:
+            raise row.error(f"expected a weight after each neighbour, but found {row.shown}")
         for at in range(0, len(neighbours), step):
             listed.add(row, str(vertex), neighbours[at], neighbours[at + 1] if step == 2 else "1")
     entries, scale = listed.finish()

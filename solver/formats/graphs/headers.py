@@ -22,6 +22,7 @@ _NO_WEIGHT = re.compile(  # in a name whose words are apart
     r"|number|num|row|edge|ts|version|status|flag)$|^((start|end|event|unix|arrival|departure) )?time$"
 )
 _CHANGES_WEIGHT = re.compile(r"sign|factor|scale|multipli\w+|count|active|enabled", re.IGNORECASE)
+_ALSO_VERTICES = ("all", "mean", "sum", "count", "min", "max", "std")  # words in any graph of names or words
 _RENAME = "call it weight if it is one, or else delete it"
 
 
@@ -193,7 +194,7 @@ def _checked(source: Source, found: Iterator[Row]) -> Iterator[Row]:
             plain.update(last.cells[1:2])
         else:
             plain.update(last.cells[:2])
-        if TOTAL.fullmatch(last.cells[0]) and last.cells[0].lower() not in ("all", "mean", "sum"):
+        if TOTAL.fullmatch(last.cells[0]) and last.cells[0].lower() not in _ALSO_VERTICES:
             marked.setdefault(last.cells[0], last)
         yield last
     for name, row in marked.items():

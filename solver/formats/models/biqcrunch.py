@@ -13,7 +13,7 @@ from solver.formats.models.building import problem_of, terms_by_matrix
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Numbers, fraction, is_word, whole
 from solver.formats.text.entries import Entries, EntryList
-from solver.formats.text.rows import Row, shown
+from solver.formats.text.rows import Row, shown, span
 from solver.formats.text.writing import Lines, speller, triples
 from solver.model.numbers import decimal_text
 from solver.model.origin import Origin
@@ -124,7 +124,8 @@ def _entries(
     places = set()
     for row in rows:
         if len(row.cells) != 5:
-            raise row.error(f"expected `matrix block i j value`, but found {row.shown}")
+            heading = "" if len(entries) else f"; the heading was read {span(1, row.line - 1)}"
+            raise row.error(f"expected `matrix block i j value`, but found {row.shown}{heading}")
         matrix, block = whole(row.cells[0], row, "the matrix"), whole(row.cells[1], row, "the block")
         if matrix > count or not 1 <= block <= blocks:
             raise row.error(

@@ -229,7 +229,13 @@ class _Parser:
 
     def _expected(self, what: str) -> InputError:
         found = self.text[self._next_word() : self.end][:80].partition("\n")[0]
-        return InputError(f"expected {what}, but found {shown(found) if self._more() else 'no more'}")
+        cause = f"expected {what}, but found {shown(found) if self._more() else 'no more'}"
+        # A stray word on a line of its own passes as a variable, and the fault shows only on the next line.
+        before = self.text[max(self.at - 80, 0) : self.at].rstrip()
+        line = self._line(max(self.at - 80, 0) + len(before))
+        if before and line < self._line(self._next_word()):
+            cause += f" after {shown(before.split()[-1])} on line {line}"
+        return InputError(cause)
 
     def _line(self, at: int) -> int:
         """Places are mostly asked for in order, so counting goes on from the last."""

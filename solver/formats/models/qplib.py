@@ -1,7 +1,7 @@
 """QPLIB's format. Its quadratic parts are 0.5 x'Qx, with the stored triangle taken as it is, not mirrored."""
 
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +16,7 @@ from solver.formats.models.writers import row_names
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Numbers, fraction, is_word, whole
 from solver.formats.text.entries import Entries, EntryList
-from solver.formats.text.rows import Row
+from solver.formats.text.rows import Row, span
 from solver.formats.text.writing import Lines, triples
 from solver.model.numbers import decimal_text
 from solver.model.origin import Origin
@@ -38,23 +38,22 @@ class _Sections:
     """The file's items in turn. Whatever follows an item's numbers on its line is a remark."""
 
     def __init__(self, rows: Iterator[Row]) -> None:
-        self.rows = rows
-        self._counts: deque[int] = deque(maxlen=2)  # the lines of the last counts, which a wrong item blames
+        self.rows, self._first_line = rows, 0
 
     def row(self, what: str, width: int = 1) -> Row:
         if (row := next(self.rows, None)) is None:
             raise _CutOff(f"the file is cut off before {what}")
-        cells = row.filled
+        cells, self._first_line = row.filled, self._first_line or row.line
         if len(cells) < width or (len(cells) > width and re.fullmatch(r"[-+.\d]+", cells[width])):
-            counts = " and ".join(f"line {line}" for line in self._counts)
+            # Most items are bare numbers, so an earlier fault may show only here.
             raise row.error(
-                f"expected {what}, but found {row.shown}" + f"; check the counts on {counts}" * bool(counts)
+                f"expected {what}, but found {row.shown}; if that is right, a count is wrong, or a line is "
+                f"extra or missing, {span(self._first_line, row.line)}"
             )
         return row._replace(cells=cells[:width])
 
     def listed(self, what: str, width: int) -> Iterator[Row]:
         row = self.row(f"the number of {what}")
-        self._counts.append(row.line)
         for _ in range(whole(row.cells[0], row, f"the number of {what}")):
             yield self.row(f"one of the {what}", width)
 

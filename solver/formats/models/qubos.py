@@ -14,7 +14,7 @@ from solver.formats.graphs.edges import Listed, below, counted, first_index, unc
 from solver.formats.models.dimod_json import is_dimod_json, read_dimod_json
 from solver.formats.source import Source
 from solver.formats.text.cells import Numbers, fraction, is_whole, is_word, whole
-from solver.formats.text.entries import LabelledList, cut_off
+from solver.formats.text.entries import LabelledList, cut_off, too_many
 from solver.formats.text.rows import Row, shown
 from solver.formats.text.writing import Lines, as_maximum, counted_list, note_missing, speller, triples
 from solver.model.numbers import decimal_text
@@ -178,8 +178,9 @@ def _orlib_headers(source: Source) -> list[tuple[Row, int]]:
     for header in rows:
         if len(header.filled) != 2 or len(headers) == promised:
             expected = "the end of the file" if len(headers) == promised else "the two numbers `n entries`"
-            by = f" after the entries that line {headers[-1][0].line} promises" if headers else ""
-            raise header.error(f"expected {expected}{by}, but found {header.shown}")
+            if headers and len(header.filled) == 3:
+                raise too_many(*headers[-1], "entries", header.line)
+            raise header.error(f"expected {expected}, but found {header.shown}")
         count, found = whole(header.filled[1], header, "`entries`"), 0
         size = whole(header.filled[0], header, "the size")
         for row in islice(rows, min(count, 2**31)):

@@ -73,20 +73,30 @@ def _table(source: Source, header: Row, column: int, shift: int) -> Table | None
     names = [""] * shift + header.cells
     named = Counter(name for place, name in enumerate(names) if place != column and name)
     titles, body, footers = list[Row](), dict[str, Row](), list[Row]()
-    widest = 0
+    widest, fault = 0, None
     for row in (row for row in table_rows(source) if row.cells):
         label = "".join(row.cells[column : column + 1])
         if row.line <= header.line:
             titles.append(row)
-        elif label in body or named[label] > 1 or (footers and named[label]) or len(footers) > _MOST_OTHERS:
+        elif named[label] > 1 or len(footers) > _MOST_OTHERS:
             return None
+        elif label in body:
+            if fault:
+                return None
+            fault = f"line {row.line}: the row {shown(label)} is on line {body[label].line} too; keep one"
         elif named[label]:
+            if footers:
+                fault = f"line {footers[0].line}: {footers[0].shown} stands among the rows, and has no column"
             body[label], widest = (
                 row._replace(cells=row.cells[: column + KEPT_CELLS]),
                 max(widest, len(row.cells)),
             )
         else:
             footers.append(row)
+    if fault:  # below an empty corner and with a row for each column, it is no list of edges
+        if header.cells[column : column + 1] == [""] and len(body) == len(named):
+            raise Doubt(fault)
+        return None
     names += [""] * (widest - len(names))
     places = [place for place, name in enumerate(names) if name in body and place != column]
     others = {

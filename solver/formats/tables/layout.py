@@ -21,7 +21,7 @@ from solver.formats.tables.table import (
     with_cells,
 )
 from solver.formats.text.cells import is_word, spelled
-from solver.formats.text.rows import Row, shown
+from solver.formats.text.rows import Row, shown, span
 from solver.model.problem import MAX_VARIABLES
 
 _MAX_HEADINGS = 4  # lines above the table that look like rows of it
@@ -214,8 +214,11 @@ def _lines(source: Source) -> tuple[list[Line], list[Row], int]:
             words = [row.cells[empty]]
         start = empty + len(words) if words else 0
         cells = row.cells[start:]
-        if not cells or (
-            not lines and _is_mostly_text(cells, bool(words), bool(empty)) and not _is_row(words, titles)
+        is_factor = cells[1:] == ["*"] and len(lines) < _MAX_HEADINGS  # MATLAB's, perhaps below a heading
+        if (
+            not cells
+            or is_factor
+            or (not lines and _is_mostly_text(cells, bool(words), bool(empty)) and not _is_row(words, titles))
         ):
             titles.append(row)
             continue
@@ -321,7 +324,7 @@ def _misshapen(source: Source, lines: list[Line], titles: list[Row]) -> InputErr
             )
     above = [title for title in titles if title.line < lines[0].row.line]
     skipped = f" below line {above[-1].line} ({above[-1].shown})" if above else ""
-    span = f"from line {lines[0].row.line} to line {lines[-1].row.line}"
+    where = span(lines[0].row.line, lines[-1].row.line)
     return InputError(
-        f"the matrix must be square, but it has {len(lines)} row(s) of {usual} number(s){skipped}, {span}"
+        f"the matrix must be square, but it has {len(lines)} row(s) of {usual} number(s){skipped}, {where}"
     )

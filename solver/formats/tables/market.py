@@ -8,7 +8,7 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Numbers, whole
-from solver.formats.text.entries import EntryList, cut_off
+from solver.formats.text.entries import EntryList, cut_off, too_many
 
 _MIRRORED = {
     "general": 0,
@@ -44,8 +44,10 @@ def read_market(source: Source) -> tuple[Array, Fraction]:
         cells = row.filled
         if len(cells) != width:
             raise row.error(f"expected {width} number(s), but found {row.shown}")
-        if len(numbers) == min(count, size * size):
-            raise row.error(f"line {header.line} allows {len(numbers):,} entries, and the file has more")
+        if len(numbers) == count:
+            raise too_many(header, count, "entries", row.line)
+        if len(numbers) == size * size:
+            raise row.error("there are more entries than a matrix of this size has")
         if sparse:
             listed.add(row, cells[0], cells[1], cells[2] if width == 3 else "1")
         else:

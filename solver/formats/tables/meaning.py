@@ -38,19 +38,29 @@ def totals(source: Source, table: Table, matrix: Array) -> int | None:
     for place in named or [size - 1] * (size > 2):
         row, what = table.lines[place].row, shown(sides[0][place]) if sides else "the last row"
         sums = size > 1 and all(_adds_up(side, place, corner=not named) for side in (matrix, matrix.T))
-        if not sums and named and sides[0][place].lower() == "all":
-            continue  # it is a ticker and a name too
+        if not sums and named and _is_own_name(sides[0][place], matrix, place):
+            continue
         if sums and len(named) == 1:
             source.skip(row, "totals, with the column of the same place", explained=True)
             return place
         if (named or (sums and sides)) and not source.as_matrix:
-            doubt = "adds up the other rows and columns" if sums else "may be a row of totals or means"
+            doubt = "adds up the other rows and columns" if sums else "may be a row of totals or statistics"
             raise row.error(f"{what} {doubt}; delete that row and column. {_AS_MATRIX}")
         if sums:
             source.notes.append(
                 f"Line {row.line} adds up the other rows, as totals do, but was taken as a variable."
             )
     return None
+
+
+def _is_own_name(label: str, matrix: Array, place: int) -> bool:
+    """ALL is a ticker too, and Max and Min are people, unless they hold the others' extremes."""
+    extreme = {"max": np.max, "min": np.min}.get(label.lower())
+    if extreme is None or len(matrix) < 3:
+        return label.lower() in ("all", "max", "min")
+    rest = np.delete(np.delete(matrix, place, 0), place, 1)
+    column = np.delete(matrix[:, place], place)
+    return not column.any() or not np.array_equal(column, extreme(rest, axis=1))
 
 
 def _adds_up(matrix: Array, place: int, corner: bool) -> bool:

@@ -7,6 +7,7 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Numbers, is_whole, is_word, whole
+from solver.formats.text.rows import span
 from solver.formats.text.writing import Lines, note_missing, table_lines
 from solver.instances.grey import torus_of
 from solver.instances.qap import from_qap
@@ -59,7 +60,7 @@ def read_qap(source: Source) -> Qap:
     wanted = 2 * size * size
     numbers, beside = Numbers(source.notes), len(header.filled) - 1
     numbers.add(header.filled[1:], header)
-    widths = set()
+    widths, row = set(), header
     for row in rows:
         numbers.add(row.filled, row)
         widths.add(len(row.filled))
@@ -69,7 +70,7 @@ def read_qap(source: Source) -> Qap:
     widths_whole = size in widths and size > 3
     stated = beside if beside <= 2 and (len(numbers) == wanted + beside or widths_whole) else 0
     if (found := len(numbers) - stated) != wanted:
-        cause = f"is cut off after {found:,}" if found < wanted else "has more"
+        cause = f"is cut off after {found:,}" if found < wanted else f"has more {span(header.line, row.line)}"
         raise header.error(f"two matrices of size {size} take {wanted:,} numbers, but the file {cause}")
     if stated:
         source.notes.append(

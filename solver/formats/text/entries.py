@@ -11,7 +11,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.errors import InputError
 from solver.formats.text.cells import Numbers, is_whole, is_word, whole
-from solver.formats.text.rows import Row, shown
+from solver.formats.text.rows import Row, shown, span
 from solver.model.terms import Labels, in_order
 from solver.model.weights import MAX_VARIABLES
 
@@ -67,12 +67,17 @@ class Entries:
         if len(self) < count:
             raise cut_off(header, count, what, len(self))
         if len(self) > count:
-            promise = f"line {header.line} promises {count:,} {what}"
-            raise InputError(f"line {self.lines[count]}: {promise}, and the file has more")
+            raise too_many(header, count, what, int(self.lines[count]))
 
 
 def cut_off(header: Row, count: int, what: str, found: int) -> InputError:
     return InputError(f"the file is cut off: line {header.line} promises {count:,} {what}; it has {found:,}")
+
+
+def too_many(header: Row, count: int, what: str, line: int) -> InputError:
+    """`line` is the first one beyond the count."""
+    promise = f"line {header.line} promises {count:,} {what}"
+    return InputError(f"line {line}: {promise}, and the file has more {span(header.line + 1, line)}")
 
 
 class EntryList:

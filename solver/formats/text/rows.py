@@ -71,6 +71,11 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
+def span(first: int, last: int) -> str:
+    """For a fault that no single line can be blamed for, such as one line too many."""
+    return f"from line {first} to line {last}"
+
+
 def rows(text: bytes, separator: str = "") -> Iterator[Row]:
     """Every line that is not blank. Lines that lack the file's `separator` show their own."""
     numbered, labels = lines(text), set[str]()

@@ -93,6 +93,12 @@ def loaded(lines, name):
     return solver.load(file, format=format, cardinality=2 if format == "kcluster" else None)
 
 
+def names(message, line):
+    """Where a line too many spoils a count, nobody can tell which it is, so a range of lines will do."""
+    ranges = re.findall(r"from line (\d+) to line (\d+)", message)
+    return re.search(rf"(?i)\blines? {line}\b", message) or any(int(a) <= line <= int(b) for a, b in ranges)
+
+
 def test_every_format_has_a_file():
     assert {name.partition(",")[0] for name in FILES} == FORMATS.keys()
 
@@ -113,13 +119,10 @@ def test_no_change_goes_unnoticed(name):
                 after = loaded(changed, name)
             except InputError as error:
                 said = str(error)
-                # Where a line too many spoils a count or a shape, nobody can tell which it is.
-                if len(changed) > len(lines) and re.search(r"line \d", said):
-                    continue
             else:
                 said = " ".join(set(after.notes) - set(before.notes))
                 if not after.same_as(before) or after.names != before.names:
                     continue
-            if not (re.search(rf"(?i)\blines? {number}\b", said) if number else said):
+            if not (names(said, number) if number else said):
                 unnoticed.append((number and changed[number - 1], number, said[:130]))
     assert not unnoticed
