@@ -9,6 +9,7 @@ run_job      with no servers: launches a job in the test database and works it o
 import compileall
 import os
 import shutil
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -17,6 +18,7 @@ from tests.live import Site
 from tests.programs import require
 
 PATIENCE_MILLISECONDS = int(os.environ.get("PATIENCE", 90_000))  # it only ends a test that hangs
+DESKTOP = {"width": 1366, "height": 850}
 CHROMIUM_FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 # Chromium's own toolbar pages cost a second for each context. This replaces Playwright's list, so repeats it.
 UNWANTED_FEATURES = """WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup PreloadTopChromeWebUI
@@ -31,6 +33,8 @@ def pytest_sessionstart(session):
 
     Under PYTHONDONTWRITEBYTECODE, every server and command would otherwise compile the source again.
     """
+    # A shell's background job inherits an ignored Ctrl-C, and the tests that press it would never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if hasattr(session.config, "workerinput"):
         return
     for package in ("solver", "tai256c_site"):
@@ -71,16 +75,23 @@ def own_site(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser(live_site, tmp_path_factory):
+    """A profile on the shared site. It keeps Plotly compiled, which saves each page over a second."""
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
     names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     program = require(next(filter(None, map(shutil.which, names)), None), "Chromium", "chromium")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
-        yield chromium
-        chromium.close()
+        profile = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=program,
+            args=CHROMIUM_FLAGS,
+            base_url=live_site.url,
+            viewport=DESKTOP,
+        )
+        yield profile
+        profile.close()
 
 
 def leaves(url, site):
@@ -88,15 +99,15 @@ def leaves(url, site):
 
 
 @pytest.fixture
-def open_page(browser):
+def open_page(browser, live_site):
     """`open_page(base_url, **Playwright's context options)`. Clear `page.errors` of those that you expect."""
     pages = []
 
-    def make(base_url=None, **options):
-        context = browser.new_context(
-            base_url=base_url, **{"viewport": {"width": 1366, "height": 850}} | options
-        )
-        page = context.new_page()
+    def make(base_url=None, viewport=DESKTOP, color_scheme=None, reduced_motion=None, **options):
+        is_usual = base_url == live_site.url and not options
+        page = (browser if is_usual else browser.browser.new_context(base_url=base_url, **options)).new_page()
+        page.set_viewport_size(viewport)
+        page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
         page.set_default_timeout(PATIENCE_MILLISECONDS)
         page.errors = []
         page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
@@ -107,8 +118,13 @@ def open_page(browser):
 
     yield make
     errors = [error for page in pages for error in page.errors]
-    for page in pages:
-        page.context.close()
+    for opened in {*browser.pages[1:], *({page.context for page in pages} - {browser})}:
+        opened.close()
+    tools = browser.new_cdp_session(browser.pages[0])
+    tools.send(
+        "Storage.clearDataForOrigin", {"origin": live_site.url, "storageTypes": "cookies,local_storage"}
+    )
+    tools.detach()
     assert not errors
 
 

@@ -1,15 +1,33 @@
 """The wheel holds all that the site needs. .ci/installs tries it in clean environments."""
 
+import os
+import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
+from numba.core.caching import InTreeCacheLocator
+
 from solver.proof.formal import toolchain
+from solver.search.kernels import warm_up
 from tests.installed import answer, without_cache_folders
 from tests.live import Site
 
 ROOT = Path(__file__).parents[2]
+
+
+def with_kernels_but_one(packages, cache):
+    """Fill the cache from the checkout's, to save a minute. Names the file that numba has to make again."""
+    warm_up()
+    cache.mkdir(mode=0o700)
+    for file in (ROOT / "solver").rglob("*.nb[ci]"):
+        source = packages / file.parent.relative_to(ROOT)  # any name in the package's folder will do
+        (folder := cache / InTreeCacheLocator.get_suitable_cache_subpath(source)).mkdir(exist_ok=True)
+        shutil.copy(file, folder)
+    for missing in list(cache.glob("*/rows.depths-*.nbi")):
+        missing.unlink()
+    return max(ROOT.glob("solver/**/rows.depths-*.nbi"), key=os.path.getmtime).name
 
 
 def test_the_wheel_serves_and_solves_outside_the_checkout_with_no_folder_for_numba(tmp_path):
@@ -28,10 +46,10 @@ def test_the_wheel_serves_and_solves_outside_the_checkout_with_no_folder_for_num
         assert (unpacked / "solver/proof/formal/checker" / name).read_bytes() == source
     (unpacked / "tai256c_site/static/witness.txt").write_text("from the wheel")
     container = without_cache_folders(unpacked, tmp_path)
+    missing = with_kernels_but_one(unpacked, tmp_path / f"tai256c-kernels-{os.getuid()}")
     with Site(tmp_path / "site", workers=0, PYTHONPATH=unpacked, **container) as site:
-        # This loads every kernel, and compiles none. .ci/installs solves tai64c in the same way.
         assert answer(site, "solve", "grey:2x2:0", "--workers", "1", "--no-heuristic")["status"] == "optimal"
-        assert list(tmp_path.glob("tai256c-kernels-*/*"))
+        assert list(tmp_path.glob(f"tai256c-kernels-*/*/{missing}"))
         assert site.get(f"/api/problems/{site.post('/api/problems', {'instance': 'tai64c'})['id']}")["heat"]
         assert site.get("/static/witness.txt") == b"from the wheel"
         assert b"plotly.js" in site.get("/plotly.min.js")[:200]
