@@ -25,7 +25,8 @@ AUDIT = """async (options) => (await axe.run(
 DRAWN = """() => !document.querySelector("[aria-busy=true]")
     && [...document.querySelectorAll(".plot:not([data-empty])")]
         .every((plot) => !plot.clientWidth || plot.querySelector(".main-svg"))"""
-SETTLED = "new Promise((done) => requestAnimationFrame(() => requestIdleCallback(done)))"
+# Chromium may never call an idle page back, so the wait has a limit.
+SETTLED = "new Promise((done) => requestAnimationFrame(() => requestIdleCallback(done, { timeout: 100 })))"
 JARGON = {"admm": "ADMM", "dnn": "DNN", "bracket": r"\b[Bb]rackets?\b", "the-paper": r"\b[Tt]he paper\b"}
 # Routes that answer with a file, a part of a page, a redirect, or the page of another route.
 NO_PAGES = {"plotly", "health", "logout", "job-list", "job-ids", "launch-hints", "example", "example-file"}
