@@ -12,6 +12,7 @@ class Parameters:
     round: int = 25  # iterations between readings of the bound; shorter rounds make tai256c's tree larger
     relaxation: float = 1.85  # over-relaxation, below 2; Anderson acceleration and momentum are slower
     sweeps: int = 2  # of Hildreth's method, in each iteration
+    lead: float = 0.45  # the share of their last change that its multipliers start ahead; 0.8 diverges
     corner: float = 0.3  # u's first entry, over the length of the rest (see `Frame`)
     most_rho: float = 1.0
     least_rho: float = 0.02
@@ -55,10 +56,11 @@ class Parameters:
     stall: float = 0.1  # two rounds that close less than this share of the way to the goal are a stall
 
     # When to stop bounding a node (see `search.stopping`).
-    margin: float = 0.95  # the goal lies this share of the costs' step below the cutoff
+    margin: float = 0.99  # the goal lies this share of the costs' step below the cutoff
     most_rounds: int = 60
     most_newton_rounds: int = 200
     most_stalls: int = 2  # in a row
+    hopeless_stalls: int = 8  # in a row, even where the floats are precise enough
     few_optima: int = 4  # the rank up to which a stalled relaxation is taken for a mixture of a few optima
     most_failed_checks: int = 3  # bounds that reached the goal in floats, but not in the exact check
     slow_from: int = 400  # variables; from here on, the clock is watched within a round

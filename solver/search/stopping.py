@@ -15,7 +15,7 @@ def is_exhausted(progress: Progress, parameters: Parameters) -> bool:
     step is above the floats' precision. Double precision is slow, so it is not waited for if the relaxation
     has a low rank: that is a mixture of a few optima, which branching separates sooner.
     """
-    if progress.converged or progress.rounds_left <= 0:
+    if progress.converged or progress.rounds_left <= 0 or progress.stalls > parameters.hopeless_stalls:
         return True
     few = progress.rank <= parameters.few_optima
     precision = parameters.single_precision if few else parameters.double_precision

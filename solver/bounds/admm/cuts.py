@@ -51,8 +51,7 @@ class Cuts:
 
     def without(self, others: "Cuts") -> "Cuts":
         """Each inequality once, unless the others have it."""
-        keys, first = np.unique(self.keys(), return_index=True)
-        return self.take(first[~np.isin(keys, others.keys(), assume_unique=True)])
+        return self.take(_are_new(np.concatenate([others.keys(), self.keys()]))[len(others) :])
 
     def restricted(self, places: Array, spins: Array) -> "Cuts":
         """The rows once variables are fixed: `places` has each old position's new one, or 0 and a spin."""
@@ -82,6 +81,18 @@ def _keys(positions: Array, coefficients: Array) -> Array:
             keys[k] += (tag ^ (tag >> 29)) * 0x3F58476D1CE4E5B9 * coefficients[k, p]
         keys[k] = abs(keys[k])
     return keys
+
+
+@kernel()
+def _are_new(keys: Array) -> Array:
+    """Whether each key is the first of its value. The keys are hashes already, so they index the table."""
+    table, new = np.full(3 * len(keys), -1), np.zeros(len(keys), dtype=np.bool_)
+    for k, key in enumerate(keys):
+        slot = key % len(table)
+        while table[slot] not in (-1, key):
+            slot = (slot + 1) % len(table)
+        new[k], table[slot] = table[slot] == -1, key
+    return new
 
 
 @kernel()

@@ -248,14 +248,19 @@ class Admm:
         self.rows = self.pair_rows.joined(
             [self.cuts.rows(frame), pool.rows(frame, pool.in_use), *self.ties.rows(frame)]
         )
-        weights = self._weights() / self.rho
+        order, lead = self.rows.sweeping_order(len(self.pairs), self.random), self.parameters.lead
+        rows, weights = self.rows.take(order), self._weights()[order] / self.rho
         cost = (self.cost / self.rho).astype(self.w.dtype)
         y, pushed = np.zeros((2, self.size, self.size), self.w.dtype)
-        add_rows(pushed.ravel(), self.rows, weights)
+        add_rows(pushed.ravel(), rows, weights)
+        earlier, earlier_weights = pushed.copy(), weights.copy()
         for _ in range(count):
-            aim(y, self.z, self.w, cost, pushed, diagonal)
+            # The multipliers start ahead on their way. The first sweep lifts any that this makes negative.
+            aim(y, self.z, self.w, cost, pushed, earlier, diagonal, lead)
+            weights, earlier_weights = weights + lead * (weights - earlier_weights), weights
             for _ in range(self.parameters.sweeps):
-                sweep(y.ravel(), self.rows, weights, len(self.pairs))
+                sweep(y.ravel(), rows, weights, len(self.pairs))
+            pushed, earlier = earlier, pushed
             self.diagonal = self.rho * advance(
                 y, self.z, self.w, cost, pushed, diagonal, self.parameters.relaxation
             )
@@ -264,9 +269,8 @@ class Admm:
             if self.hurry():
                 break
         ends = np.cumsum([len(self.pairs), len(self.cuts), len(pool.in_use.weights)])
-        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(
-            weights * self.rho, ends
-        )
+        weights[order] = weights * self.rho
+        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(weights, ends)
         pool.in_use = pool.in_use._replace(weights=products)
 
     def _weights(self) -> Array:

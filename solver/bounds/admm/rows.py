@@ -29,6 +29,37 @@ class Rows(NamedTuple):
         starts = np.cumsum(np.concatenate([[0], *(np.diff(part.starts) for part in parts)])).astype(np.uint32)
         return Rows(starts, *(np.concatenate(column) for column in list(zip(*parts, strict=True))[1:]))
 
+    def sweeping_order(self, equations: int, random: np.random.Generator) -> Array:
+        """The equations, and then the other rows by length, those of one length at random.
+
+        Hildreth's method converges slowly if similar rows follow each other, as they do when they are found.
+        Runs of one length let the processor predict where each row ends.
+        """
+        shuffled = random.permutation(len(self.sides))
+        lengths = np.diff(self.starts).clip(1, 255).astype(np.uint8)
+        lengths[:equations] = 0
+        return shuffled[np.argsort(lengths[shuffled], kind="stable")]
+
+    def take(self, order: Array) -> "Rows":
+        return Rows(*_taken(self, order), self.sides[order], self.inverse_norms[order])
+
+
+@kernel()
+def _taken(rows: Rows, order: Array) -> tuple[Array, Array, Array]:
+    """`order` must name each row once."""
+    starts, entries, factors = (
+        np.zeros_like(rows.starts),
+        np.empty_like(rows.entries),
+        np.empty_like(rows.factors),
+    )
+    used = 0
+    for place, k in enumerate(order):
+        for e in range(rows.starts[k], rows.starts[k + 1]):
+            entries[used], factors[used] = rows.entries[e], rows.factors[e]
+            used += 1
+        starts[place + 1] = used
+    return starts, entries, factors
+
 
 @kernel(fastmath=SCALAR, inline="always")
 def _row_times(flat: Array, entries: Array, factors: Array, start: int, end: int) -> float:

@@ -1,7 +1,8 @@
 """The entrywise halves of an ADMM iteration, around the sweeps over the cuts. Upper triangles only.
 
 With U = W - Z, the point to project is T = Z - U - C/rho = 2Z - W - `cost`. `pushed` is how far the cuts
-moved it last time. Entry (i, i) is a function of entry (0, i), as `Frame` explains.
+moved it last time, and `earlier` the time before.
+Entry (i, i) is a function of entry (0, i), as `Frame` explains.
 """
 
 import numpy as np
@@ -19,14 +20,24 @@ def _edge(z: Array, w: Array, cost: Array, i: int, equations: Equations) -> floa
 
 
 @kernel(fastmath=True)
-def aim(y: Array, z: Array, w: Array, cost: Array, pushed: Array, equations: Equations) -> None:
-    """Y = T + pushed: where Hildreth's method starts from its last multipliers."""
+def aim(
+    y: Array,
+    z: Array,
+    w: Array,
+    cost: Array,
+    pushed: Array,
+    earlier: Array,
+    equations: Equations,
+    lead: float,
+) -> None:
+    """Y = T + pushed + lead (pushed - earlier): where Hildreth's method starts from its last multipliers."""
     for i in range(1, len(y)):
-        y[0, i] = _edge(z, w, cost, i, equations) + pushed[0, i]
+        y[0, i] = _edge(z, w, cost, i, equations) + pushed[0, i] + lead * (pushed[0, i] - earlier[0, i])
         y_row, z_row, w_row = y[i, i + 1 :], z[i, i + 1 :], w[i, i + 1 :]  # slices, so that loops vectorise
-        cost_row, pushed_row = cost[i, i + 1 :], pushed[i, i + 1 :]
+        cost_row, pushed_row, earlier_row = cost[i, i + 1 :], pushed[i, i + 1 :], earlier[i, i + 1 :]
         for j in range(len(y_row)):
-            y_row[j] = z_row[j] + z_row[j] - w_row[j] - cost_row[j] + pushed_row[j]
+            push = pushed_row[j] + y.dtype.type(lead) * (pushed_row[j] - earlier_row[j])
+            y_row[j] = z_row[j] + z_row[j] - w_row[j] - cost_row[j] + push
 
 
 @kernel(fastmath=True)
