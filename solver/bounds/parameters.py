@@ -39,6 +39,8 @@ class Parameters:
     # Ties (see `admm.ties`).
     most_ties: int = 6  # in one node
     open_in_tie: int = 14  # variables that a tie leaves open; all their choices are priced
+    open_under_rows: int = 32  # or up to this many, where constraints leave few choices
+    tie_bits: int = 2**20  # there, the size of the partial solutions that pricing may hold
     tie_distance: float = 2.0  # the mean number of flips from a pattern within which it gets a tie
 
     # Newton-bracketing.

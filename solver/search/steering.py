@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.subproblem import Subproblem
+from solver.proof.verifier.reading import Refused
 from solver.search.enumeration import best_solution
 from solver.search.incumbent import Incumbent
 
@@ -21,6 +22,9 @@ class Steering:
         self.engine, self.subproblem = engine, engine.subproblem
         self.incumbent, self.excluded = incumbent, excluded
         self.jumped_at: int | None = None  # the cutoff at the last jump
+        self.parameters = parameters = incumbent.context.parameters
+        are_simple = self.subproblem.problem.constraints.are_simple
+        self.most_open = parameters.open_in_tie if are_simple else parameters.open_under_rows
 
     def changes_course(self, rounding_improves: Callable[[], bool]) -> bool:
         """Call after each round. True if the goal or the relaxation has changed.
@@ -46,10 +50,14 @@ class Steering:
         return False
 
     def _add_tie(self) -> bool:
-        full = len(self.engine.ties.forms) == self.incumbent.context.parameters.most_ties
-        if full or (pattern := self.engine.settled_pattern()) is None:
+        full = len(self.engine.ties.forms) == self.parameters.most_ties
+        if full or (pattern := self.engine.settled_pattern(self.most_open)) is None:
             return False
-        self._price(pattern)
+        try:
+            self._price(pattern)
+        except Refused:  # too many solutions agree with it
+            self.most_open = self.most_open * 2 // 3
+            return self._add_tie()
         self.engine.keep_away(pattern)
         return True
 
@@ -79,4 +87,4 @@ class Steering:
             near = Subproblem(
                 node.problem, [*node.ones, *node.free[signs > 0]], [*node.zeros, *node.free[signs < 0]]
             )
-            self.incumbent.offer(best_solution(near))
+            self.incumbent.offer(best_solution(near, self.parameters.tie_bits))

@@ -179,13 +179,13 @@ class Admm:
         self.w = self.w.astype(np.float64)
         self._project()
 
-    def settled_pattern(self) -> Array | None:
-        """The vector of a new tie, if the relaxation is close to one pattern of spins."""
+    def settled_pattern(self, most_open: int) -> Array | None:
+        """The vector of a new tie, if the relaxation is close to one pattern of spins on all but a few."""
         moments = self.frame.moments_out(self.z)
         has_count = (
             self.subproblem.remaining is not None or not self.subproblem.problem.constraints.are_simple
         )
-        pattern = settled_pattern(moments, self.subproblem.spin_matrix, has_count, self.parameters)
+        pattern = settled_pattern(moments, self.subproblem.spin_matrix, has_count, most_open, self.parameters)
         return None if pattern is None or self.ties.agree_with(pattern) else pattern
 
     def keep_away(self, pattern: Array) -> None:

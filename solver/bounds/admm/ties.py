@@ -59,7 +59,7 @@ class Ties:
 
 
 def settled_pattern(
-    moments: Array, spin_matrix: Array, has_count: bool, parameters: Parameters
+    moments: Array, spin_matrix: Array, has_count: bool, most_open: int, parameters: Parameters
 ) -> Array | None:
     """A tie's vector b, if the relaxation is close to one pattern of spins. `moments` stands for vv'."""
     pattern, certainty = _nearest_pattern(moments)
@@ -69,7 +69,7 @@ def settled_pattern(
     idle = ~couplings[1:].any(axis=1) & (not has_count)
     doubts = np.where(idle, -1, np.maximum(0.9 - certainty, 0))
     # Leave open the variables that the relaxation is least sure of, and then those cheapest to flip.
-    left_open = np.lexsort((flip_costs, -doubts))[: min(parameters.open_in_tie, (len(moments) - 1) // 4)]
+    left_open = np.lexsort((flip_costs, -doubts))[: min(most_open, (len(moments) - 1) // 4)]
     pattern[1 + left_open] = pattern[1:][idle] = 0
     # Each flip away from the pattern lowers b'v by 2.
     length = np.abs(pattern).sum()
