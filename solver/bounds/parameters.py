@@ -15,6 +15,7 @@ class Parameters:
     lead: float = 0.45  # the share of their last change that its multipliers start ahead; 0.8 diverges
     corner: float = 0.3  # u's first entry, over the length of the rest (see `Frame`)
     most_rho: float = 1.0
+    most_rho_under_rows: float = 3.0  # beyond a cardinality, a cold iteration swings wildly at a lower one
     least_rho: float = 0.02
     balance: float = 5.0  # rho settles where the dual's infeasibility is this many times a round's gain
     rho_step: float = 0.5  # the least factor on rho in a round; its inverse root is the largest
@@ -25,8 +26,8 @@ class Parameters:
 
     # ADMM's separation. The counts are for each variable, and each round.
     cuts_added: int = 10
-    products_added: int = 15  # of a linear inequality and a literal
-    product_terms: float = 1.5  # in those products together, over the size squared; long ones slow the sweeps
+    products_added: int = 40  # of a linear inequality and a literal
+    product_terms: float = 4  # in those products together, over the size squared; long ones slow the sweeps
     new_walks: int = 8  # local searches that start from three strongly correlated variables
     old_walks: int = 12  # and from cuts in use
     walk_steps: int = 7

@@ -75,7 +75,9 @@ class Admm:
         self.pool = ProductPool.of(subproblem, implied.inequalities(subproblem), excluded)
         self.ties = Ties(np.zeros((0, size), dtype=np.int64), np.zeros(0))
 
-        follows = not (subproblem.problem.constraints.are_simple or self.face.fixes_count)
+        are_simple = subproblem.problem.constraints.are_simple
+        self.most_rho = parameters.most_rho if are_simple else parameters.most_rho_under_rows
+        follows = not (are_simple or self.face.fixes_count)
         mean = 2 * density - 1 if follows and density is not None else float(self.face.centre.mean())
         frame = Frame.around(size, mean, parameters.corner)
         start = WarmStart.inherited(subproblem, frame, warm, follows) if warm else None
@@ -83,10 +85,7 @@ class Admm:
         if start is None or (
             cuts and not 1 / parameters.rescaled < start.scale / self.scale < parameters.rescaled
         ):
-            start, self.is_warm = (
-                WarmStart.cold(self.frame, parameters.most_rho * self.scale, self.scale),
-                False,
-            )
+            start, self.is_warm = WarmStart.cold(self.frame, self.most_rho * self.scale, self.scale), False
         self._start_from(start)
         # Whether the Lagrangian has passed the goal while the bound has not. In a node that holds a solution
         # at the cutoff, the relaxation is then moving slowly towards that solution.
@@ -280,10 +279,7 @@ class Admm:
         )
 
     def _scale_rho(self, factor: float) -> None:
-        rho = min(
-            max(self.rho * factor, self.parameters.least_rho * self.scale),
-            self.parameters.most_rho * self.scale,
-        )
+        rho = min(max(self.rho * factor, self.parameters.least_rho * self.scale), self.most_rho * self.scale)
         if rho != self.rho:
             self.w = self.z + (self.w - self.z) * (self.rho / rho)
             self.project.rescale(self.rho / rho)
