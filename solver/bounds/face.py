@@ -116,12 +116,14 @@ class Face:
         shift = -lowest + 1e-3 * abs(lowest) + 1e-13 * (norm + float(np.linalg.norm(slope))) + 1e-14
         best, aim = (-math.inf, shift), max(radius, 1e-6)
         for _ in range(20):
-            factor, failed = lapack.dpotrf(quadratic + shift * np.eye(self.size))
+            shifted = quadratic.copy()
+            shifted.flat[:: self.size + 1] += shift
+            factor, failed = lapack.dpotrf(shifted.T, overwrite_a=True, clean=False)
             if failed:
                 raise np.linalg.LinAlgError("the shifted dual matrix is not positive definite")
             step = lapack.dpotrs(factor, slope)[0]
             best = max(best, (-float(slope @ step) - shift * radius, shift))
-            if (length := float(step @ step)) <= aim * (1 + 1e-4):
+            if (length := float(step @ step)) <= aim * 1.01:  # the bound is flat near its best
                 break
             bent = lapack.dtrtrs(factor, step, trans=1)[0]
             shift += length / float(bent @ bent) * ((length / aim) ** 0.5 - 1)
