@@ -4,6 +4,7 @@ The workers are plain subprocesses on private sockets. Unlike those of `multipro
 the caller's script again, and they end by themselves when the caller does, however it dies.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -132,12 +133,16 @@ def _work(connection: Connection) -> None:
     try:
         *shared, started = connection.recv()
         with SlicePool(Context(*shared), 1, stop=connection.poll) as pool:
-            pool.started = started
+            pool.started, is_first = started, True
             while True:
                 if (task := connection.recv()) is not INTERRUPT:
                     nodes, best, warm, limits = task
                     pool.submit(nodes, best, warm, **limits)
                     connection.send(pool.finished())
+                    if is_first:  # numba is loaded now, and each full collection would walk all of it
+                        is_first = False
+                        gc.collect()
+                        gc.freeze()
     except (EOFError, ConnectionError):
         return
 

@@ -20,7 +20,7 @@ _PREFIX = struct.Struct("<BI")
 
 
 def line(record: dict[str, Any]) -> bytes:
-    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
+    return json.dumps(record, separators=(",", ":"), check_circular=False).encode() + b"\n"
 
 
 def member(lines: bytes) -> bytes:
