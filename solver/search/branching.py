@@ -56,6 +56,7 @@ def choose_variable(context: Context, subproblem: Subproblem, bounding: Bounding
         scores *= (_loads(subproblem.constraints) + 0.01) * np.minimum(x, 1 - x).clip(1e-3)
     elif context.whole_group.order > 1 or bounding.strains is None:
         scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
+        scores *= 1 if bounding.strains is None else bounding.strains
     else:
         scores *= bounding.strains / np.sqrt(np.abs(x * (1 - x)) + 0.01)
     return int(subproblem.free[_ranked(scores)[0]])
