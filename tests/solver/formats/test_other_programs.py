@@ -102,7 +102,7 @@ def test_docplex(tmp_path, seed):
     assert_same(file, drawn)
 
 
-@pytest.mark.parametrize(("ours", "theirs"), itertools.product(["lp", "mps"], repeat=2))
+@pytest.mark.parametrize(("ours", "theirs"), [*itertools.product(["lp", "mps"], repeat=2)])
 @pytest.mark.parametrize("seed", range(4))
 def test_highs_reads_our_files_and_we_read_its(tmp_path, seed, ours, theirs):
     drawn = Drawn(seed)

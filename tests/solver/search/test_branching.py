@@ -57,11 +57,11 @@ def test_the_first_branchings_are_the_papers(context):
     assert [(child.ones, child.zeros) for child in one.children] == [((0, 1), ()), ((0,), one.orbit)]
 
 
-@pytest.mark.parametrize(("symmetry", "chosen"), [(True, 0), (False, 2)])
-def test_covariance_prefers_a_likely_one_under_symmetry_and_a_strained_variable_without(symmetry, chosen):
+@pytest.mark.parametrize(("symmetry", "strain", "chosen"), [(True, 1.2, 0), (True, 3, 2), (False, 1.2, 2)])
+def test_covariance_prefers_a_strained_variable_and_under_symmetry_a_likely_one(symmetry, strain, chosen):
     problem = solver.load("grey:2x2:2")
     x = np.array([0.6, 0.4, 0.5, 0.5])
     moments = x, np.outer(x, x) + np.diag(x * (1 - x))
-    bounding = Bounding(moments=moments, strains=np.array([1, 1, 3, 2]))
+    bounding = Bounding(moments=moments, strains=np.array([1, 1, strain, 1]))
     context = Context(problem, Options.of(symmetry=symmetry))
     assert choose_variable(context, Subproblem(problem), bounding) == chosen

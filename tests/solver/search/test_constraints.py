@@ -18,7 +18,7 @@ from solver.search.reasons import reason
 from solver.search.slices import run_slice
 from tests import constrained
 from tests.brute_force import least_cost
-from tests.certificates import solved
+from tests.certificates import records_of, solved
 from tests.constrained import KINDS, by_enumeration
 from tests.second_verifier import proved
 
@@ -94,6 +94,19 @@ def test_equalities_that_contradict_each_other_close_the_root(method, tmp_path):
     result = solved(problem, tmp_path, method)
     assert (result.status, result.nodes, result.solution, result.gap) == ("infeasible", 1, None, None)
     assert solver.verify(tmp_path / "proof.cert").infeasible
+
+
+@pytest.mark.parametrize(("one_hot", "left_open"), [(True, range(22, 33)), (False, range(1, 22))])
+def test_a_tie_leaves_open_as_many_variables_as_can_be_enumerated(one_hot, left_open, tmp_path):
+    """The step of the costs is far below what floats resolve, so only a tie can close the root."""
+    costs = np.random.default_rng(0).integers(-(10**13), 10**13, (32, 4))
+    rows = [(constrained.group(range(first, first + 4)), "=", 1) for first in range(1, 129, 4)]
+    problem = Problem(np.diag(costs.ravel()), **{"constraints": rows} if one_hot else {"at_most": 40})
+    true = costs.min(axis=1).sum() if one_hot else np.sort(costs.ravel())[:40].sum()
+    assert solved(problem, tmp_path).bound == true
+    ties = [tie for record in records_of(problem, tmp_path) for tie in record.get("ties", ())]
+    assert ties
+    assert all(128 - (len(tie) - 1) in left_open for tie in ties)
 
 
 def test_a_target_or_a_start_meets_the_constraints(tmp_path):
