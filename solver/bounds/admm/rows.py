@@ -41,7 +41,8 @@ class Rows(NamedTuple):
         return shuffled[np.argsort(lengths[shuffled], kind="stable")]
 
     def take(self, order: Array) -> "Rows":
-        return Rows(*_taken(self, order), self.sides[order], self.inverse_norms[order])
+        starts, entries, factors = _taken(self, order)
+        return Rows(starts, entries, factors, self.sides[order], self.inverse_norms[order])
 
 
 @kernel()
