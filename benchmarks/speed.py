@@ -2,11 +2,13 @@
 
 python -m benchmarks.speed goals            the short runs on tai64c and tai256c
 python -m benchmarks.speed proof FILE.dat   the whole proof of tai256c, verified against QAPLIB's file
+python -m benchmarks.speed seeds            its search with several seeds, perhaps beside an earlier release
 python -m benchmarks.speed long FOLDER      public instances that take longer; FOLDER as for benchmarks.peers
 python -m benchmarks.speed numbers          a penalty form, and floats, beside their plain twins
 python -m benchmarks.speed limits           how well a time limit holds on large problems
 """
 
+import statistics
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -65,6 +67,22 @@ def proof(
     check = command("verify", certificate, "--instance", qaplib_file)
     print(f"verified in {check.wall:.1f} s, {check.cpu:.1f} core-s: {check.answer}")
     raise typer.Exit(0 if check.answer["optimal"] else 1)
+
+
+@app.command()
+def seeds(count: int = 5, release: Path | None = None) -> None:
+    """A release's runs alternate with ours, so that a change in the machine's speed reaches both."""
+    checkouts: dict[str, Path | None] = {"ours": None} | ({"release": release} if release else {})
+    for checkout in checkouts.values():
+        command("solve", "tai64c", checkout=checkout)
+    unit, times = _unit(), {name: list[float]() for name in checkouts}
+    for seed in range(count):
+        for name, checkout in checkouts.items():
+            run = command("solve", "tai256c", "--seed", seed, checkout=checkout)
+            _row(f"{name}, seed {seed}", run, unit)
+            times[name].append(run.answer["seconds"])
+    for name, seconds in times.items():
+        print(f"{name}: {statistics.median(seconds):.1f} s ({min(seconds):.1f} to {max(seconds):.1f})")
 
 
 @app.command()
