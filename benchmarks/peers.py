@@ -1,12 +1,13 @@
 """Ours beside other solvers and an earlier release: one after another, on one core, from no known solution.
 
-    python -m benchmarks.peers FOLDER [--hard] [--only WORD] [--seconds 60] [--release CHECKOUT]
+    python -m benchmarks.peers FOLDER [--hard] [--only WORD] [--seconds 60] [--seeds 3] [--release CHECKOUT]
         [--biqcrunch BINARY] [--madam BINARY] [--biqbin BINARY]
 
 FOLDER is as for benchmarks.public_data; `--hard` takes the fifteen instances of its subfolder `benchmark`.
 Gurobi and SCIP take part if the extra `peers` is installed. MADAM and BiqBin solve max-cut alone, and need
 `mpirun`: they get a master and one worker, and the file `params` beside the binary. The times are each
-solver's search, without starting the program and reading the file.
+solver's search, without starting the program and reading the file. Ours are medians over the seeds, with
+their range; the others run once.
 """
 
 import math
@@ -20,6 +21,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -52,10 +54,19 @@ class Outcome(NamedTuple):
             else abs(self.best - self.bound) / abs(self.best)
         )
 
-    def __str__(self) -> str:
-        if self.gap == math.inf:
-            return "unfinished" if self.seconds else "does not apply"
-        return f"{self.best:,.0f} in {self.seconds:.2f} s" if self.gap < 1e-9 else f"gap {self.gap:.1%}"
+
+def _median(runs: list[Outcome]) -> Outcome:
+    return sorted(runs)[len(runs) // 2]
+
+
+def _cell(runs: list[Outcome]) -> str:
+    middle = _median(runs)
+    if middle.gap == math.inf:
+        return "unfinished" if middle.seconds else "does not apply"
+    if middle.gap >= 1e-9:
+        return f"gap {middle.gap:.1%}"
+    spread = f" ({min(runs).seconds:.1f} to {max(runs).seconds:.1f})" * (len(runs) > 1)
+    return f"{middle.best:,.0f} in {middle.seconds:.2f} s{spread}"
 
 
 def _written(problem: solver.Problem, format: str, folder: Path) -> str:
@@ -63,10 +74,10 @@ def _written(problem: solver.Problem, format: str, folder: Path) -> str:
     return str(file)
 
 
-def tai256c(checkout: Path, problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
+def tai256c(checkout: Path, seed: int, problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
     """Through the command, as a user would, so the time includes loading the compiled kernels."""
     line = ("solve", _written(problem, "qplib", folder), "--workers", 1, "--time-limit", seconds)
-    found = command(*line, checkout=checkout).answer
+    found = command(*line, "--seed", seed, checkout=checkout).answer
     return Outcome(found["seconds"], found["best_value"], found["bound"])
 
 
@@ -151,32 +162,36 @@ def main(
     hard: bool = False,
     only: str = "",
     seconds: int = 60,
+    seeds: int = 3,
     release: Path | None = None,
     biqcrunch_binary: Annotated[Path | None, typer.Option("--biqcrunch")] = None,
     madam: Path | None = None,
     biqbin: Path | None = None,
 ) -> None:
-    solvers: dict[str, Callable[[solver.Problem, int, Path], Outcome]] = {}
+    solvers: dict[str, list[Callable[[solver.Problem, int, Path], Outcome]]] = {}
     for name, checkout in (("ours", Path(solver.__file__).parents[1]), ("release", release)):
         if checkout:
             command("solve", "tai64c", checkout=checkout)  # so that its kernels are compiled
-            solvers[name] = partial(tai256c, checkout)
+            solvers[name] = [partial(tai256c, checkout, seed) for seed in range(seeds)]
     for name, module, run in (("Gurobi", "gurobipy", gurobi), ("SCIP", "pyscipopt", scip)):
-        solvers |= {name: run} if find_spec(module) else {}
+        solvers |= {name: [run]} if find_spec(module) else {}
     for name, binary, start in (
         ("BiqCrunch", biqcrunch_binary, biqcrunch),
         ("MADAM", madam, under_mpi),
         ("BiqBin", biqbin, under_mpi),
     ):
-        solvers |= {name: partial(start, binary)} if binary else {}
+        solvers |= {name: [partial(start, binary)]} if binary else {}
     warm_up()
     print(f"E = {1000 * unit_e():.2f} ms; limit {seconds} s\n\n| instance | {' | '.join(solvers)} |")
     print("|---" * (len(solvers) + 1) + "|")
     rows = []
     for problem in (problem for problem in _problems(folder, hard) if only in problem.name):
-        with tempfile.TemporaryDirectory() as scratch:
-            rows.append([run(problem, seconds, Path(scratch)) for run in solvers.values()])
-        print(f"| {problem.name} | {' | '.join(map(str, rows[-1]))} |", flush=True)
+        outcomes: dict[str, list[Outcome]] = {name: [] for name in solvers}
+        for seed, name in product(range(seeds), solvers):  # in turn, since the machine's speed drifts
+            with tempfile.TemporaryDirectory() as scratch:
+                outcomes[name] += [run(problem, seconds, Path(scratch)) for run in solvers[name][seed:][:1]]
+        rows.append(list(map(_median, outcomes.values())))
+        print(f"| {problem.name} | {' | '.join(map(_cell, outcomes.values()))} |", flush=True)
     means = (
         f"{statistics.geometric_mean(o.seconds for o in column):.2f} s"
         if all(o.gap < 1e-9 for o in column)
