@@ -22,7 +22,7 @@ _NO_WEIGHT = re.compile(  # in a name whose words are apart
     r"|number|num|row|edge|ts|version|status|flag)$|^((start|end|event|unix|arrival|departure) )?time$"
 )
 _CHANGES_WEIGHT = re.compile(r"sign|factor|scale|multipli\w+|count|active|enabled", re.IGNORECASE)
-_ALSO_VERTICES = ("all", "mean", "sum", "count", "min", "max", "std")  # words in any graph of names or words
+_ALSO_VERTICES = ("all", "mean", "sum", "count", "std")  # words in any graph of names or words
 _RENAME = "call it weight if it is one, or else delete it"
 
 

@@ -214,7 +214,8 @@ def _lines(source: Source) -> tuple[list[Line], list[Row], int]:
             words = [row.cells[empty]]
         start = empty + len(words) if words else 0
         cells = row.cells[start:]
-        is_factor = cells[1:] == ["*"] and len(lines) < _MAX_HEADINGS  # MATLAB's, perhaps below a heading
+        # MATLAB's common factor may stand below a heading that has a number.
+        is_factor = cells[1:] == ["*"] and not words and len(lines) < _MAX_HEADINGS
         if (
             not cells
             or is_factor

@@ -34,12 +34,16 @@ def totals(source: Source, table: Table, matrix: Array) -> int | None:
     """The place of a row and a column that only add up the others, and are called so."""
     size = len(matrix)
     sides = [labels for labels in (table.row_labels, table.column_labels) if labels]
+    for place, label in enumerate(sides[0] if sides and not source.as_matrix else ()):
+        if _holds_extremes(label, matrix, place):
+            doubt = f"{shown(label)} may be a row of the others' extremes"
+            raise table.lines[place].row.error(f"{doubt}; delete that row and column. {_AS_MATRIX}")
     named = [place for place in range(size) if any(TOTAL.fullmatch(labels[place]) for labels in sides)]
     for place in named or [size - 1] * (size > 2):
         row, what = table.lines[place].row, shown(sides[0][place]) if sides else "the last row"
         sums = size > 1 and all(_adds_up(side, place, corner=not named) for side in (matrix, matrix.T))
-        if not sums and named and _is_own_name(sides[0][place], matrix, place):
-            continue
+        if not sums and named and sides[0][place].lower() == "all":
+            continue  # it is a ticker and a name too
         if sums and len(named) == 1:
             source.skip(row, "totals, with the column of the same place", explained=True)
             return place
@@ -53,14 +57,14 @@ def totals(source: Source, table: Table, matrix: Array) -> int | None:
     return None
 
 
-def _is_own_name(label: str, matrix: Array, place: int) -> bool:
-    """ALL is a ticker too, and Max and Min are people, unless they hold the others' extremes."""
+def _holds_extremes(label: str, matrix: Array, place: int) -> bool:
+    """Max and Min are people's names too, so the entries have to bear the label out."""
     extreme = {"max": np.max, "min": np.min}.get(label.lower())
     if extreme is None or len(matrix) < 3:
-        return label.lower() in ("all", "max", "min")
+        return False
     rest = np.delete(np.delete(matrix, place, 0), place, 1)
     column = np.delete(matrix[:, place], place)
-    return not column.any() or not np.array_equal(column, extreme(rest, axis=1))
+    return bool(column.any()) and np.array_equal(column, extreme(rest, axis=1))
 
 
 def _adds_up(matrix: Array, place: int, corner: bool) -> bool:

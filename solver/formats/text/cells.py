@@ -24,7 +24,7 @@ _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|\u221e)|na|#?n/a|null|none|#[a
 TOTAL = re.compile(  # the name of a row or a column that sums up the others
     r"\W*((grand|sub|row|col|column)\W*)?(totals?(\W.*)?|totale|sums?|sum of .*|summe|somme|suma|gesamt\w*"
     r"|all|margins?|mean|average|avg|mittelwert|durchschnitt|moyenne|promedio|median|std\W*(dev)?|stdev"
-    r"|variance|minimum|maximum|count|min|max|[Σ∑])\W*",
+    r"|variance|minimum|maximum|count|[Σ∑])\W*",
     re.IGNORECASE,
 )
 IDENTIFIER = re.compile(  # the name of a column that only tells rows apart, or sorts them into kinds

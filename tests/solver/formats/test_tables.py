@@ -183,6 +183,11 @@ def test_one_triangle_in_many_layouts(read, text):
     assert read(text).same_as(TRIANGLE)
 
 
+def test_a_person_called_max_is_kept_though_his_row_adds_up_the_others(read):
+    text = ",Ann,Bo,Cy,Max\nAnn,0,1,2,3\nBo,1,0,4,5\nCy,2,4,0,6\nMax,3,5,6,0\n"
+    assert list(read(text).labels) == ["Ann", "Bo", "Cy", "Max"]
+
+
 @pytest.mark.parametrize(
     ("text", "format", "cause"),
     [
