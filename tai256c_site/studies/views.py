@@ -7,12 +7,11 @@ from django.db.models import Case, QuerySet, When
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
-from solver.errors import InputError
-from tai256c_site.access.rules import Refusal, may_change, owner_of, require_launch
+from tai256c_site.access.rules import may_change, owner_of, require_launch
 from tai256c_site.jobs.display.listing import jobs_of
 from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.pages.views import initial_fields
+from tai256c_site.jobs.pages.views import initial_fields, launch_or_refuse
 from tai256c_site.jobs.shortcuts import same_tree
 from tai256c_site.reports import figures
 from tai256c_site.studies import differences, serializers, submission
@@ -60,14 +59,7 @@ def _form_page(request: HttpRequest, kind: str, template: str, context: dict[str
     require_launch(request)
     posted = request.POST.copy()
     posted.setdefault("kind", kind)
-    form, status = StudyForm(posted), 400
-    if form.is_valid():
-        try:
-            return redirect(submission.launch(form.cleaned_data, owner_of(request)))
-        except (InputError, Refusal) as error:
-            form.refuse(error)
-            status = getattr(error, "status", 400)
-    return render(request, template, context | {"form": form}, status=status)
+    return launch_or_refuse(request, StudyForm(posted), submission.launch, template, context)
 
 
 def count(request: HttpRequest) -> HttpResponse:

@@ -1,5 +1,6 @@
 """The launch form and the list of jobs."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -36,10 +37,19 @@ def launch_page(request: HttpRequest, template: str, context: dict[str, Any]) ->
         form = LaunchForm(initial={"instance": "tai64c"} | initial_fields(request))
         return render(request, template, context | {"form": form})
     require_launch(request)
-    form, status = LaunchForm(request.POST, request.FILES), 400
+    return launch_or_refuse(
+        request, LaunchForm(request.POST, request.FILES), submission.launch, template, context
+    )
+
+
+def launch_or_refuse(
+    request: HttpRequest, form: Any, launch: Callable[..., Any], template: str, context: dict[str, Any]
+) -> HttpResponse:
+    """Go to the job or study that a posted form launches, or show the form again with the refusal."""
+    status = 400
     if form.is_valid():
         try:
-            return redirect(submission.launch(form.cleaned_data, owner_of(request)))
+            return redirect(launch(form.cleaned_data, owner_of(request)))
         except (InputError, Refusal) as error:
             form.refuse(error)
             status = getattr(error, "status", 400)
