@@ -28,14 +28,23 @@ def _flip(weights: Array, x: Array, gains: Array, variable: int) -> float:
     return sign * own
 
 
+@kernel(fastmath=True, inline="always")
+def _any_below(gains: Array, row: Array, limit: float) -> bool:
+    """Whether some gains[j] - 2 row[j] is below the limit. Counting vectorises, where a search does not."""
+    below = 0
+    for j in range(len(gains)):
+        below += gains[j] - 2 * row[j] < limit
+    return below > 0
+
+
 @kernel(fastmath=True)
 def _best_swap(
-    weights: Array, reach: Array, x: Array, gains: Array, until: Array, step: int, near: Array
+    weights: Array, reach: Array, x: Array, gains: Array, until: Array, step: int, near: Array, joining: Array
 ) -> tuple[int, int, int]:
     """The best pair (off, on) that is not tabu, and how many pairs were tried.
 
     `reach[i]` is the largest weight in row i. Only variables within that reach of the best single moves can
-    make the best pair, so few are tried as a rule.
+    make the best pair, so few are tried as a rule. `near` and `joining` are room to work in.
     """
     most, least, off, on = -1e300, 1e300, -1, -1
     for i in range(len(x)):
@@ -49,15 +58,16 @@ def _best_swap(
     best = least - most - 2 * weights[off, on]
     count = tried = 0
     for j in range(len(x)):
-        near[count] = j
-        count += (not x[j]) & (until[j] <= step) & (gains[j] - most - 2 * reach[j] < best)
+        near[count], joining[j] = j, 1e300 if x[j] | (until[j] > step) else gains[j]
+        count += joining[j] - most - 2 * reach[j] < best
     for i in range(len(x)):
         if x[i] and until[i] <= step and least - gains[i] - 2 * reach[i] < best:
-            row, limit = weights[i], best + gains[i]
-            for j in near[:count]:
-                if gains[j] - 2 * row[j] < limit:
-                    limit, off, on = gains[j] - 2 * row[j], i, j
-            best, tried = limit - gains[i], tried + count
+            row, limit, tried = weights[i], best + gains[i], tried + count
+            if 8 * count < len(x) or _any_below(joining, row, limit):
+                for j in near[:count]:
+                    if gains[j] - 2 * row[j] < limit:
+                        limit, off, on = gains[j] - 2 * row[j], i, j
+                best = limit - gains[i]
     return off, on, tried
 
 
@@ -78,14 +88,14 @@ def tabu_search(
             reach[i] = max(reach[i], weights[i, j] if i != j else -1e300)
     best, best_cost = x.copy(), cost
     until, near = np.zeros(size, dtype=np.int64), np.zeros(size + 1, dtype=np.uint32)
-    work = 0
+    work, joining = 0, np.empty(size)
     for step in range(steps):
         work += 4 * size
         if work > MOST_WORK:
             break
         first, second = -1, -1
         if swaps:
-            first, second, tried = _best_swap(weights, reach, x, gains, until, step, near)
+            first, second, tried = _best_swap(weights, reach, x, gains, until, step, near, joining)
             work += tried
         else:
             least = 1e300
