@@ -3,6 +3,7 @@
 Each comes with what `verifier.implied` needs to check it. Variables are places among the free ones, from 0.
 """
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from solver.model.subproblem import Subproblem
 
 LARGEST_COEFFICIENT = 2**16  # larger ones are divided and rounded, which leaves the multipliers their digits
 MOST_ROUNDED = 5000  # terms in all knapsacks; with more, each gives only its limit on the number of ones
+MOST_LIFTED = 20_000  # heavy items times the terms of their knapsacks; those of later rows are not lifted
 
 
 class Conflicts(NamedTuple):
@@ -23,17 +25,29 @@ class Conflicts(NamedTuple):
     pairs: Array
     numbers: Array
 
+    def take(self, places: Array) -> "Conflicts":
+        return Conflicts(self.pairs[places], self.numbers[places])
+
 
 class Inequalities(NamedTuple):
     """Row k of `rows` follows from constraint `numbers[k]` by the multiplier 1 / `divisors[k]`.
 
-    A negative divisor takes an equality the other way. `keys` name the inequalities alike in every node.
+    A negative divisor takes an equality the other way. Where `literals[k]` is not 0, the row is strong only
+    in its product with that literal, which is numbered as in `relaxation.Products`.
     """
 
     rows: Constraints
     numbers: Array
     divisors: Array
-    keys: Array
+    literals: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence["Inequalities"]) -> "Inequalities":
+        rows, *columns = zip(*parts, strict=True)
+        return cls(Constraints.joined(rows), *map(np.concatenate, columns))
+
+    def take(self, places: Array) -> "Inequalities":
+        return Inequalities(self.rows.take(places), *(column[places] for column in self[1:]))
 
 
 def conflicts(subproblem: Subproblem) -> Conflicts:
@@ -56,8 +70,7 @@ def conflicts(subproblem: Subproblem) -> Conflicts:
 def inequalities(subproblem: Subproblem) -> Inequalities:
     """The rows that can still be broken, unless the face or a conflict says the same; and their roundings."""
     (rows, numbers), own = subproblem.inequalities, subproblem.constraints
-    can_break = rows.sums(np.abs(rows.coefficients)) > rows.slacks
-    kept = np.flatnonzero(can_break & ~fit_for_face(own)[numbers] & ~_are_conflicts(rows))
+    kept = np.flatnonzero(can_break(rows) & ~fit_for_face(own)[numbers] & ~_are_conflicts(rows))
     rows, numbers, signs = rows.take(kept), numbers[kept], np.where(kept < len(own), 1, -1)
 
     divisors = -(-rows.largest // LARGEST_COEFFICIENT)
@@ -67,24 +80,40 @@ def inequalities(subproblem: Subproblem) -> Inequalities:
     rounded = Constraints(
         rows.size, rows.starts, rows.variables, coefficients, rows.is_equality, sides, rows.names
     )
+    parts = [Inequalities(rounded, numbers, divisors * signs, np.zeros(len(rows), dtype=int))]
 
+    for place, found in _knapsack_roundings(rows):
+        entries = slice(*rows.starts[place : place + 2])
+        # An item with a negative coefficient is packed where its variable is 0.
+        variables, ways = rows.variables[entries], np.sign(rows.coefficients[entries])
+        signed = found.coefficients * ways
+        more = _as_constraints(rows.size, variables, signed, found.sides + np.minimum(signed, 0).sum(axis=1))
+        literals = np.where(found.items == knapsack.NO_ITEM, 0, ((1 + variables) * ways)[found.items])
+        cited = np.full(len(more), numbers[place])
+        parts.append(Inequalities(more, cited, found.divisors * signs[place], literals))
+    return Inequalities.joined(parts)
+
+
+def can_break(rows: Constraints) -> Array:
+    """Which of the inequalities fail at some binary point."""
+    return rows.sums(np.abs(rows.coefficients)) > rows.slacks
+
+
+def _knapsack_roundings(rows: Constraints) -> Iterator[tuple[int, knapsack.Roundings]]:
+    """The place of each inequality with uneven coefficients, and its roundings."""
     is_uneven = rows.sums(np.abs(rows.coefficients) != rows.largest[rows.owners]) > 0
     is_knapsack = is_uneven & (rows.slacks >= 0) & (rows.coefficients.dtype != object) & (rows.slacks < 2**50)
-    count_only = rows.lengths[is_knapsack].sum() > MOST_ROUNDED
-    parts = [(rounded, np.arange(len(rows)), divisors, np.full(len(rows), knapsack.COUNT))]
+    count_only, lifted = rows.lengths[is_knapsack].sum() > MOST_ROUNDED, 0
     for place in np.flatnonzero(is_knapsack).tolist():
-        entries = slice(*rows.starts[place : place + 2])
-        found = knapsack.roundings(
-            np.abs(rows.coefficients[entries]), rows.slacks[place], count_only=count_only
+        weights, capacity = (
+            np.abs(rows.coefficients[slice(*rows.starts[place : place + 2])]),
+            rows.slacks[place],
         )
-        signed = found.coefficients * np.sign(rows.coefficients[entries])
-        sides = found.sides + np.minimum(signed, 0).sum(axis=1)
-        more = _as_constraints(rows.size, rows.variables[entries], signed, sides)
-        parts.append((more, np.full(len(more), place), found.divisors, found.rules))
-    forms, *columns = zip(*parts, strict=True)
-    places, divisors, rules = map(np.concatenate, columns)
-    keys = (knapsack.COUNT + 1) * kept[places] + rules
-    return Inequalities(Constraints.joined(forms), numbers[places], divisors * signs[places], keys)
+        yield place, knapsack.roundings(weights, capacity, count_only=count_only)
+        items = knapsack.heavy_items(weights, capacity)
+        lifted += len(items) * len(weights)
+        if len(items) and lifted <= MOST_LIFTED and not count_only:
+            yield place, knapsack.roundings_after(items, weights, capacity)
 
 
 def _are_conflicts(rows: Constraints) -> Array:

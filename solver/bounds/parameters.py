@@ -12,11 +12,14 @@ class Parameters:
     round: int = 25  # iterations between readings of the bound; shorter rounds make tai256c's tree larger
     relaxation: float = 1.85  # over-relaxation, below 2; Anderson acceleration and momentum are slower
     sweeps: int = 2  # of Hildreth's method, in each iteration
+    idle_period: int = 2  # rows without weight are swept only once in this many iterations
     lead: float = 0.45  # the share of their last change that its multipliers start ahead; 0.8 diverges
     corner: float = 0.3  # u's first entry, over the length of the rest (see `Frame`)
     most_rho: float = 1.0
     most_rho_under_rows: float = 3.0  # beyond a cardinality, a cold iteration swings wildly at a lower one
     least_rho: float = 0.02
+    least_rho_with_ties: float = 0.0005  # the bound must then settle within the small margin that a tie gives
+    stalled_refresh: int = 6  # iterations between full eigendecompositions, once the bound has stalled
     balance: float = 5.0  # rho settles where the dual's infeasibility is this many times a round's gain
     rho_step: float = 0.5  # the least factor on rho in a round; its inverse root is the largest
     cleaning_steps: int = 12  # that take constant terms out of the objective, where there are conflicts
@@ -25,7 +28,7 @@ class Parameters:
     double_precision: float = 1e-9  # and float64, within the rounds that a node has
 
     # ADMM's separation. The counts are for each variable, and each round.
-    cuts_added: int = 10
+    cuts_added: int = 20
     products_added: int = 40  # of a linear inequality and a literal
     product_terms: float = 4  # in those products together, over the size squared; long ones slow the sweeps
     new_walks: int = 8  # local searches that start from three strongly correlated variables
@@ -97,8 +100,12 @@ class Parameters:
     def __post_init__(self) -> None:
         if negative := [name for name, value in vars(self).items() if value < 0]:
             raise ValueError(f"the parameter {negative[0]} must not be negative")
-        if not 0 < self.relaxation < 2 or self.round < 1 or not 2 <= self.longest_cut <= 10:
-            raise ValueError("ADMM needs a relaxation below 2, rounds of 1 or more, and cuts on 2 to 10")
+        if (
+            not 0 < self.relaxation < 2
+            or min(self.round, self.idle_period) < 1
+            or not 2 <= self.longest_cut <= 10
+        ):
+            raise ValueError("ADMM needs a relaxation below 2, periods of 1 or more, and cuts on 2 to 10")
 
 
 DEFAULTS = Parameters()

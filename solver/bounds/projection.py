@@ -11,8 +11,8 @@ from solver.bounds.jacobi import nearly_eigh
 from solver.compiled import kernel
 
 REFRESH = 100  # a full eigendecomposition is made after this many calls; making fewer doubles the iterations
-MOST_DRIFT = 4.0  # or after corrections whose norms add up to this
-GUARD = 12  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
+MOST_DRIFT = 3.0  # or after corrections whose norms add up to this
+GUARD = 8  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
 
 
 def eigh(matrix: Array) -> tuple[Array, Array]:
@@ -36,7 +36,7 @@ class Projector:
 
     def __init__(self, normals: Array) -> None:
         self.normals, self.age, self.drift = normals, REFRESH, 0.0
-        self.exact = False  # set it to stop following
+        self.refresh = REFRESH  # lower it to follow more closely; 1 decomposes at every call
         self.leading = self.others = self.other_values = np.empty((0, 0))
 
     def rescale(self, ratio: float) -> None:
@@ -45,8 +45,8 @@ class Projector:
 
     def __call__(self, matrix: Array) -> Array:
         self.age += 1
-        fresh = self.age < REFRESH and self.drift < MOST_DRIFT
-        if fresh and not self.exact and (factor := self._follow(matrix)) is not None:
+        fresh = self.age < self.refresh and self.drift < MOST_DRIFT
+        if fresh and (factor := self._follow(matrix)) is not None:
             return factor
         values, vectors = self._decompose(matrix)
         self.drift = 0.0

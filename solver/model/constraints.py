@@ -95,11 +95,12 @@ class Constraints:
         return len(self.sides)
 
     def __add__(self, other: "Constraints") -> "Constraints":
+        _check_amounts(len(self) + len(other), len(self.variables) + len(other.variables))
         return self.joined([self, other])
 
     @classmethod
     def joined(cls, parts: Sequence["Constraints"]) -> "Constraints":
-        _check_amounts(sum(map(len, parts)), sum(len(part.variables) for part in parts))
+        """Unlike `+` it has no limit, since a relaxation adds rows of its own to the problem's."""
         lengths, variables, coefficients, is_equality, sides = (
             np.concatenate([getattr(part, name) for part in parts]) for name in _STORED
         )

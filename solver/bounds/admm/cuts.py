@@ -37,6 +37,11 @@ class Cuts:
     def __len__(self) -> int:
         return len(self.weights)
 
+    @property
+    def lengths(self) -> Array:
+        """The number of variables in each cut."""
+        return _lengths(self.positions)
+
     def take(self, rows: Array) -> "Cuts":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         return Cuts(*(column.take(rows, axis=0) for column in vars(self).values()))
@@ -69,6 +74,15 @@ class Cuts:
 
     def rows(self, frame: Frame) -> "Rows":
         return Rows(*_rows(self.positions, self.coefficients, *frame, frame.stretch))
+
+
+@kernel()
+def _lengths(positions: Array) -> Array:
+    lengths = np.zeros(len(positions), dtype=np.int64)
+    for k in range(len(positions)):
+        for p in range(1, WIDTH):
+            lengths[k] += positions[k, p] != 0
+    return lengths
 
 
 @kernel()

@@ -15,8 +15,8 @@ from solver.arrays import Array
 from solver.bounds import implied
 from solver.bounds.admm.cuts import WIDTH, Cuts
 from solver.bounds.admm.frame import Frame
-from solver.bounds.admm.products import ProductPool, take
-from solver.bounds.admm.rows import Rows, add_rows, depths, sweep
+from solver.bounds.admm.products import ProductPool, joined, take
+from solver.bounds.admm.rows import Rows, add_rows, depths, sweep, sweeping_order
 from solver.bounds.admm.separation import broken_cuts, broken_pairs, correlations
 from solver.bounds.admm.step import advance, aim
 from solver.bounds.admm.ties import Ties, settled_pattern
@@ -70,9 +70,9 @@ class Admm:
         if penalty:
             objective = objective + penalty / 4 * self.face.forms.T @ self.face.forms
             self.face = Face.whole(size - 1)
-        self.conflicts = implied.conflicts(subproblem)
+        conflicts = implied.conflicts(subproblem)
+        self.conflicts = conflicts.take(self.random.permutation(len(conflicts.pairs)))  # see `sweeping_order`
         self.pairs = Cuts.of_pairs(self.conflicts.pairs)  # equations, so their weights have either sign
-        self.pool = ProductPool.of(subproblem, implied.inequalities(subproblem), excluded)
         self.ties = Ties(np.zeros((0, size), dtype=np.int64), np.zeros(0))
 
         are_simple = subproblem.problem.constraints.are_simple
@@ -86,6 +86,7 @@ class Admm:
             cuts and not 1 / parameters.rescaled < start.scale / self.scale < parameters.rescaled
         ):
             start, self.is_warm = WarmStart.cold(self.frame, self.most_rho * self.scale, self.scale), False
+        self.pool = ProductPool.of(subproblem, implied.inequalities(subproblem), excluded, start.products)
         self._start_from(start)
         # Whether the Lagrangian has passed the goal while the bound has not. In a node that holds a solution
         # at the cutoff, the relaxation is then moving slowly towards that solution.
@@ -125,7 +126,6 @@ class Admm:
         self.w, self.rho = start.w.astype(np.float32, order="C"), start.rho
         self.cuts, self.pair_rows = start.cuts, self.pairs.rows(self.frame)
         if start.products is not None:
-            self.pool.inherit(start.products)
             inherited = 0 if start.conflicts is None else start.conflicts[*self.conflicts.pairs.T]
             self.pairs.weights = inherited - self.removed
         self.project = Projector(self.normals)
@@ -144,7 +144,7 @@ class Admm:
             self.rounds, self.stalls = self.rounds + 1, self.stalls + 1 if trend.stalled else 0
             yield Bracket(reading.lower, upper)
             if self.stalls and self.rho <= 1.01 * self.parameters.least_rho * self.scale:
-                self.project.exact = True
+                self.project.refresh = self.parameters.stalled_refresh
                 if goal - reading.lower < self.parameters.single_precision * self.scale * self.size:
                     self.sharpen()
             if reading.lagrangian - goal < self.parameters.spare * reading.infeasibility:
@@ -212,10 +212,7 @@ class Admm:
             exclusions,
             ties=(ties.forms, ties.weights),
             equalities=self.equalities.tolist(),
-            conflicts=(
-                implied.Conflicts(*(column[total < 0] for column in self.conflicts)),
-                -forbidden.weights,
-            ),
+            conflicts=(self.conflicts.take(total < 0), -forbidden.weights),
             products=(self.pool.inequalities, products),
         )
 
@@ -247,18 +244,18 @@ class Admm:
         self.rows = self.pair_rows.joined(
             [self.cuts.rows(frame), pool.rows(frame, pool.in_use), *self.ties.rows(frame)]
         )
-        order, lead = self.rows.sweeping_order(len(self.pairs), self.random), self.parameters.lead
-        rows, weights = self.rows.take(order), self._weights()[order] / self.rho
+        rows, weights, lead = self.rows, self._weights() / self.rho, self.parameters.lead
         cost = (self.cost / self.rho).astype(self.w.dtype)
         y, pushed = np.zeros((2, self.size, self.size), self.w.dtype)
         add_rows(pushed.ravel(), rows, weights)
         earlier, earlier_weights = pushed.copy(), weights.copy()
-        for _ in range(count):
+        for iteration in range(count):
             # The multipliers start ahead on their way. The first sweep lifts any that this makes negative.
             aim(y, self.z, self.w, cost, pushed, earlier, diagonal, lead)
             weights, earlier_weights = weights + lead * (weights - earlier_weights), weights
-            for _ in range(self.parameters.sweeps):
-                sweep(y.ravel(), rows, weights, len(self.pairs))
+            for number in range(self.parameters.sweeps):
+                skip_idle = number > 0 or iteration % self.parameters.idle_period > 0
+                sweep(y.ravel(), rows, weights, len(self.pairs), skip_idle)
             pushed, earlier = earlier, pushed
             self.diagonal = self.rho * advance(
                 y, self.z, self.w, cost, pushed, diagonal, self.parameters.relaxation
@@ -268,8 +265,9 @@ class Admm:
             if self.hurry():
                 break
         ends = np.cumsum([len(self.pairs), len(self.cuts), len(pool.in_use.weights)])
-        weights[order] = weights * self.rho
-        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(weights, ends)
+        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(
+            weights * self.rho, ends
+        )
         pool.in_use = pool.in_use._replace(weights=products)
 
     def _weights(self) -> Array:
@@ -279,7 +277,8 @@ class Admm:
         )
 
     def _scale_rho(self, factor: float) -> None:
-        rho = min(max(self.rho * factor, self.parameters.least_rho * self.scale), self.most_rho * self.scale)
+        least = self.parameters.least_rho_with_ties if len(self.ties.forms) else self.parameters.least_rho
+        rho = min(max(self.rho * factor, least * self.scale), self.most_rho * self.scale)
         if rho != self.rho:
             self.w = self.z + (self.w - self.z) * (self.rho / rho)
             self.project.rescale(self.rho / rho)
@@ -325,12 +324,14 @@ class Admm:
             if not self.subproblem.problem.constraints.are_simple:  # most x_i x_j >= 0 bind in an assignment
                 cuts, known, found = cuts.joined(found), known.joined(found), Cuts.blank(0)
             found = found.joined(walked).without(known)
-            found = found.take(deepest(found.rows(frame), parameters.cuts_added))
-        self.cuts = cuts.joined(found)
+            if len(found) > parameters.cuts_added * self.size:
+                found = found.take(deepest(found.rows(frame), parameters.cuts_added))
+        cuts = cuts.joined(found)
+        self.cuts = cuts.take(sweeping_order(cuts.lengths, cuts.weights, self.random))
 
         pool.in_use = take(pool.in_use, pool.in_use.weights > 0)
         broken = pool.broken(z, parameters.least_violation)
         broken = take(broken, deepest(pool.rows(frame, broken), parameters.products_added))
-        terms = np.cumsum(np.diff(pool.forms.starts)[broken.sources])
-        broken = take(broken, terms <= parameters.product_terms * self.size**2)
-        pool.in_use = Products(*map(np.concatenate, zip(pool.in_use, broken, strict=True)))
+        broken = take(broken, np.cumsum(pool.lengths(broken)) <= parameters.product_terms * self.size**2)
+        products = joined(pool.in_use, broken)
+        pool.in_use = take(products, sweeping_order(pool.lengths(products), products.weights, self.random))

@@ -12,14 +12,13 @@ import numpy as np
 from solver.arrays import Array
 from solver.bounds.admm.frame import Frame
 from solver.bounds.admm.rows import Rows
-from solver.bounds.implied import Inequalities
+from solver.bounds.implied import Inequalities, can_break
 from solver.bounds.relaxation import Products
 from solver.compiled import kernel
 from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
 
 SHORT = 7  # variables; an excluded set with more hardly ever binds, and a form with more gets many literals
-EXCLUDED = 2**32  # the key of the first excluded set; those of the constraints are below
 
 
 class Forms(NamedTuple):
@@ -43,47 +42,72 @@ class Forms(NamedTuple):
         )
 
 
+class Inherited(NamedTuple):
+    """What a child takes over from its parent's pool. The weights are as in `Multipliers`.
+
+    The sources of `products` are places in `inequalities`, and those of `exclusions` are excluded sets.
+    """
+
+    inequalities: Inequalities
+    products: Products
+    exclusions: Products
+
+
 @dataclass
 class ProductPool:
     """All of a node's forms, and the products that are `in_use`, whose sources are places in `forms`.
 
-    `keys` name the forms alike in every node, so that a child can take over its parent's products.
+    The forms are those of the `inequalities`, and then those of the excluded sets with the numbers `sets`.
     """
 
     inequalities: Inequalities
+    sets: Array
     forms: Forms
-    keys: Array
     in_use: Products
 
     @classmethod
-    def of(cls, subproblem: Subproblem, inequalities: Inequalities, excluded: Array | None) -> "ProductPool":
-        rows, keys = inequalities.rows, inequalities.keys
+    def of(
+        cls,
+        subproblem: Subproblem,
+        inequalities: Inequalities,
+        excluded: Array | None,
+        inherited: Inherited | None,
+    ) -> "ProductPool":
+        products = exclusions = Products(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+        if inherited:
+            inequalities, products = _merged(inequalities, inherited)
+        rows, sets = inequalities.rows, np.zeros(0, int)
         if excluded is not None:
             more, sets = _exclusions(subproblem, excluded)
-            rows, keys = rows + more, np.r_[keys, EXCLUDED + sets]
-        return cls(
-            inequalities, Forms.of(rows), keys, Products(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-        )
+            if inherited:
+                known, order = (
+                    take(inherited.exclusions, np.isin(inherited.exclusions.sources, sets)),
+                    sets.argsort(),
+                )
+                places = order[np.searchsorted(sets, known.sources, sorter=order)]
+                exclusions = known._replace(sources=len(rows) + places)
+            rows = Constraints.joined([rows, more])
+        forms, (sources, literals, weights) = Forms.of(rows), joined(products, exclusions)
+        _, first, same = np.unique(_codes(sources, literals), return_index=True, return_inverse=True)
+        weights = np.bincount(same, weights * forms.scales[sources], len(first)).astype(float)
+        return cls(inequalities, sets, forms, Products(sources[first], literals[first], weights))
 
-    def saved(self) -> Products:
-        """The products that carry weight, with keys for sources."""
-        sources, literals, weights = take(self.in_use, self.in_use.weights > 0)
-        return Products(self.keys[sources], literals, weights)
+    def saved(self) -> Inherited:
+        """The products that carry weight, and the inequalities behind them."""
+        exclusions, products = self._parted(take(self.in_use, self.in_use.weights > 0))
+        used, sources = np.unique(products.sources, return_inverse=True)
+        return Inherited(self.inequalities.take(used), products._replace(sources=sources), exclusions)
 
-    def inherit(self, saved: Products) -> None:
-        """Start with an ancestor's products, as far as this node has their forms."""
-        known, order = take(saved, np.isin(saved.sources, self.keys)), np.argsort(self.keys)
-        sources = order[np.searchsorted(self.keys, known.sources, sorter=order)]
-        _, first, same = np.unique(_codes(sources, known.literals), return_index=True, return_inverse=True)
-        weights = np.bincount(same, known.weights, len(first)).astype(float)
-        self.in_use = Products(sources[first], known.literals[first], weights)
+    def lengths(self, products: Products) -> Array:
+        """The number of variables in each product's form."""
+        return np.diff(self.forms.starts)[products.sources]
 
     def rows(self, frame: Frame, products: Products) -> Rows:
         return Rows(*_rows(self.forms, products.sources, products.literals, *frame, frame.stretch))
 
     def broken(self, moments: Array, least: float) -> Products:
         """Products that are not in use, and that the moments of v break by more than `least`."""
-        sources, literals = _broken(self.forms, len(self.inequalities.keys), moments, least)
+        sources, literals = _broken(self.forms, self.inequalities.literals, moments, least)
         is_new = ~np.isin(_codes(sources, literals), _codes(*self.in_use[:2]))
         return take(Products(sources, literals, np.zeros(len(sources))), is_new)
 
@@ -93,16 +117,52 @@ class ProductPool:
 
     def multipliers(self, products: Products) -> tuple[Products, Products]:
         """The products of the excluded sets, and those of the inequalities, as `Multipliers` has them."""
+        exclusions, products = self._parted(products)
+        return _with_literals(exclusions), products
+
+    def _parted(self, products: Products) -> tuple[Products, Products]:
         unscaled = products._replace(weights=products.weights / self.forms.scales[products.sources])
-        is_exclusion = self.keys[products.sources] >= EXCLUDED
-        exclusions = take(unscaled, is_exclusion)
-        return exclusions._replace(sources=self.keys[exclusions.sources] - EXCLUDED), take(
-            unscaled, ~is_exclusion
-        )
+        first_set = len(self.inequalities.rows)
+        exclusions = take(unscaled, products.sources >= first_set)
+        exclusions = exclusions._replace(sources=self.sets[exclusions.sources - first_set])
+        return exclusions, take(unscaled, products.sources < first_set)
 
 
 def take(products: Products, places: Array) -> Products:
     return Products(*(column[places] for column in products))
+
+
+def joined(*parts: Products) -> Products:
+    return Products(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _merged(own: Inequalities, inherited: Inherited) -> tuple[Inequalities, Products]:
+    """A node's inequalities with the inherited ones, each once; and the inherited products of those.
+
+    A knapsack's roundings change with its room, so a child does not find all of its parent's again.
+    """
+    both = Inequalities.joined([own, inherited.inequalities])
+    rows, tags = both.rows, np.random.default_rng(0).integers(2**62, size=both.rows.size + 2)
+    hashes = rows.sums(rows.coefficients * tags[rows.variables]) + tags[-2:] @ [rows.sides, both.literals]
+    _, first, same = np.unique(hashes, return_index=True, return_inverse=True)
+    sources = len(own.rows) + inherited.products.sources
+    products = inherited.products._replace(sources=same[sources])
+    return both.take(first), take(products, can_break(rows)[sources])
+
+
+def _with_literals(products: Products) -> Products:
+    """The same sum, with each factor 1 written as the mean of 1 + s_1 and 1 - s_1.
+
+    A certificate's exclusions need a literal, and an inherited one loses it when its variable is fixed.
+    """
+    sources, literals, weights = products
+    is_bare = literals == 0
+    weights = np.where(is_bare, weights / 2, weights)
+    return Products(
+        np.r_[sources, sources[is_bare]],
+        np.r_[np.where(is_bare, 1, literals), np.full(is_bare.sum(), -1)],
+        np.r_[weights, weights[is_bare]],
+    )
 
 
 def _codes(sources: Array, literals: Array) -> Array:
@@ -129,18 +189,27 @@ def _exclusions(subproblem: Subproblem, sets: Array) -> tuple[Constraints, Array
 
 
 @kernel(fastmath=True)
-def _broken(forms: Forms, constraints: int, moments: Array, least: float) -> tuple[Array, Array]:
+def _broken(forms: Forms, own_literals: Array, moments: Array, least: float) -> tuple[Array, Array]:
     """The forms and literals with E (1 +- s_a)(f'v) < -least: the worst for a short form, and all for others.
 
-    The first `constraints` forms are also tried without a literal.
+    An inequality's form is also tried without a literal, unless `own_literals` names the only one to try.
     """
     starts, positions, coefficients, constants, _ = forms
     size = len(moments)
-    room = 2 * len(constants) + size * np.count_nonzero(np.diff(starts) > SHORT)
+    only = np.zeros(len(constants), np.int64)
+    only[: len(own_literals)] = own_literals
+    room = 2 * len(constants) + size * np.count_nonzero((np.diff(starts) > SHORT) & (only == 0))
     sources, literals, count = np.empty(room, np.int64), np.empty(room, np.int64), 0
     products = np.empty(size, dtype=np.float32)  # the average of f'v times each entry of v
     bits = products.view(np.int32)
     for k in range(len(constants)):
+        if only[k]:
+            sign, row = np.sign(only[k]), moments[abs(only[k])]
+            average = constants[k] * (moments[0, 0] + sign * row[0])
+            for entry in range(starts[k], starts[k + 1]):
+                average += coefficients[entry] * (moments[0, positions[entry]] + sign * row[positions[entry]])
+            sources[count], literals[count], count = k, only[k], count + (average < -least)
+            continue
         for a in range(size):
             products[a] = np.float32(constants[k]) * moments[0, a]
         for entry in range(starts[k], starts[k + 1]):
@@ -148,7 +217,7 @@ def _broken(forms: Forms, constraints: int, moments: Array, least: float) -> tup
             for a in range(size):
                 products[a] += factor * row[a]
         mean, products[0] = products[0], 0
-        if k < constraints and mean < -least:
+        if k < len(own_literals) and mean < -least:
             sources[count], literals[count], count = k, 0, count + 1
         first, last = 1, size - 1
         if starts[k + 1] - starts[k] <= SHORT:

@@ -29,37 +29,15 @@ class Rows(NamedTuple):
         starts = np.cumsum(np.concatenate([[0], *(np.diff(part.starts) for part in parts)])).astype(np.uint32)
         return Rows(starts, *(np.concatenate(column) for column in list(zip(*parts, strict=True))[1:]))
 
-    def sweeping_order(self, equations: int, random: np.random.Generator) -> Array:
-        """The equations, and then the other rows by length, those of one length at random.
 
-        Hildreth's method converges slowly if similar rows follow each other, as they do when they are found.
-        Runs of one length let the processor predict where each row ends.
-        """
-        shuffled = random.permutation(len(self.sides))
-        lengths = np.diff(self.starts).clip(1, 255).astype(np.uint8)
-        lengths[:equations] = 0
-        return shuffled[np.argsort(lengths[shuffled], kind="stable")]
+def sweeping_order(lengths: Array, weights: Array, random: np.random.Generator) -> Array:
+    """The places of some inequalities by their number of variables, the idle ones last, and else at random.
 
-    def take(self, order: Array) -> "Rows":
-        starts, entries, factors = _taken(self, order)
-        return Rows(starts, entries, factors, self.sides[order], self.inverse_norms[order])
-
-
-@kernel()
-def _taken(rows: Rows, order: Array) -> tuple[Array, Array, Array]:
-    """`order` must name each row once."""
-    starts, entries, factors = (
-        np.zeros_like(rows.starts),
-        np.empty_like(rows.entries),
-        np.empty_like(rows.factors),
-    )
-    used = 0
-    for place, k in enumerate(order):
-        for e in range(rows.starts[k], rows.starts[k + 1]):
-            entries[used], factors[used] = rows.entries[e], rows.factors[e]
-            used += 1
-        starts[place + 1] = used
-    return starts, entries, factors
+    Hildreth's method converges slowly if similar rows follow each other, as they do when they are found.
+    Runs of one kind let the processor predict where each row ends, and whether it moves.
+    """
+    kinds, shuffled = 2 * lengths.clip(0, 127) + (weights == 0), random.permutation(len(lengths))
+    return shuffled[np.argsort(kinds.astype(np.uint8)[shuffled], kind="stable")]
 
 
 @kernel(fastmath=SCALAR, inline="always")
@@ -80,13 +58,16 @@ def _row_times(flat: Array, entries: Array, factors: Array, start: int, end: int
 
 
 @kernel(fastmath=SCALAR)
-def sweep(flat: Array, rows: Rows, weights: Array, equations: int) -> None:
+def sweep(flat: Array, rows: Rows, weights: Array, equations: int, skip_idle: bool) -> None:
     """One pass of Hildreth's method: move each weight so that its row holds, keeping it non-negative.
 
-    The first `equations` rows hold with equality, so their weights may have either sign.
+    The first `equations` rows hold with equality, so their weights may have either sign. With `skip_idle`,
+    rows without weight are left out.
     """
     starts, entries, factors, sides, inverse_norms = rows
     for k in range(len(weights)):
+        if skip_idle and weights[k] == 0:
+            continue
         start, end = starts[k], starts[k + 1]
         short = sides[k] - _row_times(flat, entries, factors, start, end)
         change = short * inverse_norms[k]

@@ -7,24 +7,32 @@ import numpy as np
 from solver.arrays import Array, Damaged, pack, unpack
 from solver.bounds.admm.cuts import Cuts
 from solver.bounds.admm.frame import Frame
-from solver.bounds.admm.products import take
+from solver.bounds.admm.products import Inherited, take
+from solver.bounds.implied import Inequalities
 from solver.bounds.relaxation import Products
+from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
 
 DAMPING = 0.01  # keeps the conditioning mild for a variable that the ancestor had all but fixed the other way
 OVERSIZED = 3  # a conditioned primal with this many times the right trace takes longer to mend than none
+ROW_NAMES = [
+    "row_" + name for name in ("starts", "variables", "coefficients", "sides", *Inequalities._fields[1:])
+]
+PRODUCT_NAMES, EXCLUSION_NAMES = (
+    [kind + name for name in Products._fields] for kind in ("product_", "exclusion_")
+)
 
 
 @dataclass(frozen=True)
 class WarmStart:
-    """The sources of `products` are keys. `conflicts` has the multiplier of each pair in conflict."""
+    """`conflicts` has the multiplier of each pair in conflict."""
 
     frame: Frame
     w: Array
     cuts: Cuts
     rho: float
     scale: float  # the typical size of the costs that it was made for
-    products: Products | None = None
+    products: Inherited | None = None
     conflicts: Array | None = None
 
     @classmethod
@@ -38,7 +46,7 @@ class WarmStart:
         if self.conflicts is not None:
             matrices["conflicts"] = self.conflicts.astype(np.float32)
         if self.products is not None:
-            matrices |= {"product_" + name: column for name, column in self.products._asdict().items()}
+            matrices |= _as_arrays(self.products)
         return pack(free=subproblem.free, numbers=numbers, **matrices, **vars(self.cuts))
 
     @classmethod
@@ -48,7 +56,7 @@ class WarmStart:
         With `recentre` the frame moves to the primal's mean.
         """
         state = unpack(saved)
-        if "product_sources" not in state:
+        if "exclusion_sources" not in state:
             raise Damaged("the warm start is of another kind")
         rho, scale, corner, mean = state["numbers"].tolist()
         old = np.concatenate([[-1], state["free"]])
@@ -76,11 +84,34 @@ class WarmStart:
         if z.trace() > OVERSIZED * frame.levels.sum():  # the ancestor all but ruled these values out
             z = np.diag(frame.levels)
         w = z + frame.quadratic_in(dual[np.ix_(stays, stays)])
-        products = _restricted(
-            Products(*(state["product_" + name] for name in Products._fields)), places, spins
-        )
+        products = _inherited_products(state, places, spins)
         conflicts = state["conflicts"][np.ix_(stays[1:], stays[1:])] if "conflicts" in state else None
         return cls(frame, w, cuts, rho, scale, products, conflicts)
+
+
+def _as_arrays(inherited: Inherited) -> dict[str, Array]:
+    (rows, numbers, divisors, literals), products, exclusions = inherited
+    digits = np.array([str(divisor) for divisor in divisors.tolist()], dtype="S")  # they may exceed int64
+    arrays = rows.starts, rows.variables, rows.coefficients, rows.sides, numbers, digits, literals
+    return dict(
+        zip(ROW_NAMES + PRODUCT_NAMES + EXCLUSION_NAMES, (*arrays, *products, *exclusions), strict=True)
+    )
+
+
+def _inherited_products(state: dict[str, Array], places: Array, spins: Array) -> Inherited:
+    """With variables fixed, an inequality still follows from its constraint by the same divisor."""
+    starts, variables, coefficients, sides, numbers, digits, literals = (state[name] for name in ROW_NAMES)
+    count, divisors = len(sides), np.array([int(text) for text in digits], dtype=object)
+    rows = Constraints(
+        len(spins) - 1, starts, variables, coefficients, np.zeros(count, bool), sides, ("",) * count
+    )
+    rows = rows.restricted(np.flatnonzero(spins[1:] > 0), np.flatnonzero(places[1:]))
+    products, exclusions = (
+        _restricted(Products(*(state[name] for name in names)), places, spins)
+        for names in (PRODUCT_NAMES, EXCLUSION_NAMES)
+    )
+    literals = places[np.abs(literals)] * np.sign(literals)
+    return Inherited(Inequalities(rows, numbers, divisors, literals), products, exclusions)
 
 
 def _restricted(products: Products, places: Array, spins: Array) -> Products:

@@ -145,7 +145,7 @@ class Distance:
 
     def sharpen(self) -> None:
         """Go on in double precision and with exact projections."""
-        self.kind, self.project.exact = np.float64, True
+        self.kind, self.project.refresh = np.float64, 1
         self._restart(self.primal.astype(float), self.objective + self.rho * (self.state - self.primal))
 
     def balance(self) -> None:

@@ -50,6 +50,7 @@ def test_the_answer_is_that_of_enumeration(kind, enumeration, tmp_path):
 def test_a_deep_tree_from_weak_bounds_gives_the_same(kind, tmp_path, monkeypatch):
     hasty = Parameters(round=3, most_rounds=2)
     monkeypatch.setattr("solver.local.runner.Context", lambda *given: Context(*given, hasty))
+    monkeypatch.setattr("solver.search.engine_run.NUMERICAL_FAULTS", ())  # a cold restart would hide them
     for seed in SEEDS[: len(SEEDS) // 2]:
         check(kind, 100 + seed, tmp_path, enumeration=False, heuristic=False)
 
