@@ -9,6 +9,7 @@ from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
 from solver.search.engine_run import Bounding
+from solver.symmetry.group import Group, orbit_labels
 
 TIE = 1e-12  # scores this close, relatively, differ by rounding alone; the least variable then wins
 
@@ -40,25 +41,31 @@ def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
     ]
 
 
-def choose_variable(context: Context, subproblem: Subproblem, bounding: Bounding) -> int:
-    """A member of the orbit to branch on. Without a relaxation's moments, the average rule decides."""
+def choose_variable(context: Context, subproblem: Subproblem, group: Group, bounding: Bounding) -> int:
+    """A member of the orbit to branch on. Without a relaxation's moments, the average rule decides.
+
+    The covariance rule's factors and powers were fitted to the gains of trial branchings.
+    """
     if context.options.branching == "average" or bounding.moments is None:
         return int(subproblem.free[_ranked(_averages(subproblem)[0])[0]])
     x, products = bounding.moments
     scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
-    magnitudes = bounding.magnitudes
+    magnitudes, strains = bounding.magnitudes, bounding.strains
+    labels = orbit_labels(group.generators)[subproblem.free]
+    orbit_sizes = np.bincount(labels)[labels]  # the right child fixes a whole orbit
     if magnitudes is not None and magnitudes.max() > context.parameters.dominance * np.quantile(
         magnitudes, 0.25
     ):
         scores = (scores * x**2 + 1e-3) * magnitudes  # in floats, the largest weights hide the rest
     elif not context.problem.constraints.are_simple:
-        # A variable in many rows, or a heavy one, forces most. One that is all but decided splits unevenly.
-        scores *= (_loads(subproblem.constraints) + 0.01) * np.minimum(x, 1 - x).clip(1e-3)
-    elif context.whole_group.order > 1 or bounding.strains is None:
+        # A variable in many rows, or a heavy one, forces most.
+        scores *= orbit_sizes * np.sqrt(_loads(subproblem.constraints) + 0.01)
+        scores *= 1 if strains is None else strains**0.3
+    elif strains is None:
         scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
-        scores *= 1 if bounding.strains is None else bounding.strains
     else:
-        scores *= bounding.strains / np.sqrt(np.abs(x * (1 - x)) + 0.01)
+        # A covariance over the variance is how far another variable moves when this one is fixed.
+        scores *= orbit_sizes * strains / ((x * (1 - x)).clip(0) + 0.02) ** 2
     return int(subproblem.free[_ranked(scores)[0]])
 
 

@@ -128,7 +128,7 @@ class Visitor:
     def _branch(self, found: Findings, variable: int | None) -> Decision:
         """One child fixes the least member of an orbit to 1, and the other the whole orbit to 0."""
         if variable is None:
-            variable = choose_variable(self.context, found.subproblem, found.bounding)
+            variable = choose_variable(self.context, found.subproblem, found.group, found.bounding)
         least = min(found.group.transversal(variable))
         moves = found.group.transversal(least)
         twin = found.node.path + ONE

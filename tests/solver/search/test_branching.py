@@ -10,6 +10,7 @@ from solver.search.context import Context
 from solver.search.engine_run import Bounding
 from solver.search.options import Options
 from solver.search.slices import run_slice
+from solver.symmetry.group import Group
 
 # The rows that the paper prints of its Table 1: number, orbit, average.
 TABLE_1 = [
@@ -57,11 +58,24 @@ def test_the_first_branchings_are_the_papers(context):
     assert [(child.ones, child.zeros) for child in one.children] == [((0, 1), ()), ((0,), one.orbit)]
 
 
-@pytest.mark.parametrize(("symmetry", "strain", "chosen"), [(True, 1.2, 0), (True, 3, 2), (False, 1.2, 2)])
-def test_covariance_prefers_a_strained_variable_and_under_symmetry_a_likely_one(symmetry, strain, chosen):
-    problem = solver.load("grey:2x2:2")
-    x = np.array([0.6, 0.4, 0.5, 0.5])
-    moments = x, np.outer(x, x) + np.diag(x * (1 - x))
-    bounding = Bounding(moments=moments, strains=np.array([1, 1, strain, 1]))
-    context = Context(problem, Options.of(symmetry=symmetry))
-    assert choose_variable(context, Subproblem(problem), bounding) == chosen
+def chosen(x, strains, swapped=(), **constraints):
+    """The covariance rule's choice among uncorrelated variables. The group swaps one pair, or is trivial."""
+    problem, x, swap = solver.Problem(np.ones((4, 4), int), **constraints), np.array(x), np.arange(4)
+    swap[list(swapped)] = swapped[::-1]
+    bounding = Bounding(
+        moments=(x, np.outer(x, x) + np.diag(x * (1 - x))), strains=strains and np.array(strains)
+    )
+    group = Group(swap[None], 2) if swapped else Group.trivial(4)
+    return choose_variable(Context(problem, Options.of()), Subproblem(problem), group, bounding)
+
+
+@pytest.mark.parametrize("rows", [[], [({1: 1, 2: 1, 3: 1, 4: 1}, "<=", 2)]], ids=["no rows", "a row"])
+def test_covariance_prefers_a_strained_variable_a_large_orbit_and_one_that_is_undecided(rows):
+    even = [0.5] * 4
+    assert chosen(even, [1, 1, 1.2, 1], constraints=rows) == 2
+    assert chosen(even, [1.2, 1, 1, 1], swapped=(1, 3), constraints=rows) == 1
+    assert chosen([0.001, 0.999, 0.001, 0.4], [2, 2, 2, 1], constraints=rows) == 3
+
+
+def test_without_cuts_covariance_prefers_a_likely_one():
+    assert chosen([0.4, 0.6, 0.5, 0.5], None) == 1
