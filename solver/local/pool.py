@@ -41,7 +41,7 @@ class SlicePool(Observer):
         self._processes: dict[Connection, subprocess.Popen[bytes]] = {}
         self._working: dict[Connection, bool] = {}  # for each busy worker, whether it was told to stop
         self._done: list[Slice] = []
-        self._spent = 0.0
+        self._uninformed: list[Connection] = []  # the workers that have yet to be sent the problem
         self.limits = Limits(context.options.node_limit, context.options.time_limit)
         self.started = time.monotonic()  # one clock for all processes
 
@@ -68,6 +68,10 @@ class SlicePool(Observer):
     def interrupted(self) -> bool:
         return self.seconds_left() <= 0 or self.stop()
 
+    def bracket(self, *_: object) -> None:
+        """Workers start beside a long first node, so that they are ready for its children."""
+        self._start_if_due()
+
     @property
     def busy(self) -> int:
         return len(self._working) + len(self._done)
@@ -80,13 +84,13 @@ class SlicePool(Observer):
         self, nodes: Sequence[Node], best: Solution | None, warm: Mapping[str, bytes], **limits: Any
     ) -> None:
         """`limits` are the keywords of `run_slice`."""
-        too_late = not self._processes and self.seconds_left() < 3 * WORTH_STARTING
-        if self.workers == 1 or self._spent < WORTH_STARTING or too_late:
-            self._done.append(run_slice(self.context, nodes, best, warm, observer=self, **limits))
-            self._spent += self._done[-1].seconds
-            return
+        self._start_if_due()
         if not self._processes:
-            self._start()
+            self._done.append(run_slice(self.context, nodes, best, warm, observer=self, **limits))
+            return
+        while self._uninformed:
+            shared = self.context.problem, self.context.options, self.context.parameters, self.started
+            self._uninformed.pop().send(shared)
         connection = next(other for other in self._processes if other not in self._working)
         connection.send((list(nodes), best, dict(warm), limits))
         self._working[connection] = False
@@ -109,7 +113,10 @@ class SlicePool(Observer):
                     ) from None
         return self._done.pop()
 
-    def _start(self) -> None:
+    def _start_if_due(self) -> None:
+        is_due = self.seconds >= WORTH_STARTING and self.seconds_left() >= 3 * WORTH_STARTING
+        if self._processes or self.workers == 1 or not is_due:
+            return
         paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"}
         for _ in range(self.workers):
@@ -123,10 +130,7 @@ class SlicePool(Observer):
                 start_new_session=True,
             )
             theirs.close()
-        for connection in self._processes:
-            connection.send(
-                (self.context.problem, self.context.options, self.context.parameters, self.started)
-            )
+        self._uninformed = list(self._processes)
 
 
 def _work(connection: Connection) -> None:
