@@ -105,10 +105,8 @@ def _knapsack_roundings(rows: Constraints) -> Iterator[tuple[int, knapsack.Round
     is_knapsack = is_uneven & (rows.slacks >= 0) & (rows.coefficients.dtype != object) & (rows.slacks < 2**50)
     count_only, lifted = rows.lengths[is_knapsack].sum() > MOST_ROUNDED, 0
     for place in np.flatnonzero(is_knapsack).tolist():
-        weights, capacity = (
-            np.abs(rows.coefficients[slice(*rows.starts[place : place + 2])]),
-            rows.slacks[place],
-        )
+        entries = slice(*rows.starts[place : place + 2])
+        weights, capacity = np.abs(rows.coefficients[entries]), rows.slacks[place]
         yield place, knapsack.roundings(weights, capacity, count_only=count_only)
         items = knapsack.heavy_items(weights, capacity)
         lifted += len(items) * len(weights)

@@ -12,7 +12,7 @@ from solver.compiled import kernel
 
 REFRESH = 100  # a full eigendecomposition is made after this many calls; making fewer doubles the iterations
 MOST_DRIFT = 3.0  # or after corrections whose norms add up to this
-GUARD = 8  # eigenvectors tracked beyond the positive ones, so that one that turns positive is not missed
+GUARD = 12  # eigenvectors tracked beyond the positive ones; with 8, some that turn positive are missed
 
 
 def eigh(matrix: Array) -> tuple[Array, Array]:

@@ -265,9 +265,8 @@ class Admm:
             if self.hurry():
                 break
         ends = np.cumsum([len(self.pairs), len(self.cuts), len(pool.in_use.weights)])
-        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(
-            weights * self.rho, ends
-        )
+        weights *= self.rho
+        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(weights, ends)
         pool.in_use = pool.in_use._replace(weights=products)
 
     def _weights(self) -> Array:

@@ -80,10 +80,8 @@ class ProductPool:
         if excluded is not None:
             more, sets = _exclusions(subproblem, excluded)
             if inherited:
-                known, order = (
-                    take(inherited.exclusions, np.isin(inherited.exclusions.sources, sets)),
-                    sets.argsort(),
-                )
+                known = take(inherited.exclusions, np.isin(inherited.exclusions.sources, sets))
+                order = sets.argsort()
                 places = order[np.searchsorted(sets, known.sources, sorter=order)]
                 exclusions = known._replace(sources=len(rows) + places)
             rows = Constraints.joined([rows, more])

@@ -15,12 +15,9 @@ from solver.model.subproblem import Subproblem
 
 DAMPING = 0.01  # keeps the conditioning mild for a variable that the ancestor had all but fixed the other way
 OVERSIZED = 3  # a conditioned primal with this many times the right trace takes longer to mend than none
-ROW_NAMES = [
-    "row_" + name for name in ("starts", "variables", "coefficients", "sides", *Inequalities._fields[1:])
-]
-PRODUCT_NAMES, EXCLUSION_NAMES = (
-    [kind + name for name in Products._fields] for kind in ("product_", "exclusion_")
-)
+ROW_NAMES = ["row_starts", "row_variables", "row_coefficients", "row_sides", "cited", "divisors", "literals"]
+PRODUCT_NAMES = ["product_" + name for name in Products._fields]
+EXCLUSION_NAMES = ["exclusion_" + name for name in Products._fields]
 
 
 @dataclass(frozen=True)
@@ -93,9 +90,8 @@ def _as_arrays(inherited: Inherited) -> dict[str, Array]:
     (rows, numbers, divisors, literals), products, exclusions = inherited
     digits = np.array([str(divisor) for divisor in divisors.tolist()], dtype="S")  # they may exceed int64
     arrays = rows.starts, rows.variables, rows.coefficients, rows.sides, numbers, digits, literals
-    return dict(
-        zip(ROW_NAMES + PRODUCT_NAMES + EXCLUSION_NAMES, (*arrays, *products, *exclusions), strict=True)
-    )
+    names = ROW_NAMES + PRODUCT_NAMES + EXCLUSION_NAMES
+    return dict(zip(names, (*arrays, *products, *exclusions), strict=True))
 
 
 def _inherited_products(state: dict[str, Array], places: Array, spins: Array) -> Inherited:
