@@ -7,6 +7,7 @@ run_job      with no servers: launches a job in the test database and works it o
 """
 
 import compileall
+import gc
 import os
 import shutil
 import signal
@@ -35,6 +36,7 @@ def pytest_sessionstart(session):
     """
     # A shell's background job inherits an ignored Ctrl-C, and the tests that press it would never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(50_000)  # each full collection walks Django, numba and all the collected tests
     if hasattr(session.config, "workerinput"):
         return
     for package in ("solver", "tai256c_site"):
@@ -80,7 +82,9 @@ def browser(live_site, tmp_path_factory):
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_MILLISECONDS)
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    # The headless shell is the same engine without the browser's own windows, and takes a third less time.
+    shell = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = [shell, "chromium", "chromium-browser", "google-chrome"]
     program = require(next(filter(None, map(shutil.which, names)), None), "Chromium", "chromium")
     with sync_playwright() as playwright:
         profile = playwright.chromium.launch_persistent_context(
