@@ -3,7 +3,7 @@
     python -m benchmarks.peers FOLDER [--hard] [--only WORD] [--seconds 60] [--seeds 3] [--release CHECKOUT]
         [--biqcrunch BINARY] [--madam BINARY] [--biqbin BINARY]
 
-FOLDER is as for benchmarks.public_data; `--hard` takes the fifteen instances of its subfolder `benchmark`.
+FOLDER is as for benchmarks.public_data; `--hard` takes fifteen other instances, of its subfolder `benchmark`.
 Gurobi and SCIP take part if the extra `peers` is installed. MADAM and BiqBin solve max-cut alone, and need
 `mpirun`: they get a master and one worker, and the file `params` beside the binary. The times are each
 solver's search, without starting the program and reading the file. Ours are medians over the seeds, with
@@ -33,12 +33,29 @@ from benchmarks.public_data import find
 from solver.formats.writers import write
 from solver.search.kernels import warm_up
 
-EASY = {"kcluster": ("80_025_20_1", "100_025_25_1"), "biqcrunch": ("g05_60.4",)}
+# Each has its subfolder, its name and its format. All are within the 200 variables of Gurobi's free licence,
+# and have whole coefficients, which BiqCrunch needs.
+COMPARED = [
+    ("maxcut", "g05_60.0", "maxcut"),
+    ("maxcut", "pm1s_80.0", "maxcut"),
+    ("benchmark", "g05_100.0", "maxcut"),
+    ("benchmark", "w09_100.0", "maxcut"),
+    ("qubo", "gka1b", "qubo"),
+    ("benchmark", "be150.8.9", "qubo"),
+    ("kcluster", "100_025_25_1", "kcluster"),
+    ("qaplib", "tai64c", "qaplib"),
+    ("qaplib", "nug12", "qaplib"),
+    ("constrained", "keller4", "independent"),
+    ("constrained", "jeu_100_25_1", "lp"),
+    ("constrained", "jeu_100_100_1", "lp"),
+    *(("qplib", f"QPLIB_{number}", "lp") for number in ("0067", "2512", "3714", "3762", "5944", "7139")),
+]
 HARD = {
     "maxcut": ("g05_100.0", "pm1d_100.0", "w09_100.0", "ising3.0-300_5555", "t2g15_5555", "t3g6_5555"),
     "qubo": ("be150.8.9", "be200.8.4", "bqp250-1", "bqp250-8", "QPLIB_3565", "QPLIB_3852", "QPLIB_5725"),
     "kcluster": ("140_050_70_1", "160_025_40_1"),
 }
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 class Outcome(NamedTuple):
@@ -48,11 +65,14 @@ class Outcome(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return (
-            math.inf
-            if self.best is None or self.bound is None
-            else abs(self.best - self.bound) / abs(self.best)
-        )
+        """Relative to the best value. SCIP gives 1e20 for one that it has not found."""
+        if self.best is None or self.bound is None or max(abs(self.best), abs(self.bound)) >= 1e20:
+            return math.inf
+        return abs(self.best - self.bound) / max(abs(self.best), 1)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.gap < 1e-9
 
 
 def _median(runs: list[Outcome]) -> Outcome:
@@ -63,10 +83,18 @@ def _cell(runs: list[Outcome]) -> str:
     middle = _median(runs)
     if middle.gap == math.inf:
         return "unfinished" if middle.seconds else "does not apply"
-    if middle.gap >= 1e-9:
+    if not middle.is_proved:
         return f"gap {middle.gap:.1%}"
     spread = f" ({min(runs).seconds:.1f} to {max(runs).seconds:.1f})" * (len(runs) > 1)
-    return f"{middle.best:,.0f} in {middle.seconds:.2f} s{spread}"
+    return f"{middle.seconds:.2f} s{spread}"
+
+
+def _optimum(name: str, outcomes: list[Outcome]) -> str:
+    """The value that every proof agrees on."""
+    values = {round(outcome.best or 0) for outcome in outcomes if outcome.is_proved}
+    if len(values) > 1:
+        raise SystemExit(f"{name}: the solvers prove different optima, {sorted(values)}")
+    return f"{values.pop():,}" if values else "unknown"
 
 
 def _written(problem: solver.Problem, format: str, folder: Path) -> str:
@@ -87,7 +115,7 @@ def gurobi(problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
     settings = {"OutputFlag": 0, "Threads": 1, "TimeLimit": seconds, "MIPGap": 0}
     with gurobipy.Env(params=settings) as env, gurobipy.read(_written(problem, "lp", folder), env) as model:
         model.optimize()
-        return Outcome(model.Runtime, model.ObjVal, model.ObjBound)
+        return Outcome(model.Runtime, model.ObjVal if model.SolCount else None, model.ObjBound)
 
 
 def scip(problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
@@ -107,36 +135,33 @@ def biqcrunch(binary: Path, problem: solver.Problem, seconds: int, folder: Path)
     (folder / "parameters").write_text(settings)
     line = [str(binary.resolve()), _written(problem, "biqcrunch", folder), "parameters"]
     started = time.perf_counter()
-    output = subprocess.run(
-        line, cwd=folder, capture_output=True, text=True, env={"OPENBLAS_NUM_THREADS": "1"}
-    ).stdout
+    try:  # it looks at the clock only between nodes
+        output = subprocess.run(
+            line, cwd=folder, capture_output=True, text=True, env=ONE_THREAD, timeout=1.2 * seconds
+        ).stdout
+    except subprocess.TimeoutExpired:
+        return Outcome(seconds, None, None)
 
     def number(label: str) -> float | None:
         found = re.findall(rf"{label} = (-?[\d.]+)", output)
         return float(found[-1]) if found else None
 
     best = number("(?:Maximum|Minimum|Best) value")
-    return Outcome(number("CPU time") or time.perf_counter() - started, best, number("Current bound") or best)
+    spent = number("CPU time") or time.perf_counter() - started
+    return Outcome(spent, best, number("Current bound") or (best if spent < seconds else None))
 
 
 def under_mpi(binary: Path, problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
     """MADAM and BiqBin share their command line and their report."""
     if problem.graph != "maxcut":
         return Outcome(0, None, None)
-    line = [
-        "mpirun",
-        "--oversubscribe",
-        "-n",
-        "2",
-        str(binary.resolve()),
-        _written(problem, "maxcut", folder),
-    ]
+    line = ["mpirun", "-n", "2", str(binary.resolve()), _written(problem, "maxcut", folder)]
     with subprocess.Popen(
         [*line, str(binary.resolve().with_name("params"))],
         cwd=folder,
         stdout=subprocess.PIPE,
         text=True,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | ONE_THREAD,
         start_new_session=True,
     ) as process:
         try:
@@ -149,12 +174,11 @@ def under_mpi(binary: Path, problem: solver.Problem, seconds: int, folder: Path)
     return Outcome(float(found[2]), float(found[1]), float(found[1]))
 
 
-def _problems(folder: Path, hard: bool) -> Iterator[solver.Problem]:
-    for format, names in (HARD if hard else EASY).items():
-        for name in names:
-            yield solver.load(find(folder, "benchmark" if hard else format, name), format=format)
-    if not hard:
-        yield solver.load("tai64c")
+def _problems(folder: Path, hard: bool) -> Iterator[tuple[str, solver.Problem]]:
+    harder = [("benchmark", name, format) for format, names in HARD.items() for name in names]
+    for subfolder, name, format in harder if hard else COMPARED:
+        file = find(folder, subfolder, name)
+        yield re.sub(r"(\.[a-z]+)+$", "", file.name), solver.load(file, format=format)
 
 
 def main(
@@ -182,23 +206,26 @@ def main(
     ):
         solvers |= {name: [partial(start, binary)]} if binary else {}
     warm_up()
-    print(f"E = {1000 * unit_e():.2f} ms; limit {seconds} s\n\n| instance | {' | '.join(solvers)} |")
-    print("|---" * (len(solvers) + 1) + "|")
+    print(
+        f"E = {1000 * unit_e():.2f} ms; limit {seconds} s\n\n| instance | optimum | {' | '.join(solvers)} |"
+    )
+    print("|---" * (len(solvers) + 2) + "|")
     rows = []
-    for problem in (problem for problem in _problems(folder, hard) if only in problem.name):
+    for title, problem in (pair for pair in _problems(folder, hard) if only in pair[0]):
         outcomes: dict[str, list[Outcome]] = {name: [] for name in solvers}
         for seed, name in product(range(seeds), solvers):  # in turn, since the machine's speed drifts
             with tempfile.TemporaryDirectory() as scratch:
                 outcomes[name] += [run(problem, seconds, Path(scratch)) for run in solvers[name][seed:][:1]]
         rows.append(list(map(_median, outcomes.values())))
-        print(f"| {problem.name} | {' | '.join(map(_cell, outcomes.values()))} |", flush=True)
+        optimum = _optimum(title, [outcome for runs in outcomes.values() for outcome in runs])
+        print(f"| {title} | {optimum} | {' | '.join(map(_cell, outcomes.values()))} |", flush=True)
     means = (
         f"{statistics.geometric_mean(o.seconds for o in column):.2f} s"
-        if all(o.gap < 1e-9 for o in column)
+        if all(o.is_proved for o in column)
         else ""
         for column in zip(*rows, strict=True)
     )
-    print(f"| geometric mean | {' | '.join(means)} |")
+    print(f"| geometric mean | | {' | '.join(means)} |")
 
 
 if __name__ == "__main__":
