@@ -64,8 +64,10 @@ def choose_variable(context: Context, subproblem: Subproblem, group: Group, boun
     elif strains is None:
         scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
     else:
-        # A covariance over the variance is how far another variable moves when this one is fixed.
-        scores *= orbit_sizes * strains / ((x * (1 - x)).clip(0) + 0.02) ** 2
+        # A covariance over the variance is how far another variable moves when this one is fixed. That
+        # favours a lopsided split, which pays less where the problem has no symmetry.
+        pull = strains / ((x * (1 - x)).clip(0) + 0.02) ** 2
+        scores *= orbit_sizes * pull if context.whole_group.order > 1 else np.sqrt(pull)
     return int(subproblem.free[_ranked(scores)[0]])
 
 
