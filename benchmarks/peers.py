@@ -5,9 +5,9 @@
 
 FOLDER is as for benchmarks.public_data; `--hard` takes fifteen other instances, of its subfolder `benchmark`.
 Gurobi and SCIP take part if the extra `peers` is installed. MADAM and BiqBin solve max-cut alone, and need
-`mpirun`: they get a master and one worker, and the file `params` beside the binary. The times are each
-solver's search, without starting the program and reading the file. Ours are medians over the seeds, with
-their range; the others run once.
+`mpirun` and the file `params` beside the binary. They get a master and two workers, since MADAM gives each
+child of the root to a worker of its own. The times are each solver's search, without starting the program
+and reading the file. Ours are medians over the seeds, with their range; the others run once.
 """
 
 import math
@@ -155,7 +155,7 @@ def under_mpi(binary: Path, problem: solver.Problem, seconds: int, folder: Path)
     """MADAM and BiqBin share their command line and their report."""
     if problem.graph != "maxcut":
         return Outcome(0, None, None)
-    line = ["mpirun", "-n", "2", str(binary.resolve()), _written(problem, "maxcut", folder)]
+    line = ["mpirun", "-n", "3", str(binary.resolve()), _written(problem, "maxcut", folder)]
     with subprocess.Popen(
         [*line, str(binary.resolve().with_name("params"))],
         cwd=folder,

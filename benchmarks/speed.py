@@ -10,6 +10,7 @@ python -m benchmarks.speed limits           how well a time limit holds on large
 
 import statistics
 import tempfile
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
@@ -38,6 +39,14 @@ def _row(what: str, run: Run, unit: float) -> None:
     )
 
 
+def _median_row(what: str, line: Sequence[object], repeats: int, unit: float) -> None:
+    """Solve with the seeds from 0, and show the run with the median search time, and the range."""
+    runs = [command("solve", *line, "--seed", seed) for seed in range(repeats)]
+    runs.sort(key=lambda run: run.answer["seconds"])
+    least, most = (run.answer["seconds"] for run in (runs[0], runs[-1]))
+    _row(f"{what} ({least:.1f} to {most:.1f} s)", runs[repeats // 2], unit)
+
+
 def _unit() -> float:
     command("solve", "tai64c")  # so that every kernel is compiled
     print(f"E = {1000 * (unit := unit_e()):.2f} ms")
@@ -53,8 +62,7 @@ def goals(repeats: int = 3) -> None:
         "tai64c --method paper",
         "tai256c --method paper --target 44100000 --node-limit 100 --workers 1",
     ):
-        runs = sorted((command("solve", *line.split()) for _ in range(repeats)), key=lambda run: run.wall)
-        _row(line, runs[repeats // 2], unit)
+        _median_row(line, line.split(), repeats, unit)
 
 
 @app.command()
@@ -86,17 +94,17 @@ def seeds(count: int = 5, release: Path | None = None) -> None:
 
 
 @app.command()
-def long(folder: Path, seconds: int = 600, only: str = "") -> None:
+def long(folder: Path, seconds: int = 600, only: str = "", repeats: int = 3) -> None:
     unit = _unit()
     for name, format in LONG.items():
         if only in name:
             file = find(folder, "benchmark", name)
             workers = ["--workers", 1] if format == "mdplib" else []
-            _row(name, command("solve", file, "--format", format, "--time-limit", seconds, *workers), unit)
+            _median_row(name, [file, "--format", format, "--time-limit", seconds, *workers], repeats, unit)
 
 
 @app.command()
-def numbers() -> None:
+def numbers(repeats: int = 3) -> None:
     unit, random = _unit(), np.random.default_rng(0)
     floats, parts = random.normal(size=(80, 80)), random.integers(10**13, 10**14, 26).astype(object)
     problems = {
@@ -113,11 +121,11 @@ def numbers() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for name, problem in problems.items():
             (file := Path(scratch, "problem.qplib")).write_text(write(problem, "qplib")[0])
-            _row(name, command("solve", file, "--workers", 1), unit)
+            _median_row(name, [file, "--workers", 1], repeats, unit)
 
 
 @app.command()
-def limits() -> None:
+def limits(repeats: int = 3) -> None:
     unit, random = _unit(), np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as scratch:
         pairs = np.argwhere(np.triu(random.random((2000, 2000)) < 0.01, 1)) + 1
@@ -132,7 +140,7 @@ def limits() -> None:
             "grey:40x40:500, 10 s": ["grey:40x40:500", "--time-limit", 10],
             "the same by the paper's method, 5 s": ["grey:40x40:500", "--method", "paper", "--time-limit", 5],
         }.items():
-            _row(name, command("solve", *line), unit)
+            _median_row(name, line, repeats, unit)
 
 
 if __name__ == "__main__":
