@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import math
 import threading
 import time
 from collections import defaultdict
@@ -12,6 +13,7 @@ from channels.layers import get_channel_layer
 from redis import RedisError
 
 from tai256c_site.jobs.running.broker import group_name
+from tai256c_site.workers import pacing
 
 PAUSE_SECONDS = 0.1
 MOST_NODES = 20  # for one message. Nobody can follow more, and describing them takes time from the search
@@ -26,13 +28,18 @@ class Publisher(threading.Thread):
         super().__init__(name="publisher", daemon=True)
         self._waiting: dict[tuple[int, str], Describe] = {}
         self._news = threading.Condition()
-        self.pause = PAUSE_SECONDS
+        self.pace(workers=1)
+
+    def pace(self, workers: int) -> None:
+        """The more workers there are, the rarer and shorter are the messages of each."""
+        self.pause = pacing.spaced(PAUSE_SECONDS, workers)
+        self.most_nodes = math.ceil(MOST_NODES / pacing.spaced(1, workers))
 
     def publish(self, job_id: int, path: str, describe: Describe) -> None:
         """`describe` gives the node's JSON. It is called only if the node is sent."""
         with self._news:
             self._waiting[job_id, path] = describe
-            if len(self._waiting) > MOST_NODES:
+            while len(self._waiting) > self.most_nodes:
                 del self._waiting[next(iter(self._waiting))]
             self._news.notify()
 

@@ -33,7 +33,7 @@ class Watch(Observer):
         self.stored_seconds = 0.0  # the job's time by other workers' slices, which may have begun before ours
         wanted = Turn.objects.filter(pk=lease.turn_id, job__state__in=Job.ACTIVE).values_list("job__seconds")
         self.question = wanted.query.sql_with_params()  # building it costs more than asking it
-        process.publisher.pause = pacing.spaced(publisher.PAUSE_SECONDS, lease.workers)
+        process.publisher.pace(lease.workers)
 
     def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
         earlier = self.brackets[: step - 1] if node.path == self.path else ()

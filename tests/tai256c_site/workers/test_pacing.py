@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from django.db.models.functions import Now
@@ -10,6 +11,7 @@ from solver.search.slices import run_slice
 from tai256c_site.jobs.models import Job, Turn, Worker
 from tai256c_site.jobs.running import control, lifecycle
 from tai256c_site.workers import actors, pacing, search_task, transactions
+from tai256c_site.workers.publisher import Publisher
 from tests.brute_force import optimum
 from tests.working import assert_whole, launch_problem, take_turn, verdict, work_off
 
@@ -69,3 +71,12 @@ def test_a_slice_stops_when_its_own_clock_or_another_slices_reaches_the_time_lim
     assert watch.interrupted()
     assert transactions.store(lease, run_slice(job.context, lease.nodes, observer=watch))
     assert work_off(job).stop_reason == "time_limit"
+
+
+@pytest.mark.parametrize(("workers", "sent"), [(2, 20), (8, 20), (16, 10), (256, 1)])
+def test_each_of_many_workers_announces_only_its_newest_nodes(workers, sent):
+    publisher = Publisher()
+    publisher.pace(workers)
+    for depth in range(30):
+        publisher.publish(1, "L" * depth, partial(dict, depth=depth))
+    assert publisher._next() == {1: [{"depth": depth} for depth in range(30 - sent, 30)]}
