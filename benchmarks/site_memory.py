@@ -1,6 +1,6 @@
 """The memory of the site's processes while a tree grows tenfold under one viewer.
 
-    .venv/bin/python -m benchmarks.site_memory [--instance tai256c] [--method cuts] [--nodes 30]
+    .venv/bin/python -m benchmarks.site_memory [--instance grey:16x16:36] [--method cuts] [--nodes 30]
 
 Goals: a worker under 500 MB, and flat. Redis grows with the warm starts, up to their cap.
 """
@@ -28,7 +28,7 @@ def peaks(site: Site, job_id: int) -> tuple[int, dict[str, int]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instance", default="tai256c")
+    parser.add_argument("--instance", default="grey:16x16:36", help="its tree must be large enough")
     parser.add_argument("--method", default="cuts")
     parser.add_argument("--nodes", type=int, default=30, help="the smaller tree")
     parser.add_argument(

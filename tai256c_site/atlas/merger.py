@@ -1,7 +1,8 @@
-"""From the JSON of studies to the atlas: for each pattern, the best solution and the best verified bound."""
+"""From studies and earlier atlases to the atlas: each pattern's best solution and best verified bound."""
 
 import hashlib
 import json
+import re
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,44 +11,70 @@ from typing import Any
 from solver.errors import InputError
 from solver.instances.catalogue import named
 from solver.model.problem import Problem
-from tai256c_site.atlas.record import FAMILIES, Pattern, Run, instance_name
+from tai256c_site.atlas.record import FAMILIES, FORMAT, Pattern, Run, from_json, instance_name
 from tai256c_site.atlas.wallpaper import kept_group
 
 
 class Merger:
-    """`notes` name the jobs that were left out."""
+    """`notes` name the jobs that were left out, and `studies` the files that were not atlases."""
 
     def __init__(self) -> None:
         self.notes: list[str] = []
+        self.studies: list[Path] = []
         self._best: dict[tuple[int, int], Pattern] = {}
 
     @property
     def patterns(self) -> list[Pattern]:
         return [self._best[key] for key in sorted(self._best)]
 
-    def add_study(self, file: Path) -> None:
+    def add_file(self, file: Path) -> None:
         try:
-            study = json.loads(file.read_bytes())
-            for job in study["jobs"]:
-                if reason := _reason_to_leave_out(job):
-                    self.notes.append(f"{file}: {job['instance']} is left out, since {reason}")
-                else:
-                    self._add(_pattern(job, study))
+            content = json.loads(file.read_bytes())
+            if content.get("format") == FORMAT:
+                for pattern in from_json(content):
+                    self._add(_checked(pattern))
+            else:
+                self._add_study(file, content)
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
         except OSError as error:
             raise InputError(f"{file} cannot be read: {error.strerror}") from None
         except (ValueError, LookupError, TypeError, AttributeError):
-            raise InputError(f"{file} is not what `tai256c study --verify --json` prints") from None
+            raise InputError(
+                f"{file} is not what `tai256c study --verify --json` prints, nor an atlas's data file"
+            ) from None
+
+    def _add_study(self, file: Path, study: dict[str, Any]) -> None:
+        self.studies.append(file)
+        for job in study["jobs"]:
+            if reason := _reason_to_leave_out(job):
+                self.notes.append(f"{file}: {job['instance']} is left out, since {reason}")
+            else:
+                self._add(_pattern(job, study))
 
     def _add(self, new: Pattern) -> None:
         both = (self._best.get((new.side, new.dark), new), new)
         drawn = min(both, key=lambda pattern: (pattern.value, -pattern.group.order, pattern.cells))
-        bounded = max(both, key=lambda pattern: (pattern.bound, -pattern.run.seconds))
+        bounded = max(both, key=lambda pattern: (pattern.bound, _release(pattern), -pattern.run.seconds))
         if bounded.bound > drawn.value:
             name = instance_name(new.side, new.dark)
             raise InputError(f"{name} has a bound of {bounded.bound:,}, but a pattern of {drawn.value:,}")
         self._best[new.side, new.dark] = replace(drawn, bound=bounded.bound, run=bounded.run)
+
+
+def _release(pattern: Pattern) -> list[int]:
+    """For ordering: of two runs with one bound, the later release's says more about today's solver."""
+    return [int(number) for number in re.findall(r"\d+", pattern.run.release)]
+
+
+def _checked(pattern: Pattern) -> Pattern:
+    """A pattern of an earlier atlas, with its value and its group worked out again from the cells."""
+    name, cells = instance_name(pattern.side, pattern.dark), pattern.dark_cells
+    if pattern.dark not in FAMILIES.get(pattern.side, ()):
+        raise InputError(f"{name} is none of the atlas's patterns")
+    if len(cells) != pattern.dark or _value(pattern.side, cells) != pattern.value:
+        raise InputError(f"the cells of {name} do not have the stated number and value")
+    return replace(pattern, group=kept_group(pattern.side, cells))
 
 
 def _reason_to_leave_out(job: dict[str, Any]) -> str | None:
@@ -68,15 +95,15 @@ def _pattern(job: dict[str, Any], study: dict[str, Any]) -> Pattern:
     verdict = job["verdict"]
     side, dark = _side(verdict), verdict["cardinality"]
     assert side is not None
-    cells, torus = sorted({variable - 1 for variable in job["solution"]} & set(range(side**2))), _torus(side)
-    value = torus.value(torus.cost(cells))
+    cells = sorted({variable - 1 for variable in job["solution"]} & set(range(side**2)))
+    value = _value(side, cells)
     if not len(cells) == len(job["solution"]) == dark or value != verdict["best_value"]:
         raise InputError(f"the solution of {job['instance']} is not the one that its certificate has")
     return Pattern(
         side=side,
         dark=dark,
         cells=f"{sum(1 << cell for cell in cells):x}",
-        value=int(value),
+        value=value,
         bound=int(verdict["bound"]),
         group=kept_group(side, cells),
         run=Run(int(job["nodes"]), round(job["seconds"], 2), int(study["workers"]), str(study["version"])),
@@ -90,6 +117,11 @@ def _side(verdict: dict[str, Any]) -> int | None:
         if (verdict["matrix_sha256"], verdict["sense"]) == (digest, "min"):
             return side if verdict["cardinality"] in counts else None
     return None
+
+
+def _value(side: int, cells: list[int]) -> int:
+    torus = _torus(side)
+    return int(torus.value(torus.cost(cells)))
 
 
 @cache

@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
+from solver.errors import InputError
 from tai256c_site.atlas.wallpaper import KeptGroup
 
 FILE = Path(__file__).with_name("atlas.json")
@@ -56,7 +58,13 @@ def to_text(patterns: Iterable[Pattern]) -> str:
 
 
 def read(file: Path) -> list[Pattern]:
+    return from_json(json.loads(file.read_bytes()))
+
+
+def from_json(atlas: dict[str, Any]) -> list[Pattern]:
+    if atlas["version"] != VERSION:
+        raise InputError(f"this release reads atlases of version {VERSION}, not {atlas['version']}")
     return [
         Pattern(**keys | {"group": KeptGroup(**keys["group"]), "run": Run(**keys["run"])})
-        for keys in json.loads(file.read_bytes())["patterns"]
+        for keys in atlas["patterns"]
     ]

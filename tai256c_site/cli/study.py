@@ -146,7 +146,9 @@ def _print_table(jobs: list[dict[str, Any]]) -> None:
 
 
 def atlas(
-    studies: Annotated[list[Path], typer.Argument(help="What `study --verify --json` printed.")],
+    studies: Annotated[
+        list[Path], typer.Argument(help="What `study --verify --json` printed, or an earlier atlas.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The atlas's data file.")],
 ) -> None:
     """Merge studies of grey patterns into the file that the site's atlas shows."""
@@ -155,9 +157,10 @@ def atlas(
     from tai256c_site.atlas.record import FAMILIES, to_text
 
     merger = Merger()
-    for study in studies:
+    for file in studies:
+        merger.add_file(file)
+    for study in merger.studies:
         require_distinct(study=study, atlas=output)
-        merger.add_study(study)
     terminal.print_notes(merger.notes)
     if not merger.patterns:
         raise InputError("these studies hold none of the atlas's patterns")

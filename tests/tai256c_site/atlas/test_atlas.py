@@ -66,6 +66,48 @@ def test_studies_merge_to_the_best_of_each_in_any_order(studies, merge):
     assert record.read(record.FILE) == merged
 
 
+def test_a_study_is_added_to_an_atlas_in_place(studies, merge, tmp_path):
+    short, whole = studies
+    merge(short, whole)
+    at_once = record.FILE.read_text()
+    merge(short)
+    (study := tmp_path / "whole.json").write_text(json.dumps(whole))
+    command("atlas", record.FILE, study, "-o", record.FILE)
+    assert record.FILE.read_text() == at_once
+    with pytest.raises(solver.InputError, match="the study and the atlas need a file each"):
+        command("atlas", record.FILE, study, "-o", study)
+    assert json.loads(study.read_text()) == whole
+
+
+@pytest.mark.parametrize(("release", "kept"), [("1.2.0", False), ("1.100.0", True)])
+def test_of_two_proofs_the_later_release_is_shown(studies, merge, release, kept):
+    merge(studies[1])
+    earlier = json.loads(record.FILE.read_text())
+    earlier["patterns"][0]["run"] |= {"release": release, "seconds": 1000 if kept else 0}
+    merge(earlier, studies[1])
+    assert record.read(record.FILE)[0].run.release == (release if kept else studies[1]["version"])
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda atlas: atlas.update(version=2), "reads atlases of version 1, not 2"),
+        (lambda atlas: atlas["patterns"][0].update(value=1), "do not have the stated number and value"),
+        (lambda atlas: atlas["patterns"][0].update(dark=31), "do not have the stated number and value"),
+        (lambda atlas: atlas["patterns"][0].update(side=9), "grey:9x9:32 is none of the atlas's patterns"),
+        (lambda atlas: atlas["patterns"][0].update(bound=10**9), "has a bound of 1,000,000,000"),
+        (lambda atlas: atlas["patterns"][0].pop("run"), "nor an atlas's data file"),
+    ],
+)
+def test_a_doubtful_atlas_is_refused(studies, merge, damage, cause):
+    merge(studies[1])
+    before = record.FILE.read_text()
+    damage(atlas := json.loads(before))
+    with pytest.raises(solver.InputError, match=cause):
+        merge(atlas)
+    assert record.FILE.read_text() == before
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
