@@ -8,7 +8,7 @@ seconds, however long each one is, so a new job soon finds a worker.
 import random
 
 LOCK_SHARE = 0.5
-FEW_WORKERS = 8  # fewer cannot keep the lock busy, nor flood a job's viewers
+FEW_WORKERS = 8  # fewer cannot keep the lock busy
 LONGEST_SECONDS = 60.0  # this much work is lost with a worker
 MOST_VISITS = 1000  # keeps the transaction of a long slice of quick nodes short
 LONGEST_SILENCE_SECONDS = 1.5  # between a slice's questions whether it is still wanted

@@ -13,10 +13,10 @@ from channels.layers import get_channel_layer
 from redis import RedisError
 
 from tai256c_site.jobs.running.broker import group_name
-from tai256c_site.workers import pacing
 
 PAUSE_SECONDS = 0.1
 MOST_NODES = 20  # for one message. Nobody can follow more, and describing them takes time from the search
+AT_FULL_PACE = 4  # workers. Together, any larger number sends as many messages as these
 
 Describe = Callable[[], Mapping[str, Any]]
 
@@ -32,8 +32,8 @@ class Publisher(threading.Thread):
 
     def pace(self, workers: int) -> None:
         """The more workers there are, the rarer and shorter are the messages of each."""
-        self.pause = pacing.spaced(PAUSE_SECONDS, workers)
-        self.most_nodes = math.ceil(MOST_NODES / pacing.spaced(1, workers))
+        slowing = max(1.0, workers / AT_FULL_PACE)
+        self.pause, self.most_nodes = PAUSE_SECONDS * slowing, math.ceil(MOST_NODES / slowing)
 
     def publish(self, job_id: int, path: str, describe: Describe) -> None:
         """`describe` gives the node's JSON. It is called only if the node is sent."""

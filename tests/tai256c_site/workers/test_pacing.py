@@ -73,7 +73,7 @@ def test_a_slice_stops_when_its_own_clock_or_another_slices_reaches_the_time_lim
     assert work_off(job).stop_reason == "time_limit"
 
 
-@pytest.mark.parametrize(("workers", "sent"), [(2, 20), (8, 20), (16, 10), (256, 1)])
+@pytest.mark.parametrize(("workers", "sent"), [(2, 20), (4, 20), (8, 10), (256, 1)])
 def test_each_of_many_workers_announces_only_its_newest_nodes(workers, sent):
     publisher = Publisher()
     publisher.pace(workers)
