@@ -1,7 +1,7 @@
 """Ours beside other solvers and an earlier release: one after another, on one core, from no known solution.
 
-    python -m benchmarks.peers FOLDER [--hard] [--only WORD] [--seconds 60] [--seeds 3] [--release CHECKOUT]
-        [--biqcrunch BINARY] [--madam BINARY] [--biqbin BINARY]
+    python -m benchmarks.peers FOLDER [--hard] [--only REGEX] [--seconds 60] [--seeds 3]
+        [--release CHECKOUT] [--biqcrunch BINARY] [--madam BINARY] [--biqbin BINARY]
 
 FOLDER is as for benchmarks.public_data; `--hard` takes fifteen other instances, of its subfolder `benchmark`.
 Gurobi and SCIP take part if the extra `peers` is installed. MADAM and BiqBin solve max-cut alone, and need
@@ -33,8 +33,8 @@ from benchmarks.public_data import find
 from solver.formats.writers import write
 from solver.search.kernels import warm_up
 
-# Each has its subfolder, its name and its format. All are within the 200 variables of Gurobi's free licence,
-# and have whole coefficients, which BiqCrunch needs.
+# Each has its subfolder, its name and its format. All have whole coefficients, which BiqCrunch needs, and
+# at most the 200 variables of Gurobi's free licence. Two have more rows than that licence allows.
 COMPARED = [
     ("maxcut", "g05_60.0", "maxcut"),
     ("maxcut", "pm1s_80.0", "maxcut"),
@@ -75,6 +75,9 @@ class Outcome(NamedTuple):
         return self.gap < 1e-9
 
 
+NOT_RUN = Outcome(0, None, None)  # the solver, or its licence, does not take such a problem
+
+
 def _median(runs: list[Outcome]) -> Outcome:
     return sorted(runs)[len(runs) // 2]
 
@@ -82,7 +85,7 @@ def _median(runs: list[Outcome]) -> Outcome:
 def _cell(runs: list[Outcome]) -> str:
     middle = _median(runs)
     if middle.gap == math.inf:
-        return "unfinished" if middle.seconds else "does not apply"
+        return "not run" if middle == NOT_RUN else "unfinished"
     if not middle.is_proved:
         return f"gap {middle.gap:.1%}"
     spread = f" ({min(runs).seconds:.1f} to {max(runs).seconds:.1f})" * (len(runs) > 1)
@@ -114,7 +117,12 @@ def gurobi(problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
 
     settings = {"OutputFlag": 0, "Threads": 1, "TimeLimit": seconds, "MIPGap": 0}
     with gurobipy.Env(params=settings) as env, gurobipy.read(_written(problem, "lp", folder), env) as model:
-        model.optimize()
+        try:
+            model.optimize()
+        except gurobipy.GurobiError as error:
+            if error.errno != gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise
+            return NOT_RUN
         return Outcome(model.Runtime, model.ObjVal if model.SolCount else None, model.ObjBound)
 
 
@@ -154,7 +162,7 @@ def biqcrunch(binary: Path, problem: solver.Problem, seconds: int, folder: Path)
 def under_mpi(binary: Path, problem: solver.Problem, seconds: int, folder: Path) -> Outcome:
     """MADAM and BiqBin share their command line and their report."""
     if problem.graph != "maxcut":
-        return Outcome(0, None, None)
+        return NOT_RUN
     line = ["mpirun", "-n", "3", str(binary.resolve()), _written(problem, "maxcut", folder)]
     with subprocess.Popen(
         [*line, str(binary.resolve().with_name("params"))],
@@ -211,7 +219,7 @@ def main(
     )
     print("|---" * (len(solvers) + 2) + "|")
     rows = []
-    for title, problem in (pair for pair in _problems(folder, hard) if only in pair[0]):
+    for title, problem in (pair for pair in _problems(folder, hard) if re.search(only, pair[0])):
         outcomes: dict[str, list[Outcome]] = {name: [] for name in solvers}
         for seed, name in product(range(seeds), solvers):  # in turn, since the machine's speed drifts
             with tempfile.TemporaryDirectory() as scratch:

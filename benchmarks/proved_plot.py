@@ -2,7 +2,7 @@
 
     python -m benchmarks.proved_plot [--seconds 30]
 
-It reads the table under "Other solvers" in docs/benchmarks.md, so that the two cannot differ.
+It reads the first table under "Other solvers" in docs/benchmarks.md, so that the two cannot differ.
 """
 
 import os
@@ -28,8 +28,9 @@ LINES = [
 
 def solvers_cells() -> dict[str, list[str]]:
     """Each solver's column of the table."""
-    section = (DOCS / "benchmarks.md").read_text().partition("## Other solvers")[2].partition("\n## ")[0]
-    header, _, *rows = (line.strip("|").split("|") for line in section.splitlines() if line.startswith("|"))
+    section = (DOCS / "benchmarks.md").read_text().partition("## Other solvers")[2]
+    table = next(paragraph for paragraph in section.split("\n\n") if paragraph.startswith("|"))
+    header, _, *rows = (line.strip("|").split("|") for line in table.splitlines())
     return {
         name.strip(): [row[place].strip() for row in rows] for place, name in enumerate(header) if place > 1
     }
@@ -39,7 +40,7 @@ def figure(seconds: float) -> go.Figure:
     plot = go.Figure()
     for (name, cells), (colour, dash) in zip(solvers_cells().items(), LINES, strict=False):
         times = sorted(float(found[1]) for cell in cells if (found := re.match(r"([\d.]+) s", cell)))
-        tried = sum(cell != "does not apply" for cell in cells)
+        tried = sum(cell != "not run" for cell in cells)
         plot.add_scatter(
             x=[EARLIEST, *(max(time, EARLIEST) for time in times), seconds],
             y=[*range(len(times) + 1), len(times)],
