@@ -55,7 +55,7 @@ def figure(seconds: float) -> go.Figure:
         font={"size": 14},
         margin={"l": 60, "r": 20, "t": 20, "b": 50},
         legend={"x": 0.02, "y": 0.98},
-        xaxis={"type": "log", "title": "seconds for each instance, on one core", "dtick": 1},
+        xaxis={"type": "log", "title": "seconds for each instance", "dtick": 1},
         yaxis={"title": "instances proved", "dtick": 2},
     )
 
