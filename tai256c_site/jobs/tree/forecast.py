@@ -40,14 +40,16 @@ def remaining_range(job: Job, open_nodes: int, progress: float) -> tuple[float, 
 def _by_trend(job: Job, open_nodes: int, progress: float) -> float | None:
     """The time to go, as a multiple of the time so far, from the open nodes and the gap that is left.
 
-    The powers were fitted, by least squares on logarithms, to 28 runs on grey patterns, max-cuts and a
-    k-cluster problem. Depth first has no trend: a few nodes are open however much is left.
+    The constants were fitted, by least squares on logarithms, to some 30 runs, mostly on grey patterns and
+    max-cuts. A narrow tree ends in long chains, so each of its open nodes stands for more work. Depth first
+    has no trend: a few nodes are open however much is left.
     """
     order, gap_left = job.options["order"], 1 - progress + LEAST_GAP
     if open_nodes > MOST_OPEN * job.visited:
         return None
     if order == "best":
-        ahead = 0.65 * (open_nodes / max(job.nodes_per_depth)) ** 1.1 * gap_left**0.38
+        width = max(job.nodes_per_depth)
+        ahead = 0.58 * (open_nodes / width) ** 1.13 * gap_left**0.4 * (1 + 7 / width)
     elif order == "breadth" and job.visited >= LEAST_VISITS_BY_LEVELS:
         ahead = 22.6 * (open_nodes / job.visited) ** 1.22 * gap_left**0.48
     else:
