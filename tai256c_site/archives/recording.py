@@ -23,8 +23,13 @@ def recorded() -> Header:
 
 
 def job_id() -> int | None:
-    """The id of the recording's job, or None if nobody has opened the recording yet."""
-    return Job.objects.filter(parameters__imported__recording=True).values_list("pk", flat=True).first()
+    """The id of the recording's job, or None if nobody has opened it yet.
+
+    A site may also hold the recording of an earlier release, which is another run.
+    """
+    run = recorded()
+    jobs = Job.objects.filter(parameters__imported__recording=True, version=run.program, visited=run.nodes)
+    return jobs.values_list("pk", flat=True).first()
 
 
 def import_once() -> int:

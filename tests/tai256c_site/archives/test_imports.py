@@ -197,6 +197,13 @@ def test_the_recording_is_small_and_is_imported_once_and_only_when_asked_for(cli
     assert not job.options["start_from_best_known"] and job.options["start"] is None
 
 
+def test_an_earlier_releases_recording_is_kept_but_does_not_stand_in_for_this_one(db):
+    earlier = recording.import_once()
+    Job.objects.update(version="1.2.0")
+    assert recording.job_id() is None
+    assert {earlier, recording.import_once()} == set(Job.objects.values_list("pk", flat=True)) != {earlier}
+
+
 def test_an_upload_has_no_name_that_a_killed_server_would_leave(
     db, client, settings, monkeypatch, false_claim, tmp_path
 ):
