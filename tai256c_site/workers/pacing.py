@@ -30,9 +30,9 @@ class LockCost:
         return min(workers * self.seconds / LOCK_SHARE, LONGEST_SECONDS / 1.25) * random.uniform(0.75, 1.25)
 
 
-def spaced(seconds: float, workers: int) -> float:
-    """A pause between polls, lengthened so that all workers together poll no more than a few would."""
-    return seconds * max(1.0, workers / FEW_WORKERS)
+def spaced(seconds: float, workers: int, few: int = FEW_WORKERS) -> float:
+    """A pause between polls, lengthened so that all workers together poll no more than `few` would."""
+    return seconds * max(1.0, workers / few)
 
 
 def volunteers(workers: int) -> bool:

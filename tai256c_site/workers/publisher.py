@@ -13,6 +13,7 @@ from channels.layers import get_channel_layer
 from redis import RedisError
 
 from tai256c_site.jobs.running.broker import group_name
+from tai256c_site.workers import pacing
 
 PAUSE_SECONDS = 0.1
 MOST_NODES = 20  # for one message. Nobody can follow more, and describing them takes time from the search
@@ -32,7 +33,7 @@ class Publisher(threading.Thread):
 
     def pace(self, workers: int) -> None:
         """The more workers there are, the rarer and shorter are the messages of each."""
-        slowing = max(1.0, workers / AT_FULL_PACE)
+        slowing = pacing.spaced(1.0, workers, AT_FULL_PACE)
         self.pause, self.most_nodes = PAUSE_SECONDS * slowing, math.ceil(MOST_NODES / slowing)
 
     def publish(self, job_id: int, path: str, describe: Describe) -> None:
