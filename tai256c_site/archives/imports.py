@@ -62,7 +62,7 @@ def import_archive(
             _store_visits(job, visits)
         for proofs in _batches(archive.proofs(), PROOFS_A_TRANSACTION):
             rows = dict(job.nodes.filter(path__in=[path for path, _ in proofs]).values_list("path", "pk"))
-            Proof.objects.bulk_create(Proof(node_id=rows[path], data=data) for path, data in proofs)
+            Proof.insert([(rows[path], data) for path, data in proofs])
         for nodes in _batches(archive.open.values(), ROWS_A_TRANSACTION):
             OpenNode.objects.bulk_create(OpenNode.of(job, node) for node in nodes)
         _finish(job, archive, recording)

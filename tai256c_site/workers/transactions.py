@@ -155,22 +155,7 @@ def _reserve_ids(rows: list[Node]) -> bool:
 def _store_details(rows: list[Node], done: Slice) -> None:
     pairs = list(zip(rows, done.visits, strict=True))
     NodeDetail.objects.bulk_create(NodeDetail.of(row, visit) for row, visit in pairs)
-    _insert_proofs([(row.pk, visit.proof) for row, visit in pairs])
-
-
-def _insert_proofs(proofs: list[tuple[int, bytes]]) -> None:
-    """Store proofs under their nodes' ids.
-
-    Django would send them to PostgreSQL as hexadecimal text, which takes five times as long as a binary COPY.
-    """
-    if connection.vendor != "postgresql":
-        Proof.objects.bulk_create(Proof(node_id=node_id, data=data) for node_id, data in proofs)
-        return
-    copying = f"COPY {Proof._meta.db_table} (node_id, data) FROM STDIN (FORMAT BINARY)"
-    with connection.wrap_database_errors, connection.cursor() as cursor, cursor.copy(copying) as copy:
-        copy.set_types(["bigint", "bytea"])
-        for proof in proofs:
-            copy.write_row(proof)
+    Proof.insert([(row.pk, visit.proof) for row, visit in pairs])
 
 
 def _store_visits(job: Job, rows: list[Node], done: Slice, ended: float) -> None:

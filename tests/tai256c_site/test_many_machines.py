@@ -123,6 +123,16 @@ def test_jobs_wait_while_there_is_no_worker(cluster):
     cluster.site.post(f"/api/jobs/{job_id}/cancel")
 
 
+def test_an_imported_archive_has_the_proofs_of_its_job(cluster, database, workers):
+    site = cluster.site
+    job_id = site.solve(instance="grey:6x6:10", method="paper")["id"]
+    imported_id = site.post("/api/jobs/import", site.get(f"/api/jobs/{job_id}/archive"))["id"]
+    query = "SELECT path, data FROM jobs_proof JOIN jobs_node ON id = node_id WHERE job_id = %s"
+    original, imported = (dict(database.execute(query, [pk]).fetchall()) for pk in (job_id, imported_id))
+    assert len(original) > 1 and imported == original
+    wait_for(lambda: not database.execute("SELECT 1 FROM workers_task").fetchall(), what="its verification")
+
+
 def test_a_worker_frozen_with_a_jobs_lock_stops_no_other_and_no_pause(cluster, database, workers):
     site, (frozen, other) = cluster.site, [worker.children()[0] for worker in workers]
     for worker in (frozen, other):  # or the job might end before it is locked

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from django.db import models
+from django.db import connection, models
 
 from solver.bounds.relaxation import Bracket
 from solver.model.problem import Problem
@@ -146,3 +146,18 @@ class Proof(models.Model):
 
     node = models.OneToOneField(Node, models.DO_NOTHING, primary_key=True, related_name="proof")
     data = models.BinaryField()
+
+    @classmethod
+    def insert(cls, proofs: list[tuple[int, bytes]]) -> None:
+        """Store proofs under their nodes' ids.
+
+        Django would send them to PostgreSQL as hexadecimal text, five times as slowly as a binary COPY.
+        """
+        if connection.vendor != "postgresql":
+            cls.objects.bulk_create(cls(node_id=node_id, data=data) for node_id, data in proofs)
+            return
+        copying = f"COPY {cls._meta.db_table} (node_id, data) FROM STDIN (FORMAT BINARY)"
+        with connection.wrap_database_errors, connection.cursor() as cursor, cursor.copy(copying) as copy:
+            copy.set_types(["bigint", "bytea"])
+            for proof in proofs:
+                copy.write_row(proof)
