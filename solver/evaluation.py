@@ -10,8 +10,8 @@ import numpy as np
 from solver.errors import InputError
 from solver.formats.loader import is_file, load
 from solver.formats.loading import restricting
-from solver.formats.patterns import is_permutation, listed_numbers, read_pattern
 from solver.formats.readers import format_of, naming, open_source
+from solver.formats.solution_reader import is_permutation, listed_numbers, read_solution
 from solver.formats.source import Source
 from solver.formats.tables.qaplib import Qap, read_qap
 from solver.instances.grey import grey_qap
@@ -45,7 +45,7 @@ def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluatio
         instance = load(instance, **said)
     with naming(solution):
         source = open_source(solution)
-        pattern = read_pattern(instance, source)
+        pattern = read_solution(instance, source)
     value = instance.value(instance.cost(pattern.ones))
     return _evaluation(value, pattern.stated, source.notes, instance.reading)
 

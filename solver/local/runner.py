@@ -50,7 +50,7 @@ def solve(
     if rows := {name: options.pop(name) for name in RESTRICTING if name in options}:
         problem = problem.restricted(**rows)
     if options.get("start") is not None:
-        from solver.formats.patterns import start_of
+        from solver.formats.solution_reader import start_of
 
         options["start"] = start_of(problem, options["start"], files=True)
     context = Context(problem, Options.of(method, **options))

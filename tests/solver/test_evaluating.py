@@ -7,7 +7,7 @@ import pytest
 
 import solver
 from solver.evaluation import evaluate
-from solver.formats.patterns import start_of
+from solver.formats.solution_reader import start_of
 from solver.formats.solutions import solution_text
 
 # The order 2 3 1 4 costs 1 * 20 + 2 * 50 + 3 * 30 = 210, and its inverse 1 * 50 + 2 * 10 + 3 * 40 = 190.

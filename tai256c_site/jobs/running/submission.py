@@ -122,10 +122,10 @@ def read_start(stored: StoredProblem, start: Any) -> list[int]:
 
 
 def _read_start(digest: str, start: Any) -> list[int]:
-    from solver.formats.patterns import read_pattern, start_of
+    from solver.formats.solution_reader import read_solution, start_of
     from solver.formats.source import Source
 
     if isinstance(start, bytes):
         source = Source("start", start, limit=settings.MAX_UPLOAD_BYTES)
-        return sorted(one + 1 for one in read_pattern(problem_of(digest), source).ones)
+        return sorted(one + 1 for one in read_solution(problem_of(digest), source).ones)
     return start_of(problem_of(digest), start)

@@ -8,7 +8,7 @@ import solver
 from solver import InputError, Problem
 from solver.evaluation import evaluate
 from solver.formats.declarations import FORMATS
-from solver.formats.patterns import start_of
+from solver.formats.solution_reader import start_of
 from solver.formats.solutions import solution_text
 from solver.formats.writers import write
 from tests import constrained

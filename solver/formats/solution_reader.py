@@ -33,7 +33,7 @@ _TOLERANCE = Fraction(1, 10**4)  # solvers let an integer miss by 1e-5 or 1e-6
 
 
 @dataclass(frozen=True)
-class Pattern:
+class StatedSolution:
     """`ones` count from 0. `stated` is the value that the file claims, if any."""
 
     ones: list[int]
@@ -48,9 +48,9 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
     """
     if files and (isinstance(solution, os.PathLike) or (isinstance(solution, str) and _is_path(solution))):
         with naming(solution):
-            ones = read_pattern(problem, open_source(solution)).ones
+            ones = read_solution(problem, open_source(solution)).ones
     elif isinstance(solution, str):
-        ones = read_pattern(problem, Source("start", solution.encode(errors="replace"))).ones
+        ones = read_solution(problem, Source("start", solution.encode(errors="replace"))).ones
     elif hasattr(solution, "items"):
         ones = _feasible(problem, _of_names(problem, list(solution.items()), []), "start")
     elif isinstance(solution, list | tuple | set | frozenset | range | np.ndarray):
@@ -63,7 +63,7 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
     return sorted(one + 1 for one in ones)
 
 
-def read_pattern(problem: Problem, source: Source) -> Pattern:
+def read_solution(problem: Problem, source: Source) -> StatedSolution:
     stated = None
     if source.text.lstrip().startswith(b"{"):
         ones = _of_json(problem, source)
@@ -77,7 +77,7 @@ def read_pattern(problem: Problem, source: Source) -> Pattern:
             ones = _of_permutation(problem, np.array(numbers) - min(numbers), stated)
         else:
             ones = _of_numbers(problem, numbers, source.notes, may_be_labels=not problem.origin.is_positional)
-    return Pattern(_feasible(problem, ones), stated)
+    return StatedSolution(_feasible(problem, ones), stated)
 
 
 def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction | None, list[int], bool]:
