@@ -108,10 +108,16 @@ def summary(check_id: int) -> CheckJson:
         "url": check.get_absolute_url(),
         "kind": check.kind,
         "name": check.name,
-        "against": check.problem.name if check.problem else check.instance or None,
+        "against": _instance_name(check),
         "state": "failed" if "error" in outcome else state,
         "created": check.created.isoformat(),
     }
+
+
+def _instance_name(check: Check) -> str | None:
+    """Name what the upload is held against, and say so if the form added constraints to it."""
+    name = check.problem.name if check.problem else check.instance or None
+    return f"{name} with added constraints" if check.loading.keys() & RESTRICTING else name
 
 
 def _waiting() -> set[int]:

@@ -31,8 +31,11 @@ def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Probl
     if unknown := sorted(given.keys() - FIELDS):
         raise InputError(f"there is no field {unknown[0][:40]!r}")
     name = checked_name(given.get("name", ""))
-    if (file is not None) + ("text" in given) + ("instance" in given) != 1:
-        raise InputError("give one of these: a file, pasted text, or the name of an instance")
+    sources = {"a file": file, "pasted text": given.get("text"), "an instance": given.get("instance")}
+    if not (offered := [words for words, source in sources.items() if source is not None]):
+        raise InputError("there is nothing to read, so give one of these: a file, or pasted text")
+    if len(offered) > 1:
+        raise InputError(f"give either {offered[0]} or {offered[1]}, not both")
     said, lines = loading_keywords(given), []
     if "instance" in given:
         problem = restricted(named(str(given["instance"])), restricting(said))

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from solver.inspection import by_kind
 from solver.instances import catalogue
-from solver.model.problem import Problem
+from solver.model.problem import Clones, Problem
 from solver.search.node import Decision
 from tai256c_site import offload
 from tai256c_site.environment import VERSION
@@ -98,6 +98,7 @@ def _problem(problem: Problem) -> dict[str, Any]:
         "step": value_text(problem.unit * problem.step),
         "clones": problem.clones
         and {
+            "is_plain": _is_plain_qap(problem, problem.clones),
             "matrix": problem.clones.matrix,
             "size": sum(map(len, problem.clones.classes)),
             "classes": [
@@ -105,6 +106,12 @@ def _problem(problem: Problem) -> dict[str, Any]:
             ],
         },
     }
+
+
+def _is_plain_qap(problem: Problem, clones: Clones) -> bool:
+    """Whether the problem is still its QAP: minimised, and with only the constraints of the conversion."""
+    places, classes = sum(map(len, clones.classes)), len(clones.classes)
+    return problem.sense == "min" and len(problem.constraints) == (1 if classes == 2 else places + classes)
 
 
 def _run(job: Job) -> dict[str, str]:

@@ -206,3 +206,30 @@ def test_a_qap_from_its_preview_to_its_permutation_and_its_nodes(page, live_site
     expect(page.locator("#state, #best, #verified .badge")).to_have_text(
         ["infeasible", "none exists", "verified"]
     )
+
+
+@pytest.mark.parametrize("problem", [solver.load("grey:3x4:4"), small_qap()], ids=["two classes", "five"])
+@pytest.mark.parametrize("change", [{}, {"ones": [1]}, {"at_most": 5}, {"sense": "max"}], ids=str)
+def test_only_the_report_of_a_plain_qap_says_that_its_bound_holds_for_the_qap(client, db, problem, change):
+    stored = StoredProblem.objects.store(problem)
+    changed = client.post(f"/api/problems/{stored.pk}/change", change, "application/json").json()
+    job = submission.launch({"problem": changed["id"]})
+    report = text(client, f"/jobs/{job.pk}/report/")
+    assert ("a bound for one holds for the other" in report) == (not change)
+    assert ("none is claimed for the plain QAP" in report) == bool(change)
+
+
+def test_a_check_with_added_constraints_claims_nothing_of_the_plain_instance(client, db, tmp_path):
+    solver.solve(solver.load("grey:3x3:4", ones=[1, 2]), workers=1, certificate=tmp_path / "a.cert")
+    with (tmp_path / "a.cert").open("rb") as file:
+        check = client.post("/api/checks", {"certificate": file, "instance": "grey:3x3:4", "ones": "1, 2"})
+    work_off_tasks()
+    assert "is about <bdi>grey:3x3:4 with added constraints</bdi>" in text(client, check.json()["url"])
+
+
+def test_the_form_offers_no_known_value_of_the_plain_problem_once_constraints_are_added(page):
+    page.goto("/jobs/new/?instance=tai64c")
+    expect(page.locator("#id_target_helptext")).to_contain_text("1,855,928")
+    page.get_by_text("More options").click()
+    page.get_by_label("Fixed to 1").fill("1, 2")
+    expect(page.locator("#launch")).not_to_contain_text("1,855,928")

@@ -5,6 +5,7 @@ import { get } from "../http.js";
 import { byId, embedded } from "../page.js";
 
 const TYPING_MILLISECONDS = 250;
+const PROBLEM_FIELDS = ["instance", "problem", "at_most", "at_least", "ones", "zeros"];
 const form = byId("launch");
 const hintOf = (field) => byId(`${field.id}_helptext`);
 
@@ -18,12 +19,13 @@ function followMethod() {
 
 function followInstance() {
   const { instance, problem } = form.elements;
+  const describing = PROBLEM_FIELDS.map((name) => form.elements[name]).filter(Boolean);
   const general = [...form.elements].filter(hintOf).map((field) => [field, hintOf(field).textContent, field.placeholder]);
   let timer;
 
   async function fit() {
     const asked = timer;
-    const found = await get(form.dataset.hints, { instance: instance.value, problem: problem?.value }).catch(() => null);
+    const found = await get(form.dataset.hints, Object.fromEntries(describing.map(({ name, value }) => [name, value]))).catch(() => null);
     if (!found || asked !== timer) return;
     for (const [field, hint, placeholder] of general) {
       hintOf(field).textContent = found.hints[field.name] ?? hint;
@@ -37,7 +39,7 @@ function followInstance() {
     timer = setTimeout(fit, timer ? TYPING_MILLISECONDS : 0);
   }
 
-  for (const field of [instance, problem]) field?.addEventListener("input", changed);
+  for (const field of describing) field.addEventListener("input", changed);
   changed();
 }
 

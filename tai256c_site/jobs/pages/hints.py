@@ -1,27 +1,38 @@
 """What the launch form says beside its fields, once it knows the instance."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import TypedDict
 
 from django.db.models import QuerySet
 
 from solver.errors import InputError
 from solver.instances import catalogue
 from solver.model.numbers import decimal_text
+from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, StoredProblem
 
 
-def hints(instance: str, problem_id: str) -> dict[str, Any]:
-    """Hints and placeholders by field. While a name is no instance, the fields keep their general ones."""
-    try:
-        return _for_stored(problem_id) if problem_id else _for_named(instance)
-    except InputError:
-        return {"hints": {}, "placeholders": {}}
+class Hints(TypedDict):
+    """Texts by the name of their field. A field that is left out keeps its general one."""
+
+    hints: dict[str, str]
+    placeholders: dict[str, str]
 
 
-def _for_named(instance: str) -> dict[str, Any]:
+def hints(fields: Mapping[str, str]) -> Hints:
+    """Fit the hints to the form's problem. What is known of it no longer holds once constraints are added."""
+    if not any(fields.get(name, "").strip() for name in RESTRICTING):
+        with suppress(InputError):
+            problem_id = fields.get("problem")
+            return _for_stored(problem_id) if problem_id else _for_named(fields.get("instance", ""))
+    return {"hints": {}, "placeholders": {}}
+
+
+def _for_named(instance: str) -> Hints:
     shape = rows, columns, dark = catalogue.shape(instance)
     name = next((name for name, entry in catalogue.ENTRIES.items() if entry.shape == shape), None)
     same = [f"grey:{rows}x{columns}:{dark}", *filter(None, [name])]
@@ -39,7 +50,7 @@ def _for_named(instance: str) -> dict[str, Any]:
     return found
 
 
-def _for_stored(problem_id: str) -> dict[str, Any]:
+def _for_stored(problem_id: str) -> Hints:
     stored = StoredProblem.objects.filter(pk=whole_number(problem_id, "the problem", 1)).first()
     if stored is None:
         raise InputError(f"there is no stored problem {problem_id}")
@@ -61,7 +72,7 @@ def _best_found(jobs: QuerySet) -> tuple[Fraction, str] | None:
     return (Fraction(value), f"which job {job.pk} found") if value else None
 
 
-def _hints(sense: str, size: int, ones: int | None, best: tuple[Fraction, str] | None) -> dict[str, Any]:
+def _hints(sense: str, size: int, ones: int | None, best: tuple[Fraction, str] | None) -> Hints:
     side, limit = ("A lower", "at most") if sense == "min" else ("An upper", "at least")
     within = f": {limit} {decimal_text(best[0], grouped=True)}, {best[1]}" if best else ""
     chosen = "The variables at 1" if ones is None else f"The {ones:,} variables at 1"

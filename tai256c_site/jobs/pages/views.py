@@ -75,7 +75,7 @@ def new_job(request: HttpRequest) -> HttpResponse:
 def launch_hints(request: HttpRequest) -> HttpResponse:
     from tai256c_site.jobs.pages.hints import hints
 
-    return JsonResponse(hints(request.GET.get("instance", ""), request.GET.get("problem", "")))
+    return JsonResponse(hints(request.GET))
 
 
 def index(request: HttpRequest) -> HttpResponse:
