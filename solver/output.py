@@ -1,61 +1,72 @@
-"""Write a file that the user named: through symbolic links, and straight into pipes and devices."""
+"""Write the files that commands and `solve` produce, and lose none that is there.
 
+Call `check_outputs` before the work, and `write_output` after it. Outputs go through symbolic links, and
+straight into pipes and devices.
+"""
+
+import logging
 import os
+import shutil
 import stat
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from solver.errors import InputError
 
 File = str | os.PathLike[str]
+Chunks = Iterable[bytes] | Iterable[str]
 STANDARD_STREAMS = (1, 2)
 
+log = logging.getLogger("solver")
 
-def write_output(file: File, chunks: Iterable[bytes] | Iterable[str], what: str) -> None:
-    """Write text as UTF-8. `what` names the content in an error, as in "the certificate".
+
+class Written(NamedTuple):
+    """Where an output went. If that is not where it was asked for, `note` says why."""
+
+    file: str
+    note: str | None = None
+
+
+def check_outputs(outputs: Mapping[str, File | None], inputs: Iterable[tuple[str, File | None]] = ()) -> None:
+    """Refuse an output that cannot be written, or that is the same file as an input or another output.
+
+    Each file comes with its name in a message, as in "the certificate". None stands for no file.
+    """
+    taken = {identity: what for what, file in inputs if (identity := _identity(file))}
+    for what, file in outputs.items():
+        if file is None:
+            continue
+        _require_writable(file, what)
+        if (identity := _identity(file)) and (other := taken.setdefault(identity, what)) != what:
+            raise InputError(f"{other} and {what} need a file each, but both are {file}")
+
+
+def write_output(file: File, chunks: Chunks, what: str, *, replace: bool = True) -> Written:
+    """Write bytes, or text as UTF-8. `what` names the content in a message, as in "the certificate".
 
     An older file of that name keeps its content until the new one is whole, and its permissions after that.
+    It stays for good if it is a proof that shows more, or if `replace` is false. The output then gets a
+    numbered name beside it, and a warning is logged.
     """
-    require_writable(file, what)
+    from solver.archive.claims import holds_proof
+
+    _require_writable(file, what)
     try:
         if (stream := _standard_stream(file)) is not None:
             # Opened anew, a file that the shell has redirected to would be emptied or written over.
             with open(stream, "wb", closefd=False) as output:
                 _write(output, chunks)
-        elif (target := _replaceable(file)) is None:
+        elif _replaceable(file) or not replace or holds_proof(Path(file)):
+            return _write_whole(file, chunks, what, replace)
+        else:
             with open(file, "wb") as output:
                 _write(output, chunks)
-        else:
-            _replace(target, chunks)
     except OSError as error:
         raise InputError(f"{what} cannot be written to {file}: {error.strerror}") from None
-
-
-def require_writable(file: File, what: str) -> None:
-    """Refuse an unwritable file before hours of work. It is not opened, as that would end a pipe's reader."""
-    try:
-        if _standard_stream(file) is not None:
-            return
-        if os.path.exists(file):
-            writable = not os.path.isdir(file) and os.access(file, os.W_OK)
-        else:
-            writable = not os.fspath(file).endswith(os.sep) and _replaceable(file) is not None
-    except (OSError, ValueError):
-        writable = False
-    if not writable:
-        raise InputError(f"{what} cannot be written to {file}: give a file in a folder you can write to")
-
-
-def require_distinct(**files: File | None) -> None:
-    """Refuse two names for one regular file, by any link. Each keyword says what its file holds."""
-    seen: dict[object, str] = {}
-    for what, file in files.items():
-        if file is None or (os.path.exists(file) and not os.path.isfile(file)):
-            continue
-        identity = _identity(os.stat(file)) if os.path.exists(file) else os.path.realpath(file)
-        if (other := seen.setdefault(identity, what)) != what:
-            raise InputError(f"the {other} and the {what} need a file each")
+    return Written(os.fspath(file))
 
 
 def is_standard_output(file: File | None) -> bool:
@@ -63,44 +74,87 @@ def is_standard_output(file: File | None) -> bool:
     return file is not None and _standard_stream(file) == 1
 
 
-def _identity(status: os.stat_result) -> tuple[int, int]:
-    return status.st_dev, status.st_ino
+def _require_writable(file: File, what: str) -> None:
+    """The file is not opened, as that would end a pipe's reader."""
+    try:
+        if _standard_stream(file) is not None:
+            return
+        if os.path.exists(file):
+            writable = not os.path.isdir(file) and os.access(file, os.W_OK)
+        else:
+            writable = not os.fspath(file).endswith(os.sep) and _replaceable(file)
+    except (OSError, ValueError):
+        writable = False
+    if not writable:
+        raise InputError(f"{what} cannot be written to {file}: give a file in a folder you can write to")
+
+
+def _identity(file: File | None) -> object:
+    """Return what all names of one regular file share, by any link. Pipes and devices give None."""
+    if file is None:
+        return None
+    if not os.path.exists(file):
+        return os.path.realpath(file)
+    status = os.stat(file)
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def _standard_stream(file: File) -> int | None:
     for stream in STANDARD_STREAMS:
         try:
-            if _identity(os.stat(file)) == _identity(os.fstat(stream)):
+            if os.path.samestat(os.stat(file), os.fstat(stream)):
                 return stream
         except OSError:
             continue
     return None
 
 
-def _replaceable(file: File) -> Path | None:
-    """The real path of the file if a new one can be renamed onto it; None if it must be written in place."""
-    target = Path(os.path.realpath(file))
+def _replaceable(file: File) -> bool:
+    """Whether a new file can be renamed onto this one. If not, it must be written in place."""
     try:
         status = os.stat(file)
     except FileNotFoundError:
         pass
     else:
         if not stat.S_ISREG(status.st_mode) or status.st_nlink != 1:
-            return None
-    return target if target.parent.is_dir() and os.access(target.parent, os.W_OK) else None
+            return False
+    folder = Path(os.path.realpath(file)).parent
+    return folder.is_dir() and os.access(folder, os.W_OK)
 
 
-def _replace(target: Path, chunks: Iterable[bytes] | Iterable[str]) -> None:
-    partial = target.with_name(f".tai256c-{os.urandom(6).hex()}.part")
+def _write_whole(file: File, chunks: Chunks, what: str, replace: bool) -> Written:
+    """Write under a hidden name first, and only then decide which name the output gets."""
+    from solver.archive.claims import shows_more
+
+    target = Path(os.path.realpath(file))
+    folder = target.parent if os.access(target.parent, os.W_OK) else Path(tempfile.gettempdir())
+    partial = folder / f".tai256c-{os.urandom(6).hex()}.part"
     try:
         with partial.open("xb") as output:
-            if target.exists():
-                partial.chmod(stat.S_IMODE(target.stat().st_mode))
+            if folder != target.parent:
+                partial.chmod(0o600)
+            elif target.exists():
+                shutil.copymode(target, partial)
             _write(output, chunks)
-        partial.replace(target)
+        if target.exists() and (not replace or shows_more(target, partial)):
+            spare = partial.replace(_numbered(folder / target.name))
+            why = "holds a proof that shows more" if replace else "exists"
+            log.warning(note := f"{file} {why}, so it is kept, and {what} is written to {spare}")
+            return Written(str(spare), note)
+        if _replaceable(file):
+            partial.replace(target)
+        else:
+            shutil.copyfile(partial, target)
+        return Written(os.fspath(file))
     finally:
         partial.unlink(missing_ok=True)
 
 
-def _write(output: IO[bytes], chunks: Iterable[bytes] | Iterable[str]) -> None:
+def _numbered(file: Path) -> Path:
+    """Return the first of a-2.cert, a-3.cert and so on that is free."""
+    names = (file.with_stem(f"{file.stem}-{number}") for number in count(2))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _write(output: IO[bytes], chunks: Chunks) -> None:
     output.writelines(chunk.encode() if isinstance(chunk, str) else chunk for chunk in chunks)

@@ -42,7 +42,10 @@ def load(
         raise InputError("load takes a name, a path, an open file or a graph; give data to Problem")
     if hasattr(instance, "read") or is_file(instance):
         with naming(instance):
-            return read(open_source(instance, **said), format, **rows)
+            found = read(open_source(instance, **said), format, **rows)
+        path = instance if isinstance(instance, str | os.PathLike) else getattr(instance, "name", None)
+        found.file = os.path.realpath(path) if isinstance(path, str | os.PathLike) else None
+        return found
     found = named(str(instance))
     if cardinality not in (None, found.cardinality):
         raise InputError(f"the cardinality of {found.name} is {found.cardinality}, not {cardinality}")

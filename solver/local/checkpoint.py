@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import asdict
 from os import PathLike
 
+from solver.archive.claims import CHECKPOINT_ID
 from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
 from solver.model.solution import Solution
@@ -15,13 +16,13 @@ from solver.search.context import Context
 from solver.search.node import Node, Visit
 from solver.search.slices import Slice
 
-APPLICATION_ID, VERSION = 0x74323536, 2
+VERSION = 2
 
 SCHEMA = (
     "CREATE TABLE search (problem BLOB NOT NULL, options TEXT NOT NULL, totals TEXT NOT NULL)",
     "CREATE TABLE open (path TEXT PRIMARY KEY, node TEXT NOT NULL)",
     "CREATE TABLE visited (path TEXT PRIMARY KEY, proof BLOB NOT NULL)",
-    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA application_id = {CHECKPOINT_ID}",
     "PRAGMA user_version = 1",
 )
 # What an archive needs. A search that began in format 1 has no rows here for its earlier visits.
@@ -72,7 +73,7 @@ class Checkpoint:
         marks = [
             self.db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
         ]
-        if marks[0] != APPLICATION_ID or not 1 <= marks[1] <= VERSION:
+        if marks[0] != CHECKPOINT_ID or not 1 <= marks[1] <= VERSION:
             raise InputError(f"{self.file} is not a checkpoint that this version can resume")
         for statement in TO_FORMAT_2 if marks[1] == 1 else ():
             self.db.execute(statement)

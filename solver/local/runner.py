@@ -1,8 +1,10 @@
 """Solve a problem on this machine: hand slices to a pool, and keep what comes back."""
 
 import heapq
+import os
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
 from solver.archive.header import Header
@@ -15,13 +17,21 @@ from solver.local.pool import SlicePool
 from solver.local.warm_cache import WarmCache
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
-from solver.output import File, require_distinct, require_writable, write_output
+from solver.output import File, Written, check_outputs, write_output
 from solver.proof.certificate import certificate_chunks
 from solver.search.books import reopen_last
 from solver.search.context import Context
 from solver.search.options import Options, whole_number
 from solver.search.result import Result
 from solver.search.slices import ORDERS, Slice, plan_slice
+
+
+@dataclass(frozen=True)
+class LocalResult(Result):
+    """A `Result`, and the files that its certificate and its archive went to."""
+
+    certificate: str | None = None
+    archive: str | None = None
 
 
 def solve(
@@ -35,7 +45,7 @@ def solve(
     progress: Callable[[Result], object] | None = None,
     stop: Callable[[], bool] | None = None,
     **options: Any,
-) -> Result:
+) -> LocalResult:
     """Prove the optimum, or with `target=` that no solution is better than that. See docs/python.md.
 
     `progress` gets the result so far after each slice. The search ends early, with the bound proved so far,
@@ -43,26 +53,35 @@ def solve(
     file, for the site. `start` is a solution in any form, or its file. The other keywords are those of
     `Problem.restricted` and the fields of `Options`; `time_limit` and `node_limit` count from this call.
 
+    No file replaces the problem's own, the start's, or a proof that shows more; see `solver.output`.
     Ctrl-C stops the search, writes the files, and raises a KeyboardInterrupt whose `result` is the Result.
     """
     if not isinstance(problem, Problem):
         raise InputError("solve needs a Problem; make one with solver.load or solver.Problem")
     if rows := {name: options.pop(name) for name in RESTRICTING if name in options}:
         problem = problem.restricted(**rows)
-    if options.get("start") is not None:
+    start = options.get("start")
+    start_file = start if isinstance(start, str | os.PathLike) and os.path.exists(start) else None
+    check_outputs(
+        {"the certificate": certificate, "the checkpoint": checkpoint, "the archive": archive},
+        [("the instance", problem.file), ("the start", start_file)],
+    )
+    if start is not None:
         from solver.formats.solution_reader import start_of
 
-        options["start"] = start_of(problem, options["start"], files=True)
+        options["start"] = start_of(problem, start, files=True)
     context = Context(problem, Options.of(method, **options))
     workers = None if workers is None else whole_number(workers, "the number of workers", 1)
-    for what, file in (("the certificate", certificate), ("the archive", archive)):
-        if file is not None:
-            require_writable(file, what)
-    require_distinct(certificate=certificate, checkpoint=checkpoint, archive=archive)
     kept = {"proofs": certificate is not None or archive is not None, "visits": archive is not None}
+    written: dict[str, Written] = {}
+
+    def result() -> LocalResult:
+        files: dict[str, Any] = {name: output.file for name, output in written.items()}
+        return LocalResult(**vars(record.books.result()) | files)
+
     with (
         closing(Checkpoint(context, checkpoint, **kept)) as record,
-        deferred_interrupt(record.books.result) as interrupted,
+        deferred_interrupt(result) as interrupted,
     ):
         search, books = _Search(record, lambda: interrupted() or bool(stop and stop())), record.books
         ensure_compiled(search.must_stop)
@@ -70,12 +89,13 @@ def solve(
             search.run(pool, progress)
         if certificate is not None:
             chunks = certificate_chunks(context, books.bound, books.best, record.proofs())
-            write_output(certificate, chunks, "the certificate")
+            written["certificate"] = write_output(certificate, chunks, "the certificate")
         if archive is not None:
             about = (books.bound, books.best, books.nodes, books.seconds, books.history)
             header = Header(context, problem.name, *about, has_proof=True)
-            write_output(archive, archive_chunks(header, record.visits(), record.proofs()), "the archive")
-        return books.result()
+            chunks = archive_chunks(header, record.visits(), record.proofs())
+            written["archive"] = write_output(archive, chunks, "the archive")
+        return result()
 
 
 class _Search:

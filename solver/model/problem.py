@@ -54,6 +54,8 @@ class Problem:
     the variables; `notes` are what a reader assumed.
     """
 
+    file: str | None = None  # the real path that `load` read it from, which no output may replace
+
     def __init__(
         self,
         matrix: Any,

@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from solver.archive.certificate import untrusted_certificate
+from solver.archive.claims import BUNDLED_CERTIFICATE as CERTIFICATE
 from solver.archive.reader import ArchiveReader, whole_archive
 from solver.errors import InputError
 from solver.formats.solutions import solution_text
@@ -27,7 +28,6 @@ from solver.proof.formal import rewriting, toolchain
 from solver.proof.verifier.claim import FORMAT, Claim, read_claim
 from solver.proof.verifier.reading import Refused, records
 
-CERTIFICATE = "certificate.gz"
 HERE = Path(__file__).resolve().parent
 # A wheel holds the docs inside the package, a checkout beside it.
 DOCS = HERE.parent / "docs" if (HERE.parent / "docs").is_dir() else HERE.parents[1] / "docs"

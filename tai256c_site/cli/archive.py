@@ -3,36 +3,38 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Annotated
 
 import typer
 
 from solver.errors import InputError
-from solver.output import require_distinct, require_writable, write_output
+from solver.output import Chunks, check_outputs, write_output
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 
 Archive = Annotated[Path, typer.Argument(help="A file from solve --archive, or from the site.")]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write it.")]
+BUNDLE, REPORT = "proof.zip", "report.html"
+_output = partial(typer.Option, "--output", "-o", metavar="FILE", help="Where to write it.")
 
 
 def bundle(
     file: Annotated[Path, typer.Argument(help="An archive with its proof, or a certificate.")],
-    output: Output = Path("proof.zip"),
+    output: Annotated[Path | None, _output(show_default=BUNDLE)] = None,
 ) -> None:
     """Pack a proof for a referee, with a check.py that needs only Python and numpy."""
     from tai256c_site.archives.bundle import bundle_of_file
 
-    _convert(file, output, "bundle", bundle_of_file)
+    _convert(file, output or Path(BUNDLE), "the bundle", bundle_of_file, named=output is not None)
 
 
 def report(
     archive: Archive,
-    output: Output = Path("report.html"),
+    output: Annotated[Path | None, _output(show_default=REPORT)] = None,
     verify: Annotated[
         bool, typer.Option(help="Check its proof first; else its claim stays unchecked.")
     ] = True,
@@ -57,13 +59,13 @@ def report(
                 )
         return [text]
 
-    _convert(archive, output, "report", written)
+    _convert(archive, output or Path(REPORT), "the report", written, named=output is not None)
     if refusal:
         terminal.print_notes([f"{refusal} The report says so."])
         raise typer.Exit(1)
 
 
-def trim(archive: Archive, output: Output) -> None:
+def trim(archive: Archive, output: Annotated[Path, _output()]) -> None:
     """Copy an archive without its proof. The copy is small, and can be explored but not checked."""
     from solver.archive.reader import whole_archive
     from solver.archive.writer import archive_chunks
@@ -72,16 +74,18 @@ def trim(archive: Archive, output: Output) -> None:
         reader = whole_archive(file)
         return archive_chunks(replace(reader.header, has_proof=False), reader.visits(), ())
 
-    _convert(archive, output, "copy", trimmed)
+    _convert(archive, output, "the copy", trimmed)
 
 
 def _convert(
-    source: Path, output: Path, what: str, chunks: Callable[[IO[bytes]], Iterable[bytes] | Iterable[str]]
+    source: Path, output: Path, what: str, chunks: Callable[[IO[bytes]], Chunks], *, named: bool = True
 ) -> None:
-    require_distinct(**{"input": source, what: output})
-    require_writable(output, f"the {what}")
+    """Write what `chunks` makes of the source. Only an output that the user `named` may replace a file."""
+    if not named and os.path.lexists(output):
+        raise InputError(f"{output} exists; give -o with another name, or -o {output} to replace it")
+    check_outputs({what: output}, [("the input", source)])
     with seekable(source) as file:
-        write_output(output, chunks(file), f"the {what}")
+        write_output(output, chunks(file), what, replace=named)
 
 
 @contextmanager

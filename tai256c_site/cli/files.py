@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from solver.errors import InputError
 from solver.model.numbers import count_text, exact_keys, variable_list
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
@@ -99,15 +98,14 @@ def convert(
     """Write a problem in another format."""
     from solver.formats.writers import write
     from solver.model.penalty import exported
-    from solver.output import write_output
+    from solver.output import check_outputs, write_output
 
     loaded = arg.load_instance(instance, given)
+    check_outputs({"the converted problem": output}, [("the instance", loaded.file)])
     loaded = exported(loaded, variable_list(ones), variable_list(zeros), penalty)
     text, notes = write(loaded, to)
     terminal.print_notes(notes)
     if output is None:
         sys.stdout.write(text)
-        return
-    if output.exists() and Path(instance).exists() and output.samefile(instance):
-        raise InputError(f"{output} is the instance itself; give another file")
-    write_output(output, [text], "the problem")
+    else:
+        write_output(output, [text], "the converted problem")

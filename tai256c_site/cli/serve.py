@@ -65,5 +65,4 @@ def backup(
     from tai256c_site.launcher import backup, preflight
 
     preflight.set_up_django(data_dir)
-    backup.write(file)
-    print(f"The backup is written to {file}.", file=sys.stderr)
+    print(f"The backup is written to {backup.write(file)}.", file=sys.stderr)

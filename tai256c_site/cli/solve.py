@@ -43,11 +43,9 @@ def solve(
     **given: Any,
 ) -> None:
     """Prove the optimum, or a target. Ctrl-C stops, and prints the bound proved so far."""
-    from solver.formats.loader import is_file
-    from solver.output import is_standard_output, require_distinct
+    from solver.output import is_standard_output
 
     outputs: dict[str, Any] = {"certificate": certificate, "checkpoint": checkpoint, "archive": archive}
-    require_distinct(instance=instance if is_file(instance) else None, start=start, **outputs)
     loaded = arg.load_instance(instance, given)
     options: dict[str, Any] = outputs | arg.picked(given, OPTIONS) | {"start": start}
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
@@ -66,7 +64,8 @@ def solve(
         if json:
             terminal.print_json(result.to_json() | {"reading": loaded.reading, "notes": list(loaded.notes)})
         else:
-            terminal.print_rows(_rows(loaded, result) | {"Certificate": certificate, "Archive": archive})
+            files = {"Certificate": result.certificate, "Archive": result.archive}
+            terminal.print_rows(_rows(loaded, result) | files)
 
 
 def _rows(problem: "Problem", result: "Result") -> dict[str, object]:

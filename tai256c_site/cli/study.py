@@ -49,7 +49,7 @@ def study(
     **given: Any,
 ) -> None:
     """Run instances times settings. After Ctrl-C or a crash, the same command goes on where it stopped."""
-    from solver.output import is_standard_output, require_writable, write_output
+    from solver.output import check_outputs, is_standard_output, write_output
     from tai256c_site.environment import VERSION, data_folder
     from tai256c_site.jobs.display import spreadsheet
     from tai256c_site.studies.local import LocalStudy, fingerprint, read_files
@@ -60,11 +60,10 @@ def study(
     plan = Plan.of(fields | {"kind": "estimate" if estimate else None} | options)
     if certificates and plan.kind == "estimate":
         raise InputError("an estimate claims no bound, so it has no certificate to keep")
-    if csv:
-        require_writable(csv, "the table")
-        if json and is_standard_output(csv):
-            raise InputError("the JSON and the table cannot both go to standard output")
+    if json and is_standard_output(csv):
+        raise InputError("the JSON and the table cannot both go to standard output")
     files = read_files(plan, partial(solver.load, **arg.picked(given, arg.LOADING)))
+    check_outputs({"the table": csv}, [("an instance", problem.file) for problem in files.values()])
     terminal.print_notes(plan.notes)
     for path, read in files.items():
         terminal.print_reading(f"{path}: {read.reading}", read.notes)
@@ -152,15 +151,15 @@ def atlas(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The atlas's data file.")],
 ) -> None:
     """Merge studies of grey patterns into the file that the site's atlas shows."""
-    from solver.output import is_standard_output, require_distinct, write_output
+    from solver.output import check_outputs, is_standard_output, write_output
     from tai256c_site.atlas.merger import Merger
     from tai256c_site.atlas.record import FAMILIES, to_text
 
     merger = Merger()
     for file in studies:
         merger.add_file(file)
-    for study in merger.studies:
-        require_distinct(study=study, atlas=output)
+    # An earlier atlas may be both read and written, since the new one keeps the best of it.
+    check_outputs({"the atlas": output}, [("a study", study) for study in merger.studies])
     terminal.print_notes(merger.notes)
     if not merger.patterns:
         raise InputError("these studies hold none of the atlas's patterns")

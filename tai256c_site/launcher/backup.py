@@ -13,32 +13,31 @@ from pathlib import Path
 from django.conf import settings
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from solver.archive.claims import holds_proof
 from solver.errors import InputError
-from solver.output import is_standard_output, require_distinct, require_writable, write_output
+from solver.output import File, check_outputs, is_standard_output, write_output
 
 WHAT = "the backup"
 BLOCK_BYTES = 2**20
 
 
-def write(file: Path) -> None:
-    """An older backup of that name stays until the new one is whole."""
-    require_writable(file, WHAT)
+def write(file: Path) -> File:
+    """Write the backup, and return its file. An older one of that name stays until the new one is whole."""
+    names = ("db.sqlite3", "db.sqlite3-wal", "db.sqlite3-shm", "secret-key")
+    check_outputs({WHAT: file}, [(f"the site's {name}", settings.DATA_DIR / name) for name in names])
     os.umask(0o077)  # it holds everyone's problems, and the hashes of their passwords
     database = settings.DATABASES["default"]
     if database["ENGINE"].endswith("sqlite3"):
-        _copy_sqlite(Path(database["NAME"]), file)
-    else:
-        write_output(file, _dump_postgresql(), WHAT)
+        return _copy_sqlite(Path(database["NAME"]), file)
+    return write_output(file, _dump_postgresql(), WHAT).file
 
 
-def _copy_sqlite(database: Path, file: Path) -> None:
+def _copy_sqlite(database: Path, file: Path) -> File:
     """VACUUM INTO reads one snapshot. SQLite's own `.backup` starts again whenever a worker writes."""
     if not database.exists():
         raise InputError(f"no site has used the data folder {database.parent}; name yours with --data-dir")
-    for suffix in ("", "-wal", "-shm"):
-        require_distinct(database=f"{database}{suffix}", backup=file)
     target = Path(os.path.realpath(file))
-    plain = not is_standard_output(file) and (file.is_file() or not file.exists())
+    plain = not is_standard_output(file) and (file.is_file() or not file.exists()) and not holds_proof(file)
     beside = plain and os.access(target.parent, os.W_OK)
     try:
         with tempfile.TemporaryDirectory(prefix=".tai256c-", dir=target.parent if beside else None) as folder:
@@ -49,8 +48,8 @@ def _copy_sqlite(database: Path, file: Path) -> None:
                 if beside:  # which needs half the room of copying it again
                     os.fsync(content.fileno())
                     copy.replace(target)
-                else:
-                    write_output(file, iter(partial(content.read, BLOCK_BYTES), b""), WHAT)
+                    return file
+                return write_output(file, iter(partial(content.read, BLOCK_BYTES), b""), WHAT).file
     except (sqlite3.Error, OSError) as error:
         raise InputError(f"{WHAT} failed: {error}") from None
 

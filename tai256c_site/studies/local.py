@@ -80,6 +80,8 @@ class LocalStudy:
             row |= self._estimate(problem, setting)
         else:
             row |= self._search(problem, setting, checkpoint, certificate)
+            if written := row.pop("certificate"):  # another file, if the usual one shows more
+                certificate = Path(written)
         if self.stop() and row["status"] == "stopped":
             return row | {"state": "paused"}
         if self.plan.verify:
@@ -88,7 +90,8 @@ class LocalStudy:
             except _Interrupted:
                 return row | {"state": "paused"}
         row |= {"state": "finished"} | ({"certificate": str(certificate)} if self.certificates else {})
-        write_output(record, [json.dumps(row, allow_nan=False)], "the job's result")
+        if not (stored and stored["status"] != "stopped" and row["status"] == "stopped"):
+            write_output(record, [json.dumps(row, allow_nan=False)], "the job's result")
         if certificate and not self.certificates and row["verified"]:  # a refused one is kept to look into
             certificate.unlink()
         if row["status"] != "stopped":
@@ -111,8 +114,10 @@ class LocalStudy:
         return f"{name}-{fingerprint(data, options, setting.to_json()['sampling'])}"
 
     def _certificate(self, stem: str) -> Path | None:
-        wanted = self.plan.verify or self.certificates
-        return (self.certificates or self.folder) / f"{stem}.cert" if wanted else None
+        """Name the job's certificate. One that is deleted once verified never has a kept one's name."""
+        if self.certificates:
+            return self.certificates / f"{stem}.cert"
+        return self.folder / f"{stem}.unverified.cert" if self.plan.verify else None
 
     def _suffices(self, stored: dict[str, Any], setting: Setting, certificate: Path | None) -> bool:
         same_limits = all(stored["options"][limit] == getattr(setting.options, limit) for limit in LIMITS)

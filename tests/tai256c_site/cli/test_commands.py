@@ -126,6 +126,40 @@ def test_bad_input_exits_with_2_and_names_the_cause(run, tmp_path, line, cause):
     assert (status, out, cause in err) == (2, "", True), err
 
 
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve q.csv --certificate ./q.csv", "the instance and the certificate need a file each"),
+        ("convert q.csv --to lp -o q.csv", "the instance and the converted problem need a file each"),
+        ("study q.csv --csv q.csv", "an instance and the table need a file each"),
+        ("trim q.csv -o q.csv", "the input and the copy need a file each"),
+        ("bundle q.csv", "proof.zip exists"),
+        ("report q.csv", "report.html exists"),
+    ],
+)
+def test_an_input_or_a_file_that_was_not_named_is_never_replaced(run, tmp_path, line, cause):
+    files = {"q.csv": "1,-3\n-3,2\n", "proof.zip": "mine", "report.html": "mine"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    status, _, err = run(line)
+    assert (status, cause in err) == (2, True), err
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == files
+
+
+def test_no_command_replaces_a_proof_by_less(run, tmp_path):
+    solve = "solve grey:4x4:7 --method paper --workers 1"
+    for line in (f"{solve} --archive a.gz", f"{solve} --node-limit 1 --archive weak.gz", "bundle a.gz"):
+        assert run(line)[0] == 0
+    proofs = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    assert f"Certificate     {tmp_path}/a-2.gz" in run(f"{solve} --node-limit 1 --certificate a.gz")[1]
+    for line in ("bundle weak.gz -o proof.zip", "trim weak.gz -o a.gz", "convert tai64c --to lp -o a.gz"):
+        assert run(line)[0] == 0
+    assert {file: file.read_bytes() for file in proofs} == proofs
+    assert {file.name for file in {*tmp_path.iterdir()} - {*proofs}} == {
+        *("a-2.gz", "a-3.gz", "a-4.gz", "proof-2.zip")
+    }
+
+
 def test_ctrl_c_prints_the_bound_so_far_and_a_killed_run_resumes(answer, tmp_path):
     line = "solve tai256c --method paper --target 44100000 --checkpoint state --workers 2"
     state, bounds = tmp_path / "state", []

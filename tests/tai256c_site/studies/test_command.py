@@ -75,6 +75,16 @@ def test_limits_are_totals_and_a_higher_one_goes_on(study, short_slices):
     assert [(one["nodes"], one["verified"]) for one in (job(2, "--verify"), job(5))] == [(2, True), (5, None)]
 
 
+def test_a_lower_limit_loses_no_finished_proof_or_result(study, short_slices):
+    line = "grey:4x4:7 --method paper"
+    first = study(f"{line} --folder kept --certificates kept")[1]["jobs"][0]
+    checked = study(f"{line} --folder kept --node-limit 1 --verify")[1]["jobs"][0]
+    beside = study(f"{line} --certificates kept --node-limit 1 --verify")[1]["jobs"][0]
+    assert [(job["status"], job["verified"]) for job in (checked, beside)] == [("stopped", True)] * 2
+    assert [solver.verify(job["certificate"]).optimal for job in (first, beside)] == [True, False]
+    assert study(f"{line} --folder kept")[1]["jobs"][0] == first
+
+
 def test_a_refused_certificate_fails_the_command(study, monkeypatch):
     verify_on = local.verify_on
 
