@@ -89,7 +89,7 @@ _DECLARED = (
     Format("mps", "MPS", mps.read_mps, write_mps, [Look("an MPS file", mps.is_mps, signed=True)],
            suffix=".mps", claims=(".mps",), holds_rows=True, names_written=model_names),
     Format("qaplib", "QAPLIB: n, then two matrices", qaplib.read_qaplib, qaplib.write_qaplib,
-           [Look("a QAP", qaplib.is_qap), Look("half a QAP", qaplib.is_half_a_qap)],
+           [Look("a QAP", qaplib.is_qap)],
            "takes n and two matrices", suffix=".dat", claims=(".dat", ".qap")),
     Format("biqcrunch", "BiqCrunch .bc", biqcrunch.read_biqcrunch, biqcrunch.write_biqcrunch,
            [Look("a BiqCrunch file", biqcrunch.names_biqcrunch, signed=True),

@@ -18,15 +18,22 @@ from solver.proof.verifier.reading import Array, Refused, require
 
 
 def read_qap(text: str) -> tuple[Array, Array] | None:
-    """A and B from n, perhaps two stated values on n's line, and 2 n^2 integers; None for other text."""
-    words = text.split()
-    if not words or not all(re.fullmatch(r"-?[0-9]{1,100}", word) for word in words):
+    """A and B from n and 2 n^2 integers; None for other text.
+
+    One or two numbers after n on its line are stated values, and never entries. So few on the next line may
+    be either, if a longer line follows. To count them as entries would shift a file that lacks its last ones.
+    """
+    lines = [words for line in text.splitlines() if (words := line.split())]
+    if not lines or not all(re.fullmatch(r"-?[0-9]{1,100}", word) for words in lines for word in words):
         return None
-    size = int(words[0])
-    extra = len(words) - 1 - 2 * size * size
-    if size < 1 or extra not in (0, len(text.lstrip().splitlines()[0].split()) - 1) or extra > 2:
+    size, beside = int(lines[0][0]), lines[0][1:]
+    body = lines[1:] if len(beside) <= 2 else [beside, *lines[1:]]
+    entries = [int(word) for words in body for word in words]
+    if size < 1 or len(entries) != 2 * size * size:
         return None
-    first, second = np.array([int(word) for word in words[1 + extra :]], dtype=object).reshape(2, size, size)
+    if len(body) > 1 and len(body[0]) < min(3, len(body[1])):
+        return None
+    first, second = np.array(entries, dtype=object).reshape(2, size, size)
     return first, second
 
 

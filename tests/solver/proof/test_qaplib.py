@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import solver
+from solver.proof.verifier.qaplib import read_qap
 
 
 def two_class_qap(seed, size=6):
@@ -38,3 +39,10 @@ def test_a_certificate_holds_against_its_qap_and_no_other(seed, tmp_path):
             in solver.verify(proof, written(file, first, second)).reason
         )
         matrix[1, 4] -= 1
+
+
+@pytest.mark.parametrize("top", ["3 99", "3 99 98", "3\n99", "3\n99 98"])
+def test_stated_values_never_stand_in_for_missing_entries(top):
+    rows = "0 1 2\n1 0 3\n2 3 0\n0 5 6\n5 0 7\n6 7 0"
+    assert read_qap(f"{top}\n{rows[: -2 * len(top.split()[1:])]}") is None
+    assert read_qap(f"{' '.join(top.split())}\n{rows}")[1].tolist() == [[0, 5, 6], [5, 0, 7], [6, 7, 0]]

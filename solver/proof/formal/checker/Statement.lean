@@ -51,11 +51,12 @@ def readLines (text : String) : Option (List (List Int)) :=
 /-- Entry (i, j) of an n × n matrix whose rows follow one another. -/
 def entry (n : Nat) (numbers : Array Int) (i j : Nat) : Int := numbers.getD (i * n + j) 0
 
-/-- QAPLIB's format: n, then A and B by rows. Up to two stated values on n's line are passed over. -/
+/-- QAPLIB's format: n, then A and B by rows. One or two numbers after n on its line are stated values. So few
+on the next line, above a longer one, may be values or entries, and are refused. -/
 def readQap : List (List Int) → Option Problem
-  | (.ofNat n :: stated) :: lines => do
-    let numbers := if lines.flatten.length = 2 * n * n ∧ stated.length ≤ 2 then lines else stated :: lines
-    guard (numbers.flatten.length = 2 * n * n)
+  | (.ofNat n :: beside) :: lines => do
+    let numbers := if beside.length ≤ 2 then lines else beside :: lines
+    guard (numbers.flatten.length = 2 * n * n ∧ min 3 (numbers.getD 1 []).length ≤ (numbers.getD 0 []).length)
     let (A, B) := numbers.flatten.splitAt (n * n)
     return .qap n (entry n A.toArray) (entry n B.toArray)
   | _ => none
