@@ -46,6 +46,7 @@ _LEFT_LIMIT = re.compile(rf"\s*+({_VALUE})\s*+({_RELATION})")
 _RIGHT_LIMIT = re.compile(rf"\s*+({_RELATION})\s*+({_VALUE})")
 _ROW_END = re.compile(r"[ \t]*+(?:\n|$|(?<=\s)[^\s:]++[ \t]*+:)")
 _BOUNDED = re.compile(rf"\s*+({_NAME})([ \t]++(?i:free)(?!\S))?")
+_GLPK_CONSTANT = re.compile(rf"\\\* constant term = ([-+]?{NUMBER}) \*\\\s*")
 _WORD = re.compile(r"\S+")
 _TO_FRONT = {"<": ">", ">": "<", "=": "="}
 
@@ -68,9 +69,11 @@ class _Parser:
         self.source, self.names = source, NamedModel()
         self.text, self.at, self.end = source.text.decode(), 0, 0
         self._counted = 0, 1  # a place, and the number of its line
+        self._constants: list[Term] = []
         self.text = re.sub(r"\\.*", self._without_comment, self.text)
         self._counted = 0, 1
         self._declared: dict[int, None] = {}
+        self._kind = ""  # of the present section
 
     def parse(self) -> Model:
         try:
@@ -78,6 +81,7 @@ class _Parser:
         except InputError as error:
             raise InputError(f"line {self._line(self._next_word())}: {error}") from None
         model = self.names.model
+        model.objective += self._constants
         # The section Binary gives the order, since the objective skips variables that cost nothing.
         model.order = list(self._declared | dict.fromkeys(range(len(model.variables))))
         return model
@@ -101,6 +105,7 @@ class _Parser:
             raise self._expected("nothing after End")
 
     def _section(self, kind: str) -> None:
+        self._kind = kind
         if kind == "objective":
             if self._take(re.compile(r"\s*+multi-objectives?", re.IGNORECASE)):
                 raise InputError("the model has several objectives; only one is supported")
@@ -144,6 +149,11 @@ class _Parser:
         terms = self._expression(within_brackets=True)
         if not (closing := self._take(_CLOSING)):
             raise self._expected("+ or - and a product of two variables, or ]")
+        if self._kind == "objective" and not closing[1]:
+            raise InputError(
+                "solvers differ on whether to halve products in an objective's [ ] with no / 2 after it; "
+                "write [ ] / 2, with the coefficients doubled if they are meant in full"
+            )
         if sign == 1 and not closing[1]:
             return terms
         below = sign * 2 if closing[1] else sign
@@ -229,6 +239,11 @@ class _Parser:
 
     def _expected(self, what: str) -> InputError:
         found = self.text[self._next_word() : self.end][:80].partition("\n")[0]
+        if name := re.match(rf"(?!{NUMBER}(?![^\W\d]))\d\w*", found):
+            return InputError(
+                f"{shown(name[0])} begins with a digit, which a name in an LP file cannot; "
+                "rename it, or write the model as MPS"
+            )
         cause = f"expected {what}, but found {shown(found) if self._more() else 'no more'}"
         # A stray word on a line of its own passes as a variable, and the fault shows only on the next line.
         before = self.text[max(self.at - 80, 0) : self.at].rstrip()
@@ -244,5 +259,11 @@ class _Parser:
         return self._counted[1]
 
     def _without_comment(self, comment: re.Match[str]) -> str:
-        self.source.account.comment(self._line(comment.start()), comment[0])
+        """Take a comment out. GLPK keeps the objective's constant in one, which is applied."""
+        line = self._line(comment.start())
+        if constant := _GLPK_CONSTANT.fullmatch(comment[0]):
+            self._constants.append((ONE, ONE, number(constant[1])))
+            self.source.notes.append(f"GLPK's constant term on line {line}, {constant[1]}, was applied.")
+        else:
+            self.source.account.comment(line, comment[0])
         return ""

@@ -20,6 +20,7 @@ _ORIGIN = Origin("mps", "an MPS file", "the objective is c'x + x'Qx / 2, with QU
 _VALUE = re.compile(rf"[-+]?{NUMBER.replace('eE', 'eEdD')}")
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
+_GLPK_HEADING = rb"\* Non-zeros: +\d+ *\n\* Format: +(Free|Fixed) MPS"
 _WITH_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QCMATRIX", "QSECTION")
 _UNSUPPORTED = ("SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "PWLCON", "PWLNAM", "CSECTION", "SCENARIOS")
 _SIDES: dict[str, list[Literal["lower", "upper"]]] = {
@@ -91,13 +92,23 @@ class _Parser:
             if self.argument and word.startswith("OBJ"):
                 self.readers[word](fields[1:])
         elif self.section in self.readers:
-            self.readers[self.section](fields)
+            self.readers[self.section](self._without_comment(fields) if "$" in text else fields)
         else:
             raise InputError(f"expected a section such as ROWS, but found {shown(text)}")
 
+    def _without_comment(self, fields: list[str]) -> list[str]:
+        """From the third field on, a $ begins a comment, unless it begins a known name."""
+        for place, field in enumerate(fields[2:], 2):
+            if field[0] == "$" and field not in self.rows and field not in self.names:
+                self.source.account.comment(self.line, " ".join(fields[place:]))
+                return fields[:place]
+        return fields
+
     def _expect(self, sound: object, what: str, fields: list[str]) -> None:
         if not sound:
-            raise InputError(f"expected {what} in {self.section}, but found {shown(' '.join(fields[:9]))}")
+            cause = f"expected {what} in {self.section}, but found {shown(' '.join(fields[:9]))}"
+            too_many = len(fields) > 2 and self.section in ("ROWS", "COLUMNS")
+            raise InputError(f"{cause}; a name cannot hold blanks" if too_many else cause)
 
     def _sense(self, fields: list[str]) -> None:
         self._expect(len(fields) == 1 and _SENSE.fullmatch(fields[0]), "MIN or MAX", fields)
@@ -190,16 +201,25 @@ class _Parser:
             self._named_row(self.argument)
         for name, value in zip(fields[1::2], fields[2::2], strict=True):
             i, j = self._named_column(fields[0]), self._named_column(name)
-            if (i, j) in matrix or (self.section == "QUADOBJ" and (j, i) in matrix):
+            if (i, j) in matrix or (self.section in ("QUADOBJ", "QSECTION") and (j, i) in matrix):
                 advice = (
                     "keep one"
                     if (i, j) in matrix
-                    else "if both triangles are listed, call the section QMATRIX"
+                    else "solvers differ on that, so for both triangles call the section QMATRIX"
                 )
                 raise InputError(
                     f"{self.section} lists the pair {shown(fields[0])}, {shown(name)} twice; {advice}"
                 )
             matrix[i, j] = number(_decimal(value))
+
+    def _constant(self, side: Number) -> Number:
+        """The constant is minus the objective's right-hand side, except in a file that GLPK has signed."""
+        if side and self.source.has_line(_GLPK_HEADING):
+            self.source.notes.append(
+                "As in GLPK, the objective's right-hand side is its constant, not negated."
+            )
+            return side
+        return -side
 
     def _finished(self) -> Model:
         model, free = self.names.model, [name for name, (kind, _, _) in self.rows.items() if kind == "N"]
@@ -208,7 +228,7 @@ class _Parser:
         objective = self._named_row(self.objective_name or free[0]) if free else Constraint("", [])
         for name, (kind, section, row) in self.rows.items():
             if row is objective:
-                row.terms.append((ONE, ONE, -number(self.values["RHS"].get(name, "0"))))
+                row.terms.append((ONE, ONE, self._constant(number(self.values["RHS"].get(name, "0")))))
             elif kind == "N" or section == "USERCUTS":
                 what = "a row that is neither the objective nor a constraint" if kind == "N" else "a user cut"
                 self.source.skip_line(row.line, f"{kind} {name}", what, True)
@@ -252,13 +272,10 @@ def _set_limits(row: Constraint, kind: str, side: str, width: str | None) -> Non
 
 
 def _products(section: str, matrix: dict[tuple[int, int], Number]) -> list[tuple[int, int, Number]]:
-    """QCMATRIX holds Q of x'Qx. The others hold Q of x'Qx / 2: QMATRIX all of it, and QUADOBJ a triangle.
-
-    Programs differ on QSECTION, so it may hold either.
-    """
+    """QCMATRIX holds Q of x'Qx. The others hold Q of x'Qx / 2: QMATRIX all of it, the rest a triangle."""
     if section == "QCMATRIX":
         return [(i, j, value) for (i, j), value in matrix.items()]
-    whole = section == "QMATRIX" or any(i != j and (j, i) in matrix for i, j in matrix)
+    whole = section == "QMATRIX"
     if whole and any(matrix.get((j, i), 0) != value for (i, j), value in matrix.items()):
         raise InputError(f"{section} must list both triangles, with equal values; for one, call it QUADOBJ")
     return [

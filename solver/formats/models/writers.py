@@ -11,11 +11,12 @@ import numpy as np
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
 
-_NAME = re.compile(r"(?![eE]\d|[eE]$|inf|nan)[A-Za-z_][\w.]{0,200}", re.ASCII | re.IGNORECASE)
+_NAME = re.compile(r"(?!e[\d.e]|e$|inf|nan)[A-Za-z_][\w.]{0,200}", re.ASCII | re.IGNORECASE)
 _LONGEST_LINE = 100
 _KEYWORD = re.compile(
-    r"(min|max)(imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?|bin(ary|aries)?|gen(erals?)?|integers?|semis?"
-    r"|sos|free|end|objective|cardinality|name|rows|columns|rhs|ranges|objsense|quadobj|endata",
+    r"(min|max)(imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?|bin(ary|aries)?|gen(erals?)?|int(egers?)?|semis?"
+    r"|sos\d?|pwl(obj)?|gencons|scenario|lazy|user|free|end|objective|cardinality|constant|quadobjvar"
+    r"|name|rows|columns|rhs|ranges|objsense|quadobj|[cq]section|qc?matrix|endata",
     re.IGNORECASE,
 )
 
@@ -48,18 +49,21 @@ def row_names(problem: Problem, notes: list[str]) -> list[str]:
 
 
 def write_lp(problem: Problem, notes: list[str]) -> Iterator[str]:
-    """CPLEX's LP format, in short lines. Its quadratic part is halved."""
+    """CPLEX's LP format, in short lines. Its quadratic part is halved.
+
+    Gurobi takes a bare constant for a variable's name, so the constant multiplies a variable fixed at 1.
+    """
     factor, names = problem.sign * problem.unit, model_names(problem)
     term = cache(lambda number: f" {'-' if number < 0 else '+'} {_text(abs(number))}")
     yield from (problem.sense.capitalize() + "imize", " objective:")
     for name, weight in zip(names, problem.weights.diagonal().tolist(), strict=True):
         yield f"{term(factor * weight)} {name}"
+    if problem.constant:
+        yield f"{term(problem.constant)} Constant"
     if pairs := _pairs(problem):
         yield " + ["
         yield from (f"{term(4 * factor * weight)} {names[i]} * {names[j]}" for i, j, weight in pairs)
         yield " ] / 2"
-    if problem.constant:
-        yield term(problem.constant)
     yield "Subject To"
     for name, row in zip(row_names(problem, notes), problem.constraints.rows, strict=True):
         terms = [
@@ -69,6 +73,8 @@ def write_lp(problem: Problem, notes: list[str]) -> Iterator[str]:
         side = f" {'=' if row.is_equality else '<='} {row.side}"
         parts = [f" {name}:", *(terms or [f" 0 {names[0]}"]), side]
         yield from parts if len(line := "".join(parts)) > _LONGEST_LINE else [line]
+    if problem.constant:
+        yield from ("Bounds", " Constant = 1")
     yield from ("Binary", *(f" {name}" for name in names), "End")
 
 

@@ -39,7 +39,8 @@ def lp(objective="a", rest="", names="a b"):
         ("3 * a - [ 2 * a * b ] / 2", [[3, -1], [0, 0]], 0),
         ("1e25 a + b + [ 1e-13 a * b + 3 a ^ 2 ] / 2", [[10**25 + Fraction(3, 2), "5e-14"], [0, 1]], 0),
         ("12345678901234567891 a - [ a * b + 3b*a ]/2", [[12345678901234567891, -2], [0, 0]], 0),
-        ("a + [ 0.30000000000000004 a * b ]", [[1, "0.30000000000000004"], [0, 0]], 0),
+        ("2 a\n\\* constant term = -48.5 *\\", [[2, 0], [0, 0]], "-48.5"),
+        ("a + [ 0.60000000000000008 a * b ] / 2", [[1, "0.30000000000000004"], [0, 0]], 0),
     ],
 )
 def test_an_objective_is_read_exactly(read, objective, matrix, constant):
@@ -53,6 +54,12 @@ def test_mps_mirrors_a_triangle_and_negates_the_constant(read, section):
     matrix = [["2.1", "3e-20"], [0, -10]]
     assert read(MPS.format(section)).same_as(Problem(matrix, 1, constant=-2.5))
     assert read(MPS.format(section), maximize=True).sense == "max"
+
+
+def test_glpks_mps_has_comments_after_a_dollar_and_a_constant_with_its_own_sign(read):
+    text = "* Non-zeros:  2\n* Format:     Free MPS\n" + MPS.format("").replace("pick", "$pick")
+    found = read(text.replace("-1D1", "-1D1 $ the last column"))
+    assert found.same_as(Problem([[0.1, 0], [0, -10]], 1, constant=2.5))
 
 
 def test_gurobis_names_and_constant(read):
@@ -131,8 +138,13 @@ def test_an_mps_files_sense_and_objective_are_honoured(read, old, new, sense):
         (MPS.format("") + "QUADOBJ\n 1 2 1\n", "after ENDATA"),
         (MPS.format("").replace("2 pick", "2 other"), "other"),
         (MPS.format("").replace("UP B 2 1", "UP B 2 5"), "'2' .line 14. is an integer from 0 to 5"),
+        (lp("a + [ 4 a * b ]"), "line 3: solvers differ on whether to halve"),
+        (lp("6 101_site"), "'101_site' begins with a digit"),
+        (lp("2nd", names="2nd"), "'2nd' begins with a digit"),
+        (MPS.format("QSECTION cost\n 1 2 1\n 2 1 1"), "solvers differ"),
+        (MPS.format("").replace("2 pick", "site 2 pick"), "line 8.*a name cannot hold blanks"),
     ],
-    ids=range(15),
+    ids=range(20),
 )
 def test_anything_else_is_refused_by_name(read, text, cause):
     with pytest.raises(InputError, match=cause):

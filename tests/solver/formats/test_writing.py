@@ -50,11 +50,11 @@ def test_the_lp_file_has_the_problems_values(seed):
     problem = a_problem("lp", seed)
     text, _ = write(problem, "lp")
     objective = text.split("objective:")[1].split("Subject To")[0].translate(str.maketrans("[]\n", "() "))
-    formula = re.sub(r"(\d) x", r"\1 * x", objective).strip()
+    formula = re.sub(r"(\d) ([xC])", r"\1 * \2", objective).strip()
     assert text.startswith({"min": "Minimize", "max": "Maximize"}[problem.sense])
     assert (f" = {problem.cardinality}\n" in text) == (problem.cardinality is not None)
     for ones in solutions(problem):
-        x = {f"x{i + 1}": i in ones for i in range(problem.size)}
+        x = {f"x{i + 1}": i in ones for i in range(problem.size)} | {"Constant": 1}
         assert eval(formula, x) == pytest.approx(float(problem.value(problem.cost(ones))))
 
 
