@@ -42,11 +42,11 @@ def inspect(subproblem: Subproblem) -> dict[str, Any]:
 
 def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[dict[str, Any]]:
     """For each kind of constraint that it has: its `words`, its `count`, and its first `most` `rows`."""
-    constraints = problem.constraints
+    model = problem.model
 
     def described(number: int) -> dict[str, Any]:
-        formula = descriptions.formula(constraints.row(number), problem.names)
-        return {"number": number + 1, "name": constraints.names[number] or None, "formula": formula}
+        formula = descriptions.formula(model.rows[number], problem.names, problem.spins)
+        return {"number": number + 1, "name": model.rows.names[number] or None, "formula": formula}
 
     return [
         {
@@ -55,6 +55,6 @@ def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[dict[str, Any]]:
             "count": len(found),
             "rows": [described(number) for number in found[:most]],
         }
-        for kind, found in descriptions.rows_by_kind(constraints).items()
+        for kind, found in descriptions.rows_by_kind(model).items()
         if found
     ]

@@ -177,6 +177,7 @@ LOGGING = {
     "loggers": {
         "django.request": {"level": "ERROR"},
         "django.security": {"level": "CRITICAL"},
+        "solver.notes": {"level": "ERROR"},  # they quote users' files, and the pages show them
         "channels_redis": {"level": "CRITICAL"},  # a traceback a second while Redis is away
     },
 }

@@ -28,7 +28,7 @@ class Room(NamedTuple):
 
 
 def room_for_problem(variables: int, constraints: int, terms: int) -> Room:
-    items = variables * (variables + 1) // 2 + 8 * constraints + 2 * terms
+    items = variables * (variables + 1) // 2 + 10 * constraints + 2 * terms
     return Room(items=_SPARE + items, containers=_SPARE + constraints)
 
 

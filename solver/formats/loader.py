@@ -36,6 +36,12 @@ def load(
         raise InputError(f"the problem must be a whole number from 1, not {problem!r:.40}")
     said = {"cardinality": cardinality, "maximize": maximize, "number": problem}
     rows = {"at_most": at_most, "at_least": at_least, "ones": ones, "zeros": zeros}
+    found = _loaded(instance, format, said, rows)
+    found.log_notes(found.notes)
+    return found
+
+
+def _loaded(instance: Any, format: str | None, said: dict[str, Any], rows: dict[str, Any]) -> Problem:
     if hasattr(instance, "is_directed"):
         return _of_graph(instance, format, said).restricted(**rows)
     if not isinstance(instance, str | os.PathLike) and not hasattr(instance, "read"):
@@ -46,10 +52,10 @@ def load(
         path = instance if isinstance(instance, str | os.PathLike) else getattr(instance, "name", None)
         found.file = os.path.realpath(path) if isinstance(path, str | os.PathLike) else None
         return found
-    found = named(str(instance))
+    found, cardinality, problem = named(str(instance)), said["cardinality"], said["number"]
     if cardinality not in (None, found.cardinality):
         raise InputError(f"the cardinality of {found.name} is {found.cardinality}, not {cardinality}")
-    if maximize:
+    if said["maximize"]:
         raise InputError(f"{found.name} is to be minimised, so it cannot be maximised")
     if problem not in (None, 1):
         raise InputError(f"there is no problem {problem}, since {found.name} is one")

@@ -18,7 +18,6 @@ from solver.formats.text.cells import fraction, is_word
 from solver.formats.text.rows import shown
 from solver.formats.text.streams import lines
 from solver.instances.qap import marked_places
-from solver.model.descriptions import title
 from solver.model.numbers import decimal_text, exact
 from solver.model.problem import Problem
 
@@ -129,8 +128,8 @@ def _whole(numbers: list[Fraction]) -> list[int]:
 def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list[int]:
     if problem.constraints.are_simple and problem.cardinality not in (None, len(ones)):
         raise InputError(f"the solution has {len(ones)} variables at 1, but {problem.cardinality} must be")
-    if count := len(broken := problem.constraints.broken(ones)):
-        named = "; ".join(title(problem.constraints, row, problem.names) for row in broken[:_BROKEN_NAMED])
+    if count := len(broken := problem.model.broken(ones)):
+        named = "; ".join(problem.title(row) for row in broken[:_BROKEN_NAMED])
         more = f"; and {count - _BROKEN_NAMED:,} more" * (count > _BROKEN_NAMED)
         raise InputError(f"the {what} breaks {named}{more}")
     return ones

@@ -13,8 +13,9 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.constraints import Constraints, Range
+from solver.model.model import Model
 from solver.model.problem import Clones, Problem
+from solver.model.ranges import Range, Ranges
 from solver.model.weights import MAX_VARIABLES
 
 
@@ -85,7 +86,7 @@ def _assignment_problem(
         Range(dict.fromkeys(group, 1), 1, 1, f"{of_place}_{j}")
         for j, group in enumerate(numbers.T.tolist(), 1)
     ]
-    constraints = Constraints.of(len(matrix), rows)
+    constraints = Model(Ranges.of(len(matrix), rows))
     described = described | {"grid": None, "labels": labels, "clones": clones}
     return Problem(matrix, constraints=constraints, scale=scale, **described)
 

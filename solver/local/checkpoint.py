@@ -10,6 +10,7 @@ from os import PathLike
 from solver.archive.claims import CHECKPOINT_ID
 from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
+from solver.model.problem import Problem
 from solver.model.solution import Solution
 from solver.search.books import MOST_POINTS, Books, Limits
 from solver.search.context import Context
@@ -78,8 +79,7 @@ class Checkpoint:
         for statement in TO_FORMAT_2 if marks[1] == 1 else ():
             self.db.execute(statement)
         problem, options, totals = self.db.execute("SELECT * FROM search").fetchone()
-        if self.file and not context.problem.same_as(context.problem.from_bytes(problem)):
-            raise InputError(f"the checkpoint {self.file} belongs to another problem")
+        context = self._as_begun(context, Problem.from_bytes(problem)) if self.file else context
         given = context.options.to_json()
         for name, stored in json.loads(options).items():
             if name not in Limits._fields and stored != given[name]:
@@ -93,6 +93,14 @@ class Checkpoint:
         stride = (len(points) - 1) // MOST_POINTS + 1 or 1  # release 1.2 stored a point for every slice
         opened = min((node.bound for node in self.open_nodes()), default=None)
         return Books(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
+
+    def _as_begun(self, context: Context, stored: Problem) -> Context:
+        """The search with its rows as the checkpoint has them, since its proofs cite those by number."""
+        if not context.problem.same_as(stored):
+            raise InputError(f"the checkpoint {self.file} belongs to another problem")
+        if context.problem.constraints.rows == stored.constraints.rows:
+            return context
+        return Context(context.problem.with_model(stored.model), context.options)
 
     def _require_visits(self) -> None:
         if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < self.books.nodes:

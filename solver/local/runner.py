@@ -71,6 +71,7 @@ def solve(
 
         options["start"] = start_of(problem, start, files=True)
     context = Context(problem, Options.of(method, **options))
+    problem.log_notes(problem.notes)
     workers = None if workers is None else whole_number(workers, "the number of workers", 1)
     kept = {"proofs": certificate is not None or archive is not None, "visits": archive is not None}
     written: dict[str, Written] = {}
@@ -84,6 +85,7 @@ def solve(
         deferred_interrupt(result) as interrupted,
     ):
         search, books = _Search(record, lambda: interrupted() or bool(stop and stop())), record.books
+        context = books.context  # a checkpoint's rows may have other numbers than the given problem's
         ensure_compiled(search.must_stop)
         with SlicePool(context, workers, search.must_stop) as pool:
             search.run(pool, progress)
@@ -95,7 +97,9 @@ def solve(
             header = Header(context, problem.name, *about, has_proof=True)
             chunks = archive_chunks(header, record.visits(), record.proofs())
             written["archive"] = write_output(archive, chunks, "the archive")
-        return result()
+        ended = result()
+        problem.log_notes(ended.notes)
+        return ended
 
 
 class _Search:

@@ -4,36 +4,19 @@ Everything that depends on a problem's constraints goes through `Constraints`. A
 problem with no other row has faster code for symmetry, enumeration and heuristics: see `are_simple`.
 """
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.weights import MAX_WEIGHT_DIGITS
 
 MAX_CONSTRAINTS = 2**22  # twice what a conflict between every two of 2,048 variables needs
 MAX_TERMS = 2**24  # in all rows together
-
-Number = int | Fraction
-
-
-class Range(NamedTuple):
-    """A constraint as its owner stated it: lower <= the sum of coefficient * x[variable] <= upper.
-
-    Variables count from 0, and None is no limit.
-    """
-
-    coefficients: Mapping[int, Number]
-    lower: Number | None
-    upper: Number | None
-    name: str = ""
 
 
 class Row(NamedTuple):
@@ -61,32 +44,44 @@ class Constraints:
     names: Sequence[str]
 
     @classmethod
-    def of(cls, size: int, ranges: Iterable[Range] = ()) -> "Constraints":
-        """A range with two different limits becomes two rows of the same name."""
-        named = [(row, stated.name) for stated in ranges for row in _rows_of(stated)]
-        return cls.of_rows(size, [row for row, _ in named], [name for _, name in named])
+    def of_arrays(
+        cls,
+        size: int,
+        lengths: Array,
+        variables: Array,
+        coefficients: Array,
+        is_equality: Array,
+        sides: Array,
+        names: Sequence[str],
+    ) -> "Constraints":
+        """Rows whose numbers get the narrowest type that is safe."""
+        check_amounts(len(lengths), len(variables))
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        sizes = [np.minimum(np.abs(values), 2**62).astype(float) for values in (coefficients, sides)]
+        kind = np.int64 if (np.bincount(owners, sizes[0], len(lengths)) + sizes[1] < 2**61).all() else object
+        terms = variables.astype(np.int32), coefficients.astype(kind)
+        return cls(size, np.r_[0, np.cumsum(lengths)], *terms, is_equality, sides.astype(kind), names)
 
     @classmethod
-    def of_rows(cls, size: int, rows: Sequence[Row], names: Sequence[str]) -> "Constraints":
-        starts = np.cumsum([0, *(len(row.variables) for row in rows)])
-        _check_amounts(len(rows), int(starts[-1]))
-        largest = max((sum(map(abs, row.coefficients)) + abs(row.side) for row in rows), default=0)
-        kind = np.int64 if largest < 2**61 else object
-        return cls(
+    def of_rows(
+        cls, size: int, rows: Sequence[tuple[Sequence[int], Sequence[int], bool, int]]
+    ) -> "Constraints":
+        """Unnamed rows, each with the fields of a `Row`."""
+        return cls.of_arrays(
             size,
-            starts,
-            np.fromiter(chain.from_iterable(row.variables for row in rows), np.int32),
-            np.array(list(chain.from_iterable(row.coefficients for row in rows)), dtype=kind),
-            np.array([row.is_equality for row in rows], dtype=bool),
-            np.array([row.side for row in rows], dtype=kind),
-            tuple(names),
+            np.array([len(row[0]) for row in rows], dtype=np.int64),
+            np.fromiter(chain.from_iterable(row[0] for row in rows), np.int32),
+            np.fromiter(chain.from_iterable(row[1] for row in rows), object),
+            np.array([row[2] for row in rows], dtype=bool),
+            np.array([row[3] for row in rows], dtype=object),
+            ("",) * len(rows),
         )
 
     @classmethod
     def of_conflicts(cls, size: int, pairs: Array) -> "Constraints":
         """x_i + x_j <= 1 for each row (i, j) of `pairs`, with i and j different."""
         count = len(pairs)
-        _check_amounts(count, 2 * count)
+        check_amounts(count, 2 * count)
         variables, ones = np.sort(pairs, axis=1).ravel().astype(np.int32), np.ones(2 * count, np.int64)
         starts = 2 * np.arange(count + 1)
         return cls(size, starts, variables, ones, np.zeros(count, bool), ones[:count], ("",) * count)
@@ -94,15 +89,11 @@ class Constraints:
     def __len__(self) -> int:
         return len(self.sides)
 
-    def __add__(self, other: "Constraints") -> "Constraints":
-        _check_amounts(len(self) + len(other), len(self.variables) + len(other.variables))
-        return self.joined([self, other])
-
     @classmethod
     def joined(cls, parts: Sequence["Constraints"]) -> "Constraints":
-        """Unlike `+` it has no limit, since a relaxation adds rows of its own to the problem's."""
+        """All the parts' rows. It has no limit, since a relaxation adds rows of its own to the problem's."""
         lengths, variables, coefficients, is_equality, sides = (
-            np.concatenate([getattr(part, name) for part in parts]) for name in _STORED
+            np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS
         )
         starts, names = np.r_[0, np.cumsum(lengths)], tuple(chain.from_iterable(part.names for part in parts))
         return cls(parts[0].size, starts, variables, coefficients, is_equality, sides, names)
@@ -178,8 +169,7 @@ class Constraints:
 
     def take(self, numbers: Array) -> "Constraints":
         """The given rows, in that order, without their names."""
-        starts = np.r_[0, np.cumsum(self.lengths[numbers])]
-        entries = np.arange(starts[-1]) + np.repeat(self.starts[numbers] - starts[:-1], self.lengths[numbers])
+        starts, entries = entries_of(self.starts, numbers)
         terms = self.variables[entries], self.coefficients[entries]
         return Constraints(
             self.size, starts, *terms, self.is_equality[numbers], self.sides[numbers], ("",) * len(numbers)
@@ -198,96 +188,81 @@ class Constraints:
         """How far each side lies above the least value that its row can take."""
         return self.sides - self.sums(np.minimum(self.coefficients, 0))
 
+    @cached_property
+    def can_bind(self) -> Array:
+        """For each row, whether some choice of the variables breaks it."""
+        most = self.sums(np.maximum(self.coefficients, 0))
+        return (most > self.sides) | (self.is_equality & (self.slacks != 0))
+
+    def simplified(self) -> tuple["Constraints", Array]:
+        """Fewer rows with the same solutions, and the row that each comes from.
+
+        Repeated rows go, and so do those that cannot bind. Limits on the number of ones that leave one
+        count become a cardinality.
+        """
+        is_kept = self.can_bind & ~self._repeats()
+        rows = self
+        if merged := self._only_count(is_kept):
+            numbers, count = merged
+            is_kept[numbers[1:]] = False
+            rows = self._with_cardinality_at(numbers[0], count)
+        if rows is self and is_kept.all():
+            return self, np.arange(len(self))
+        kept = np.flatnonzero(is_kept)
+        return replace(rows.take(kept), names=tuple(self.names[row] for row in kept.tolist())), kept
+
+    def _repeats(self) -> Array:
+        """For each row, whether an earlier one is the same. A hash finds the candidates."""
+        factors = np.random.default_rng(0).integers(2**63, size=self.size + 1)
+        terms, sides = ((values % (2**61 - 1)).astype(np.int64) for values in (self.coefficients, self.sides))
+        hashes = self.sums(terms * factors[self.variables]) + sides * factors[-1] + self.is_equality
+        firsts, groups = np.unique(hashes, return_index=True, return_inverse=True)[1:]
+        firsts = firsts[groups]
+        repeats = firsts != np.arange(len(self))
+        for column in (self.lengths, self.is_equality, self.sides):
+            repeats &= column == column[firsts]
+        later, earlier = self.take(np.flatnonzero(repeats)), self.take(firsts[repeats])
+        differ = (later.variables != earlier.variables) | (later.coefficients != earlier.coefficients)
+        repeats[repeats] = later.sums(differ) == 0
+        return repeats
+
+    def _only_count(self, among: Array) -> tuple[Array, int] | None:
+        """The rows that count all ones, an equality first, and their count, if they leave just one."""
+        upwards, downwards = (among & (self.sums(self.coefficients == one) == self.size) for one in (1, -1))
+        downwards &= ~self.is_equality
+        least = max([0, *(-self.sides[downwards]).tolist(), *self.sides[upwards & self.is_equality].tolist()])
+        if least != min([self.size, *self.sides[upwards].tolist()]):
+            return None
+        numbers = np.flatnonzero(upwards | downwards)
+        return numbers[np.argsort(~self.is_equality[numbers], kind="stable")], least
+
+    def _with_cardinality_at(self, number: int, count: int) -> "Constraints":
+        coefficients, is_equality, sides = (
+            self.coefficients.copy(),
+            self.is_equality.copy(),
+            self.sides.copy(),
+        )
+        coefficients[slice(*self.starts[number : number + 2])] = 1
+        is_equality[number], sides[number] = True, count
+        return replace(self, coefficients=coefficients, is_equality=is_equality, sides=sides)
+
     def same_as(self, other: "Constraints") -> bool:
-        """Whether the two have the same rows, in any order."""
-        return set(self.rows) == set(other.rows)
-
-    def to_json(self) -> dict[str, Any]:
-        columns = {name: getattr(self, name).tolist() for name in _STORED}
-        return columns | {"names": self.names if any(self.names) else None}
-
-    @classmethod
-    def from_json(cls, size: int, stored: dict[str, Any]) -> "Constraints":
-        """Raises ValueError or TypeError if the rows are not as `to_json` wrote them."""
-        lengths, variables, coefficients, is_equality, sides = (stored[name] for name in _STORED)
-        names = stored["names"] or [""] * len(sides)
-        kinds = [{*map(type, column)} for column in (lengths, variables, coefficients, sides)]
-        if set.union(*kinds) - {int} or {*map(type, is_equality)} - {bool} or {*map(type, names)} - {str}:
-            raise TypeError
-        if min(lengths, default=0) < 0 or not sum(lengths) == len(variables) == len(coefficients):
-            raise ValueError
-        if variables and not 0 <= min(variables) <= max(variables) < size:
-            raise ValueError
-        starts = np.cumsum([0, *lengths])
-        if not len(lengths) == len(is_equality) == len(sides) == len(names):
-            raise ValueError
-        if (
-            max(map(abs, chain(coefficients, sides)), default=0) < 2**40
-        ):  # the quick way, for millions of rows
-            _check_amounts(len(sides), len(variables))
-            terms = np.array(variables, np.int32), np.array(coefficients, np.int64)
-            rows = cls(
-                size, starts, *terms, np.array(is_equality, bool), np.array(sides, np.int64), tuple(names)
-            )
-            if rows._are_reduced():
-                return rows
-        columns = zip(pairwise(starts.tolist()), is_equality, sides, names, strict=True)
-        return cls.of(
-            size,
-            (
-                Range(
-                    dict(zip(variables[a:b], coefficients[a:b], strict=True)),
-                    side if equal else None,
-                    side,
-                    name,
-                )
-                for (a, b), equal, side, name in columns
-            ),
-        )
-
-    def _are_reduced(self) -> bool:
-        """Whether no row is empty, and `of` would leave each as it is."""
-        if not (len(self) and self.lengths.all() and self.coefficients.all()):
-            return False
-        firsts = self.starts[:-1]
-        ascending = (np.diff(self.variables) > 0) | (np.diff(self.owners) > 0)
-        coprime = np.abs(np.gcd.reduceat(self.coefficients, firsts)) == 1
-        return bool(
-            ascending.all() and coprime.all() and (self.coefficients[firsts][self.is_equality] > 0).all()
-        )
+        """Whether the two have the same rows, in any order, once both are simplified."""
+        return set(self.simplified()[0].rows) == set(other.simplified()[0].rows)
 
 
-_STORED = ("lengths", "variables", "coefficients", "is_equality", "sides")
+COLUMNS = ("lengths", "variables", "coefficients", "is_equality", "sides")
 
 
-def _check_amounts(rows: int, terms: int) -> None:
+def entries_of(starts: Array, numbers: Array) -> tuple[Array, Array]:
+    """For some rows of a sparse matrix: their starts as a matrix of their own, and their entries."""
+    lengths = starts[numbers + 1] - starts[numbers]
+    own = np.r_[0, np.cumsum(lengths)]
+    return own, np.arange(own[-1]) + np.repeat(starts[numbers] - own[:-1], lengths)
+
+
+def check_amounts(rows: int, terms: int) -> None:
     if rows > MAX_CONSTRAINTS:
         raise InputError(f"the problem has {rows:,} constraints; the limit is {MAX_CONSTRAINTS:,}")
     if terms > MAX_TERMS:
         raise InputError(f"the constraints have {terms:,} terms in all; the limit is {MAX_TERMS:,}")
-
-
-def _rows_of(stated: Range) -> list[Row]:
-    """The range in coprime integers. Since a'x is then whole, an inequality's side is rounded inwards."""
-    variables = tuple(sorted(variable for variable, value in stated.coefficients.items() if value))
-    values = [stated.coefficients[variable] for variable in variables]
-    denominator = math.lcm(*(value.denominator for value in values))
-    whole = [value.numerator * (denominator // value.denominator) for value in values]
-    divisor = math.gcd(*whole) or 1
-    if stated.lower == stated.upper and whole and whole[0] < 0:
-        divisor = -divisor  # so that an equality has one spelling
-    a, negated = tuple(value // divisor for value in whole), tuple(-value // divisor for value in whole)
-    if stated.upper is not None and stated.lower == stated.upper:
-        side, rest = divmod(stated.upper * denominator, divisor)
-        rows = [Row((), (), True, 1) if rest else Row(variables, a, True, side)]  # 0 = 1 if none can hold
-    else:
-        limits = ((negated, stated.lower, -1), (a, stated.upper, 1))
-        rows = [
-            Row(variables, terms, False, sign * limit * denominator // divisor)
-            for terms, limit, sign in limits
-            if limit is not None
-        ]
-    if any(max(map(abs, (row.side, *row.coefficients))) >= 10**MAX_WEIGHT_DIGITS for row in rows):
-        what = f"constraint {stated.name[:60]!r}" if stated.name else "a constraint"
-        raise InputError(f"the numbers of {what} span more than {MAX_WEIGHT_DIGITS} digits")
-    return rows

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from solver.arrays import Array
-from solver.model.numbers import exact
+from solver.model.numbers import WHOLE_FLOATS, exact
 
 BLOCK = 2**15  # entries at a time, so that the arrays in between stay in the processor's cache
 SAFE_POWER = 250  # up to here, no product in `_times_ten_to` overflows or loses digits to underflow
@@ -89,18 +89,22 @@ def trimmed(digits: Array, powers: Array) -> tuple[Array, Array]:
 
 
 def float_integers(floats: Array, limit: int) -> tuple[Array, int]:
-    """`as_integers` for the decimals that the floats print as."""
+    """`as_integers` for floats, as `exact` takes them."""
     flat = floats.ravel()
     digits, powers = np.empty(len(flat), dtype=np.int64), np.empty(len(flat), dtype=np.int16)
     for start in range(0, len(flat), BLOCK):
         at = slice(start, start + BLOCK)
-        digits[at], powers[at] = trimmed(*shortest(flat[at]))
+        block = flat[at]
+        is_whole = (np.abs(block) < np.float64(WHOLE_FLOATS)) & (block == np.rint(block))
+        printed, scales = shortest(np.where(is_whole, 0, block))
+        printed[is_whole], scales[is_whole] = block[is_whole], 0
+        digits[at], powers[at] = trimmed(printed, scales)
     integers, denominator = as_integers(digits, powers, limit)
     return integers.reshape(floats.shape), denominator
 
 
 def _printed(number: np.floating) -> tuple[int, int]:
-    value, power = exact(number), Decimal(str(number)).adjusted() - 16
+    value, power = exact(str(number)), Decimal(str(number)).adjusted() - 16
     return int(value / Fraction(10) ** power), power
 
 

@@ -1,10 +1,14 @@
-"""A problem's constraints in words, for errors, pages and reports."""
+"""A model's constraints in words, for errors, pages and reports. Rows go by their number in the model."""
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
-from solver.model.constraints import Constraints, Row
+from solver.model.model import Model
+from solver.model.numbers import Number, decimal_text
+from solver.model.ranges import Range
 
 MOST_TERMS_SHOWN = 6
 
@@ -19,67 +23,123 @@ KINDS = {
     "at most one": ("group of at most one", "groups of at most one"),
     "knapsack": ("knapsack", "knapsacks"),
     "covering": ("covering constraint", "covering constraints"),
+    "range": ("range", "ranges"),
     "equality": ("other equality", "other equalities"),
     "inequality": ("other inequality", "other inequalities"),
+    "idle": ("constraint that always holds", "constraints that always hold"),
 }
+_COUNTING = {"cardinality": "exactly", "at most": "at most", "at least": "at least"}
 
 
-def kind_of(row: Row, size: int) -> str:
-    """One of `KINDS`."""
-    values, length = set(row.coefficients), len(row.variables)
-    if length == size and values in ({1}, {-1}):
-        return "cardinality" if row.is_equality else "at most" if values == {1} else "at least"
-    if length == 1:
-        return "fixed"
-    if values == {1} and row.side == 1:
-        return "one-hot" if row.is_equality else "conflict" if length == 2 else "at most one"
-    if row.is_equality or not values:
-        return "equality" if row.is_equality else "inequality"
-    return "knapsack" if min(values) > 0 else "covering" if max(values) < 0 else "inequality"
+def rows_by_kind(model: Model) -> dict[str, list[int]]:
+    """The numbers of the rows of each of `KINDS`. The first test that a row passes gives its kind."""
+    rows, sources = model.in_integers
+    lengths, is_equality, is_full = rows.lengths, rows.is_equality, rows.lengths == rows.size
+    ones, minus_ones, positive, negative = (
+        (rows.sums(test) == lengths) & (lengths > 0)
+        for test in (
+            rows.coefficients == 1,
+            rows.coefficients == -1,
+            rows.coefficients > 0,
+            rows.coefficients < 0,
+        )
+    )
+    is_range = np.bincount(sources)[sources] > 1
+    binding = np.bincount(sources, rows.can_bind)[sources] > 0
+    tests = {
+        "range": is_range & binding,
+        "cardinality": is_full & ones & is_equality,
+        "at most": is_full & ones & ~is_range,
+        "at least": is_full & minus_ones & ~is_range,
+        "idle": ~binding,
+        "fixed": (lengths == 1) & (rows.slacks >= 0) & (rows.slacks <= 1),
+        "one-hot": ones & (rows.sides == 1) & is_equality,
+        "conflict": ones & (rows.sides == 1) & (lengths == 2),
+        "at most one": ones & (rows.sides == 1),
+        "equality": is_equality,
+        "knapsack": positive,
+        "covering": negative,
+    }
+    order = list(KINDS)
+    kinds = np.full(len(model.rows), order.index("idle"))  # a row with no limit has no binary row
+    kinds[sources] = np.select(list(tests.values()), list(map(order.index, tests)), order.index("inequality"))
+    return {kind: np.flatnonzero(kinds == place).tolist() for place, kind in enumerate(order)}
 
 
-def rows_by_kind(constraints: Constraints) -> dict[str, list[int]]:
-    """The numbers of the rows of each of `KINDS`. Conflicts may be millions, so they are found at once."""
-    is_pair = (constraints.lengths == 2) & (constraints.sums(constraints.coefficients == 1) == 2)
-    is_conflict = is_pair & ~constraints.is_equality & (constraints.sides == 1) & (constraints.size > 2)
-    numbers = {kind: list[int]() for kind in KINDS} | {"conflict": np.flatnonzero(is_conflict).tolist()}
-    others = np.flatnonzero(~is_conflict)
-    for number, row in zip(others.tolist(), constraints.take(others).rows, strict=True):
-        numbers[kind_of(row, constraints.size)].append(number)
-    return numbers
-
-
-def summary(constraints: Constraints) -> str:
+def summary(model: Model) -> str:
     """How many rows there are of each kind, as in "24 one-hot groups, 1 knapsack"."""
-    numbers, parts = rows_by_kind(constraints), []
-    counts = {kind: len(found) for kind, found in numbers.items()}
-    for kind, names in KINDS.items():
-        if counts[kind] == 1 and kind in ("cardinality", "at most", "at least"):
-            side = constraints.row(numbers[kind][0]).side
-            word = "exactly" if kind == "cardinality" else kind
-            parts.append(f"{word} {-side if kind == 'at least' else side} at 1")
-        elif counts[kind]:
-            name = names[counts[kind] > 1]
-            parts.append(f"{counts[kind]:,} {name if parts else name.removeprefix('other ')}")
+    parts: list[str] = []
+    rows, sources = model.in_integers
+    for kind, numbers in rows_by_kind(model).items():
+        if len(numbers) == 1 and kind in _COUNTING:
+            side = int(rows.sides[np.searchsorted(sources, numbers[0])])
+            parts.append(f"{_COUNTING[kind]} {-side if kind == 'at least' else side} at 1")
+        elif numbers:
+            name = KINDS[kind][len(numbers) > 1]
+            parts.append(f"{len(numbers):,} {name if parts else name.removeprefix('other ')}")
     return ", ".join(parts)
 
 
-def formula(row: Row, names: Sequence[str]) -> str:
+def formula(row: Range, names: Sequence[str], spins: bool = False) -> str:
     """The row as in "2 a + b ≤ 2". `names` are the variables'; one that is a number gets an x in front."""
-    sign = -1 if row.coefficients and max(row.coefficients) < 0 else 1
+    row = in_spins(row) if spins else row
     terms = []
-    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+    for variable, coefficient in row.coefficients.items():
         name = f"x{names[variable]}" if names[variable].isdecimal() else names[variable]
-        factor = "" if abs(coefficient) == 1 else f"{abs(coefficient)} "
-        terms.append(f"{'+' if sign * coefficient > 0 else '−'} {factor}{name}")
+        factor = "" if abs(coefficient) == 1 else f"{_number(max(coefficient, -coefficient))} "
+        terms.append(f"{'+' if coefficient > 0 else '−'} {factor}{name}")
     if len(terms) > MOST_TERMS_SHOWN:
         terms[MOST_TERMS_SHOWN - 2 : -1] = ["+ …"]
-    relation = "=" if row.is_equality else "≤" if sign == 1 else "≥"
-    return f"{' '.join(terms).removeprefix('+ ') or 0} {relation} {sign * row.side}"
+    left = " ".join(terms).removeprefix("+ ") or "0"
+    if row.upper is None:
+        return left if row.lower is None else f"{left} ≥ {_number(row.lower)}"
+    if row.lower is None or row.lower == row.upper:
+        return f"{left} {'≤' if row.lower is None else '='} {_number(row.upper)}"
+    return f"{_number(row.lower)} ≤ {left} ≤ {_number(row.upper)}"
 
 
-def title(constraints: Constraints, number: int, names: Sequence[str]) -> str:
+def in_spins(row: Range) -> Range:
+    """A row on bits as one on spins, a'x = (a's + the sum of a) / 2. It is doubled if that keeps it whole."""
+    values = row.coefficients.values()
+    factor = (
+        1
+        if all(value.denominator == 1 for value in values) and any(v % 2 for v in values)
+        else Fraction(1, 2)
+    )
+    lower, upper = (
+        None if end is None else (2 * end - sum(values)) * factor for end in (row.lower, row.upper)
+    )
+    return Range(
+        {variable: value * factor for variable, value in row.coefficients.items()}, lower, upper, row.name
+    )
+
+
+def title(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
     """The row by its name, or else its number from 1, with its formula."""
-    name = constraints.names[number]
-    shown = name[:60] if name.isdecimal() else repr(name[:60])
-    return f"constraint {shown if name else number + 1} ({formula(constraints.row(number), names)})"
+    row = model.rows[number]
+    name = name_of(model, number)[:60]
+    shown = name if name.isdecimal() else repr(name)
+    return f"constraint {shown} ({formula(row, names, spins)}{_parity(row, spins)})"
+
+
+def name_of(model: Model, number: int) -> str:
+    """The row's name, or else its number from 1."""
+    return model.rows.names[number] or str(number + 1)
+
+
+def _parity(row: Range, spins: bool) -> str:
+    """A clause on why no integers meet an equality, or nothing if some do."""
+    values = row.coefficients.values()
+    if row.upper is None or row.lower != row.upper or not values or any(row.tolerance):
+        return ""
+    step = Fraction(math.gcd(*(v.numerator for v in values)), math.lcm(*(v.denominator for v in values)))
+    if row.upper % step == 0:
+        return ""
+    if spins:
+        return ", whose left side never has that value"
+    return f", whose left side is always {'even' if step == 2 else f'a multiple of {_number(step)}'}"
+
+
+def _number(value: Number) -> str:
+    text = decimal_text(value)
+    return text if len(text) <= 40 else f"{text[:20]}…"

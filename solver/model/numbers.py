@@ -10,18 +10,31 @@ import numpy as np
 
 from solver.errors import InputError
 
+Number = int | Fraction
+Limit = Number | None  # None is no limit
+
 MAX_EXPONENT = 300
 MAX_CHARACTERS = 400
+WHOLE_FLOATS = 2**63  # from here on a float stands for what it prints as, so that 1e23 is 10^23
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, _\u00a0\u202f'])\d{3}(\1\d{3})*(\.\d*)?")
 
 
 def exact(number: object, what: str = "an entry") -> Fraction:
-    """The number as a fraction. A float stands for the decimal that it prints as: 0.1 is 1/10."""
+    """The number as a fraction. A float stands for the decimal that it prints as: 0.1 is 1/10.
+
+    A whole float is itself, although a narrow one may print with fewer digits.
+    """
     if isinstance(number, numbers.Integral | np.bool_):
         return Fraction(int(number))
     if isinstance(number, Fraction):
         return number
+    if (
+        isinstance(number, float | np.floating)
+        and abs(float(number)) < WHOLE_FLOATS
+        and number == int(number)
+    ):
+        return Fraction(int(number))
     text = str(number).strip()
     shown = repr(text if len(text) <= 40 else text[:40] + "...")
     try:

@@ -1,7 +1,7 @@
 """The paper's penalty form of a subproblem."""
 
-from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def sufficient_penalty(problem: Problem) -> Fraction:
     return problem.unit * (2 * int(np.abs(problem.weights).sum(axis=1).max()) + 1)
 
 
-def exported(problem: Problem, ones: Sequence[int], zeros: Sequence[int], penalty: str | None) -> Problem:
+def exported(problem: Problem, ones: Any, zeros: Any, penalty: str | None) -> Problem:
     """What a person asks to have written: the restricted problem, or with a penalty (or "auto") a QUBO."""
     if penalty is None:
         return problem.restricted(ones=ones, zeros=zeros)

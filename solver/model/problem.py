@@ -6,11 +6,10 @@ counts variables from 0; whatever a person sees is a value and counts from 1.
 """
 
 import copy
-import json
+import logging
 import re
-import zlib
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -20,15 +19,21 @@ import numpy as np
 from solver.arrays import Array
 from solver.errors import InputError
 from solver.model import descriptions
-from solver.model.constraints import MAX_TERMS, Constraints
+from solver.model.constraints import Constraints
+from solver.model.model import Model
 from solver.model.numbers import exact
-from solver.model.origin import QAP, UNRECORDED, Origin
-from solver.model.restrictions import counted, given_constraints, restrictions
+from solver.model.origin import QAP, Origin
+from solver.model.python_rows import given_rows
+from solver.model.ranges import Ranges
+from solver.model.restrictions import Restrictions, counted
 from solver.model.terms import label_texts, terms_of
-from solver.model.weights import MAX_VARIABLES, MAX_WEIGHT_DIGITS, check_size, integers, symmetric_weights
+from solver.model.weights import MAX_VARIABLES as MAX_VARIABLES
+from solver.model.weights import MAX_WEIGHT_DIGITS, symmetric_weights
 
 MAX_VALUE = 10**305
-_MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25 + 16 * MAX_TERMS  # bytes of JSON
+MOST_ROUNDED_NAMED = 3
+
+note_log = logging.getLogger("solver.notes")
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,8 @@ class Problem:
     With `spins` the objective is given in s = 2x - 1, and solutions are shown so; `weights` are still in x.
     `labels` are the owner's names of the variables, or None. `grid` (rows, columns) only says how to draw
     the variables; `notes` are what a reader assumed.
+
+    `model` has the constraints as they were stated, and `constraints` the binary rows that encode them.
     """
 
     file: str | None = None  # the real path that `load` read it from, which no output may replace
@@ -95,19 +102,20 @@ class Problem:
         self.constant = exact(constant, "the constant") + factor * (shift + terms.constant)
         self.size = len(weights)
         self._check_range()
-        known = self.labels or range(1, self.size + 1)
-        self.constraints = given_constraints(() if constraints is None else constraints, known, self.spins)
+        model = _as_model(constraints, self.labels or range(1, self.size + 1), self.spins)
         if terms.constraints is not None:
-            self.constraints = terms.constraints + self.constraints
+            model = terms.constraints.extended(model.own)
         stated = None if terms.constraints is None else terms.constraints.cardinality
         count = _checked_cardinality(cardinality, stated, self.size)
-        if count not in (None, self.cardinality):
-            self.constraints += Constraints.of(self.size, [counted(self.size, count, count, "cardinality")])
-        self.constraints += restrictions(self.size, at_most, at_least, ones, zeros)
+        if count is not None and count != model.cardinality:
+            model = model.extended(Ranges.of(self.size, [counted(self.size, count, count, "cardinality")]))
+        self.model = model.restricted(Restrictions.of(self.names, at_most, at_least, ones, zeros))
+        self.constraints = self.model.encoded.constraints
         if grid is not None and grid[0] * grid[1] != self.size:
             raise InputError(f"a grid of {grid[0]} x {grid[1]} does not hold {self.size} variables")
         self.name, self.grid, self.clones, self.notes = name, grid, clones, (*notes, *terms.notes)
         self.origin = origin or (QAP if clones else terms.origin)
+        self._logged: set[str] = set()
 
     def _check_range(self) -> None:
         room = (MAX_VALUE - abs(self.constant)) / self.unit
@@ -116,8 +124,7 @@ class Problem:
             raise InputError("the objective can exceed 1e305 in size; scale the data down")
 
     def __repr__(self) -> str:
-        simple = self.constraints.are_simple
-        rows = f"cardinality {self.cardinality}" if simple else descriptions.summary(self.constraints)
+        rows = self.subject_to if self.has_rows else f"cardinality {self.cardinality}"
         return f"<Problem {self.name!r}: {self.sense}, {self.size} variables, {rows}>"
 
     @property
@@ -125,34 +132,73 @@ class Problem:
         """The number of ones, if a constraint fixes it. There may be other constraints too."""
         return self.constraints.cardinality
 
+    @cached_property
+    def has_rows(self) -> bool:
+        """Whether its owner stated or added any constraint but a cardinality."""
+        return bool(self.model.added) or not self.model.in_integers.constraints.are_simple
+
     def restricted(
         self, at_most: Any = None, at_least: Any = None, ones: Any = None, zeros: Any = None
     ) -> "Problem":
-        """The problem with limits on its number of ones, and with variables, counted from 1, fixed."""
-        if not len(more := restrictions(self.size, at_most, at_least, ones, zeros)):
+        """The problem with limits on its number of ones, and variables fixed by label or number from 1."""
+        return self.with_model(
+            self.model.restricted(Restrictions.of(self.names, at_most, at_least, ones, zeros))
+        )
+
+    def with_model(self, model: Model) -> "Problem":
+        """The same objective under other constraints."""
+        if model is self.model:
             return self
         problem = copy.copy(self)
-        problem.constraints = self.constraints + more
+        problem.model, problem.constraints = model, model.encoded.constraints
+        vars(problem).pop("has_rows", None)
         return problem
+
+    def title(self, row: int) -> str:
+        """One of the model's rows in words, with its name and as it was written."""
+        return descriptions.title(self.model, row, self.names, self.spins)
+
+    def title_of_binary(self, row: int) -> str:
+        """The `title` of the stated row that one of the binary `constraints` comes from."""
+        return self.title(int(self.model.encoded.sources[row]))
 
     def faults(self, ones: Iterable[int]) -> list[str]:
         """Each constraint that these variables at 1 break, in words."""
+        return [self.title(row) for row in self.model.broken(ones)]
+
+    def notes_on(self, ones: Iterable[int] | None) -> list[str]:
+        """The problem's notes, and one for the rows that this solution meets only within their rounding."""
+        if ones is None or not (misses := self.model.met_by_rounding(ones)):
+            return list(self.notes)
+        worst = sorted(misses, key=misses.__getitem__, reverse=True)[:MOST_ROUNDED_NAMED]
+        named = [f"{self.title(row)} by {float(misses[row]):.1g}" for row in worst]
+        if len(misses) > len(worst):
+            named.append(f"and {len(misses) - len(worst):,} more")
         return [
-            descriptions.title(self.constraints, row, self.names) for row in self.constraints.broken(ones)
+            *self.notes,
+            f"The solution holds only within the rounding of the numbers: it misses {'; '.join(named)}.",
         ]
+
+    def log_notes(self, notes: Iterable[str]) -> None:
+        """Warn of each note once, through the logger `solver.notes`."""
+        for note in notes:
+            if note not in self._logged:
+                self._logged.add(note)
+                note_log.warning("%s: %s", self.name, note)
 
     @property
     def subject_to(self) -> str:
         """The constraints in a few words."""
-        words = descriptions.summary(self.constraints) or "no constraint"
+        words = descriptions.summary(self.model) or "no constraint"
         return words.replace(" at 1", " at +1") if self.spins else words
 
     @property
     def reading(self) -> str:
         """One line on how the input was understood."""
         kind = "spin" if self.spins else "variable"
+        plural = "s" if self.size > 1 else ""
         return (
-            f"Read as {self.origin.title}: {self.size:,} {kind}{'s' * (self.size > 1)}, {self.sense}imise, "
+            f"Read as {self.origin.title}: {self.size:,} {kind}{plural}, {self.sense}imise, "
             f"{self.subject_to}; {self.origin.pairs}."
         )
 
@@ -234,83 +280,25 @@ class Problem:
         return same_objective and self.constraints.same_as(other.constraints)
 
     def to_bytes(self) -> bytes:
-        """The stored form: zlib-compressed JSON with the upper triangle of the weights.
+        """The stored form, which `solver.model.storage` describes."""
+        from solver.model.storage import to_bytes
 
-        Version 2 adds `labels`, `spins` and `origin`, and version 3 `constraints`. It is written in the
-        lowest version that holds it, so that it keeps the digest under which its jobs are stored.
-        """
-        fields: dict[str, Any] = {
-            "version": 1,
-            "upper": self.weights[np.tri(self.size, dtype=bool).T].tolist(),
-            "size": self.size,
-            "cardinality": self.cardinality,
-            "unit": str(self.unit),
-            "constant": str(self.constant),
-            "sense": self.sense,
-            "name": self.name,
-            "grid": self.grid,
-            "clones": self.clones and asdict(self.clones),
-            "notes": self.notes,
-        }
-        if self.labels or self.spins or self.origin not in (QAP, UNRECORDED):
-            whole = self.labels is None or all(type(label) is int for label in self.labels)
-            labels = self.labels if whole else self.names
-            fields |= {"version": 2, "labels": labels, "spins": self.spins, "origin": asdict(self.origin)}
-        if not self.constraints.are_simple:
-            fields |= {"version": 3, "constraints": self.constraints.to_json(), "origin": asdict(self.origin)}
-        text = json.dumps(fields, separators=(",", ":")).encode()
-        if self.weights.dtype != object or len(text) < 2**20:
-            return zlib.compress(text)
-        packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)  # long digits have no repeats to look for
-        return packer.compress(text) + packer.flush()
+        return to_bytes(self)
 
-    @classmethod
-    def from_bytes(cls, data: bytes) -> "Problem":
-        try:
-            return cls._from_fields(json.loads(zlib.decompressobj().decompress(data, _MAX_STORED)))
-        except InputError:
-            raise
-        except (zlib.error, ValueError, LookupError, TypeError, ArithmeticError, RecursionError):
-            raise InputError("the stored problem is damaged") from None
+    @staticmethod
+    def from_bytes(data: bytes) -> "Problem":
+        from solver.model.storage import from_bytes
 
-    @classmethod
-    def _from_fields(cls, fields: dict[str, Any]) -> "Problem":
-        if fields["version"] not in (1, 2, 3):
-            raise InputError("the problem was stored by a newer release of tai256c")
-        size, clones, origin = fields["size"], fields["clones"], fields.get("origin")
-        check_size(size)
-        upper, _ = integers(np.array(fields.pop("upper"), dtype=object))
-        matrix, above = np.zeros((size, size), dtype=upper.dtype), np.tri(size, dtype=bool).T
-        matrix[above] = matrix.T[above] = upper if fields["sense"] == "min" else -upper
-        del upper
-        problem = cls(
-            matrix,
-            fields["cardinality"],
-            constant=Fraction(fields["constant"]),
-            sense=fields["sense"],
-            scale=Fraction(fields["unit"]),
-            name=str(fields["name"]),
-            labels=fields.get("labels"),
-            constraints=Constraints.from_json(size, fields["constraints"])
-            if fields["version"] == 3
-            else None,
-            grid=fields["grid"] and tuple(fields["grid"]),
-            clones=clones and Clones(clones["matrix"], tuple(map(tuple, clones["classes"]))),
-            origin=Origin(**origin) if origin else None if clones else UNRECORDED,
-            notes=[str(note) for note in fields["notes"]],
-        )
-        problem.spins = bool(fields.get("spins"))  # set last, since the stored weights are in bits already
-        problem._check_description()
-        return problem
+        return from_bytes(data)
 
-    def _check_description(self) -> None:
-        """Check the labels and the origin, since a stored problem may come from somebody else's archive."""
-        texts = all(type(part) is str and len(part) < 500 for part in asdict(self.origin).values())
-        if not texts or not {*map(type, self.labels or ())} <= {int, str}:
-            raise TypeError
-        strays = self.weights.sum(axis=1) if self.graph == "maxcut" else self.weights.diagonal()
-        if self.graph and (self.sense != "max" or self.constant or strays.any()):
-            raise ValueError
+
+def _as_model(given: Any, labels: Sequence[Hashable], spins: bool) -> Model:
+    """The `constraints` of a Problem: a user's, or what a reader has made."""
+    if isinstance(given, Model):
+        return given
+    if isinstance(given, Constraints):
+        return Model.of_binary(given)
+    return Model(given_rows(() if given is None else given, labels, spins))
 
 
 def _checked_cardinality(given: Any, stated: int | None, size: int) -> int | None:

@@ -1,44 +1,72 @@
-"""Constraints as Python's users and the command's flags state them: by label, by number, or by count."""
+"""The constraints that flags and forms add to a model: limits on the number of ones, and fixed variables."""
 
-import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from fractions import Fraction
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.model.constraints import Constraints, Number, Range
-from solver.model.numbers import exact, variable_list
+from solver.model.numbers import exact
+from solver.model.ranges import Range, Ranges
 
-RELATIONS = ("<=", ">=", "=", "==")
-RESTRICTING = ("at_most", "at_least", "ones", "zeros")  # the keywords of `Problem.restricted`
-
-
-def given_constraints(given: Any, labels: Sequence[Hashable], spins: bool) -> Constraints:
-    """The `constraints` of `Problem`. With `spins` they are stated in s = 2x - 1, as the objective is."""
-    if isinstance(given, Constraints):
-        return given
-    if hasattr(given, "lb") or _is_triple(given):
-        given = [given]
-    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-        raise InputError("the constraints must be a list, each a LinearConstraint or a triple", "constraints")
-    places = {label: place for place, label in enumerate(labels)}
-    ranges: list[Range] = []
-    for number, constraint in enumerate(given, 1):
-        what = f"constraint {number}"
-        if hasattr(constraint, "lb"):
-            ranges += _of_linear_constraint(constraint, len(labels), what)
-        else:
-            ranges.append(_of_triple(constraint, places, what))
-    return Constraints.of(len(labels), map(in_bits, ranges) if spins else ranges)
+_ITEM = re.compile(r"[^,\s]+")
 
 
-def in_bits(stated: Range) -> Range:
-    """A range on spins as one on bits: a's = 2 a'x - the sum of a."""
-    total = sum(stated.coefficients.values())
-    lower, upper = (None if end is None else Fraction(end + total, 2) for end in (stated.lower, stated.upper))
-    return stated._replace(lower=lower, upper=upper)
+@dataclass(frozen=True)
+class Restrictions:
+    """--at-most, --at-least, --ones and --zeros. The variables count from 0, and ascend."""
+
+    at_most: int | None = None
+    at_least: int | None = None
+    ones: tuple[int, ...] = ()
+    zeros: tuple[int, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        names: Sequence[str],
+        at_most: Any = None,
+        at_least: Any = None,
+        ones: Any = None,
+        zeros: Any = None,
+    ) -> "Restrictions":
+        """From what a person gave, checked. `names` are the variables'."""
+        at_one, at_zero = fixed_variables(names, ones, zeros)
+        return cls(_count(at_most, "at_most"), _count(at_least, "at_least"), tuple(at_one), tuple(at_zero))
+
+    def __bool__(self) -> bool:
+        return self != Restrictions()
+
+    def __and__(self, other: "Restrictions") -> "Restrictions":
+        return Restrictions(
+            min((count for count in (self.at_most, other.at_most) if count is not None), default=None),
+            max((count for count in (self.at_least, other.at_least) if count is not None), default=None),
+            tuple(sorted({*self.ones, *other.ones})),
+            tuple(sorted({*self.zeros, *other.zeros})),
+        )
+
+    def keywords(self) -> dict[str, int | list[int]]:
+        """Those that are set, as `Problem.restricted` takes them, so with variables from 1."""
+        counts = {"at_most": self.at_most, "at_least": self.at_least}
+        fixed = {"ones": self.ones, "zeros": self.zeros}
+        return {name: count for name, count in counts.items() if count is not None} | {
+            name: [variable + 1 for variable in variables] for name, variables in fixed.items() if variables
+        }
+
+    def rows(self, size: int) -> Ranges:
+        ranges = []
+        if self.at_most is not None:
+            ranges.append(counted(size, None, self.at_most, "at most"))
+        if self.at_least is not None:
+            ranges.append(counted(size, self.at_least, None, "at least"))
+        ranges += [Range({variable: 1}, 1, 1, "ones") for variable in self.ones]
+        ranges += [Range({variable: 1}, 0, 0, "zeros") for variable in self.zeros]
+        return Ranges.of(size, ranges)
+
+
+RESTRICTING = tuple(field.name for field in fields(Restrictions))  # the keywords of `Problem.restricted`
 
 
 def counted(size: int, lower: int | None, upper: int | None, name: str) -> Range:
@@ -46,89 +74,62 @@ def counted(size: int, lower: int | None, upper: int | None, name: str) -> Range
     return Range(dict.fromkeys(range(size), 1), lower, upper, name)
 
 
-def restrictions(size: int, at_most: Any, at_least: Any, ones: Any, zeros: Any) -> Constraints:
-    """The rows for --at-most, --at-least, --ones and --zeros. Variables count from 1."""
-    ranges = []
-    if at_most is not None:
-        ranges.append(counted(size, None, _count(at_most, "at_most"), "at most"))
-    if at_least is not None:
-        ranges.append(counted(size, _count(at_least, "at_least"), None, "at least"))
-    for value, variables in zip((1, 0), fixed_variables(size, ones, zeros), strict=True):
-        ranges += [Range({variable: 1}, value, value, ("zeros", "ones")[value]) for variable in variables]
-    return Constraints.of(size, ranges)
-
-
-def fixed_variables(size: int, ones: Any, zeros: Any) -> tuple[list[int], list[int]]:
-    """Variables that a person named from 1, as lists or as text, checked and counted from 0."""
-    at_one, at_zero = _variables(ones, size, "ones"), _variables(zeros, size, "zeros")
+def fixed_variables(names: Sequence[str], ones: Any, zeros: Any) -> tuple[list[int], list[int]]:
+    """The variables that a person fixed to 1 and to 0, as `variables_named` reads them."""
+    at_one, at_zero = variables_named(names, ones, "ones"), variables_named(names, zeros, "zeros")
     if both := set(at_one) & set(at_zero):
-        raise InputError(f"variable {min(both) + 1} cannot be fixed to both 1 and 0", "zeros")
+        raise InputError(f"variable {names[min(both)][:60]} cannot be fixed to both 1 and 0", "zeros")
     return at_one, at_zero
 
 
-def _variables(given: Any, size: int, field: str) -> list[int]:
-    listed = variable_list(given) if isinstance(given, str) else () if given is None else given
-    if isinstance(listed, Mapping) or not isinstance(listed, Iterable):
-        raise InputError(f"the {field} must be a list of variables' numbers, from 1", field)
-    listed = list(listed)
-    for variable in listed:
-        if isinstance(variable, bool) or not isinstance(variable, int | np.integer):
-            raise InputError(f"a variable is a whole number from 1, not {variable!r:.40}", field)
-        if not 1 <= variable <= size:
-            raise InputError(f"there is no variable {variable}; they run from 1 to {size}", field)
-    return sorted({int(variable) - 1 for variable in listed})
+def variables_named(names: Sequence[str], given: Any, field: str) -> list[int]:
+    """The variables in a list or a text, ascending and from 0. A number counts from 1."""
+    if given is None:
+        return []
+    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+        raise InputError(
+            f"the {field} must be a list of variables' labels, or of their numbers from 1", field
+        )
+    places = {name: place for place, name in enumerate(names)}
+    found = set()
+    for item in _items(given, places) if isinstance(given, str) else given:
+        if isinstance(item, int | np.integer) and not isinstance(item, bool):
+            if not 1 <= item <= len(names):
+                raise InputError(f"there is no variable {item}; they run from 1 to {len(names)}", field)
+            found.add(int(item) - 1)
+        else:
+            found.add(_labelled(item, places, field))
+    return sorted(found)
 
 
-def _count(given: Any, field: str) -> int:
+def _labelled(label: Hashable, places: Mapping[str, int], field: str) -> int:
+    if isinstance(label, str | tuple) or hasattr(label, "name"):
+        for name in (repr(label), str(label)):  # `label_texts` takes the first where the second would repeat
+            if name in places:
+                return places[name]
+    first = next(iter(places))
+    advice = (
+        "a whole number from 1" if first == "1" else f"a label such as {first[:40]!r}, or a number from 1"
+    )
+    raise InputError(f"there is no variable {label!r:.60}; give {advice}", field)
+
+
+def _items(text: str, names: Mapping[str, int]) -> Iterator[int | str]:
+    """The numbers and labels between commas or spaces. Where labels hold those too, the longest wins."""
+    words = list(_ITEM.finditer(text))
+    most = max(len(_ITEM.findall(name)) for name in names)
+    while words:
+        spans = [text[words[0].start() : word.end()] for word in words[: max(most, 1)]]
+        count = max((count for count, span in enumerate(spans, 1) if span in names), default=1)
+        item = spans[count - 1]
+        yield int(item) if item.isascii() and item.isdigit() and len(item) < 10 else item
+        del words[:count]
+
+
+def _count(given: Any, field: str) -> int | None:
+    if given is None:
+        return None
     what = f"the count for {field.replace('_', ' ')!r}"
     if isinstance(given, bool) or (count := exact(given, what)).denominator != 1 or count < 0:
         raise InputError(f"{what} must be a whole number from 0, not {given}", field)
     return int(count)
-
-
-def _is_triple(given: Any) -> bool:
-    return isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[1], str)
-
-
-def _of_triple(given: Any, places: Mapping[Hashable, int], what: str) -> Range:
-    if not _is_triple(given) or not hasattr(given[0], "items"):
-        raise InputError(
-            f'{what} must be a LinearConstraint or a triple such as ({{"a": 2, "b": 1}}, "<=", 2), '
-            f"not {given!r:.60}"
-        )
-    terms, relation, side = given
-    if relation not in RELATIONS:
-        raise InputError(f'the relation of {what} must be "<=", ">=" or "=", not {relation!r:.20}')
-    coefficients: dict[int, Number] = {}
-    for label, value in terms.items():
-        if label not in places:
-            known = ", ".join(f"{label!r:.20}" for label in list(places)[:3])
-            raise InputError(
-                f"{what} names {label!r:.40}, which is not among the variables ({known}, ...); "
-                "one that the objective lacks needs a linear term, which may be 0"
-            )
-        place = places[label]
-        coefficients[place] = coefficients.get(place, 0) + exact(value, f"a coefficient of {what}")
-    limit = exact(side, f"the right side of {what}")
-    return Range(coefficients, None if relation == "<=" else limit, None if relation == ">=" else limit)
-
-
-def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
-    if not hasattr(given, "A"):
-        raise InputError(f"{what} is a {type(given).__name__}; only a LinearConstraint can be taken")
-    if given.A.shape[1] != size:
-        raise InputError(f"{what} has {given.A.shape[1]} columns, but there are {size} variables")
-    from scipy.sparse import coo_array
-
-    entries = coo_array(given.A)
-    rows: list[dict[int, Number]] = [{} for _ in range(entries.shape[0])]
-    for row, column, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True):
-        rows[row][column] = rows[row].get(column, 0) + exact(value, f"a coefficient of {what}")
-    lowers, uppers = (
-        [
-            None if end == none else exact(end, f"a limit of {what}")
-            for end in np.broadcast_to(ends, len(rows))
-        ]
-        for ends, none in ((given.lb, -math.inf), (given.ub, math.inf))
-    )
-    return list(map(Range, rows, lowers, uppers))

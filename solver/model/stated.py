@@ -5,7 +5,6 @@ So they agree on fixed and helper variables, on conflicts, and on what is refuse
 """
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -16,16 +15,17 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.constraints import MAX_CONSTRAINTS, Constraints, Number, Range
-from solver.model.numbers import decimal_text
-from solver.model.restrictions import counted
+from solver.model import model as kept
+from solver.model.constraints import MAX_CONSTRAINTS
+from solver.model.numbers import Limit, Number, decimal_text
+from solver.model.ranges import Range, Ranges
+from solver.model.rounding import Tolerance, tolerance
 from solver.model.weights import MAX_VARIABLES, MAX_WEIGHT_DIGITS, check_size
 
-Limit = Number | None  # None is no limit
 Term = tuple[int, int, Number]  # value * x[i] * x[j], where the index ONE stands for the number 1
 ONE = -1
 
-_RANGE_HELPER = re.compile(r"(MPS_)?Rg")  # CPLEX and Gurobi write a row with two limits as row + Rg = b
+MOST_NOTED = 5  # variables that are taken out, and named in a note
 
 
 @dataclass(slots=True)
@@ -38,7 +38,7 @@ class Variable:
 
     @property
     def shown(self) -> str:
-        return f"{self.name!r:.60}{f' (line {self.line})' * bool(self.line)}"
+        return f"{self.name!r:.60}{_at(self.line)}"
 
 
 @dataclass(slots=True)
@@ -53,7 +53,11 @@ class Constraint:
 
     def refusal(self, cause: str) -> InputError:
         name = self.name if self.name.isdecimal() else repr(self.name[:60])
-        return InputError(f"constraint {name}{f' (line {self.line})' * bool(self.line)} {cause}")
+        return InputError(f"constraint {name}{_at(self.line)} {cause}")
+
+
+def _at(line: int) -> str:
+    return f" (line {line})" if line else ""
 
 
 @dataclass
@@ -66,7 +70,7 @@ class Model:
     sense: str | None = None
     scale: Fraction = Fraction(1)
     order: list[int] | None = None  # of the variables in the problem, if not as listed
-    rows_fix: bool = True  # whether `x = 1` as a constraint makes a constant of a variable that is not binary
+    answers_all: bool = False  # whether every variable needs a value, so that rows cannot take one out
 
 
 class BinaryForm(NamedTuple):
@@ -77,7 +81,7 @@ class BinaryForm(NamedTuple):
     linear: Array
     constant: int
     scale: Fraction
-    constraints: Constraints
+    constraints: kept.Model
     notes: list[str]
 
 
@@ -89,7 +93,7 @@ def binary_form(model: Model) -> BinaryForm:
     check_count(len(model.constraints))
     variables = _Variables(model)
     matrix, linear, constant, denominator = _objective(model.objective, variables)
-    constraints = _with_cardinality(Constraints.of(len(matrix), _linear_rows(model, variables)))
+    constraints = kept.Model(Ranges.of(len(matrix), _linear_rows(model, variables)))
     labels = [model.variables[index].name for index in variables.places]
     scale = model.scale / denominator
     return BinaryForm(labels, matrix, linear, constant, scale, constraints, variables.notes)
@@ -108,7 +112,7 @@ def _linear_rows(model: Model, variables: "_Variables") -> Iterator[Range]:
         row, products = variables.substituted(stated)
         if products:
             quadratic.append(stated)
-        elif row.coefficients or not _within(0, 0, row.lower, row.upper):
+        elif row.coefficients or row.miss(()) > max(row.tolerance):
             if has_products:
                 known.add(row)
             yield row
@@ -133,31 +137,10 @@ def _taken_from(constraints: list[Constraint]) -> Iterator[Constraint]:
         yield constraints.pop()
 
 
-def _with_cardinality(constraints: Constraints) -> Constraints:
-    """Rows that all count the ones become an equality if they leave one count, and go if they leave all."""
-    size = constraints.size
-    if not (constraints.lengths == size).all():
-        return constraints
-    counts = range(size + 1)
-    for _, coefficients, is_equality, side in constraints.rows:
-        if len(set(coefficients)) > 1:
-            return constraints
-        if coefficients[0] > 0:
-            counts = range(
-                max(counts.start, side) if is_equality else counts.start, min(counts.stop, side + 1)
-            )
-        else:
-            counts = range(max(counts.start, -side), counts.stop)
-    if counts == range(size + 1):
-        return Constraints.of(size)
-    if counts and counts[0] == counts[-1]:
-        return Constraints.of(size, [counted(size, counts[0], counts[0], constraints.names[0])])
-    return constraints
-
-
 class _Variables:
-    """Sorts a model's variables into binary ones, which get `places`, `fixed` ones, and helpers of ranges.
+    """Sorts a model's variables into binary ones, which get `places`, `fixed` ones, and slacks.
 
+    A slack is a continuous variable that only one row uses, as when a solver writes a range as row + s = b.
     A binary variable that its bounds fix keeps its place, so that solutions have it, and gets one of the
     `fixing_rows`. Only if that would pass the limit is it taken out as the other fixed ones are.
     """
@@ -166,12 +149,12 @@ class _Variables:
         self.places: dict[int, int] = {}
         self.fixed: dict[int, Number] = {ONE: 1}
         self.fixing_rows: list[Range] = []
-        self._helpers: dict[int, Variable] = {}
+        self._slacks: dict[int, Variable] = {}
         self._has_room = sum(v.kind != "continuous" for v in model.variables) <= MAX_VARIABLES
         self._model = model
         self._by_rows = {  # Pyomo fixes ONE_VAR_CONSTANT by a row of its own
             i: (Fraction(row.lower) / value, row.line)
-            for row in (model.constraints if model.rows_fix else ())
+            for row in (() if model.answers_all else model.constraints)
             if len(row.terms) == 1 and row.lower is not None and row.lower == row.upper
             for i, j, value in row.terms
             if j == ONE and value
@@ -183,12 +166,8 @@ class _Variables:
             raise InputError("the model has no binary variables")
         check_size(len(self.places))
         self.are_all_kept = len(self.places) == len(model.variables)
-        fixed = [(model.variables[index].shown, value) for index, value in self.fixed.items() if index != ONE]
-        self.notes = [
-            f"{name} is fixed at {decimal_text(value)}, which was put in its place."
-            for name, value in fixed[:5]
-        ]
-        self.notes += [f"So were {len(fixed) - 5:,} more fixed variables."] * (len(fixed) > 5)
+        constants = [(model.variables[index], value) for index, value in self.fixed.items() if index != ONE]
+        self.notes = [*_notes_on_constants(constants), *_notes_on_slacks(list(self._slacks.values()))]
 
     def _sort(self, index: int, variable: Variable) -> None:
         low = -math.inf if variable.lower is None else variable.lower
@@ -196,9 +175,10 @@ class _Variables:
         if variable.kind == "binary":
             low, high = max(low, 0), min(high, 1)
         if whole := variable.kind in ("binary", "integer"):
+            below, above = tolerance((), variable.lower, variable.upper)
             low, high = (
-                low if low == -math.inf else math.ceil(low),
-                high if high == math.inf else math.floor(high),
+                low if low == -math.inf else math.ceil(low - below),
+                high if high == math.inf else math.floor(high + above),
             )
         name = f"the variable {variable.shown}"
         if variable.kind == "semi-continuous":
@@ -218,8 +198,8 @@ class _Variables:
         elif whole:
             ends = (str(end) if isinstance(end, float) else decimal_text(end)[:30] for end in (low, high))
             raise InputError(f"{name} is an integer from {' to '.join(ends)}; all must be binary")
-        elif _RANGE_HELPER.match(str(variable.name)) and self._only_in_one_row(index):
-            self._helpers[index] = variable
+        elif not self._model.answers_all and self._only_in_one_row(index):
+            self._slacks[index] = variable
         else:
             raise InputError(
                 f"{name} is continuous; all must be binary or fixed{self._epigraph_advice(index)}"
@@ -252,7 +232,7 @@ class _Variables:
         """The terms in the problem's variables, with fixed values put in. A lone variable comes first."""
         places, fixed = self.places, self.fixed
         for i, j, value in terms:
-            if i in self._helpers or j in self._helpers:
+            if i in self._slacks or j in self._slacks:
                 continue
             if j in fixed:
                 yield (
@@ -274,12 +254,38 @@ class _Variables:
                 products[min(i, j), max(i, j)] += value
         constant = linear.pop(ONE, 0)
         lower, upper = _less(constraint.lower, constant), _less(constraint.upper, constant)
-        for i, _, value in constraint.terms if self._helpers else ():
-            if value and (helper := self._helpers.get(i)):
-                least, most = _times(helper.lower, helper.upper, value)
+        for i, _, value in constraint.terms if self._slacks else ():
+            if value and (slack := self._slacks.get(i)):
+                least, most = _times(slack.lower, slack.upper, value)
                 lower, upper = _less(lower, most), _less(upper, least)
-        row = Range({place: value for place, value in linear.items() if value}, lower, upper, constraint.name)
+        coefficients = {place: value for place, value in linear.items() if value}
+        row = Range(coefficients, lower, upper, constraint.name, self._tolerance(constraint))
         return row, {pair: value for pair, value in products.items() if value}
+
+    def _tolerance(self, constraint: Constraint) -> Tolerance:
+        """How far the row may miss, by its numbers as written: a sum of them may have other digits."""
+        coefficients, constants = list[Number](), list[Number]()
+        for i, j, value in constraint.terms:
+            (constants if i == j == ONE else coefficients).append(value)
+            if slack := self._slacks.get(i):
+                constants += filter(None, (slack.lower, slack.upper))
+            elif i in self.fixed:
+                constants.append(self.fixed[i])
+        return tolerance(coefficients, constraint.lower, constraint.upper, constants)
+
+
+def _notes_on_constants(constants: list[tuple[Variable, Number]]) -> Iterator[str]:
+    for variable, value in constants[:MOST_NOTED]:
+        yield f"{variable.shown} is fixed at {decimal_text(value)}, which was put in its place."
+    if len(constants) > MOST_NOTED:
+        yield f"So were {len(constants) - MOST_NOTED:,} more fixed variables."
+
+
+def _notes_on_slacks(slacks: list[Variable]) -> Iterator[str]:
+    for slack in slacks[:MOST_NOTED]:
+        yield f"{slack.shown} is only the slack of one constraint, which was given limits in its place."
+    if len(slacks) > MOST_NOTED:
+        yield f"So were those of {len(slacks) - MOST_NOTED:,} more slacks."
 
 
 def _less(limit: Limit, amount: Limit) -> Limit:
@@ -334,7 +340,7 @@ class _KnownRows:
         yield sum(v for v in sum_of.values() if v < 0), sum(v for v in sum_of.values() if v > 0)
         first = next(iter(sum_of), None)
         for support in {frozenset(sum_of), frozenset(sum_of | given)} if first is not None else ():
-            for own, lower, upper, _ in self._by_support.get(support, [])[:4]:
+            for own, lower, upper, *_ in self._by_support.get(support, [])[:4]:
                 assert first is not None
                 if all(value * own[first] == own[place] * sum_of[first] for place, value in sum_of.items()):
                     known = sum(own.get(place, 0) * value for place, value in given.items())

@@ -1,8 +1,9 @@
 """A problem with some variables fixed: the paper's BQOP(I0, I1)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -81,6 +82,6 @@ class Subproblem:
         return spins
 
 
-def fixed(problem: Problem, ones: Sequence[int] = (), zeros: Sequence[int] = ()) -> Subproblem:
-    """The subproblem for variables that a person named, so counted from 1."""
-    return Subproblem(problem, *fixed_variables(problem.size, ones, zeros))
+def fixed(problem: Problem, ones: Any = (), zeros: Any = ()) -> Subproblem:
+    """The subproblem for variables that a person named: by label, or by number from 1."""
+    return Subproblem(problem, *fixed_variables(problem.names, ones, zeros))

@@ -1,15 +1,15 @@
-"""Say how a certificate's problem differs from an instance. The verifier alone decides whether it does."""
+"""Say how a certificate's problem differs from an instance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from fractions import Fraction
 
 import numpy as np
 
 from solver.model import descriptions
-from solver.model.constraints import Row
+from solver.model.constraints import Constraints
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
-from solver.proof.certificate import as_certified
+from solver.model.ranges import Ranges
 from solver.proof.verifier.claim import Claim
 
 
@@ -17,31 +17,46 @@ def difference(claim: Claim, problem: Problem) -> str:
     """Clauses such as "it maximises, and the instance minimises", where "it" is the certificate."""
     if len(claim.weights) != problem.size:
         return f"it has {len(claim.weights):,} variables, and the instance {problem.size:,}"
-    senses = [f"it {claim.sense}imises, and the instance {problem.sense}imises"]
-    clauses = [*senses * (claim.sense != problem.sense), *_constraints(claim, problem)]
-    return "; ".join([*clauses, *_objective(claim, problem)])
+    clauses = [*_constraints(claim, problem), *_objective(claim, problem)]
+    if claim.sense != problem.sense:
+        clauses.insert(0, f"it {claim.sense}imises, and the instance {problem.sense}imises")
+    return "; ".join(clauses)
+
+
+def constraints_of(claim: Claim) -> Constraints:
+    """A certificate's constraints, or its cardinality as a row."""
+    size = len(claim.weights)
+    if claim.cardinality is None:
+        return Constraints.of_rows(size, claim.constraints)
+    return Constraints.of_rows(size, [(range(size), [1] * size, True, claim.cardinality)])
 
 
 def _constraints(claim: Claim, problem: Problem) -> Iterator[str]:
-    cardinality, rows = as_certified(problem)
-    if not (claim.constraints or rows):
-        if claim.cardinality != cardinality:
+    certified, _ = constraints_of(claim).simplified()
+    encoded, numbers = problem.constraints.simplified()
+    if certified.are_simple and encoded.are_simple:
+        if certified.cardinality != encoded.cardinality:
             own, other = (
-                "any number" if k is None else f"exactly {k:,}" for k in (claim.cardinality, cardinality)
+                "any number" if k is None else f"exactly {k:,}"
+                for k in (certified.cardinality, encoded.cardinality)
             )
             yield f"it has {own} at 1, and the instance {other}"
         return
-    stated = [Row(*constraint) for constraint in claim.constraints]
-    if claim.cardinality is not None:
-        stated.append(Row(tuple(range(problem.size)), (1,) * problem.size, True, claim.cardinality))
-    for who, these, those in (
-        ("it", stated, problem.constraints.rows),
-        ("the instance", problem.constraints.rows, stated),
-    ):
-        others = set(those)
-        if alone := [row for row in these if row not in others]:
-            more = f" and {len(alone) - 1:,} more" * (len(alone) > 1)
-            yield f"only {who} has the constraint {descriptions.formula(alone[0], problem.names)[:200]}{more}"
+    if extra := _missing_from(encoded, certified):
+        row = descriptions.formula(Ranges.of_binary(certified)[extra[0]], problem.names, problem.spins)
+        yield f"only it has the constraint {row[:200]}{_more(extra)}"
+    if extra := _missing_from(certified, encoded):
+        yield f"only the instance has {problem.title_of_binary(numbers[extra[0]])[:300]}{_more(extra)}"
+
+
+def _missing_from(these: Constraints, those: Constraints) -> list[int]:
+    """The numbers of the rows of `those` that `these` lack."""
+    present = set(these.rows)
+    return [number for number, row in enumerate(those.rows) if row not in present]
+
+
+def _more(found: Sized) -> str:
+    return f" and {len(found) - 1:,} more" if len(found) > 1 else ""
 
 
 def _objective(claim: Claim, problem: Problem) -> Iterator[str]:
@@ -59,7 +74,7 @@ def _objective(claim: Claim, problem: Problem) -> Iterator[str]:
     names = " and ".join(problem.names[variable][:60] for variable in sorted({i, j}))
     term = f"the variable {names}" if i == j else f"the pair {names}"
     values = [_shown((1 + (i != j)) * value) for value in (own_unit * own[i, j], other_unit * other[i, j])]
-    more = f", and {len(unequal) - 1:,} more differ" * (len(unequal) > 1)
+    more = f",{_more(unequal)} differ" if len(unequal) > 1 else ""
     yield f"{term} counts {values[0]} in it and {values[1]} in the instance{more}"
 
 

@@ -18,8 +18,7 @@ from solver.errors import InputError
 from solver.instances.qap import from_qap
 from solver.model.numbers import exact_keys, simplest
 from solver.model.problem import Problem
-from solver.proof.certificate import as_certified
-from solver.proof.differences import difference
+from solver.proof.differences import constraints_of, difference
 from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
 from solver.proof.verifier.reading import Refused, records
@@ -154,9 +153,10 @@ def comparison(instance: Instance) -> Callable[[Claim], str]:
 
     def as_problem(claim: Claim) -> str:
         matrix = problem.weights.astype(object) * (problem.sign * simplest(problem.unit))
-        cardinality, constraints = as_certified(problem)
-        same = same_problem(claim, problem.sense, cardinality, matrix, problem.constant, constraints)
-        if not same:
+        same = same_problem(
+            claim, problem.sense, claim.cardinality, matrix, problem.constant, claim.constraints
+        )
+        if not (same and constraints_of(claim).same_as(problem.constraints)):
             why = difference(claim, problem)
             raise Refused(f"the certificate is about another problem than {problem.name}: {why}")
         return "it is the same problem as the given instance, as tai256c's own readers see that"

@@ -1,6 +1,5 @@
 """Say in one sentence why a node was closed or branched."""
 
-from solver.model import descriptions
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
 from solver.model.propagation import propagate
@@ -72,4 +71,4 @@ def _why_infeasible(problem: Problem, visit: Visit) -> str:
         return f"its fixed variables leave no way to have exactly {problem.cardinality} at 1"
     if (broken := propagate(visit.subproblem(problem)).broken) is None:
         return "no choice of its free variables meets all the constraints"
-    return f"its fixed variables break {descriptions.title(problem.constraints, broken, problem.names)}"
+    return f"its fixed variables break {problem.title_of_binary(broken)}"

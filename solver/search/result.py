@@ -1,7 +1,7 @@
 """Where a search stands, in the owner's values. Status, bound and gap are worked out here alone."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -36,9 +36,9 @@ class Result:
     """`bound` and `best_value` are exact: integers or fractions. `solution` counts from 1.
 
     `status` is optimal, gap_reached, target_proved, target_refuted, infeasible or stopped. An infeasible
-    problem has no solution and no bound. `gap` is |best - bound| over
-    the larger of the two in size. `assignment` has the solution by the owner's labels, as bits or spins, and
-    `permutation` has it for a QAP, from 1.
+    problem has no solution and no bound. `gap` is |best - bound| over the larger of the two in size.
+    `assignment` has the solution by the owner's labels, as bits or spins, and `permutation` has it for a QAP,
+    from 1. `notes` say what had to be assumed, in reading the problem or for the solution to hold.
     """
 
     status: str
@@ -52,6 +52,7 @@ class Result:
     seconds: float
     assignment: dict[Hashable, int] | None = None
     permutation: list[int] | None = None
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -74,6 +75,7 @@ class Result:
             seconds=seconds,
             assignment=None if best is None else problem.assignment(best.ones),
             permutation=None if places is None else [place + 1 for place in places],
+            notes=problem.notes_on(None if best is None else best.ones),
         )
 
     def to_json(self) -> dict[str, Any]:

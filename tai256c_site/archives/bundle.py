@@ -19,7 +19,7 @@ from solver.errors import InputError
 from solver.formats.solutions import solution_text
 from solver.formats.writers import write
 from solver.instances import catalogue
-from solver.model.constraints import Constraints, Row
+from solver.model.constraints import Constraints
 from solver.model.numbers import decimal_text
 from solver.model.problem import Clones, Problem
 from solver.model.solution import Solution
@@ -169,8 +169,7 @@ def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
         "scale": claim.unit,
         "name": claim.name,
     }
-    rows = [Row(*constraint) for constraint in claim.constraints]
-    terms["constraints"] = Constraints.of_rows(len(matrix), rows, [""] * len(rows))
+    terms["constraints"] = Constraints.of_rows(len(matrix), claim.constraints)
     problem = Problem(matrix, claim.cardinality, **terms)
     ones = None if claim.solution is None else tuple(claim.variables(claim.solution, "the solution"))
     best = None if ones is None else Solution(problem.cost(ones), ones)

@@ -1,5 +1,6 @@
 """The `tai256c` command. Command modules import what is heavy inside their functions, to start fast."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -30,6 +31,7 @@ def main() -> None:
     # Work is spread over processes, so a pool of BLAS threads in each would only get in the way.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
+    logging.getLogger("solver.notes").setLevel(logging.ERROR)  # the commands print them
     try:
         build()(prog_name="tai256c")
     except InputError as error:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from solver.model.numbers import count_text, exact_keys, variable_list
+from solver.model.numbers import count_text, exact_keys
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 
@@ -26,7 +26,7 @@ def inspect(
     from solver.model.subproblem import fixed
 
     loaded = arg.load_instance(instance, given)
-    facts = inspection.inspect(fixed(loaded, variable_list(ones), variable_list(zeros)))
+    facts = inspection.inspect(fixed(loaded, ones, zeros))
     if json:
         # Python refuses to print or parse an integer of more than 4,300 digits, and 2048! has 5,895.
         order = facts["group_order"]
@@ -41,7 +41,7 @@ def inspect(
             "Variables": loaded.size,
             "Labels": loaded.labels and labels + " ..." * (loaded.size > LABELS_SHOWN),
             "Cardinality": "none" if loaded.cardinality is None else loaded.cardinality,
-            "Constraints": None if loaded.constraints.are_simple else loaded.subject_to,
+            "Constraints": loaded.subject_to if loaded.has_rows else None,
             "Clone classes": classes and (" and " if len(classes) < 3 else ", ").join(map(str, classes)),
             "Best known": terminal.number(facts["best_known_value"]),
             "Group order": count_text(facts["group_order"], grouped=True),
@@ -102,7 +102,7 @@ def convert(
 
     loaded = arg.load_instance(instance, given)
     check_outputs({"the converted problem": output}, [("the instance", loaded.file)])
-    loaded = exported(loaded, variable_list(ones), variable_list(zeros), penalty)
+    loaded = exported(loaded, ones, zeros, penalty)
     text, notes = write(loaded, to)
     terminal.print_notes(notes)
     if output is None:

@@ -62,8 +62,9 @@ def solve(
     taken = is_standard_output(certificate) or is_standard_output(archive)
     with redirect_stdout(sys.stderr if taken else sys.stdout):
         if json:
-            terminal.print_json(result.to_json() | {"reading": loaded.reading, "notes": list(loaded.notes)})
+            terminal.print_json(result.to_json() | {"reading": loaded.reading})
         else:
+            terminal.print_notes(result.notes[len(loaded.notes) :])
             files = {"Certificate": result.certificate, "Archive": result.archive}
             terminal.print_rows(_rows(loaded, result) | files)
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
-from solver.model import descriptions
 from solver.model.numbers import count_text, decimal_text
 from solver.model.propagation import propagate
 from solver.model.subproblem import fixed
@@ -101,7 +100,7 @@ def _symmetry(job: Job, ones: list[int], zeros: list[int]) -> dict[str, Any]:
         "orbits": [vars(orbit) | {"members": serializers.from_one(orbit.members)} for orbit in orbits],
         "implied": [
             {
-                "by": descriptions.title(problem.constraints, row, problem.names),
+                "by": problem.title_of_binary(row),
                 "ones": serializers.from_one(to_one),
                 "zeros": serializers.from_one(to_zero),
             }

@@ -8,45 +8,42 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.instances import catalogue
-from solver.model.descriptions import kind_of
+from solver.model.descriptions import rows_by_kind
+from solver.model.model import Model
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.jobs.running.restricting import taken_from
 
 FIELDS = ("sense", "cardinality", *RESTRICTING)
-# The rows that each field stands for, by their name and kind. Rows that a file stated have other names.
-FIELD_OF = {("at most", "at most"): "at_most", ("at least", "at least"): "at_least"}
-FIELD_OF |= {("ones", "fixed"): "ones", ("zeros", "fixed"): "zeros"}
 
 
 def settings_of(problem: Problem) -> dict[str, str]:
     """The fields as they stand, in text. One that is not set is empty."""
-    found: dict[str, list[int]] = {name: [] for name in RESTRICTING}
-    for number, name in _settable(problem).items():
-        row = problem.constraints.row(number)
-        if name != "cardinality":
-            found[name].append(row.variables[0] + 1 if name in ("ones", "zeros") else abs(row.side))
-    found |= {"at_most": sorted(found["at_most"])[:1], "at_least": sorted(found["at_least"])[-1:]}
-    texts = {name: ", ".join(map(str, numbers)) for name, numbers in found.items()}
-    count = "" if problem.cardinality is None else str(problem.cardinality)
-    return {"sense": problem.sense, "cardinality": count} | texts
+    count = problem.cardinality if rows_by_kind(problem.model)["cardinality"] else None
+    added = {
+        name: ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+        for name, value in problem.model.added.keywords().items()
+    }
+    own = {"sense": problem.sense, "cardinality": "" if count is None else str(count)}
+    return own | dict.fromkeys(RESTRICTING, "") | added
 
 
 def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
-    """A field that is left out stays as it is, and None or "" removes its constraint."""
+    """A field that is left out stays as it is, and None or "" removes its constraint.
+
+    The file's own rows all stay, but for its cardinality if another is given.
+    """
     if unknown := sorted(fields.keys() - FIELDS):
         raise InputError(f"there is no field {unknown[0][:40]!r}; one can change {', '.join(FIELDS)}")
-    given = settings_of(problem) | dict(fields)
-    count = (
-        None
-        if given["cardinality"] in (None, "")
-        else whole_number(given["cardinality"], "the cardinality", 0)
-    )
-    numbers = np.delete(np.arange(len(problem.constraints)), list(_settable(problem)))
-    names = tuple(problem.constraints.names[number] for number in numbers.tolist())
+    before = settings_of(problem)
+    given = before | dict(fields)
+    count, old_count = (_count(settings["cardinality"]) for settings in (given, before))
+    own = problem.model.own
+    if count != old_count:
+        own = own.take(np.delete(np.arange(len(own)), rows_by_kind(Model(own))["cardinality"]))
     is_graph = problem.graph and given["sense"] == "max"
-    is_qap = problem.clones and (count == problem.cardinality or len(problem.clones.classes) > 2)
+    is_qap = problem.clones and (count == old_count or len(problem.clones.classes) > 2)
     new = Problem(
         problem.weights * problem.sign,
         count,
@@ -55,7 +52,7 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
         scale=problem.unit,
         name=problem.name,
         labels=problem.labels,
-        constraints=replace(problem.constraints.take(numbers), names=names),
+        constraints=Model(own),
         grid=problem.grid,
         clones=problem.clones if is_qap else None,
         origin=problem.origin if is_graph or not problem.graph else replace(problem.origin, format=""),
@@ -63,21 +60,12 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
         **taken_from(given),
     )
     new.spins = problem.spins  # set last, since the weights are in bits already
-    if settings_of(new) == settings_of(problem):
+    if settings_of(new) == before:
         return problem
     if catalogue.is_name(stem := new.name.partition(" (")[0]):
         new.name = f"{stem}, changed"
     return new
 
 
-def _settable(problem: Problem) -> dict[int, str]:
-    """The rows that a field stands for, by number, with the name of that field."""
-    rows, found = problem.constraints, {}
-    for number in np.flatnonzero((rows.lengths == 1) | (rows.lengths == problem.size)).tolist():
-        row, name = rows.row(number), rows.names[number]
-        kind = kind_of(row, problem.size)
-        if kind == "cardinality" and row.side == problem.cardinality:
-            found[number] = "cardinality"
-        elif (name, kind) in FIELD_OF and (kind != "fixed" or row[1:] == ((1,), True, int(name == "ones"))):
-            found[number] = FIELD_OF[name, kind]
-    return found
+def _count(given: Any) -> int | None:
+    return None if given in (None, "") else whole_number(given, "the cardinality", 0)

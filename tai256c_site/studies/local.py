@@ -17,6 +17,7 @@ import solver
 from solver.errors import InputError
 from solver.estimate import estimator
 from solver.instances.catalogue import is_name
+from solver.model import storage
 from solver.model.problem import Problem
 from solver.output import write_output
 from solver.proof.verdict import verify_on
@@ -42,7 +43,7 @@ def read_files(plan: Plan, load: Callable[[str], Problem]) -> dict[str, Problem]
                 Context(problem, setting.options).first_solution()
         except InputError as error:
             raise InputError(str(error) if instance in str(error) else f"{instance}: {error}") from None
-        if not (is_name(instance) and problem.constraints.are_simple):
+        if problem.has_rows or not is_name(instance):
             files[instance] = problem
     return files
 
@@ -109,7 +110,7 @@ class LocalStudy:
         for limit in LIMITS:
             if len({getattr(other.options, limit) for other in self.plan.settings}) == 1:
                 options.pop(limit, None)
-        data = hashlib.sha256(problem.to_bytes()).hexdigest()
+        data = storage.fingerprint(problem)
         name = re.sub(r"[^A-Za-z0-9]+", "-", problem.name).strip("-")[:40] or "problem"
         return f"{name}-{fingerprint(data, options, setting.to_json()['sampling'])}"
 

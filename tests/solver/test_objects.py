@@ -99,7 +99,7 @@ def test_a_constrained_model_agrees_with_dimods_exact_solver(vartype):
             model.objective.add_linear("k", 3)
         found = solver.Sampler().sample_cqm(model, workers=1)
         statuses.add(found.info["status"])
-        assert all(found.record.is_feasible) and "<=" in Problem(model).constraints.names
+        assert all(found.record.is_feasible) and "<=" in Problem(model).model.rows.names
         model.fix_variables({"k": 2} if vartype == "BINARY" else {})
         every = dimod.ExactCQMSolver().sample_cqm(model).record
         assert found.record.energy.tolist() == sorted(every.energy[every.is_feasible])[:1]

@@ -70,13 +70,13 @@ def test_a_mistake_in_the_constraints_is_named_before_anything_starts(client, db
     assert form.context["form"].errors.keys() == {"ones", "at_most"}
     for route, fields, cause in (
         ("jobs", {"instance": "grey:3x3:4", "at_least": -1}, "a whole number from 0"),
-        ("jobs", {"instance": "grey:3x3:4", "at_most": 4, "method": "paper"}, "use the method cuts"),
+        ("jobs", {"instance": "grey:3x3:4", "at_most": 3, "method": "paper"}, "use the method cuts"),
         (
             "studies",
             {"instances": ["grey:4x4:4", "grey:3x3:4"], "ones": [12]},
             "grey:3x3:4: there is no variable",
         ),
-        ("studies", {"instances": ["grey:3x3:4"], "at_most": 4, "methods": ["cuts", "paper"]}, "method cuts"),
+        ("studies", {"instances": ["grey:3x3:4"], "at_most": 3, "methods": ["cuts", "paper"]}, "method cuts"),
     ):
         answer = client.post(f"/api/{route}", fields, "application/json")
         assert (answer.status_code, cause in answer.json()["detail"]) == (400, True)

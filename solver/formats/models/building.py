@@ -12,8 +12,7 @@ from solver.errors import InputError
 from solver.formats.source import Source
 from solver.formats.text.entries import Entries
 from solver.formats.text.rows import shown
-from solver.model.constraints import Number
-from solver.model.numbers import exact, simplest
+from solver.model.numbers import Number, exact, simplest
 from solver.model.origin import Origin
 from solver.model.problem import MAX_VARIABLES, Problem
 from solver.model.stated import ONE, Constraint, Limit, Model, Term, Variable, binary_form, check_count

@@ -10,8 +10,7 @@ from solver.formats.models.building import NUMBER, UNSUPPORTED, NamedModel, limi
 from solver.formats.source import Source
 from solver.formats.text.rows import shown
 from solver.formats.text.streams import lines
-from solver.model.constraints import Number
-from solver.model.numbers import simplest
+from solver.model.numbers import Number, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
 from solver.model.stated import ONE, Constraint, Model

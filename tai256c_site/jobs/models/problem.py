@@ -25,7 +25,7 @@ class StoredProblemManager(models.Manager):
             data=data,
             size=problem.size,
             cardinality=problem.cardinality,
-            subject_to="" if problem.constraints.are_simple else problem.subject_to,
+            subject_to=problem.subject_to if problem.has_rows else "",
             sense=problem.sense,
             **key,
         )

@@ -10,7 +10,7 @@ from django import forms
 from solver.errors import InputError
 from solver.formats.loading import LOADING
 from solver.instances import catalogue
-from solver.model.restrictions import RESTRICTING, restrictions
+from solver.model.restrictions import RESTRICTING, Restrictions
 from solver.model.weights import MAX_VARIABLES
 from solver.search.context import Context
 from solver.search.declaration import Option
@@ -111,7 +111,7 @@ class OptionsForm(forms.Form):
     def check_restrictions(self, size: int) -> None:
         for name, value in restricting.taken_from(dict(self.cleaned_data)).items():
             with self.checking(name):
-                restrictions(size, *(value if other == name else None for other in RESTRICTING))
+                Restrictions.of([str(number + 1) for number in range(size)], **{name: value})
 
     def clean_name(self) -> str:
         with self.checking("name"):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from solver.model.problem import Problem
-from solver.model.restrictions import RESTRICTING, restrictions
+from solver.model.restrictions import RESTRICTING, Restrictions
 from tai256c_site import offload
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
@@ -22,14 +22,14 @@ def restricted(problem: Problem, given: Mapping[str, Any]) -> Problem:
     """The problem with those constraints, under a name that says so."""
     if (changed := problem.restricted(**given)) is problem:
         return problem
-    rows = restrictions(problem.size, *map(given.get, RESTRICTING))
-    named = list(zip(rows.names, rows.rows, strict=True))
-    parts = [f"{name} {abs(row.side)}" for name, row in named if name in ("at most", "at least")]
-    for side in ("ones", "zeros"):
-        if fixed := [str(row.variables[0] + 1) for name, row in named if name == side]:
-            parts.append(
-                f"{side} {' '.join(fixed)}" if len(fixed) <= MOST_NAMED else f"{len(fixed):,} {side}"
-            )
+    added = Restrictions.of(problem.names, **given)
+    counts = {"at most": added.at_most, "at least": added.at_least}
+    parts = [f"{name} {count}" for name, count in counts.items() if count is not None]
+    for side, variables in (("ones", added.ones), ("zeros", added.zeros)):
+        if len(variables) > MOST_NAMED:
+            parts.append(f"{len(variables):,} {side}")
+        elif variables:
+            parts.append(" ".join([side, *(str(variable + 1) for variable in variables)]))
     ending = f" ({', '.join(parts)})"[:100]
     changed.name = problem.name[: NAME_LENGTH - len(ending)] + ending
     return changed

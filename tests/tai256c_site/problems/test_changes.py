@@ -140,3 +140,17 @@ def test_from_a_labelled_csv_to_its_checked_certificate(page):
     )
     check(objective="maximise", ones="3").to_contain_text(f"The optimum is {optimum}")
     expect(page.locator("#verdict")).to_contain_text("is about towns.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "row"),
+    [
+        ("zeros", ({1: 1}, "=", 0)),
+        ("ones", ({1: 1}, "=", 1)),
+        ("at most", (dict.fromkeys(range(1, 6), 1), "<=", 2)),
+    ],
+)
+def test_a_files_own_row_stays_whatever_it_is_called(client, db, name, row):
+    problem = solver.Problem(DISTANCES, constraints={name: row})
+    new = change(client, StoredProblem.objects.store(problem), zeros=[4], ones="", at_most=4)
+    assert values(new.load()) == values(problem.restricted(zeros=[4], at_most=4))

@@ -1,0 +1,102 @@
+"""Constraints as Python's users state them: triples by label, and scipy's LinearConstraint."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.model.numbers import Number, exact
+from solver.model.ranges import Range, Ranges
+from solver.model.rounding import tolerance
+
+RELATIONS = ("<=", ">=", "=", "==")
+
+
+def given_rows(given: Any, labels: Sequence[Hashable], spins: bool) -> Ranges:
+    """The `constraints` of `Problem`. With `spins` they are stated in s = 2x - 1, as the objective is."""
+    if hasattr(given, "lb") or _is_triple(given):
+        given = [given]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(
+            "the constraints must be a list or a dict by name, each a LinearConstraint or a triple",
+            "constraints",
+        )
+    places = {label: place for place, label in enumerate(labels)}
+    ranges: list[Range] = []
+    for key, constraint in given.items() if isinstance(given, Mapping) else enumerate(given, 1):
+        what = f"constraint {key!r:.60}"
+        if hasattr(constraint, "lb"):
+            rows = _of_linear_constraint(constraint, len(labels), what)
+        else:
+            rows = [_of_triple(constraint, places, what)]
+        if isinstance(given, Mapping):
+            names = [str(key)] if len(rows) == 1 else [f"{key}[{row}]" for row in range(len(rows))]
+            rows = [row._replace(name=name) for row, name in zip(rows, names, strict=True)]
+        ranges += rows
+    return Ranges.of(len(labels), map(in_bits, ranges) if spins else ranges)
+
+
+def in_bits(stated: Range) -> Range:
+    """A range on spins as one on bits: a's = 2 a'x - the sum of a."""
+    total = sum(stated.coefficients.values())
+    lower, upper = (None if end is None else end + total for end in (stated.lower, stated.upper))
+    doubled = {variable: 2 * value for variable, value in stated.coefficients.items()}
+    return stated._replace(coefficients=doubled, lower=lower, upper=upper)
+
+
+def _is_triple(given: Any) -> bool:
+    return isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[1], str)
+
+
+def _of_triple(given: Any, places: Mapping[Hashable, int], what: str) -> Range:
+    if not _is_triple(given) or not hasattr(given[0], "items"):
+        raise InputError(
+            f'{what} must be a LinearConstraint or a triple such as ({{"a": 2, "b": 1}}, "<=", 2), '
+            f"not {given!r:.60}"
+        )
+    terms, relation, side = given
+    if relation not in RELATIONS:
+        raise InputError(f'the relation of {what} must be "<=", ">=" or "=", not {relation!r:.20}')
+    for label, _ in terms.items():
+        if label not in places:
+            known = ", ".join(f"{label!r:.20}" for label in list(places)[:3])
+            raise InputError(
+                f"{what} names {label!r:.40}, which is not among the variables ({known}, ...); "
+                "one that the objective lacks needs a linear term, which may be 0"
+            )
+    exact(side, f"the right side of {what}")  # so that None is not taken for no limit
+    limits = None if relation == "<=" else side, None if relation == ">=" else side
+    return _range([(places[label], value) for label, value in terms.items()], *limits, what)
+
+
+def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
+    if not hasattr(given, "A"):
+        raise InputError(f"{what} is a {type(given).__name__}; only a LinearConstraint can be taken")
+    if given.A.shape[1] != size:
+        raise InputError(f"{what} has {given.A.shape[1]} columns, but there are {size} variables")
+    from scipy.sparse import coo_array
+
+    entries = coo_array(given.A)
+    rows: list[list[tuple[int, Any]]] = [[] for _ in range(entries.shape[0])]
+    for row, column, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True):
+        rows[row].append((column, value))
+    lowers, uppers = (
+        [None if end == none else end for end in np.broadcast_to(ends, len(rows))]
+        for ends, none in ((given.lb, -math.inf), (given.ub, math.inf))
+    )
+    return [_range(*row, what) for row in zip(rows, lowers, uppers, strict=True)]
+
+
+def _range(terms: list[tuple[int, Any]], lower: Any, upper: Any, what: str) -> Range:
+    """The row in exact numbers. A Fraction is never taken for rounded, however many digits it has."""
+    values = [exact(value, f"a coefficient of {what}") for _, value in terms]
+    low, high = [None if end is None else exact(end, f"a limit of {what}") for end in (lower, upper)]
+    coefficients: dict[int, Number] = {}
+    for (place, _), value in zip(terms, values, strict=True):
+        coefficients[place] = coefficients.get(place, 0) + value
+    given = [*(value for _, value in terms), lower, upper]
+    fractions = {value for value in given if isinstance(value, Rational)}
+    return Range(coefficients, low, high, tolerance=tolerance(values, low, high, exempt=fractions))
