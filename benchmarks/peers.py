@@ -31,7 +31,7 @@ import solver
 from benchmarks.measuring import command, unit_e
 from benchmarks.public_data import find
 from solver.formats.writers import write
-from solver.search.kernels import warm_up
+from solver.local.warm_up import warm_up
 
 # Each has its subfolder, its name and its format. All have whole coefficients, which BiqCrunch needs, and
 # at most the 200 variables of Gurobi's free licence. Two have more rows than that licence allows.

@@ -42,7 +42,7 @@ def pytest_sessionstart(session):
     for package in ("solver", "tai256c_site"):
         compileall.compile_dir(session.config.rootpath / package, quiet=2)
     if getattr(session.config.option, "numprocesses", None):
-        from solver.search.kernels import warm_up
+        from solver.local.warm_up import warm_up
 
         warm_up()
 

@@ -21,8 +21,8 @@ from solver.archive.visits import from_base64, read_visit
 from solver.archive.writer import END
 from solver.errors import InputError
 from solver.proof.verifier.claim import FORMAT as CERTIFICATE
-from solver.search.books import Books
 from solver.search.node import Visit
+from solver.search.totals import Totals
 
 
 class ArchiveReader:
@@ -49,7 +49,7 @@ class ArchiveReader:
     def visits(self) -> Iterator[tuple[Visit, float]]:
         """Each visit with its time, parents before children."""
         header, before = self.header, 0.0
-        books = Books(header.context, header.best)
+        totals = Totals(header.context, header.best)
         for _ in range(header.nodes):
             with self._located():
                 record = self._take()
@@ -58,16 +58,16 @@ class ArchiveReader:
                 require(before <= at <= header.seconds, "its time is out of order")
                 visit, before = read_visit(record, self.open.pop(path), header.context.problem), at
             self.open |= {child.path: child for child in visit.children}
-            books.count(visit)
+            totals.count(visit)
             self._paths ^= _fingerprint(path)
             yield visit, at
-        books.opened = min((node.bound for node in self.open.values()), default=None)
+        totals.opened = min((node.bound for node in self.open.values()), default=None)
         with self._located(line=1):
-            empty = (books.closed, books.opened, books.best) == (None,) * 3
+            empty = (totals.closed, totals.opened, totals.best) == (None,) * 3
             require(
                 not (empty and header.context.problem.constraints.are_simple), "its tree holds no solution"
             )
-            require(header.bound <= books.bound, "its tree has a weaker bound")
+            require(header.bound <= totals.bound, "its tree has a weaker bound")
 
     def proofs(self) -> Iterator[tuple[str, bytes]]:
         """Each node's proof, sorted by path, as unchecked bytes. An archive may have no proofs at all."""

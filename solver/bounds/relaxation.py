@@ -89,7 +89,7 @@ class Relaxation(Protocol):
     def moments(self) -> tuple[Array, Array]:
         """The relaxation's x, and its X that stands for xx', on the free variables."""
 
-    def strains(self) -> Array | None:
+    def cut_weights(self) -> Array | None:
         """For each free variable, the weight of its cuts times its entry in the dual. None without cuts."""
 
     def warm_start(self) -> bytes:

@@ -12,10 +12,10 @@ from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
 from solver.model.problem import Problem
 from solver.model.solution import Solution
-from solver.search.books import MOST_POINTS, Books, Limits
 from solver.search.context import Context
 from solver.search.node import Node, Visit
 from solver.search.slices import Slice
+from solver.search.totals import MOST_POINTS, Limits, Totals
 
 VERSION = 2
 
@@ -54,7 +54,7 @@ class Checkpoint:
                     self.db.execute("BEGIN EXCLUSIVE")
                     if not self.db.execute("SELECT 1 FROM sqlite_master").fetchone():
                         self._create(context)
-                    self.books = self._resume(context)
+                    self.totals = self._resume(context)
                     if visits:
                         self._require_visits()
                 on_refusal.pop_all()
@@ -65,12 +65,12 @@ class Checkpoint:
         for statement in SCHEMA:
             self.db.execute(statement)
         problem = context.problem.to_bytes() if self.file else b""
-        totals = _totals(Books(context, context.first_solution()))
+        totals = _stored(Totals(context, context.first_solution()))
         search = (problem, json.dumps(context.options.to_json()), totals)
         self.db.execute("INSERT INTO search VALUES (?, ?, ?)", search)
         self.db.execute("INSERT INTO open VALUES ('', ?)", [json.dumps(context.root.to_json())])
 
-    def _resume(self, context: Context) -> Books:
+    def _resume(self, context: Context) -> Totals:
         marks = [
             self.db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
         ]
@@ -92,7 +92,7 @@ class Checkpoint:
         points = [list(point) for point in self.db.execute("SELECT * FROM history ORDER BY rowid")]
         stride = (len(points) - 1) // MOST_POINTS + 1 or 1  # release 1.2 stored a point for every slice
         opened = min((node.bound for node in self.open_nodes()), default=None)
-        return Books(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
+        return Totals(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
 
     def _as_begun(self, context: Context, stored: Problem) -> Context:
         """The search with its rows as the checkpoint has them, since its proofs cite those by number."""
@@ -103,7 +103,7 @@ class Checkpoint:
         return Context(context.problem.with_model(stored.model), context.options)
 
     def _require_visits(self) -> None:
-        if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < self.books.nodes:
+        if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < self.totals.nodes:
             raise InputError(
                 f"the checkpoint {self.file} was begun by version 1.0, which did not keep what an archive "
                 "needs; resume it without an archive, or start afresh"
@@ -113,7 +113,7 @@ class Checkpoint:
         return [Node.from_json(json.loads(node)) for (node,) in self.db.execute("SELECT node FROM open")]
 
     def store(self, done: Slice, times: list[float]) -> None:
-        """Store a slice that has been entered in the books, which gave the `times` of its visits."""
+        """Store a slice that has been entered in the totals, which gave the `times` of its visits."""
         try:
             with self.db:
                 paths = [(visit.node.path,) for visit in done.visits]
@@ -126,8 +126,8 @@ class Checkpoint:
                     row = (json.dumps(visit.node.to_json()), json.dumps(visit_record(visit, at)))
                     self.db.execute("INSERT INTO visits VALUES (NULL, ?, ?)", row)
                 self.db.execute("DELETE FROM history")
-                self.db.executemany("INSERT INTO history VALUES (?, ?, ?, ?)", self.books.history)
-                self.db.execute("UPDATE search SET totals = ?", [_totals(self.books)])
+                self.db.executemany("INSERT INTO history VALUES (?, ?, ?, ?)", self.totals.history)
+                self.db.execute("UPDATE search SET totals = ?", [_stored(self.totals)])
         except sqlite3.OperationalError as error:
             after = f"; {self.file} holds all but the last slices, and can be resumed" if self.file else ""
             raise InputError(f"the search cannot be saved: {error}{after}") from None
@@ -145,6 +145,6 @@ class Checkpoint:
         self.db.close()
 
 
-def _totals(books: Books) -> str:
-    totals = {name: getattr(books, name) for name in ("closed", "per_depth", "seconds")}
-    return json.dumps({"best": books.best and asdict(books.best)} | totals)
+def _stored(totals: Totals) -> str:
+    counts = {name: getattr(totals, name) for name in ("closed", "per_depth", "seconds")}
+    return json.dumps({"best": totals.best and asdict(totals.best)} | counts)

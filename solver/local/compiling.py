@@ -47,7 +47,7 @@ def _marker() -> Callable[[], float]:
 
 def ensure_compiled(stop: Callable[[], bool]) -> None:
     """Gives up between two kernels once `stop()` is true. The next call goes on from there."""
-    from solver.search.kernels import warm_up
+    from solver.local.warm_up import warm_up
 
     if not _completes(_marker(), stop=lambda: True) and _completes(warm_up, stop):
         _marker()()

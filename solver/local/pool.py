@@ -18,11 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from solver.cores import core_count
 from solver.model.solution import Solution
-from solver.search.books import Limits
 from solver.search.context import Context
 from solver.search.node import Node
 from solver.search.observer import Observer
 from solver.search.slices import Slice, run_slice
+from solver.search.totals import Limits
 
 INTERRUPT = None  # the message that ends a worker's slice early
 WORTH_STARTING = 0.7  # seconds of work done in this process before others are worth their start-up

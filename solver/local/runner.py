@@ -19,11 +19,11 @@ from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.output import File, Written, check_outputs, write_output
 from solver.proof.certificate import certificate_chunks
-from solver.search.books import reopen_last
 from solver.search.context import Context
 from solver.search.options import Options, whole_number
 from solver.search.result import Result
 from solver.search.slices import ORDERS, Slice, plan_slice
+from solver.search.totals import reopen_last
 
 
 @dataclass(frozen=True)
@@ -78,22 +78,22 @@ def solve(
 
     def result() -> LocalResult:
         files: dict[str, Any] = {name: output.file for name, output in written.items()}
-        return LocalResult(**vars(record.books.result()) | files)
+        return LocalResult(**vars(record.totals.result()) | files)
 
     with (
         closing(Checkpoint(context, checkpoint, **kept)) as record,
         deferred_interrupt(result) as interrupted,
     ):
-        search, books = _Search(record, lambda: interrupted() or bool(stop and stop())), record.books
-        context = books.context  # a checkpoint's rows may have other numbers than the given problem's
+        search, totals = _Search(record, lambda: interrupted() or bool(stop and stop())), record.totals
+        context = totals.context  # a checkpoint's rows may have other numbers than the given problem's
         ensure_compiled(search.must_stop)
         with SlicePool(context, workers, search.must_stop) as pool:
             search.run(pool, progress)
         if certificate is not None:
-            chunks = certificate_chunks(context, books.bound, books.best, record.proofs())
+            chunks = certificate_chunks(context, totals.bound, totals.best, record.proofs())
             written["certificate"] = write_output(certificate, chunks, "the certificate")
         if archive is not None:
-            about = (books.bound, books.best, books.nodes, books.seconds, books.history)
+            about = (totals.bound, totals.best, totals.nodes, totals.seconds, totals.history)
             header = Header(context, problem.name, *about, has_proof=True)
             chunks = archive_chunks(header, record.visits(), record.proofs())
             written["archive"] = write_output(archive, chunks, "the archive")
@@ -106,36 +106,38 @@ class _Search:
     """The open nodes of one call of `solve`, and the loop that hands them out."""
 
     def __init__(self, record: Checkpoint, stop: Callable[[], bool]) -> None:
-        self.record, self.books, self.stop = record, record.books, stop
-        self.key = ORDERS[self.books.context.options.order]
+        self.record, self.totals, self.stop = record, record.totals, stop
+        self.key = ORDERS[self.totals.context.options.order]
         self.waiting = sorted((self.key(node), node) for node in record.open_nodes())
         self.open_bounds = {node.path: node.bound for _, node in self.waiting}  # those in flight too
         self.warm = WarmCache()
         self.node_seconds: float | None = None
 
     def must_stop(self) -> bool:
-        return self.stop() or self.books.concluded
+        return self.stop() or self.totals.concluded
 
     def run(self, pool: SlicePool, progress: Callable[[Result], object] | None) -> None:
-        books = self.books
-        earlier_nodes, earlier_seconds = books.nodes, books.seconds  # the limits count from this call
+        totals = self.totals
+        earlier_nodes, earlier_seconds = totals.nodes, totals.seconds  # the limits count from this call
         promised: dict[str, int] = {}  # the visits that each slice in flight may make, by its first node
         while True:
             while pool.idle and self.waiting and not pool.interrupted():
-                used = books.nodes - earlier_nodes + sum(promised.values())
+                used = totals.nodes - earlier_nodes + sum(promised.values())
                 if (share := pool.limits.share(used, pool.workers - pool.busy)) == 0:
                     break
-                count, seconds = plan_slice(books.context, len(self.waiting), pool.workers, self.node_seconds)
+                count, seconds = plan_slice(
+                    totals.context, len(self.waiting), pool.workers, self.node_seconds
+                )
                 nodes = [heapq.heappop(self.waiting)[1] for _ in range(count)]
                 promised[nodes[0].path] = share or 0
-                pool.submit(nodes, books.best, self.warm.of(nodes), seconds=seconds, node_limit=share)
+                pool.submit(nodes, totals.best, self.warm.of(nodes), seconds=seconds, node_limit=share)
             if not pool.busy:
                 return
             done = pool.finished()
             del promised[done.visits[0].node.path]
             self._keep(done, earlier_seconds + pool.seconds)
             if progress:
-                progress(books.result())
+                progress(totals.result())
 
     def _keep(self, done: Slice, ended: float) -> None:
         self.node_seconds = done.seconds / len(done.visits)
@@ -147,4 +149,4 @@ class _Search:
         for node in done.open:
             self.open_bounds[node.path] = node.bound
             heapq.heappush(self.waiting, (self.key(node), node))
-        self.record.store(done, self.books.enter(done, ended, min(self.open_bounds.values(), default=None)))
+        self.record.store(done, self.totals.enter(done, ended, min(self.open_bounds.values(), default=None)))

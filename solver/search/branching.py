@@ -50,7 +50,7 @@ def choose_variable(context: Context, subproblem: Subproblem, group: Group, boun
         return int(subproblem.free[_ranked(_averages(subproblem)[0])[0]])
     x, products = bounding.moments
     scores = ((products - np.outer(x, x)) ** 2).sum(axis=1)
-    magnitudes, strains = bounding.magnitudes, bounding.strains
+    magnitudes, cut_weights = bounding.magnitudes, bounding.cut_weights
     labels = orbit_labels(group.generators)[subproblem.free]
     orbit_sizes = np.bincount(labels)[labels]  # the right child fixes a whole orbit
     if magnitudes is not None and magnitudes.max() > context.parameters.dominance * np.quantile(
@@ -60,13 +60,13 @@ def choose_variable(context: Context, subproblem: Subproblem, group: Group, boun
     elif not context.problem.constraints.are_simple:
         # A variable in many rows, or a heavy one, forces most.
         scores *= orbit_sizes * np.sqrt(_loads(subproblem.constraints) + 0.01)
-        scores *= 1 if strains is None else strains**0.3
-    elif strains is None:
+        scores *= 1 if cut_weights is None else cut_weights**0.3
+    elif cut_weights is None:
         scores *= x**2  # a likely 1 splits the node more evenly, since its images go to 0 as well
     else:
         # A covariance over the variance is how far another variable moves when this one is fixed. That
         # favours a lopsided split, which pays less where the problem has no symmetry.
-        pull = strains / ((x * (1 - x)).clip(0) + 0.02) ** 2
+        pull = cut_weights / ((x * (1 - x)).clip(0) + 0.02) ** 2
         scores *= orbit_sizes * pull if context.whole_group.order > 1 else np.sqrt(pull)
     return int(subproblem.free[_ranked(scores)[0]])
 

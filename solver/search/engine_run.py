@@ -26,14 +26,14 @@ NUMERICAL_FAULTS = (ArithmeticError, np.linalg.LinAlgError, Refused, Damaged)
 class Bounding:
     """What bounding a node gave. Only `certified` may prune it; the brackets are floats, for display.
 
-    The branching rule reads `moments`, `strains` and `magnitudes`. The last has the size of each free
+    The branching rule reads `moments`, `cut_weights` and `magnitudes`. The last has the size of each free
     variable's weights after presolve, if there was one.
     """
 
     brackets: list[Bracket] = field(default_factory=list)
     certified: Certified | None = None
     moments: tuple[Array, Array] | None = None
-    strains: Array | None = None
+    cut_weights: Array | None = None
     magnitudes: Array | None = None
     warm: bytes | None = None
     iterations: int = 0
@@ -117,7 +117,11 @@ class EngineRun:
         done, self.rounded_at = Bounding(), 0
         while self._pursue(engine, done) or self._second_chance(engine, done):
             pass
-        done.moments, done.strains, done.iterations = _moments(engine), engine.strains(), engine.iterations
+        done.moments, done.cut_weights, done.iterations = (
+            _moments(engine),
+            engine.cut_weights(),
+            engine.iterations,
+        )
         if self.rule.can_check and done.brackets:
             done.certified = done.certified or certify(self.subproblem, engine.multipliers(), self.excluded)
         if not self._closed(done):

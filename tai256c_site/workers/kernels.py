@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 def load_kernels() -> None:
     """One process compiles, while the others wait and then load. A failure shows again in the first job."""
-    from solver.search.kernels import warm_up  # the web server only names this function
+    from solver.local.warm_up import warm_up  # the web server only names this function
 
     try:
         with open(settings.DATA_DIR / "compiling", "a") as lock:

@@ -7,10 +7,10 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from solver.bounds.relaxation import Bracket
-from solver.search.books import reopen_last
 from solver.search.node import ONE, ZERO, Node, Visit
 from solver.search.observer import Observer
 from solver.search.slices import Slice, run_slice
+from solver.search.totals import reopen_last
 from tai256c_site import storage
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, Turn

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from numba.core.caching import InTreeCacheLocator
 
+from solver.local.warm_up import warm_up
 from solver.proof.formal import toolchain
-from solver.search.kernels import warm_up
 from tests.installed import answer, without_cache_folders
 from tests.live import Site
 

@@ -220,11 +220,11 @@ class Admm:
         z = self.frame.moments_out(self.z.astype(float))
         return (1 + z[0, 1:]) / 2, (1 + z[0, 1:, None] + z[0, 1:] + z[1:, 1:]) / 4
 
-    def strains(self) -> Array | None:
+    def cut_weights(self) -> Array | None:
         cuts = self.cuts
         loads = np.bincount(cuts.positions.ravel(), cuts.weights.repeat(WIDTH), self.size)[1:]
-        strains = (loads + 0.01 * loads.mean()) * np.abs(self.z.diagonal() - self.w.diagonal())[1:]
-        return strains if self.with_cuts and strains.any() else None
+        cut_weights = (loads + 0.01 * loads.mean()) * np.abs(self.z.diagonal() - self.w.diagonal())[1:]
+        return cut_weights if self.with_cuts and cut_weights.any() else None
 
     def warm_start(self) -> bytes:
         conflicts = None

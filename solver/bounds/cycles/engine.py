@@ -122,7 +122,7 @@ class CycleProgramme:
         means = moments[0, 1:]
         return (1 + means) / 2, (1 + means[:, None] + means + moments[1:, 1:]) / 4
 
-    def strains(self) -> None:
+    def cut_weights(self) -> None:
         return None
 
     def warm_start(self) -> bytes:

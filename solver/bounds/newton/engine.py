@@ -122,7 +122,7 @@ class NewtonBracketing:
         primal = self._distance.primal.astype(float)
         return primal[0, 1:] / self._distance.corner, primal[1:, 1:]
 
-    def strains(self) -> None:
+    def cut_weights(self) -> None:
         return None
 
     def warm_start(self) -> bytes:

@@ -17,8 +17,8 @@ from django.db.models import QuerySet, Sum
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from solver.search.books import Limits
 from solver.search.result import conclusion
+from solver.search.totals import Limits
 from tai256c_site import storage
 from tai256c_site.jobs.models import Job, OpenNode, Turn, Worker
 from tai256c_site.jobs.running import broker

@@ -3,15 +3,15 @@
 `Job.levels` has a dict for each depth with the keys of `EMPTY_LEVEL`: a count for each decision, `open`,
 `pairs` (branched on an orbit of size 2), and for branched and for pruned nodes the sums of the last a_q
 and b_q, as costs, over the `..._bracketed` nodes whose last bracket is finite.
-The other totals, `Job.history` among them, are the search's `Books`.
+The rest, `Job.history` among them, are the search's own `Totals`.
 """
 
 import math
 from typing import Any
 
-from solver.search.books import Books
 from solver.search.node import Decision, Visit
 from solver.search.slices import Slice
+from solver.search.totals import Totals
 from tai256c_site.jobs.models import Job
 
 BRACKETED = (Decision.BRANCHED.value, Decision.PRUNED.value)
@@ -41,10 +41,10 @@ def count(job: Job, visit: Visit) -> None:
 
 def enter(job: Job, done: Slice, ended: float) -> list[float]:
     """Add a slice to a locked job whose frontier is already up to date. Returns the time of each visit."""
-    books = Books(job.context, job.best, job.closed_cost, job.nodes_per_depth, job.seconds, job.history)
-    times = books.enter(done, ended, job.frontier.order_by("cost").values_list("cost", flat=True).first())
-    job.best, job.closed_cost, job.bound_cost = books.best, books.closed, books.bound
-    job.visited, job.seconds = books.nodes, books.seconds
+    totals = Totals(job.context, job.best, job.closed_cost, job.nodes_per_depth, job.seconds, job.history)
+    times = totals.enter(done, ended, job.frontier.order_by("cost").values_list("cost", flat=True).first())
+    job.best, job.closed_cost, job.bound_cost = totals.best, totals.closed, totals.bound
+    job.visited, job.seconds = totals.nodes, totals.seconds
     job.work_seconds += done.seconds
     for visit in done.visits:
         count(job, visit)

@@ -58,12 +58,12 @@ def test_the_first_branchings_are_the_papers(context):
     assert [(child.ones, child.zeros) for child in one.children] == [((0, 1), ()), ((0,), one.orbit)]
 
 
-def chosen(x, strains, swapped=(), **terms):
+def chosen(x, cut_weights, swapped=(), **terms):
     """The covariance rule's choice among uncorrelated variables. The group swaps one pair, or is trivial."""
     problem, x, swap = solver.Problem(np.ones((4, 4), int), **terms), np.array(x), np.arange(4)
     swap[list(swapped)] = swapped[::-1]
     bounding = Bounding(
-        moments=(x, np.outer(x, x) + np.diag(x * (1 - x))), strains=strains and np.array(strains)
+        moments=(x, np.outer(x, x) + np.diag(x * (1 - x))), cut_weights=cut_weights and np.array(cut_weights)
     )
     group = Group(swap[None], 2) if swapped else Group.trivial(4)
     return choose_variable(Context(problem, Options.of()), Subproblem(problem), group, bounding)
@@ -78,9 +78,9 @@ def test_covariance_prefers_a_strained_variable_a_large_orbit_and_one_that_is_un
 
 
 def test_covariance_takes_a_lopsided_split_only_in_a_symmetric_problem():
-    x, strains = [0.5, 0.1, 0.5, 0.5], [1, 2, 1, 1]
-    assert chosen(x, strains) == 1
-    assert chosen(x, strains, linear=[1, 2, 3, 4]) == 0
+    x, cut_weights = [0.5, 0.1, 0.5, 0.5], [1, 2, 1, 1]
+    assert chosen(x, cut_weights) == 1
+    assert chosen(x, cut_weights, linear=[1, 2, 3, 4]) == 0
 
 
 def test_without_cuts_covariance_prefers_a_likely_one():

@@ -67,7 +67,7 @@ def test_the_first_solve_says_that_it_compiles_and_keeps_its_time_limit(monkeypa
     solver.solve(PROBLEM, node_limit=2, **SLOW)
     caplog.clear()
     monkeypatch.setattr(compiling, "_marker", cache(lambda: numba.njit(lambda: None)))
-    monkeypatch.setattr("solver.search.kernels.warm_up", warm_up)
+    monkeypatch.setattr("solver.local.warm_up.warm_up", warm_up)
     assert solver.solve(PROBLEM, stop=lambda: True).nodes == 0
     assert not caplog.records
     for _ in range(2):

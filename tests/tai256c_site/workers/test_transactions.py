@@ -150,7 +150,7 @@ def test_the_certificate_of_a_running_job_is_that_of_the_moment_it_was_asked_for
 
 
 def test_a_snapshot_stays_small_as_the_tree_grows(job, monkeypatch, django_assert_max_num_queries):
-    monkeypatch.setattr("solver.search.books.MOST_POINTS", 6)
+    monkeypatch.setattr("solver.search.totals.MOST_POINTS", 6)
     monkeypatch.setattr(serializers, "MOST_VISITS", 5)
     work_off(job)
     with django_assert_max_num_queries(2):

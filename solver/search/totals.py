@@ -1,6 +1,6 @@
-"""The running account of a search: its best solution, proved bound, counts, history and limits.
+"""The totals of a search: its best solution, proved bound, counts, history and limits.
 
-The command keeps these books in its checkpoint and the site in a job's row, but both update them only here.
+The command keeps them in its checkpoint and the site in a job's row, but both update them only here.
 """
 
 import math
@@ -37,7 +37,7 @@ class Limits(NamedTuple):
 
 
 @dataclass
-class Books:
+class Totals:
     """`closed` is the least bound of any leaf and `opened` that of any open node, both as costs.
 
     Each of `best`, `closed` and `opened` is None while there is no such solution or node. `history` has at
