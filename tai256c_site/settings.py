@@ -9,13 +9,14 @@ from urllib.parse import quote
 import dj_database_url
 
 from solver.errors import InputError
+from tai256c_site import data_folder
 from tai256c_site import environment as env
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel holds the templates and static files inside the package, a checkout beside it.
 BASE_DIR = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
-DATA_DIR = env.data_folder()
-SECRET_KEY = env.secret_key(DATA_DIR)
+DATA_DIR = data_folder.prepare()
+SECRET_KEY = data_folder.secret_key(DATA_DIR)
 DEBUG = False
 
 # Access
@@ -64,7 +65,7 @@ STALL_SECONDS = env.number("TAI256C_STALL_SECONDS", 600, least=1)
 LONG_STALL_SECONDS = 6 * STALL_SECONDS  # for verifications and tasks, which report less often
 MOST_ATTEMPTS = 4
 
-REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{quote(str(env.embedded_socket(DATA_DIR)))}"
+REDIS_URL = os.environ.get("REDIS_URL") or f"unix://{quote(str(data_folder.embedded_socket(DATA_DIR)))}"
 if not REDIS_URL.startswith(("redis://", "rediss://", "unix://")):
     raise InputError("REDIS_URL must begin with redis://, rediss:// or unix://")
 CHANNEL_LAYERS = {
@@ -87,7 +88,7 @@ else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "db.sqlite3",
+            "NAME": data_folder.private_file(DATA_DIR / "db.sqlite3"),  # its journal gets the same mode
             "OPTIONS": {
                 # Writers queue at the start of a transaction, where waiting cannot deadlock.
                 "transaction_mode": "IMMEDIATE",

@@ -22,8 +22,26 @@ from tai256c_site.access.rules import Refusal, is_own_origin, may_view
 RECHECK_SECONDS = 2
 
 
-def _headers(scope: dict[str, Any]) -> dict[str, str]:
+def headers_of(scope: dict[str, Any]) -> dict[str, str]:
     return {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
+
+
+async def respond(send: Any, status: int, headers: dict[str, str], body: str = "") -> None:
+    encoded = [(name.encode(), value.encode()) for name, value in headers.items()]
+    await send({"type": "http.response.start", "status": status, "headers": encoded})
+    await send({"type": "http.response.body", "body": body.encode()})
+
+
+async def refuse(scope: dict[str, Any], send: Any, refusal: Refusal) -> None:
+    """Answer in the API's form or as plain text. A socket's handshake just gets the status 403."""
+    if scope["type"] == "websocket":
+        await send({"type": "websocket.close"})
+    elif scope["path"].startswith("/api/"):
+        await respond(
+            send, refusal.status, {"content-type": "application/json"}, json.dumps({"detail": str(refusal)})
+        )
+    else:
+        await respond(send, refusal.status, {"content-type": "text/plain"}, str(refusal))
 
 
 class BodyLimit(BaseMiddleware):
@@ -41,19 +59,15 @@ class BodyLimit(BaseMiddleware):
 
         try:
             with contextlib.suppress(ValueError):
-                check_upload_size(int(_headers(scope).get("content-length", 0)), scope["path"])
+                check_upload_size(int(headers_of(scope).get("content-length", 0)), scope["path"])
             await self.inner(scope, counted, send)
         except Refusal as refusal:
-            api = scope["path"].startswith("/api/")
-            body = json.dumps({"detail": str(refusal)}) if api else str(refusal)
-            headers = [(b"content-type", b"application/json" if api else b"text/plain")]
-            await send({"type": "http.response.start", "status": refusal.status, "headers": headers})
-            await send({"type": "http.response.body", "body": body.encode()})
+            await refuse(scope, send, refusal)
 
 
 class _SocketGuard(BaseMiddleware):
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        headers = _headers(scope)
+        headers = headers_of(scope)
         host = headers.get("host", "")
         known_host = validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
         own_page = "origin" not in headers or is_own_origin(headers["origin"], host)
@@ -93,7 +107,7 @@ async def _admitted(scope: dict[str, Any]) -> bool:
     """By what the database says now."""
     if not settings.ACCOUNTS:
         return True
-    if (authorization := _headers(scope).get("authorization")) is not None:
+    if (authorization := headers_of(scope).get("authorization")) is not None:
         user = await database_sync_to_async(Token.bearer)(authorization)
     else:
         user = await get_user({"session": SessionStore(scope["cookies"].get(settings.SESSION_COOKIE_NAME))})

@@ -50,7 +50,8 @@ def study(
 ) -> None:
     """Run instances times settings. After Ctrl-C or a crash, the same command goes on where it stopped."""
     from solver.output import check_outputs, is_standard_output, write_output
-    from tai256c_site.environment import VERSION, data_folder
+    from tai256c_site import data_folder
+    from tai256c_site.environment import VERSION
     from tai256c_site.jobs.display import spreadsheet
     from tai256c_site.studies.local import LocalStudy, fingerprint, read_files
     from tai256c_site.studies.plan import Plan
@@ -68,7 +69,7 @@ def study(
     for path, read in files.items():
         terminal.print_reading(f"{path}: {read.reading}", read.notes)
     asked = fingerprint(VERSION, plan.instances, [setting.to_json() for setting in plan.settings])
-    kept = _made(folder or data_folder() / "studies" / asked)
+    kept = _made(folder or _made(data_folder.prepare() / "studies", 0o700) / asked)
     jobs = _run(LocalStudy(plan, files, kept, certificates and _made(certificates), workers))
 
     whole = all(job["state"] == "finished" for job in jobs)
@@ -109,9 +110,9 @@ def _options(given: dict[str, Any], lists: list[tuple[str, str | None]], vary: l
     return options
 
 
-def _made(folder: Path) -> Path:
+def _made(folder: Path, mode: int = 0o777) -> Path:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(mode, parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"the folder {folder} cannot be made: {error.strerror}") from None
     return folder.resolve()

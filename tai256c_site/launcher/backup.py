@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from solver.archive.claims import holds_proof
 from solver.errors import InputError
 from solver.output import File, check_outputs, is_standard_output, write_output
+from tai256c_site.data_folder import DATABASE_FILES, SECRET_KEY
 
 WHAT = "the backup"
 BLOCK_BYTES = 2**20
@@ -23,9 +24,12 @@ BLOCK_BYTES = 2**20
 
 def write(file: Path) -> File:
     """Write the backup, and return its file. An older one of that name stays until the new one is whole."""
-    names = ("db.sqlite3", "db.sqlite3-wal", "db.sqlite3-shm", "secret-key")
+    names = (*DATABASE_FILES, SECRET_KEY)
     check_outputs({WHAT: file}, [(f"the site's {name}", settings.DATA_DIR / name) for name in names])
     os.umask(0o077)  # it holds everyone's problems, and the hashes of their passwords
+    if file.is_file() and not holds_proof(file):
+        with suppress(PermissionError):  # another user's file, who has chosen its readers
+            file.chmod(0o600)
     database = settings.DATABASES["default"]
     if database["ENGINE"].endswith("sqlite3"):
         return _copy_sqlite(Path(database["NAME"]), file)
@@ -34,7 +38,7 @@ def write(file: Path) -> File:
 
 def _copy_sqlite(database: Path, file: Path) -> File:
     """VACUUM INTO reads one snapshot. SQLite's own `.backup` starts again whenever a worker writes."""
-    if not database.exists():
+    if not database.exists() or not database.stat().st_size:
         raise InputError(f"no site has used the data folder {database.parent}; name yours with --data-dir")
     target = Path(os.path.realpath(file))
     plain = not is_standard_output(file) and (file.is_file() or not file.exists()) and not holds_proof(file)

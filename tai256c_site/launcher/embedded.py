@@ -16,7 +16,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from solver.errors import InputError
-from tai256c_site.environment import embedded_socket
+from tai256c_site.data_folder import embedded_socket, private_file
 from tai256c_site.launcher.supervisor import Child, Supervisor
 
 PR_SET_PDEATHSIG = 1
@@ -38,13 +38,15 @@ def start(supervisor: Supervisor, folder: Path) -> None:
     socket, log = embedded_socket(folder), folder / "redis.log"
     socket.parent.mkdir(mode=0o700, exist_ok=True)
     if socket.parent.lstat().st_uid != os.getuid():
-        raise InputError(f"{socket.parent} belongs to someone else")
+        raise InputError(
+            f"{socket.parent} belongs to another user; remove it, or start the site as that user"
+        )
     client = redis.Redis(unix_socket_path=str(socket), socket_timeout=2, retry=Retry(NoBackoff(), 0))
     with suppress(redis.RedisError):
         client.shutdown(nosave=True)
     log.unlink(missing_ok=True)
     settings = {"port": 0, "unixsocket": socket, "unixsocketperm": 700, "save": "", "dir": folder}
-    settings |= {"loglevel": "warning", "logfile": log, "locale-collate": "C"}
+    settings |= {"loglevel": "warning", "logfile": private_file(log), "locale-collate": "C"}
     command = [
         str(program()),
         *(str(w) for key, value in settings.items() for w in (f"--{key}", value)),

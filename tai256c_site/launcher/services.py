@@ -11,6 +11,8 @@ from pathlib import Path
 
 from django.conf import settings
 
+from tai256c_site.access.peers import knows_peers
+from tai256c_site.data_folder import ACCESS_TOKEN, new_secret
 from tai256c_site.launcher import embedded, preflight
 from tai256c_site.launcher.supervisor import Child, Supervisor, python_child
 
@@ -42,6 +44,7 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None) -> int:
             preflight.reach_redis()
         else:
             embedded.start(supervisor, settings.DATA_DIR)
+        token = new_secret(settings.DATA_DIR / ACCESS_TOKEN)
         web = python_child("web server", "web", str(door.fileno()), pass_fds=[door.fileno()])
         children = [web, *_workers(workers)]
         supervisor.start(*children)
@@ -53,7 +56,9 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None) -> int:
         if supervisor.signals:
             return 0
         shown = socket.gethostname() if host in EVERYWHERE else f"[{host}]" if ":" in host else host
-        print(f"tai256c is at http://{shown}:{port}/", flush=True)
+        # The token is printed only where it is needed, since this line may end up in a log.
+        query = "" if settings.ACCOUNTS or knows_peers(host) else f"?token={token}"
+        print(f"tai256c is at http://{shown}:{port}/{query}", flush=True)
         print(f"Workers: {workers}. Data: {settings.DATA_DIR}. Ctrl-C stops it.", file=sys.stderr)
         return supervisor.watch()
 

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from tai256c_site import offload
 from tai256c_site.access.rules import owner_of, require_launch
 from tai256c_site.jobs.models import StoredProblem
-from tai256c_site.jobs.running import submission
+from tai256c_site.jobs.running import cleanup, submission
 from tai256c_site.lessons import answers
 from tai256c_site.lessons.board import FEWEST_DARK, FEWEST_VERTICES, MOST_VERTICES, SMALLEST_SIDE
 from tai256c_site.lessons.catalogue import LESSONS, Lesson
@@ -56,8 +56,9 @@ def launch(request: HttpRequest, slug: str) -> HttpResponse:
     shown = lesson_or_404(slug)
     board, owner = shown.board(request.POST), owner_of(request)
     problem, options = offload.quick.run(answers.job, slug, board, request.POST.dict())
-    stored = StoredProblem.objects.store(problem, owner)
-    job = submission.launch(options | {"problem": stored.pk}, owner)
+    with cleanup.copies_for_launch() as copies:
+        copies.append(StoredProblem.objects.store(problem, owner).pk)
+        job = submission.launch(options | {"problem": copies[0]}, owner)
     return redirect(job.get_absolute_url() + (shown.job_part and f"#{shown.job_part}"))
 
 

@@ -11,7 +11,7 @@ from solver.search.context import Context
 from solver.search.options import Options
 from tai256c_site import offload
 from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
-from tai256c_site.jobs.running import quota, restricting
+from tai256c_site.jobs.running import cleanup, quota, restricting
 from tai256c_site.jobs.running.names import checked_name, checked_note
 from tai256c_site.jobs.running.submission import stored_problem
 from tai256c_site.studies import differences, feeder
@@ -31,9 +31,18 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Study:
     name = checked_name(plan.name)
     problems = {instance: checked_instance(instance) for instance in plan.instances}
     quota.require_room(owner)
-    if restrictions:
-        plan = replace(plan, instances=offload.heavy.run(_restricted, plan.instances, restrictions))
-        problems = {instance: checked_instance(instance) for instance in plan.instances}
+    with cleanup.copies_for_launch() as copies:
+        if restrictions:
+            for instance in plan.instances:
+                copies.append(offload.heavy.run(_restricted, instance, restrictions))
+            plan = replace(plan, instances=list(dict.fromkeys(copies)))
+            problems = {instance: checked_instance(instance) for instance in plan.instances}
+        return _create(plan, problems, name, note, owner)
+
+
+def _create(
+    plan: Plan, problems: Mapping[str | int, StoredProblem | None], name: str, note: str, owner: Any
+) -> Study:
     demands = {_demands(setting.options) for setting in plan.settings}
     starts = any(one.start is not None or one.start_from_best_known for one in demands)
     if doubtful := [key for key, stored in problems.items() if starts or (stored and stored.subject_to)]:
@@ -70,15 +79,13 @@ def usual_name(instances: list[str]) -> str:
     return f"{first[: NAME_LENGTH - 20]} and {len(others):,} more" if others else first[:NAME_LENGTH]
 
 
-def _restricted(instances: list[str | int], restrictions: Mapping[str, Any]) -> list[str | int]:
-    """The ids of the problems with those constraints added."""
-    ids: dict[str | int, None] = {}
-    for problem in map(_loaded, instances):
-        try:
-            ids[StoredProblem.objects.store(restricting.restricted(problem, restrictions)).pk] = None
-        except InputError as error:
-            raise InputError(f"{problem.name}: {error}", error.field) from None
-    return list(ids)
+def _restricted(instance: str | int, restrictions: Mapping[str, Any]) -> int:
+    """Store the problem with those constraints added, and return its id."""
+    problem = _loaded(instance)
+    try:
+        return StoredProblem.objects.store(restricting.restricted(problem, restrictions)).pk
+    except InputError as error:
+        raise InputError(f"{problem.name}: {error}", error.field) from None
 
 
 def _loaded(instance: str | int) -> Problem:

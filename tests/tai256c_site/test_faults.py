@@ -10,7 +10,7 @@ import pytest
 import redis
 from dramatiq.brokers.redis import RedisBroker
 
-from tai256c_site.environment import embedded_socket
+from tai256c_site.data_folder import embedded_socket
 from tests import faults
 from tests.live import ENDED, Site, alive, wait_for
 

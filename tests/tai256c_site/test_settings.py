@@ -12,7 +12,7 @@ import pytest
 from django.core.management import call_command
 
 from solver import InputError
-from tai256c_site import environment
+from tai256c_site import data_folder, environment
 
 ROOT = Path(__file__).parents[2]
 
@@ -79,9 +79,8 @@ def test_every_declared_library_is_used():
 
 def test_each_data_folder_keeps_a_private_key_of_its_own(tmp_path):
     (other := tmp_path / "other").mkdir()
-    assert (
-        environment.secret_key(tmp_path) == environment.secret_key(tmp_path) != environment.secret_key(other)
-    )
+    first, again, another = map(data_folder.secret_key, (tmp_path, tmp_path, other))
+    assert first == again != another
     assert (tmp_path / "secret-key").stat().st_mode & 0o077 == 0
 
 

@@ -17,7 +17,7 @@ from tai256c_site.environment import VERSION
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import NAME_LENGTH, Job, OpenNode, StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
-from tai256c_site.jobs.running import lifecycle, quota, restricting
+from tai256c_site.jobs.running import cleanup, lifecycle, quota, restricting
 from tai256c_site.jobs.running.names import checked_name, checked_note
 from tai256c_site.jobs.shortcuts import same_tree
 from tai256c_site.jobs.tree import certificates, totals
@@ -37,12 +37,15 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
     restrictions = restricting.taken_from(given)
     options, sampling = checked_options(kind, given)
     quota.require_room(owner)
-    stored = restricting.stored_restricted(stored_problem(instance, problem_id), restrictions)
-    if start is not None:
-        options, _ = checked_options(kind, given | {"start": read_start(stored, start)})
-    with quota.locked(owner):
-        quota.require_room(owner)
-        return create(stored, options, sampling, owner=owner, **about)
+    original = stored_problem(instance, problem_id)
+    with cleanup.copies_for_launch() as copies:
+        if (stored := restricting.stored_restricted(original, restrictions)) != original:
+            copies.append(stored.pk)
+        if start is not None:
+            options, _ = checked_options(kind, given | {"start": read_start(stored, start)})
+        with quota.locked(owner):
+            quota.require_room(owner)
+            return create(stored, options, sampling, owner=owner, **about)
 
 
 def create(
