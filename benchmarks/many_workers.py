@@ -111,11 +111,11 @@ def measure(workers: int, seconds: float, node_seconds: float) -> None:
         while lifecycle.live_workers().count() < workers:
             time.sleep(poll)
         job, launched = submission.launch(LONG), time.monotonic()
-        while job.turns.exclude(holder="").count() < 0.95 * workers:
+        while job.leases.exclude(holder="").count() < 0.95 * workers:
             if time.monotonic() > launched + LONGEST_RAMP_SECONDS:
                 break
             time.sleep(poll)
-        working = job.turns.exclude(holder="").count()
+        working = job.leases.exclude(holder="").count()
         print(f"{working} workers had a slice after {time.monotonic() - launched:.0f} s")
         started, before, short = time.monotonic(), busy.sum(), []
         for _ in range(SHORT_JOBS):
@@ -131,7 +131,7 @@ def measure(workers: int, seconds: float, node_seconds: float) -> None:
         asked = time.monotonic()
         control.pause(job.pk)
         answered = time.monotonic()
-        while job.turns.exists():
+        while job.leases.exists():
             time.sleep(poll)
         stored = time.monotonic()
         print(f"a pause was taken in {answered - asked:.1f} s, and all was stored in {stored - asked:.0f} s")

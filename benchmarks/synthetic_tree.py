@@ -24,7 +24,7 @@ def store(nodes: int, depth: int, seed: int = 0) -> models.Job:
         job = submission.launch(
             {"instance": "tai256c", "method": "paper", "target": 44_150_000, "name": "synthetic"}
         )
-        job.turns.all().delete()
+        job.leases.all().delete()
         job.frontier.all().delete()
         batch: list[Visit] = []
         for visit in _visits(job.context, _branchings(nodes, depth), random.Random(seed)):

@@ -12,7 +12,7 @@ from redis import RedisError
 
 from tai256c_site import storage
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.models import Job, Lease
 from tai256c_site.jobs.running.lifecycle import live_workers
 from tai256c_site.workers import tasks, verification, warm_cache
 
@@ -27,8 +27,8 @@ def measure() -> dict[str, Any]:
         workers = live_workers().count()
         states = dict(Job.objects.filter(state__in=Job.ACTIVE).values_list("state").annotate(Count("pk")))
         queue = {f"jobs_{state}": states.get(state, 0) for state in Job.ACTIVE}
-        queue["slices_waiting"] = Turn.objects.filter(holder="").count()
-        queue["slices_running"] = Turn.objects.exclude(holder="").count()
+        queue["slices_waiting"] = Lease.objects.filter(holder="").count()
+        queue["slices_running"] = Lease.objects.exclude(holder="").count()
         room |= {"database_bytes": storage.used_bytes(), "free_bytes": storage.free_bytes()}
     except DatabaseError:
         problems.append("The database does not answer.")
@@ -56,11 +56,11 @@ def health(request: HttpRequest) -> HttpResponse:
 
 
 def page(request: HttpRequest) -> HttpResponse:
-    turns = list(Turn.objects.exclude(holder="").values("holder", "job_id", "job__name"))
+    leases = list(Lease.objects.exclude(holder="").values("holder", "job_id", "job__name"))
     for task in tasks.calls(verification.run).exclude(holder=""):
-        turns.append({"holder": task.holder, "job_id": task.arguments[0], "job__name": "A verification"})
+        leases.append({"holder": task.holder, "job_id": task.arguments[0], "job__name": "A verification"})
     workers = [
-        (worker, [turn for turn in turns if turn["holder"] == worker.name])
+        (worker, [lease for lease in leases if lease["holder"] == worker.name])
         for worker in live_workers().order_by("name")
     ]
     return render(request, "status/status.html", {"health": measure(), "workers": workers})

@@ -30,7 +30,7 @@ def freeze_in_mid_slice(site):
 
     Returns the job's id, that worker's process and the id of its lease.
     """
-    held = """SELECT holder, t.id FROM jobs_turn t JOIN jobs_job j ON j.id = t.job_id
+    held = """SELECT holder, t.id FROM jobs_lease t JOIN jobs_job j ON j.id = t.job_id
               WHERE j.id = ? AND holder != '' AND visited > 0"""
     job_id = site.launch(**JOB)
 
@@ -45,8 +45,8 @@ def freeze_in_mid_slice(site):
         # A worker that is stopped within a transaction would hold up the whole site.
         with suppress(sqlite3.OperationalError), sqlite_of(site, timeout=0) as database:
             database.execute("BEGIN IMMEDIATE")
-            for holder, turn_id in database.execute(held, [job_id]).fetchall():
-                return job_id, workers[int(holder.split(":")[-2])], turn_id
+            for holder, lease_id in database.execute(held, [job_id]).fetchall():
+                return job_id, workers[int(holder.split(":")[-2])], lease_id
         return thaw(site)
 
     return wait_for(caught, what="a slice in flight")

@@ -15,13 +15,13 @@ from tai256c_site.workers.models import Task
 def take_turn(job):
     """Work off the job's next slice, or a verification's task, if there is one."""
     task = tasks.calls(verification.run).filter(arguments__0=job.pk, holder="").first()
-    turn = job.turns.filter(holder="").order_by("pk").first()
+    lease = job.leases.filter(holder="").order_by("pk").first()
     if task:
         tasks.run(task.pk, actors.process)
-    elif turn:
-        actors.work(turn.pk)
+    elif lease:
+        actors.work(lease.pk)
     job.refresh_from_db()
-    return bool(task or turn)
+    return bool(task or lease)
 
 
 def work_off(job):
@@ -31,7 +31,7 @@ def work_off(job):
 
 
 def work_off_tasks():
-    """Run what other apps have asked of the workers, and whatever that asks in turn."""
+    """Run what other apps have asked of the workers, and whatever that asks in lease."""
     while task := Task.objects.filter(holder="").order_by("pk").first():
         tasks.run(task.pk, actors.process)
 

@@ -11,7 +11,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from solver.search.slices import SLICE_SECONDS
 from tai256c_site import storage
-from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.models import Job, Lease
 from tai256c_site.jobs.running import lifecycle
 from tai256c_site.jobs.running.broker import ACTORS, SLICES, broker
 from tai256c_site.workers import leases, search_task, tasks
@@ -22,10 +22,10 @@ process = WorkerProcess()
 
 
 @dramatiq.actor(broker=broker, queue_name=SLICES, actor_name=ACTORS[SLICES])
-def search_slice(turn_id: int) -> None:
+def search_slice(lease_id: int) -> None:
     """A job with short slices keeps the worker for several of them, so that jobs get equal time."""
     until = time.monotonic() + SLICE_SECONDS * settings.SLICE_STRETCH / 2
-    job_id = work(turn_id)
+    job_id = work(lease_id)
     while job_id and time.monotonic() < until and not process.ending.is_set():
         following = leases.next_among_rivals(job_id)
         job_id = following and work(following)
@@ -41,38 +41,38 @@ for _queue in ACTORS.keys() - {SLICES}:
     dramatiq.actor(broker=broker, queue_name=_queue, actor_name=ACTORS[_queue])(run_task)
 
 
-def work(turn_id: int) -> int | None:
+def work(lease_id: int) -> int | None:
     """Run one slice. Returns its job's id, or None if it failed or was not this worker's to take."""
     try:
-        with process.holding(Turn, turn_id, settings.STALL_SECONDS):
-            return search_task.search(turn_id, process)
+        with process.holding(Lease, lease_id, settings.STALL_SECONDS):
+            return search_task.search(lease_id, process)
     except Job.DoesNotExist:
         pass  # deleted meanwhile
     except Exception as error:
         try:
-            _give_up(turn_id, error)
+            _give_up(lease_id, error)
         except (DatabaseError, Job.DoesNotExist) as second:
-            log.warning("Lease %s is left to expire: %s", turn_id, second)
+            log.warning("Lease %s is left to expire: %s", lease_id, second)
             connection.close()
     return None
 
 
-def _give_up(turn_id: int, error: Exception) -> None:
+def _give_up(lease_id: int, error: Exception) -> None:
     if isinstance(error, OperationalError | InterfaceError):
-        log.warning("Lease %s could not use the database: %s", turn_id, error)
+        log.warning("Lease %s could not use the database: %s", lease_id, error)
         connection.close()
     else:
-        log.error("Lease %s failed", turn_id, exc_info=error)
+        log.error("Lease %s failed", lease_id, exc_info=error)
     storage.tend_reserve(needed=storage.means_full(error))
-    turn = Turn.objects.filter(pk=turn_id, holder__in=["", process.name]).first()
-    if turn is None:
+    lease = Lease.objects.filter(pk=lease_id, holder__in=["", process.name]).first()
+    if lease is None:
         return
     failure = leases.raised(error)
-    with lifecycle.locked(turn.job_id) as job:
+    with lifecycle.locked(lease.job_id) as job:
         if storage.means_full(error):
             leases.pause_for_disk(job)
-        elif turn.holder:
-            leases.give_back(job, turn_id, failure)
+        elif lease.holder:
+            leases.give_back(job, lease_id, failure)
         elif not isinstance(error, DatabaseError):  # it cannot even be claimed, and would never be
             lifecycle.end(job, Job.State.FAILED, f"No worker can start on this job: {failure}")
             job.revision += 1

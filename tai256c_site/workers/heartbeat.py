@@ -10,7 +10,7 @@ from django.db.models.functions import Now
 
 from tai256c_site import storage
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.models import Job, Lease, Worker
 from tai256c_site.jobs.running import lifecycle
 from tai256c_site.workers import leases, versions
 from tai256c_site.workers.process import WorkerProcess
@@ -66,9 +66,9 @@ def require_progress(process: WorkerProcess) -> None:
             continue
         failure = f"it made no progress for {watchdog.patience:g} s."
         process.in_hand.pop((model, row_id), None)
-        if model is Turn:
-            with suppress(DatabaseError, Turn.DoesNotExist, Job.DoesNotExist):
-                job_id = Turn.objects.get(pk=row_id, holder=process.name).job_id
+        if model is Lease:
+            with suppress(DatabaseError, Lease.DoesNotExist, Job.DoesNotExist):
+                job_id = Lease.objects.get(pk=row_id, holder=process.name).job_id
                 with lifecycle.locked(job_id, attempts=1) as job:
                     process.ending.set()  # or this worker might take the work again
                     leases.give_back(job, row_id, failure)

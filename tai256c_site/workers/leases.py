@@ -1,4 +1,4 @@
-"""Taking a lease, and giving one back. Each can be taken once, so a repeated message does nothing."""
+"""Take a lease, and give one back. Each can be taken once, so a repeated message does nothing."""
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -6,30 +6,30 @@ from django.db.models import F, Max
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.models import Job, Lease
 from tai256c_site.jobs.running import lifecycle
 
 DISK_FULL = "The disk is full. All that was done is kept: make room, then resume."
 
 
-def job_of(turn_id: int) -> int | None:
-    """The job of a place in the queue that is still waiting."""
-    return Turn.objects.filter(pk=turn_id, holder="").values_list("job_id", flat=True).first()
+def job_of(lease_id: int) -> int | None:
+    """Return the id of a lease's job, or None if the lease is taken or gone."""
+    return Lease.objects.filter(pk=lease_id, holder="").values_list("job_id", flat=True).first()
 
 
 def next_among_rivals(job_id: int) -> int | None:
-    """The job's newest place in the queue, or None if no other search competes for the workers."""
+    """Return the job's newest waiting lease, or None if no other search competes for the workers."""
     try:
         if not lifecycle.searches().exclude(pk=job_id).exists():
             return None
-        return Turn.objects.filter(job=job_id, holder="").values_list("pk", flat=True).last()
+        return Lease.objects.filter(job=job_id, holder="").values_list("pk", flat=True).last()
     except DatabaseError:
         return None
 
 
-def take(job: Job, turn_id: int, holder: str, budget: int = 0) -> bool:
-    """Turn a locked job's place in the queue into a lease."""
-    if not job.turns.filter(pk=turn_id, holder="").update(holder=holder, renewed=Now(), budget=budget):
+def take(job: Job, lease_id: int, holder: str, budget: int = 0) -> bool:
+    """Take a waiting lease of a locked job. Returns whether it was still there."""
+    if not job.leases.filter(pk=lease_id, holder="").update(holder=holder, renewed=Now(), budget=budget):
         return False
     start(job)
     return True
@@ -42,16 +42,16 @@ def start(job: Job) -> None:
         job.save(update_fields=["state", "started", "revision", "message"])
 
 
-def give_back(job: Job, turn_id: int, failure: str = "") -> None:
+def give_back(job: Job, lease_id: int, failure: str = "") -> None:
     """End a lease of a locked job with nothing to store. Work that has failed too often fails the job."""
-    turn = job.turns.filter(pk=turn_id).first()
-    if turn is None:
+    lease = job.leases.filter(pk=lease_id).first()
+    if lease is None:
         return
     attempts = 0
     if failure:
-        turn.nodes.update(attempts=F("attempts") + 1)
-        attempts = turn.nodes.aggregate(most=Max("attempts"))["most"] or 0
-    turn.delete()
+        lease.nodes.update(attempts=F("attempts") + 1)
+        attempts = lease.nodes.aggregate(most=Max("attempts"))["most"] or 0
+    lease.delete()
     if attempts >= settings.MOST_ATTEMPTS:
         lifecycle.end(job, Job.State.FAILED, kept_failing(attempts, failure))
     lifecycle.settle(job)

@@ -7,7 +7,7 @@ from django.db.models import Q
 from django.db.models.functions import Now
 
 from tai256c_site import storage
-from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.models import Job, Lease, Worker
 from tai256c_site.jobs.running import broker, lifecycle
 from tai256c_site.workers import leases, tasks
 from tai256c_site.workers.process import died_here
@@ -25,17 +25,17 @@ def sweep(*, queue_lost: bool = False) -> None:
     """Take back expired leases, send lost messages again, and give new workers something to do."""
     expired = Q(renewed__lt=lifecycle.lease_horizon())
     dead = list(filter(died_here, Worker.objects.values_list("name", flat=True)))
-    unsettled = Q(state__in=Job.ACTIVE) | Q(pk__in=Turn.objects.values("job"))
+    unsettled = Q(state__in=Job.ACTIVE) | Q(pk__in=Lease.objects.values("job"))
     for job_id in Job.objects.filter(unsettled).order_by("pk").values_list("pk", flat=True):
         # A job whose lock is held by a frozen worker must not keep the others from being mended.
         with suppress(Job.DoesNotExist, lifecycle.Busy), lifecycle.locked(job_id, attempts=1) as job:
-            # An expired place may only be far back in the queue. A second message for it does no harm.
-            waiting = job.turns.filter(Q() if queue_lost else expired, holder="")
+            # An expired lease that waits may only be far back in the queue. A second message does no harm.
+            waiting = job.leases.filter(Q() if queue_lost else expired, holder="")
             if unheard := list(waiting.values_list("pk", flat=True)):
                 waiting.update(renewed=Now())
                 lifecycle.announce(unheard)
-            for turn in job.turns.filter(expired | Q(holder__in=dead)).exclude(holder=""):
-                leases.give_back(job, turn.pk, leases.died(turn.holder))
-            lifecycle.offer_places(job)
+            for lease in job.leases.filter(expired | Q(holder__in=dead)).exclude(holder=""):
+                leases.give_back(job, lease.pk, leases.died(lease.holder))
+            lifecycle.offer_leases(job)
     tasks.sweep(dead, queue_lost=queue_lost)
     Worker.objects.filter(Q(seen__lt=lifecycle.lease_horizon()) | Q(name__in=dead)).delete()

@@ -13,7 +13,7 @@ from solver.search.slices import Slice, run_slice
 from solver.search.totals import reopen_last
 from tai256c_site import storage
 from tai256c_site.jobs.display import serializers
-from tai256c_site.jobs.models import Job, Turn
+from tai256c_site.jobs.models import Job, Lease
 from tai256c_site.jobs.running import lifecycle
 from tai256c_site.workers import pacing, publisher, transactions, warm_cache
 from tai256c_site.workers.process import WorkerProcess
@@ -24,46 +24,50 @@ ASK_EVERY_SECONDS = 0.25
 class Watch(Observer):
     """Tells viewers of brackets and decisions, and ends the slice once it is unwanted or its time is up."""
 
-    def __init__(self, lease: transactions.Lease, process: WorkerProcess) -> None:
-        self.lease, self.process, self.problem = lease, process, lease.job.context.problem
+    def __init__(self, claimed: transactions.ClaimedSlice, process: WorkerProcess) -> None:
+        self.claimed, self.process, self.problem = claimed, process, claimed.job.context.problem
         self.path: str | None = None
         self.brackets: tuple[Bracket, ...] = ()
         self.asked, self.called_off = time.monotonic(), False
-        self.ask_every = min(pacing.spaced(ASK_EVERY_SECONDS, lease.workers), pacing.LONGEST_SILENCE_SECONDS)
+        self.ask_every = min(
+            pacing.spaced(ASK_EVERY_SECONDS, claimed.workers), pacing.LONGEST_SILENCE_SECONDS
+        )
         self.stored_seconds = 0.0  # the job's time by other workers' slices, which may have begun before ours
-        wanted = Turn.objects.filter(pk=lease.turn_id, job__state__in=Job.ACTIVE).values_list("job__seconds")
-        self.question = wanted.query.sql_with_params()  # building it costs more than asking it
-        process.publisher.pace(lease.workers)
+        wanted = Lease.objects.filter(pk=claimed.lease_id, job__state__in=Job.ACTIVE)
+        # Building the query costs more than asking it.
+        self.question = wanted.values_list("job__seconds").query.sql_with_params()
+        process.publisher.pace(claimed.workers)
 
     def bracket(self, node: Node, step: int, bracket: Bracket, cutoff: int | None) -> None:
         earlier = self.brackets[: step - 1] if node.path == self.path else ()
         self.path, self.brackets = node.path, (*earlier, bracket)
         self._publish(node, partial(serializers.bounding, self.problem, node, self.brackets, cutoff))
-        self.process.note_progress(Turn, self.lease.turn_id)
+        self.process.note_progress(Lease, self.claimed.lease_id)
 
     def visited(self, visit: Visit) -> None:
         if not self.called_off:  # or it may be undone; if it is not, viewers get it from the database
-            self._publish(visit.node, partial(serializers.announced, self.lease.job, visit))
+            self._publish(visit.node, partial(serializers.announced, self.claimed.job, visit))
 
     def _publish(self, node: Node, describe: publisher.Describe) -> None:
-        lease = self.lease
+        claimed = self.claimed
         origin = {
-            "slice": lease.turn_id,
-            "since": lease.job.revision,
-            "at": lease.job_seconds,
+            "slice": claimed.lease_id,
+            "since": claimed.job.revision,
+            "at": claimed.job_seconds,
             "time": time.time(),
         }
-        self.process.publisher.publish(lease.job.pk, node.path, lambda: {**describe(), **origin})
+        self.process.publisher.publish(claimed.job.pk, node.path, lambda: {**describe(), **origin})
 
     def interrupted(self) -> bool:
-        self.process.note_progress(Turn, self.lease.turn_id)
+        self.process.note_progress(Lease, self.claimed.lease_id)
         if not self.called_off and time.monotonic() - self.asked >= self.ask_every:
             self._ask()
         self.called_off |= self.process.ending.is_set()
         return self.called_off or self.seconds_left() <= 0
 
     def seconds_left(self) -> float:
-        return lifecycle.limits(self.lease.job).seconds_left(max(self.lease.job_seconds, self.stored_seconds))
+        spent = max(self.claimed.job_seconds, self.stored_seconds)
+        return lifecycle.limits(self.claimed.job).seconds_left(spent)
 
     def _ask(self) -> None:
         try:
@@ -76,28 +80,28 @@ class Watch(Observer):
         self.asked = time.monotonic()
 
 
-def search(turn_id: int, process: WorkerProcess) -> int | None:
+def search(lease_id: int, process: WorkerProcess) -> int | None:
     """Returns the job's id, if the lease was this worker's to take."""
-    lease = transactions.claim(turn_id, process.name, process.lock_cost)
-    if lease is None:
+    claimed = transactions.claim(lease_id, process.name, process.lock_cost)
+    if claimed is None:
         return None
-    job, watch = lease.job, Watch(lease, process)
-    starts = warm_cache.fetch(job, {node.path[:-1] for node in lease.nodes if node.path})
+    job, watch = claimed.job, Watch(claimed, process)
+    starts = warm_cache.fetch(job, {node.path[:-1] for node in claimed.nodes if node.path})
     done = run_slice(
         job.context,
-        lease.nodes,
+        claimed.nodes,
         job.best,
         starts,
-        seconds=lease.seconds,
-        node_limit=lease.node_limit,
-        descend=False if job.kind == Job.Kind.ESTIMATE else lease.lengthened or None,
+        seconds=claimed.seconds,
+        node_limit=claimed.node_limit,
+        descend=False if job.kind == Job.Kind.ESTIMATE else claimed.lengthened or None,
         observer=watch,
     )
     if watch.called_off:
         reopen_last(done)
     # First, since other workers may take the children as soon as they are stored.
     warm_cache.keep(job, done.warm)
-    if not _store(lease, done, process):
+    if not _store(claimed, done, process):
         warm_cache.keep(job, {}, spent=done.warm)
     elif starts:
         children = [parent + step for parent in starts for step in (ONE, ZERO)]
@@ -106,12 +110,12 @@ def search(turn_id: int, process: WorkerProcess) -> int | None:
     return job.pk
 
 
-def _store(lease: transactions.Lease, done: Slice, process: WorkerProcess) -> bool:
+def _store(claimed: transactions.ClaimedSlice, done: Slice, process: WorkerProcess) -> bool:
     """Waits out a restart of the database. Storing twice is harmless, as the first ends the lease."""
     patience = time.monotonic() + settings.LEASE_SECONDS
     while True:
         try:
-            return transactions.store(lease, done, process.lock_cost)
+            return transactions.store(claimed, done, process.lock_cost)
         except (OperationalError, InterfaceError) as error:
             connection.close()
             if storage.means_full(error) or time.monotonic() > patience or process.ending.wait(0.5):

@@ -21,7 +21,7 @@ COLUMNS = {"depth": ["path"], "breadth": ["depth", "path"], "best": ["cost", "pa
 
 
 @dataclass(frozen=True)
-class Lease:
+class ClaimedSlice:
     """The nodes that a worker has claimed for one slice. `job` is as it was then, at `started`.
 
     A slice that is `lengthened` (see `pacing`) goes on into the children of its nodes. `workers` share the
@@ -29,7 +29,7 @@ class Lease:
     """
 
     job: Job
-    turn_id: int
+    lease_id: int
     holder: str
     nodes: list[search.Node]
     seconds: float
@@ -45,9 +45,9 @@ class Lease:
         return self.job.seconds + time.perf_counter() - self.started
 
 
-def claim(turn_id: int, holder: str, cost: LockCost | None = None) -> Lease | None:
-    """Lease a place in the queue and some open nodes. None if the place is gone, or there is no work."""
-    if (job_id := leases.job_of(turn_id)) is None:
+def claim(lease_id: int, holder: str, cost: LockCost | None = None) -> ClaimedSlice | None:
+    """Take a lease and some open nodes. Returns None if the lease is gone, or there is no work."""
+    if (job_id := leases.job_of(lease_id)) is None:
         return None
     workers, searches = max(1, lifecycle.live_workers().count()), lifecycle.searches().count()
     sharing = _sharing_lock(job_id) if workers >= pacing.FEW_WORKERS else 1
@@ -60,22 +60,22 @@ def claim(turn_id: int, holder: str, cost: LockCost | None = None) -> Lease | No
             return None
         budget, unclaimed = lifecycle.nodes_allowed(job, workers), lifecycle.nodes_unclaimed(job)
         if not unclaimed or lifecycle.limit_reached(job) or budget == 0:
-            job.turns.filter(pk=turn_id, holder="").delete()
+            job.leases.filter(pk=lease_id, holder="").delete()
             lifecycle.settle(job)
             return None
-        if not leases.take(job, turn_id, holder, budget or 0):
+        if not leases.take(job, lease_id, holder, budget or 0):
             return None
         # Slices are cut short to share out nodes, which is no use if other jobs have the other workers.
         count, seconds = _plan(job, unclaimed, max(1, sharing, workers // (searches or 1)), least_seconds)
-        free = job.frontier.filter(turn=None, held__in=[False])  # SQLite uses no index for "NOT held"
+        free = job.frontier.filter(lease=None, held__in=[False])  # SQLite uses no index for "NOT held"
         rows = list(free.order_by(*COLUMNS[job.options["order"]])[: min(count, budget or count)])
-        OpenNode.objects.filter(pk__in=[row.pk for row in rows]).update(turn=turn_id)
+        OpenNode.objects.filter(pk__in=[row.pk for row in rows]).update(lease=lease_id)
         if searches > 1:  # or its rivals would get all the workers that come free during this slice
-            lifecycle.offer_places(job)
+            lifecycle.offer_leases(job)
     lengthened = least_seconds > seconds
-    return Lease(
+    return ClaimedSlice(
         job=job,
-        turn_id=turn_id,
+        lease_id=lease_id,
         holder=holder,
         nodes=[row.to_node() for row in rows],
         seconds=max(seconds, least_seconds),
@@ -108,20 +108,20 @@ def _plan(job: Job, unclaimed: int, workers: int, least_seconds: float) -> tuple
     return count, seconds * settings.SLICE_STRETCH
 
 
-def store(lease: Lease, done: Slice, cost: LockCost | None = None) -> bool:
+def store(claimed: ClaimedSlice, done: Slice, cost: LockCost | None = None) -> bool:
     """Store a slice whole, or not at all if its lease has run out or was withdrawn."""
-    given, held = {node.path for node in lease.nodes}, lease.job.kind == Job.Kind.ESTIMATE
+    given, held = {node.path for node in claimed.nodes}, claimed.job.kind == Job.Kind.ESTIMATE
     visited = [visit.node.path for visit in done.visits if visit.node.path in given]
-    made = [OpenNode.of(lease.job, node, held=held) for node in done.open if node.path not in given]
-    rows, ended = [Node.of(lease.job, visit, 0, 0.0) for visit in done.visits], lease.job_seconds
+    made = [OpenNode.of(claimed.job, node, held=held) for node in done.open if node.path not in given]
+    rows, ended = [Node.of(claimed.job, visit, 0, 0.0) for visit in done.visits], claimed.job_seconds
     with transaction.atomic():
         if ahead := _reserve_ids(rows):  # most of the bytes are then written before the job is locked
             _store_details(rows, done)
-        with lifecycle.locked(lease.job.pk) as job:
+        with lifecycle.locked(claimed.job.pk) as job:
             locked_at = time.perf_counter()
-            if turn := job.turns.filter(pk=lease.turn_id, holder=lease.holder).first():
+            if lease := job.leases.filter(pk=claimed.lease_id, holder=claimed.holder).first():
                 job.frontier.filter(path__in=visited).delete()
-                turn.delete()
+                lease.delete()
                 OpenNode.objects.bulk_create(made)
                 job.unvisited += len(made) - len(visited)
                 job.waiting += (0 if held else len(made)) - len(visited)
@@ -131,11 +131,11 @@ def store(lease: Lease, done: Slice, cost: LockCost | None = None) -> bool:
                 if held:
                     estimates.advance(job)
                 lifecycle.settle(job)
-        if turn is None:
+        if lease is None:
             transaction.set_rollback(True)
             return False
     if cost:
-        cost.record(lease.locked_seconds + time.perf_counter() - locked_at)
+        cost.record(claimed.locked_seconds + time.perf_counter() - locked_at)
     return True
 
 

@@ -73,12 +73,12 @@ def test_redis_is_killed_and_loses_its_data_under_an_open_socket(site, database,
 
 
 def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, database, caught):
-    job_id, worker, turn_id = caught
+    job_id, worker, lease_id = caught
     broker = RedisBroker(client=redis_of(site), namespace="tai256c", middleware=[])
-    for repeated in [*range(1, turn_id + 20)] * 2:
+    for repeated in [*range(1, lease_id + 20)] * 2:
         broker.enqueue(dramatiq.Message("slices", "search_slice", (repeated,), {}, {}))
     faults.thaw(site, but=worker)
-    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE id = ?", [turn_id]).fetchall())
+    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_lease WHERE id = ?", [lease_id]).fetchall())
     faults.thaw(site)
     faults.assert_ends_right(site, job_id, database)
     wait_for(lambda: not redis_of(site).llen("tai256c:slices"))
@@ -88,7 +88,7 @@ def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caugh
     job_id, _, _ = caught
     site.post(f"/api/jobs/{job_id}/pause")
     faults.thaw(site)
-    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_turn WHERE job_id = ?", [job_id]).fetchall())
+    wait_for(lambda: not database.execute("SELECT 1 FROM jobs_lease WHERE job_id = ?", [job_id]).fetchall())
     assert site.job(job_id)["state"] == "paused"
     site.post(f"/api/jobs/{job_id}/resume")
     faults.assert_ends_right(site, job_id, database)
@@ -157,7 +157,7 @@ def test_a_backup_made_beside_a_writer_is_restored_and_its_job_goes_on(site, dat
 
 
 def test_a_job_whose_slice_keeps_killing_workers_fails_readably(site, database):
-    job_id, held = site.launch(instance="tai256c"), "SELECT holder FROM jobs_turn WHERE holder != ''"
+    job_id, held = site.launch(instance="tai256c"), "SELECT holder FROM jobs_lease WHERE holder != ''"
 
     def failed():
         holders = [int(holder.split(":")[-2]) for (holder,) in database.execute(held)]

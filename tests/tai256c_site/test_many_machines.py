@@ -69,9 +69,11 @@ def health(site):
 
 def shared_job(site, database):
     """The id of a job that two workers are on just now. A job that ends unseen is launched again."""
-    if not database.execute("SELECT 1 FROM jobs_turn").fetchall():
+    if not database.execute("SELECT 1 FROM jobs_lease").fetchall():
         site.launch(**faults.JOB, order="depth")
-    both = "SELECT job_id FROM jobs_turn WHERE holder != '' GROUP BY job_id HAVING count(DISTINCT holder) = 2"
+    both = (
+        "SELECT job_id FROM jobs_lease WHERE holder != '' GROUP BY job_id HAVING count(DISTINCT holder) = 2"
+    )
     return next((job_id for (job_id,) in database.execute(both)), None)
 
 
@@ -111,7 +113,7 @@ def test_a_worker_whose_search_hangs_gives_its_nodes_back_and_ends(cluster, data
         [sys.executable, "-c", HANGING_WORKER], env=environment, capture_output=True, timeout=90
     )
     assert (done.returncode, b"made no progress for 1 s" in done.stderr) == (1, True)
-    nodes = database.execute(f"SELECT attempts, turn_id FROM jobs_opennode WHERE job_id = {job_id}")
+    nodes = database.execute(f"SELECT attempts, lease_id FROM jobs_opennode WHERE job_id = {job_id}")
     assert (nodes.fetchall(), health(cluster.site)["workers"]) == ([(1, None)], 0)
     cluster.site.post(f"/api/jobs/{job_id}/cancel")
 

@@ -214,8 +214,8 @@ def _slices(job: Job) -> list[int] | None:
     """The slices in flight at this revision of the job. None if the job has changed since it was read."""
     if job.ended:
         return []
-    turns = Job.objects.filter(pk=job.pk, revision=job.revision).values_list("turns__pk", "turns__holder")
-    return [pk for pk, holder in turns if holder] if turns else None
+    leases = Job.objects.filter(pk=job.pk, revision=job.revision).values_list("leases__pk", "leases__holder")
+    return [pk for pk, holder in leases if holder] if leases else None
 
 
 def progress(job: Job, after: int = 0) -> ProgressJson:

@@ -7,18 +7,18 @@ and `Job.result`, are *values*: the objective as the problem's owner wrote it.
 from tai256c_site.jobs.models.job import Job
 from tai256c_site.jobs.models.problem import NAME_LENGTH, StoredProblem
 from tai256c_site.jobs.models.tree import Node, NodeDetail, Proof, bracket_values
-from tai256c_site.jobs.models.work import Installation, OpenNode, Turn, Worker
+from tai256c_site.jobs.models.work import Installation, Lease, OpenNode, Worker
 
 __all__ = [
     "NAME_LENGTH",
     "Installation",
     "Job",
+    "Lease",
     "Node",
     "NodeDetail",
     "OpenNode",
     "Proof",
     "StoredProblem",
-    "Turn",
     "Worker",
     "bracket_values",
 ]

@@ -23,14 +23,14 @@ class Worker(models.Model):
         return self.name.rpartition(":")[0]
 
 
-class Turn(models.Model):
-    """A job's place in the queue, and then the lease on one slice. Queue messages hold only its id.
+class Lease(models.Model):
+    """The right to run one slice of a job. Queue messages hold only its id.
 
-    It waits while `holder` is empty. `renewed` is when its message was sent or its lease last renewed.
+    It waits in the queue while `holder` is empty. `renewed` is when it was last sent or renewed.
     `budget` is its share of the node limit.
     """
 
-    job = models.ForeignKey(Job, models.CASCADE, related_name="turns")
+    job = models.ForeignKey(Job, models.CASCADE, related_name="leases")
     holder = models.CharField(max_length=300, default="")
     renewed = models.DateTimeField()
     budget = models.BigIntegerField(default=0)
@@ -40,7 +40,7 @@ class OpenNode(models.Model):
     """A node that is not yet visited. An estimate keeps its nodes `held` until its sample picks them."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="frontier", db_index=False)
-    turn = models.ForeignKey(Turn, models.SET_NULL, null=True, related_name="nodes", db_index=False)
+    lease = models.ForeignKey(Lease, models.SET_NULL, null=True, related_name="nodes", db_index=False)
     held = models.BooleanField(default=False)
     attempts = models.IntegerField(default=0)
     depth = models.IntegerField()
@@ -54,7 +54,7 @@ class OpenNode(models.Model):
         indexes = [
             models.Index(fields=["job", "held", "depth", "path"], name="open_depth"),
             models.Index(fields=["job", "cost", "path"], name="open_cost"),
-            models.Index(fields=["turn"], name="open_turn", condition=models.Q(turn__isnull=False)),
+            models.Index(fields=["lease"], name="open_lease", condition=models.Q(lease__isnull=False)),
         ]
 
     @classmethod

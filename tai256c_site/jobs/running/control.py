@@ -17,7 +17,7 @@ def pause(job_id: int) -> Job:
         if job.state != Job.State.PAUSED:
             require_state(job.active, job, "paused")
             job.state, job.message = Job.State.PAUSED, ""
-            job.turns.filter(holder="").delete()
+            job.leases.filter(holder="").delete()
             job_ended.send(Job, job=job)
             lifecycle.settle(job)
     return job

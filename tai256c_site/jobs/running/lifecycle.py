@@ -1,7 +1,7 @@
-"""A job's lock, its places in the queue, and its end.
+"""A job's lock, its leases, and its end.
 
-Every change to a job, its leases or its tree happens inside `locked`, one at a time. A job keeps a place in
-the queue for each worker that it could use and that is idle or about to be. The queue is first in, first
+Every change to a job, its leases or its tree happens inside `locked`, one at a time. A job keeps a lease
+waiting for each worker that it could use and that is idle or about to be. The queue is first in, first
 out, so jobs alternate, and it is short, so a new job soon comes to its front.
 """
 
@@ -20,11 +20,11 @@ from django.utils import timezone
 from solver.search.result import conclusion
 from solver.search.totals import Limits
 from tai256c_site import storage
-from tai256c_site.jobs.models import Job, OpenNode, Turn, Worker
+from tai256c_site.jobs.models import Job, Lease, OpenNode, Worker
 from tai256c_site.jobs.running import broker
 from tai256c_site.jobs.signals import job_ended, verification_wanted
 
-SPARE_PLACES = 2  # beyond the idle workers, for those whose slices are about to end
+SPARE_LEASES = 2  # beyond the idle workers, for those whose slices are about to end
 
 
 class Busy(OperationalError):
@@ -72,7 +72,7 @@ def end(job: Job, state: str, message: str = "", stop_reason: str = "") -> None:
     """End or pause a locked job. Its leases are deleted, so slices in flight stop and are not stored."""
     job.state, job.message, job.stop_reason = state, message, stop_reason
     job.ended = None if state == Job.State.PAUSED else timezone.now()
-    job.turns.all().delete()
+    job.leases.all().delete()
     job_ended.send(Job, job=job)
 
 
@@ -81,11 +81,11 @@ def settle(job: Job) -> None:
     if job.kind != Job.Kind.VERIFY and (job.active or job.state == Job.State.PAUSED):
         if _answered(job):
             end(job, Job.State.FINISHED)
-        elif (limit := limit_reached(job)) and not job.turns.exclude(holder="").exists():
+        elif (limit := limit_reached(job)) and not job.leases.exclude(holder="").exists():
             end(job, Job.State.FINISHED, f"It reached its {limit.label.lower()}.", limit)
     job.revision += 1
     job.save()
-    offer_places(job)
+    offer_leases(job)
 
 
 def _answered(job: Job) -> bool:
@@ -106,26 +106,26 @@ def limit_reached(job: Job) -> Any:
 
 def nodes_allowed(job: Job, workers: int = 1) -> int | None:
     """One worker's share of the node limit that the slices in flight have left. None if there is no limit."""
-    promised = job.options["node_limit"] and job.turns.aggregate(sum=Sum("budget"))["sum"]
+    promised = job.options["node_limit"] and job.leases.aggregate(sum=Sum("budget"))["sum"]
     return limits(job).share(job.visited + (promised or 0), workers)
 
 
 def nodes_unclaimed(job: Job) -> int:
-    return job.waiting - OpenNode.objects.filter(turn__in=job.turns.all()).count()
+    return job.waiting - OpenNode.objects.filter(lease__in=job.leases.all()).count()
 
 
 def slices_running() -> QuerySet:
-    return Turn.objects.exclude(holder="")
+    return Lease.objects.exclude(holder="")
 
 
-def offer_places(job: Job) -> None:
-    """Top up a locked job's places in the queue."""
+def offer_leases(job: Job) -> None:
+    """Queue as many leases of a locked job as workers could use."""
     if not job.active:
         return
     if job.kind == Job.Kind.VERIFY:
         verification_wanted.send(Job, job=job)
         return
-    holders = list(job.turns.values_list("holder", flat=True))
+    holders = list(job.leases.values_list("holder", flat=True))
     if limit_reached(job):
         wanted = 0
     else:
@@ -133,11 +133,11 @@ def offer_places(job: Job) -> None:
         workers, waiting = max(1, live_workers().count()), holders.count("")
         work = unclaimed if allowed is None else min(unclaimed, allowed)
         wanted = min(workers - len(holders), work - waiting)
-        if wanted + waiting > SPARE_PLACES:
-            wanted = min(wanted, max(0, workers - slices_running().count()) + SPARE_PLACES - waiting)
-    places = Turn.objects.bulk_create(Turn(job=job, renewed=Now()) for _ in range(wanted))
-    announce([place.pk for place in places])
+        if wanted + waiting > SPARE_LEASES:
+            wanted = min(wanted, max(0, workers - slices_running().count()) + SPARE_LEASES - waiting)
+    offered = Lease.objects.bulk_create(Lease(job=job, renewed=Now()) for _ in range(wanted))
+    announce([lease.pk for lease in offered])
 
 
-def announce(turn_ids: list[int]) -> None:
-    transaction.on_commit(partial(broker.send, broker.SLICES, turn_ids))
+def announce(lease_ids: list[int]) -> None:
+    transaction.on_commit(partial(broker.send, broker.SLICES, lease_ids))

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from solver.search.slices import run_slice
 from tai256c_site.access.rules import Refusal
-from tai256c_site.jobs.models import Job, Node, NodeDetail, OpenNode, Proof, Turn, Worker
+from tai256c_site.jobs.models import Job, Lease, Node, NodeDetail, OpenNode, Proof, Worker
 from tai256c_site.jobs.running import control, lifecycle
 from tai256c_site.jobs.running.submission import launch_verification
 from tai256c_site.workers import (
@@ -30,12 +30,12 @@ from tests.working import assert_whole, launch_problem, take_turn, verdict, work
 
 
 def in_flight(job):
-    lease = transactions.claim(job.turns.get().pk, "someone")
-    return lease, run_slice(job.context, lease.nodes, job.best, node_limit=2)
+    claimed = transactions.claim(job.leases.get().pk, "someone")
+    return claimed, run_slice(job.context, claimed.nodes, job.best, node_limit=2)
 
 
 def expire_leases():
-    Turn.objects.update(renewed=timezone.now() - timedelta(hours=1))
+    Lease.objects.update(renewed=timezone.now() - timedelta(hours=1))
     recovery.sweep()
 
 
@@ -46,27 +46,27 @@ def assert_ends_right(job):
 
 
 def test_a_message_delivered_twice_and_a_slice_stored_twice_count_once(job):
-    lease, done = in_flight(job)
-    assert transactions.claim(lease.turn_id, "another") is None
-    assert [transactions.store(lease, done), transactions.store(lease, done)] == [True, False]
-    assert transactions.claim(lease.turn_id, "late") is None
+    claimed, done = in_flight(job)
+    assert transactions.claim(claimed.lease_id, "another") is None
+    assert [transactions.store(claimed, done), transactions.store(claimed, done)] == [True, False]
+    assert transactions.claim(claimed.lease_id, "late") is None
     assert_ends_right(job)
 
 
 def test_a_slice_that_outlived_its_lease_is_redone_and_not_stored(job):
-    lease, done = in_flight(job)
+    claimed, done = in_flight(job)
     recovery.sweep()
-    assert job.turns.get().holder == "someone"
+    assert job.leases.get().holder == "someone"
     expire_leases()
     assert take_turn(job)
-    assert not transactions.store(lease, done)
+    assert not transactions.store(claimed, done)
     assert_ends_right(job)
 
 
 def test_a_pause_keeps_the_slice_in_flight_and_starts_no_other(job):
-    lease, done = in_flight(job)
+    claimed, done = in_flight(job)
     control.pause(job.pk)
-    assert transactions.store(lease, done)
+    assert transactions.store(claimed, done)
     assert not take_turn(job)
     assert (job.state, job.visited) == ("paused", len(done.visits))
     assert_ends_right(control.resume(job.pk))
@@ -78,16 +78,16 @@ def test_a_node_that_a_pause_cuts_short_is_not_branched_on(job, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(actors.process.publisher, "publish", lambda *_: control.pause(job.pk))
         take_turn(job)
-    assert (job.state, job.visited, job.unvisited, job.turns.count()) == ("paused", 1, 2, 0)
+    assert (job.state, job.visited, job.unvisited, job.leases.count()) == ("paused", 1, 2, 0)
     assert_ends_right(control.resume(job.pk))
 
 
 def test_a_job_with_short_slices_gets_its_share_of_time_beside_a_rival(job, monkeypatch):
     monkeypatch.setattr(actors, "SLICE_SECONDS", 1e6)
-    actors.search_slice(job.turns.get().pk)
+    actors.search_slice(job.leases.get().pk)
     assert Node.objects.count() == 1
     rival = launch_problem(job.context.problem)
-    actors.search_slice(job.turns.get().pk)
+    actors.search_slice(job.leases.get().pk)
     assert [Job.objects.get(pk=one.pk).state for one in (job, rival)] == ["finished", "queued"]
 
 
@@ -95,19 +95,19 @@ def test_the_slice_of_a_worker_that_died_on_this_host_is_taken_back_at_once(job)
     with subprocess.Popen(["true"]) as gone:
         dead = actors.process.name.replace(f":{os.getpid()}:", f":{gone.pid}:")
     elsewhere = dead.rpartition(":")[0] + ":another host of the same name"
-    assert transactions.claim(job.turns.get().pk, "someone")
+    assert transactions.claim(job.leases.get().pk, "someone")
     for name, kept in ((actors.process.name, True), (elsewhere, True), (dead, False)):
         Worker.objects.create(name=name, seen=Now())
-        job.turns.update(holder=name)
+        job.leases.update(holder=name)
         recovery.sweep()
-        assert job.turns.filter(holder=name).exists() == Worker.objects.filter(name=name).exists() == kept
+        assert job.leases.filter(holder=name).exists() == Worker.objects.filter(name=name).exists() == kept
 
 
 def test_a_cancelled_job_no_longer_changes(job):
     take_turn(job)
-    lease, done = in_flight(job)
+    claimed, done = in_flight(job)
     control.cancel(job.pk)
-    assert not transactions.store(lease, done)
+    assert not transactions.store(claimed, done)
     assert (work_off(job).state, job.visited, verdict(job).valid) == ("cancelled", 1, True)
 
 
@@ -117,8 +117,8 @@ def test_deleting_a_job_under_a_worker_leaves_no_row(job, monkeypatch):
     monkeypatch.setattr(
         search_task, "run_slice", lambda *a, **k: (run_slice(*a, **k), control.delete(job.pk))[0]
     )
-    actors.search_slice(job.turns.get().pk)
-    assert [model.objects.count() for model in (Job, Node, NodeDetail, Proof, OpenNode, Turn)] == [0] * 6
+    actors.search_slice(job.leases.get().pk)
+    assert [model.objects.count() for model in (Job, Node, NodeDetail, Proof, OpenNode, Lease)] == [0] * 6
 
 
 def test_a_slice_that_keeps_raising_fails_its_job_readably_and_it_can_go_on(job, monkeypatch):
@@ -136,7 +136,7 @@ def test_a_slice_that_keeps_raising_fails_its_job_readably_and_it_can_go_on(job,
 
 def test_a_slice_that_keeps_killing_its_worker_fails_its_job(job, settings):
     for _ in range(settings.MOST_ATTEMPTS):
-        assert transactions.claim(job.turns.get().pk, "doomed")
+        assert transactions.claim(job.leases.get().pk, "doomed")
         expire_leases()
     job.refresh_from_db()
     assert job.state == "failed"
@@ -229,12 +229,12 @@ def test_a_database_that_fills_in_mid_transaction_pauses_the_job_and_loses_nothi
 def test_a_heartbeat_renews_only_the_leases_in_hand(job):
     process, long_ago = actors.process, timezone.now() - timedelta(hours=1)
     mine, forgotten, lost = (
-        Turn.objects.create(job=job, holder=holder, renewed=long_ago)
+        Lease.objects.create(job=job, holder=holder, renewed=long_ago)
         for holder in (process.name, process.name, "another")
     )
     versions.declare()
     Worker.objects.create(name=process.name, seen=long_ago)
-    with process.holding(Turn, mine.pk, 1), process.holding(Turn, lost.pk, 1):
+    with process.holding(Lease, mine.pk, 1), process.holding(Lease, lost.pk, 1):
         assert heartbeat.beat(process)
-    assert set(Turn.objects.filter(renewed__lt=lifecycle.lease_horizon())) == {forgotten, lost}
+    assert set(Lease.objects.filter(renewed__lt=lifecycle.lease_horizon())) == {forgotten, lost}
     assert lifecycle.live_workers().get().name == process.name

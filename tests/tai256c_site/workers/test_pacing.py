@@ -8,7 +8,7 @@ import pytest
 from django.db.models.functions import Now
 
 from solver.search.slices import run_slice
-from tai256c_site.jobs.models import Job, Turn, Worker
+from tai256c_site.jobs.models import Job, Lease, Worker
 from tai256c_site.jobs.running import control, lifecycle
 from tai256c_site.workers import actors, pacing, search_task, transactions
 from tai256c_site.workers.publisher import Publisher
@@ -21,7 +21,7 @@ def add_workers(count):
 
 
 def keep_busy(job, count):
-    Turn.objects.bulk_create(Turn(job=job, holder="another", renewed=Now()) for _ in range(count))
+    Lease.objects.bulk_create(Lease(job=job, holder="another", renewed=Now()) for _ in range(count))
 
 
 @pytest.mark.parametrize(
@@ -49,27 +49,29 @@ def test_a_lengthened_slice_goes_on_into_its_children_and_the_proof_holds(job, m
 
 def test_a_new_job_is_near_the_front_of_the_queue_however_many_workers_are_busy(job):
     rival = launch_problem(job.context.problem)
-    while job.waiting <= lifecycle.SPARE_PLACES + 1:
+    while job.waiting <= lifecycle.SPARE_LEASES + 1:
         take_turn(job)
     add_workers(100)
     keep_busy(job, 50)
     keep_busy(rival, 50)
     control.resume(job.pk)
-    assert job.turns.filter(holder="").count() == lifecycle.SPARE_PLACES
-    Turn.objects.filter(job=rival).delete()
-    assert control.resume(job.pk).turns.filter(holder="").count() == job.waiting
+    assert job.leases.filter(holder="").count() == lifecycle.SPARE_LEASES
+    Lease.objects.filter(job=rival).delete()
+    assert control.resume(job.pk).leases.filter(holder="").count() == job.waiting
 
 
 def test_a_slice_stops_when_its_own_clock_or_another_slices_reaches_the_time_limit(job, monkeypatch):
     monkeypatch.setattr(search_task, "ASK_EVERY_SECONDS", 0)
     control.resume(job.pk, time_limit=1000)
-    lease = transactions.claim(job.turns.get().pk, "me")
-    watch = search_task.Watch(lease, actors.process)
+    claimed = transactions.claim(job.leases.get().pk, "me")
+    watch = search_task.Watch(claimed, actors.process)
     assert not watch.interrupted()
-    assert search_task.Watch(replace(lease, started=time.perf_counter() - 1000), actors.process).interrupted()
+    assert search_task.Watch(
+        replace(claimed, started=time.perf_counter() - 1000), actors.process
+    ).interrupted()
     Job.objects.update(seconds=1000)
     assert watch.interrupted()
-    assert transactions.store(lease, run_slice(job.context, lease.nodes, observer=watch))
+    assert transactions.store(claimed, run_slice(job.context, claimed.nodes, observer=watch))
     assert work_off(job).stop_reason == "time_limit"
 
 

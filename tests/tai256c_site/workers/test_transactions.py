@@ -68,16 +68,16 @@ def test_isomorphism_pruning_holds_when_slices_overtake_each_other_get_lost_and_
         Worker.objects.create(name=name, seen=Now())
     job, flying = launch_problem(problem, cuts=False, heuristic=False, order=order), []
     while job.state != "finished":
-        waiting = [transactions.claim(turn.pk, "me") for turn in job.turns.filter(holder="")]
+        waiting = [transactions.claim(lease.pk, "me") for lease in job.leases.filter(holder="")]
         flying += filter(None, waiting)
-        lease = flying.pop(chance.randrange(len(flying)))
+        claimed = flying.pop(chance.randrange(len(flying)))
         if chance.random() < 0.2:
             control.pause(job.pk)
         if chance.random() < 0.2:
             with lifecycle.locked(job.pk) as locked:
-                leases.give_back(locked, lease.turn_id)
+                leases.give_back(locked, claimed.lease_id)
         else:
-            transactions.store(lease, run_slice(job.context, lease.nodes, lease.job.best, node_limit=2))
+            transactions.store(claimed, run_slice(job.context, claimed.nodes, claimed.job.best, node_limit=2))
         job.refresh_from_db()
         job = control.resume(job.pk) if job.state == "paused" else job
     assert job.nodes.exclude(forced=()).exists()
@@ -86,10 +86,10 @@ def test_isomorphism_pruning_holds_when_slices_overtake_each_other_get_lost_and_
 
 
 def test_a_visit_comes_back_as_it_was_stored(job):
-    lease = transactions.claim(job.turns.get().pk, "me")
-    done = run_slice(job.context, lease.nodes, node_limit=1)
+    claimed = transactions.claim(job.leases.get().pk, "me")
+    done = run_slice(job.context, claimed.nodes, node_limit=1)
     done.visits[0] = replace(done.visits[0], group_order=10**6000, brackets=(Bracket(-1.5, np.inf),))
-    transactions.store(lease, done)
+    transactions.store(claimed, done)
     row = job.nodes.get()
     assert row.to_visit(bytes(row.proof.data)) == done.visits[0]
     assert row.upper is None
@@ -118,9 +118,9 @@ def test_slices_in_flight_share_the_node_limit(job):
         take_turn(job)
     limit = job.visited + 4
     control.resume(job.pk, node_limit=limit)
-    claims = [transactions.claim(turn.pk, "me") for turn in job.turns.all()]
-    assert len({lease.nodes[0].path for lease in claims}) == 3
-    assert sum(lease.node_limit for lease in claims) == 4
+    claims = [transactions.claim(lease.pk, "me") for lease in job.leases.all()]
+    assert len({claimed.nodes[0].path for claimed in claims}) == 3
+    assert sum(claimed.node_limit for claimed in claims) == 4
 
 
 def test_time_counts_only_while_a_slice_runs_and_once_for_slices_side_by_side(job):
@@ -128,10 +128,10 @@ def test_time_counts_only_while_a_slice_runs_and_once_for_slices_side_by_side(jo
         Worker.objects.create(name=name, seen=Now())
     take_turn(job)
     control.resume(job.pk, time_limit=1000)
-    claims = [transactions.claim(turn.pk, "me") for turn in job.turns.all()]
-    for lease, state in zip(claims, ("running", "finished"), strict=True):
-        done = run_slice(job.context, lease.nodes, node_limit=1)
-        transactions.store(replace(lease, started=time.perf_counter() - 1000), done)
+    claims = [transactions.claim(lease.pk, "me") for lease in job.leases.all()]
+    for claimed, state in zip(claims, ("running", "finished"), strict=True):
+        done = run_slice(job.context, claimed.nodes, node_limit=1)
+        transactions.store(replace(claimed, started=time.perf_counter() - 1000), done)
         job.refresh_from_db()
         assert job.state == state  # the first waits for the second, so that its work is kept
     assert job.stop_reason == "time_limit"
