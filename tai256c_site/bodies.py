@@ -13,6 +13,7 @@ from ninja.errors import HttpError
 from solver.errors import InputError
 
 MOST_BYTES = 2**20  # parsing holds up the whole web process
+MOST_DEPTH = 20
 JSON_BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
 
 
@@ -51,4 +52,15 @@ def parsed(body: bytes) -> dict[str, Any]:
         raise InputError(f"the body is not JSON: {error}") from None
     if not isinstance(fields, dict):
         raise InputError("the body must be a JSON object")
+    _require_shallow(fields)
     return fields
+
+
+def _require_shallow(fields: dict[str, Any]) -> None:
+    """Refuse nesting that no field has, and that would overflow the stack of whatever copies or prints it."""
+    level: list[Any] = [fields]
+    for _ in range(MOST_DEPTH):
+        inner = (part for outer in level for part in (outer.values() if isinstance(outer, dict) else outer))
+        level = [part for part in inner if isinstance(part, dict | list)]
+    if level:
+        raise InputError(f"the body's lists and objects are nested more than {MOST_DEPTH} deep")

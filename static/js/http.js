@@ -2,14 +2,23 @@
 //
 //   get(url, parameters?), post(url, body or FormData?), remove(url) -> Promise of the answer
 //   saveFile(url, parameters?, part?) downloads the answer, unless it is a refusal; `part` joins the file's name
+//   reach(url, options?) is fetch, with a sentence of ours if the server is away
+//   reached() takes that sentence off the page; any answer does so
+
+const UNREACHABLE = "The server cannot be reached.";
+
+export function reached() {
+  for (const notice of document.querySelectorAll(".notice")) if (notice.textContent === UNREACHABLE) notice.hidden = true;
+}
+
+export async function reach(url, options) {
+  const response = await fetch(url, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
+  reached();
+  return response;
+}
 
 async function respond(url, options) {
-  let response;
-  try {
-    response = await fetch(url, options);
-  } catch {
-    throw new Error("The server cannot be reached.");
-  }
+  const response = await reach(url, options);
   if (response.ok) return response;
   const said = (await response.json().catch(() => null))?.detail;
   const message = typeof said === "string" ? said : `the server answered ${response.status} ${response.statusText}`;

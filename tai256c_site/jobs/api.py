@@ -51,10 +51,7 @@ def launch_job(request: HttpRequest) -> Any:
 @router.get("/jobs")
 def list_jobs(request: HttpRequest, before: int | None = None) -> list[JobJson]:
     """The newest jobs, or those before the given id. `q`, `state`, `kind`, `method` and `study` filter."""
-    jobs = Listing.of(request.GET).matching().defer("survey").prefetch_related("problem")
-    return [
-        serializers.summary(job) for job in (jobs if before is None else jobs.filter(pk__lt=before))[:PAGE]
-    ]
+    return [serializers.summary(job) for job in jobs_of(Listing.of(request.GET).newest(PAGE, before))]
 
 
 @router.get("/jobs.csv")
@@ -66,7 +63,7 @@ def export_jobs(request: HttpRequest) -> StreamingHttpResponse:
 
 def _csv(listing: Listing) -> str:
     jobs = map(serializers.summary, jobs_of(list(listing.ids())))
-    return "".join(spreadsheet.lines(jobs, without=("label", "verified")))
+    return "".join(spreadsheet.lines(jobs, without=("label",)))
 
 
 @router.post("/jobs/bulk", openapi_extra=JSON_BODY)
@@ -162,5 +159,5 @@ def get_solution(request: HttpRequest, job_id: int, labels: bool | None = None) 
     if labels is None:
         labels = not problem.origin.is_positional
     text = solution_text(problem, job.best.ones, labels)
-    name = job.file_stem + "-numbered" * bool(problem.labels and not labels)
+    name = f"{job.file_stem}-numbered" if problem.labels and not labels else job.file_stem
     return download(request, [text], f"{name}.sln", "text/plain")

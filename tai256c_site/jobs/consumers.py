@@ -3,7 +3,9 @@
 import asyncio
 import contextlib
 import json
+import logging
 import time
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakValueDictionary
@@ -22,6 +24,8 @@ TICK_SECONDS = 0.25
 LIVE_SECONDS = 0.1  # between two messages of brackets and decisions
 MOST_LIVE_NODES = 100  # kept for a viewer who is slow to take them
 VIEWERS_A_TICK, MOST_TICKS = 4, 6  # a crowd is served less often, so that it costs the search little
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -84,10 +88,10 @@ class JobConsumer(AsyncWebsocketConsumer):
         self.wants_snapshot = False
         self.live: dict[str, Any] = {}
         self.heard, self.relayed = asyncio.Event(), False
-        self.groups = [group_name(job_id)]  # Channels leaves these on disconnecting
+        self.groups = [group_name(job_id)]
         await self.channel_layer.group_add(group_name(job_id), self.channel_name)
         await self.accept()
-        self.tasks = (asyncio.create_task(self._pump()), asyncio.create_task(self._relay()))
+        self.tasks = tuple(asyncio.create_task(self._logged(work)) for work in (self._pump, self._relay))
 
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         try:
@@ -98,6 +102,30 @@ class JobConsumer(AsyncWebsocketConsumer):
         finally:
             for task in self.tasks:
                 task.cancel()
+            with contextlib.suppress(RedisError):
+                await self._unsubscribe()
+
+    async def _unsubscribe(self) -> None:
+        """Leave the job's group and the socket's own channel, however the socket has ended.
+
+        The layer gives a channel up only when a wait for its next message is cancelled. A socket that ends
+        just as a message arrives has no such wait, so one is made here.
+        """
+        for group in self.groups:
+            await self.channel_layer.group_discard(group, self.channel_name)
+        if getattr(self, "channel_name", None) in self.channel_layer.channels:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(0):
+                    while True:
+                        await self.channel_receive()
+
+    async def _logged(self, work: Callable[[], Awaitable[None]]) -> None:
+        """Log the error of a task, which nobody awaits, and close. The client connects again."""
+        try:
+            await work()
+        except Exception:
+            log.exception("The socket of job %s failed", self.reader.job_id)
+            await self.close(1011)
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
         with contextlib.suppress(ValueError, RecursionError):
@@ -141,9 +169,6 @@ class JobConsumer(AsyncWebsocketConsumer):
             self.position = None
             await self.send(json.dumps({"type": "deleted"}))
             await self.close(4404)
-        except Exception:
-            await self.close(1011)  # the client connects again, and loses nothing
-            raise
         finally:
             self.reader.viewers -= 1
 

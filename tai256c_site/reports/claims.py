@@ -5,6 +5,8 @@ Every value is exact, and no sentence holds text of a user's.
 
 from dataclasses import replace
 
+from django.template.defaultfilters import pluralize
+
 from solver.instances import catalogue
 from solver.search.options import PRESETS
 from tai256c_site.jobs.display.numbers import duration_text, gap_text, value_text
@@ -53,12 +55,15 @@ def totals(job: Job) -> dict[str, str]:
     """The headline numbers, by their labels."""
     now = standing(job)
     side = "lower" if now.sense == "min" else "upper"
-    bound, gap = now.stated_bound, now.claim["gap"] if now.claim else now.gap
+    bound, gap = now.stated_bound, now.stated_gap
+    gap_title = "Claimed gap" if now.claim else "Gap"
+    if now.target is not None:
+        gap_title += " to the target"
     title = f"Claimed {side} bound, not proved" if now.claim else f"Proved {side} bound"
     found = {
         title: value_text(bound) if bound else "none",
         "Best value found": value_text(now.best_value) if now.best_value else "none",
-        "Claimed gap" if now.claim else "Gap": "unknown" if gap is None else gap_text(gap),
+        gap_title: "unknown" if gap is None else gap_text(gap),
     }
     if now.infeasible:
         found = {"Solutions": "claimed to be none" if now.claim else "none exists"}
@@ -119,7 +124,7 @@ def _question(job: Job) -> str:
 
 
 def _work(job: Job) -> str:
-    done = f"{job.visited:,} node{'s' * (job.visited != 1)} in {duration_text(job.seconds)}"
+    done = f"{job.visited:,} node{pluralize(job.visited)} in {duration_text(job.seconds)}"
     if job.result.status != "stopped":
         words = f"The search visited {done}."
     elif job.stop_reason and job.state == Job.State.FINISHED:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from django.http import HttpRequest, StreamingHttpResponse
+from django.http import Http404, HttpRequest, StreamingHttpResponse
 from ninja import Router, Status
 
 from tai256c_site import offload
@@ -15,7 +15,7 @@ from tai256c_site.studies import control, downloads, serializers, submission
 from tai256c_site.studies.models import Study
 from tai256c_site.studies.overview import Overview
 from tai256c_site.studies.serializers import StudyJson
-from tai256c_site.studies.shortcuts import chosen_ids, chosen_jobs, study_or_404
+from tai256c_site.studies.shortcuts import chosen_ids, chosen_jobs, missing, study_or_404
 
 PAGE = 100
 FEW_JOBS = 100  # more than this are read outside the web process
@@ -95,8 +95,10 @@ def get_comparison(request: HttpRequest, jobs: str = "") -> dict[str, Any]:
 
 @router.get("/compare/{file}")
 def get_comparison_file(request: HttpRequest, file: str, jobs: str = "") -> StreamingHttpResponse:
-    """A study's files, for any jobs."""
+    """A study's files, for any jobs. A file has no place to say that one is missing, so that is refused."""
     ids = chosen_ids([jobs])
+    if gone := missing(ids):
+        raise Http404(f"There is no job {gone[0]}.")
     return _download(request, file, *_sized(len(ids), _text, ids, file))
 
 

@@ -9,12 +9,12 @@ from django.utils import timezone
 
 from tai256c_site.environment import VERSION
 from tai256c_site.jobs.display import spreadsheet
+from tai256c_site.jobs.display.row import NOTHING
 from tai256c_site.reports.assets import assets
 from tai256c_site.reports.latex import escape, floating
 from tai256c_site.studies import differences
 from tai256c_site.studies.overview import Overview
 from tai256c_site.studies.plan import OPTIONS
-from tai256c_site.studies.table import NOTHING
 
 TYPES = {"table.csv": "text/csv", "table.tex": "application/x-tex", "report.html": "text/html"}
 STYLES = ("css/lists.css", "css/studies.css")
@@ -61,7 +61,7 @@ def _latex(overview: Overview) -> str:
     layout = "".join("r" if column.numeric else "l" for column in columns)
     for first in range(0, len(body), ROWS_A_TABLE):
         top = [r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-        top.append(rf"\caption{{{caption}{' (continued)' * bool(first)}}}")
+        top.append(rf"\caption{{{caption} (continued)}}" if first else rf"\caption{{{caption}}}")
         top += [] if first else [rf"\label{{tab:{overview.file_stem}}}"]
         tables.append(floating(top, layout, head, body[first : first + ROWS_A_TABLE]))
     return "".join(tables)
@@ -69,7 +69,8 @@ def _latex(overview: Overview) -> str:
 
 def _line(cells: list[str]) -> str:
     line = " & ".join(map(_cell, cells)) + r" \\"
-    return "{}" * line.startswith(("[", "*")) + line  # or the line break before would take it as its own
+    # The line break before would take a bracket or a star as its own.
+    return "{}" + line if line.startswith(("[", "*")) else line
 
 
 def _cell(text: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from solver.search.node import Decision
 from tai256c_site.jobs.display.listing import jobs_of
 from tai256c_site.jobs.display.numbers import duration_text
+from tai256c_site.jobs.display.row import NOTHING
 from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.forms import shown_settings
@@ -137,7 +138,7 @@ class Overview:
 def title_of(jobs: Sequence[Job]) -> str:
     estimates = all(job.kind == Job.Kind.ESTIMATE for job in jobs)
     if len(jobs) == 1:
-        return "Estimate for " * estimates + jobs[0].name
+        return f"Estimate for {jobs[0].name}" if estimates else jobs[0].name
     problems = {job.problem.name for job in jobs}
     on = problems.pop() if len(problems) == 1 else f"{len(problems)} problems"
     return f"Estimates for {on}" if estimates else f"{len(jobs)} jobs on {on}"
@@ -173,8 +174,8 @@ def _totals(job: Job, row: Row) -> dict[str, str]:
     counts |= {"Nodes visited": job.visited, "Closed by a later solution": later}
     counts |= {"Still open": row["open"] - later, "Nodes in all": job.visited + row["open"]}
     return {label: f"{count:,}" for label, count in counts.items()} | {
-        "Greatest depth": f"{len(job.nodes_per_depth) - 1:,}" if job.visited else table.NOTHING,
+        "Greatest depth": f"{len(job.nodes_per_depth) - 1:,}" if job.visited else NOTHING,
         "Time": duration_text(job.seconds),
         "Core time": duration_text(job.work_seconds),
-        "Core time a node": duration_text(job.work_seconds / job.visited) if job.visited else table.NOTHING,
+        "Core time a node": duration_text(job.work_seconds / job.visited) if job.visited else NOTHING,
     }

@@ -36,6 +36,7 @@ class StudyJson(TypedDict):
 def counted() -> QuerySet:
     """The studies, with what `summary` needs."""
     ended = Q(runs__waiting=False) & (Q(runs__job=None) | ~Q(runs__job__state__in=UNENDED))
+    ended |= Q(runs__waiting=True, state=Study.State.CANCELLED)  # these are shown as cancelled jobs
     answered = Q(runs__job__state=Job.State.FINISHED, runs__job__stop_reason="")
     counts = {"done": Count("runs", filter=ended), "answered": Count("runs", filter=answered)}
     studies = Study.objects.annotate(total=Count("runs"), **counts)

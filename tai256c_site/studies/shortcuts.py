@@ -30,15 +30,19 @@ def chosen_ids(lists: Iterable[str]) -> list[int]:
 
 
 def chosen_jobs(ids: list[int]) -> list[Job]:
-    """The jobs with these ids, but for verifications and damaged jobs, which have no tree to show."""
+    """The jobs with these ids, but for deleted ones, and verifications and damaged jobs, which have no tree."""
     if not ids:
         raise InputError("give the ids of the jobs to compare, as in jobs=1,2,3")
-    jobs = list(jobs_of(ids))
-    if missing := set(ids) - {job.pk for job in jobs}:
-        raise Http404(f"There is no job {min(missing)}.")
+    if not (jobs := list(jobs_of(ids))):
+        raise Http404(f"There is no job {min(ids)}.")
     if not (jobs := readable(job for job in jobs if job.kind != Job.Kind.VERIFY)):
         raise Http404("A verification has no tree to compare.")
     return jobs
+
+
+def missing(ids: list[int]) -> list[int]:
+    """Return the ids that no job has."""
+    return sorted(set(ids).difference(Job.objects.filter(pk__in=ids).values_list("pk", flat=True)))
 
 
 def readable(jobs: Iterable[Job]) -> list[Job]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from tai256c_site.jobs.display.numbers import duration_text, gap_text, value_text
+from tai256c_site.jobs.display.numbers import duration_text
+from tai256c_site.jobs.display.row import NOTHING, JobRow
 from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies import differences
 from tai256c_site.studies.differences import Row
 
-NOTHING = "–"
 WORDY = ("instance", "label", "kind", "method", "engine", "branching", "order", "start")
 
 
@@ -30,9 +30,10 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
     if estimates and "target" not in asked:
         asked.append("target")
     found = [*map(_asked, asked), Column("outcome", "Outcome", outcome_words, numeric=False)]
-    best = Column("best", "Best value", _best)
+    best = Column("best", "Best value", lambda row: JobRow(row).best_text)
     if searches:
-        found += [Column("bound", "Proved bound", _bound), best, Column("found_gap", "Gap", _gap)]
+        bound = Column("bound", "Proved bound", lambda row: JobRow(row).bound_text)
+        found += [bound, best, Column("found_gap", "Gap", lambda row: JobRow(row).gap_text)]
     if estimates:
         found.append(Column("estimate", "Estimated nodes", _estimate))
         if any(map(_spread, rows)):
@@ -42,11 +43,11 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
         found.append(best)
     timed = "Core time" if any("work_seconds" in row for row in rows) else "Time"
     found += [
-        Column("nodes", "Nodes" if searches else "Visited", lambda row: _value(row["nodes"])),
+        Column("nodes", "Nodes" if searches else "Visited", lambda row: JobRow(row).nodes_text),
         Column("time", timed, lambda row: None if (taken := seconds(row)) is None else duration_text(taken)),
     ]
     if any(row.get("verified") is not None for row in rows):
-        found.append(Column("verified", "Certificate", _verified, numeric=False))
+        found.append(Column("verified", "Certificate", lambda row: JobRow(row).verified_text, numeric=False))
     return found
 
 
@@ -62,32 +63,6 @@ def outcome_words(row: Row) -> str:
 def _asked(name: str) -> Column:
     numeric = name not in WORDY
     return Column(name, differences.title(name), lambda row: differences.words(row, name), numeric)
-
-
-def _value(exact: str | int | None) -> str | None:
-    return None if exact is None else value_text(exact)
-
-
-def _best(row: Row) -> str | None:
-    searched = row["status"] == "stopped" and row["kind"] == "solve"
-    return _value(row["best_value_exact"]) or ("none found" if searched else None)
-
-
-def _bound(row: Row) -> str | None:
-    standing = Standing.of(row)
-    if standing.claim:
-        return f"claimed {_value(standing.stated_bound) or 'infeasible'}"
-    return _value(standing.bound) if _has_bound(row, standing) else None
-
-
-def _gap(row: Row) -> str | None:
-    standing = Standing.of(row)
-    return gap_text(standing.gap) if standing.gap is not None and _has_bound(row, standing) else None
-
-
-def _has_bound(row: Row, standing: Standing) -> bool:
-    """Before its root is visited, a job's bound is a trivial one that is not worth showing."""
-    return bool((row["nodes"] or standing.answered) and row["kind"] == "solve" and not standing.claim)
 
 
 def _estimate(row: Row) -> str | None:
@@ -107,10 +82,6 @@ def _spread(row: Row) -> str | None:
 
 def _estimated_time(row: Row) -> str | None:
     return duration_text(row["estimated_core_seconds"]) if row.get("complete") else None
-
-
-def _verified(row: Row) -> str | None:
-    return {True: "verified", False: "refused", None: None}[row.get("verified")]
 
 
 def _count(nodes: int) -> str:

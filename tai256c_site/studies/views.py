@@ -19,7 +19,7 @@ from tai256c_site.studies.control import UNENDED
 from tai256c_site.studies.forms import StudyForm
 from tai256c_site.studies.overview import MOST_CURVES, Overview, title_of
 from tai256c_site.studies.ready import READY
-from tai256c_site.studies.shortcuts import chosen_ids, chosen_jobs, readable, study_or_404
+from tai256c_site.studies.shortcuts import chosen_ids, chosen_jobs, missing, readable, study_or_404
 
 STUDIES_A_PAGE = 25
 JOBS_OFFERED = 50
@@ -77,11 +77,11 @@ def study(request: HttpRequest, study_id: int) -> HttpResponse:
 
 def estimate(request: HttpRequest, ids: str) -> HttpResponse:
     """`ids` are estimate jobs, with commas between."""
-    jobs = chosen_jobs(chosen_ids([ids]))
+    jobs = chosen_jobs(asked := chosen_ids([ids]))
     if any(job.kind != Job.Kind.ESTIMATE for job in jobs):
         raise Http404("That job is not an estimate.")
     context = {"job": jobs[0], "single": len(jobs) == 1, "may_change": may_change(request.user, jobs[0])}
-    return _chosen_page(request, "studies/estimate.html", jobs, context)
+    return _chosen_page(request, "studies/estimate.html", asked, jobs, context)
 
 
 def compare(request: HttpRequest) -> HttpResponse:
@@ -91,7 +91,6 @@ def compare(request: HttpRequest) -> HttpResponse:
     if not ids:
         return render(request, "studies/compare.html", {"title": "Compare"})
     jobs = chosen_jobs(ids)
-    left_out = sorted(set(ids) - {job.pk for job in jobs})
     offered = readable(_on_the_same_problem(jobs).exclude(pk__in=ids)[:JOBS_OFFERED])
     if len(ids) == 1 and offered and "jobs" not in request.GET:
         jobs.append(offered.pop(0))
@@ -104,15 +103,18 @@ def compare(request: HttpRequest) -> HttpResponse:
             for job, name in zip(jobs, names, strict=True)
         ],
         "offered": list(zip(offered, suggested, strict=True)),
-        "left_out": left_out,
         "same_problem": len({job.problem.digest for job in jobs}) == 1,
     }
-    return _chosen_page(request, "studies/compare.html", jobs, context)
+    return _chosen_page(request, "studies/compare.html", ids, jobs, context)
 
 
 def _chosen_page(
-    request: HttpRequest, template: str, jobs: list[Job], context: dict[str, Any]
+    request: HttpRequest, template: str, asked: list[int], jobs: list[Job], context: dict[str, Any]
 ) -> HttpResponse:
+    gone = missing(asked)
+    treeless = sorted(set(asked) - set(gone) - {job.pk for job in jobs})
+    left_out = {"deleted, or never there": gone, "there is no tree to show": treeless}
+    context["left_out"] = {why: numbers for why, numbers in left_out.items() if numbers}
     ids = ",".join(str(job.pk) for job in jobs)
     context |= {"jobs": jobs, "ids": ids, "title": title_of(jobs)}
     sampled = [job for job in jobs if job.kind == Job.Kind.ESTIMATE]

@@ -1,5 +1,6 @@
 // Sends each form that takes a large file to its action, and goes to what that made. A refusal keeps the files chosen.
 
+import { sendByScript } from "../forms.js";
 import { post } from "../http.js";
 
 function filled(form) {
@@ -14,20 +15,15 @@ function filled(form) {
   return fields;
 }
 
-async function send(event) {
-  event.preventDefault();
-  const form = event.target;
-  const [button, status, alert] = ["button", "[role=status]", "[role=alert]"].map((selector) => form.querySelector(selector));
-  [button.disabled, alert.hidden, status.textContent] = [true, true, "Sending and reading the file…"];
-  try {
-    location.assign((await post(form.action, filled(form))).url);
-  } catch (error) {
-    [alert.textContent, alert.hidden] = [error.message, false];
-  }
-  [button.disabled, status.textContent] = [false, ""];
+for (const form of document.querySelectorAll("form[data-most-bytes]")) {
+  const [status, alert] = ["[role=status]", "[role=alert]"].map((selector) => form.querySelector(selector));
+  sendByScript(form, () => {
+    [alert.hidden, status.textContent] = [true, "Sending and reading the file…"];
+    return post(form.action, filled(form)).finally(() => (status.textContent = ""));
+  }, (error) => {
+    [alert.textContent, alert.hidden, status.textContent] = [error.message, false, ""];
+  });
 }
-
-for (const form of document.querySelectorAll("form[data-most-bytes]")) form.addEventListener("submit", send);
 
 // These fields exclude each other, so using one sets the others aside.
 for (const group of document.querySelectorAll("[data-one-of]")) {

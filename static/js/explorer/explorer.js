@@ -1,7 +1,7 @@
 // The explorer's page: the tree, the selected node's panels, the overview, the search and the replay.
 
 import { drawIcicle } from "../figures/icicle.js";
-import { watch } from "../jobs/socket.js";
+import { watchOwn } from "../jobs/socket.js";
 import { isActive, showState } from "../jobs/wording.js";
 import { byId, embedded, setText } from "../page.js";
 import { showLegend } from "./legend.js";
@@ -106,7 +106,7 @@ showState(job);
 view.tree.update({ colourBy: byId("colour").value });
 view.start({ overview: byId("measure").value }, selected ?? (isActive(job) ? null : ""));
 if (!selected) tour?.begin();
-watch(job.id, {
+watchOwn(job, {
   onProgress(message) {
     showState(message.job);
     view.grewTo(message.job.nodes, isActive(message.job));

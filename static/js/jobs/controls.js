@@ -12,7 +12,7 @@ const QUESTIONS = {
 // `more` has the actions that the page does in its own way.
 export function wireControls(job, more = {}) {
   const url = `/api/jobs/${job.id}`;
-  const actions = { delete: () => remove(url).then(() => location.assign("/")), ...more };
+  const actions = { delete: () => remove(url).then(() => location.replace("/jobs/")), ...more };
   for (const button of document.querySelectorAll("[data-action]")) {
     const { action } = button.dataset;
     button.addEventListener("click", () => {

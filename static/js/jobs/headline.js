@@ -1,7 +1,6 @@
 // The verdict and the headline numbers of a search.
 
 import * as format from "../figures/format.js";
-import { gapBetween } from "../figures/history.js";
 import { byId, setText } from "../page.js";
 import { boundKind, hasEnded, sentence, showState, verdict } from "./wording.js";
 
@@ -14,9 +13,9 @@ export function showHeadline(job, counts) {
   setText("verdict", verdict(job));
   setText("bound-title", `${sentence(boundKind(job)).slice(0, -1)} ${job.sense === "min" ? "lower" : "upper"} bound`);
   setText("bound", job.nodes ? format.value(bound) : "–");
-  setText("bound-note", [job.claimed && job.status, job.target != null && `target ${format.value(job.options.target)}`].filter(Boolean).join(" · "));
+  setText("bound-note", [job.claimed && job.status, job.target != null && targetWords(job)].filter(Boolean).join(" · "));
   setText("best", job.best_value_exact == null && job.nodes ? noSolution(job) : format.value(job.best_value_exact));
-  setText("gap", format.gap(job.nodes ? gapOf(job) : null));
+  setText("gap", format.gap(job.nodes ? job.standing.stated_gap : null));
   setText("gap-note", [job.claimed && "claimed", job.options.gap && `${format.gap(job.options.gap)} allowed`].filter(Boolean).join(" · "));
   setText("nodes", format.value(counts.nodes));
   setText("nodes-note", unvisited.filter(Boolean).join(", "));
@@ -24,18 +23,15 @@ export function showHeadline(job, counts) {
   showProgress(job);
 }
 
+function targetWords({ options, rounded_target: rounded }) {
+  return `target ${format.value(options.target)}${rounded == null ? "" : `, rounded to ${format.value(rounded)}, the next value that can occur`}`;
+}
+
 const noSolution = (job) => (job.status === "infeasible" ? "none exists" : hasEnded(job) ? "none found" : "none yet");
 
 // A running clock shows whole seconds, so that it does not flicker.
 export function showTime({ seconds, running }) {
   setText("time", format.duration(running ? Math.floor(seconds) : seconds));
-}
-
-// With a target, what matters is how far the bound still is from that, and not from the best value.
-function gapOf(job) {
-  const { bound, gap } = job.claimed ?? job;
-  if (job.target == null || bound == null) return gap;
-  return (job.sense === "min" ? bound < job.target : bound > job.target) ? gapBetween(bound, job.target) : 0;
 }
 
 function showProgress(job) {

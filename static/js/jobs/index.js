@@ -1,24 +1,31 @@
 // The list of all jobs: filters that act as one types, and changes to many jobs at once.
 
 import * as format from "../figures/format.js";
+import { refresh } from "../fresh.js";
 import { get, post } from "../http.js";
 import { byId, notify, setText } from "../page.js";
-import { followList } from "./list.js";
 
 const TYPING_MILLISECONDS = 200;
 const JOBS_A_REQUEST = 20;
 const MOST_COMPARED = 200;
+const MOST_NAMED = 10;
 const DONE = { pause: "Paused", resume: "Resumed", cancel: "Cancelled", delete: "Deleted" };
 const QUESTIONS = {
   cancel: (jobs) => `Cancel ${jobs}? Trees, bounds and certificates stay, but a cancelled job cannot be resumed.`,
   delete: (jobs) => `Delete ${jobs}, with trees and certificates? This cannot be undone.`,
 };
 
-const picked = new Set();
+// A selected job is in sight, unless "Select all" took it from another page of the list.
+let [picked, onOtherPages] = [new Set(), new Set()];
 const boxes = () => [...document.querySelectorAll("#jobs tbody .pick input")];
+const idsInSight = () => new Set(boxes().map((box) => Number(box.value)));
+const matchingIds = async () => new Set((await get(`/jobs/ids/${location.search}`)).ids);
+const complain = (error) => notify("said", error.message);
 
 function showPicked() {
-  const matching = Number(document.querySelector("[data-count]")?.dataset.count ?? 0);
+  const [inSight, matching] = [idsInSight(), Number(document.querySelector("[data-count]")?.dataset.count ?? 0)];
+  picked = new Set([...picked].filter((id) => inSight.has(id) || onOtherPages.has(id)));
+  onOtherPages = new Set([...picked].filter((id) => !inSight.has(id)));
   for (const box of boxes()) box.checked = picked.has(Number(box.value));
   if (byId("pick-page")) byId("pick-page").checked = boxes().every((box) => box.checked);
   byId("bulk").hidden = !picked.size;
@@ -32,18 +39,37 @@ function pick(ids, chosen = true) {
   showPicked();
 }
 
-const refresh = followList(() => location.href, showPicked);
+async function pickAll() {
+  onOtherPages = await matchingIds();
+  pick(onOtherPages);
+}
 
-async function filter() {
+// The ids to act on. A job on another page counts only while it still matches the search.
+async function selection() {
+  if (onOtherPages.size) {
+    const matching = await matchingIds();
+    pick([...onOtherPages].filter((id) => !matching.has(id)), false);
+  }
+  return [...picked];
+}
+
+function question(action, ids) {
+  const named = [...idsInSight()].filter((id) => ids.includes(id)).slice(0, MOST_NAMED).map((id) => `#${id} ${byId(`job-${id}`).textContent}`);
+  const others = ids.length > named.length ? [`and ${format.value(ids.length - named.length)} more of this list`] : [];
+  return [QUESTIONS[action](format.plural(ids.length, "job")), "", ...named, ...others].join("\n");
+}
+
+function filter() {
   const given = [...new FormData(byId("filters"))].filter(([, value]) => value && value !== "-launched");
   history.replaceState(null, "", given.length ? `?${new URLSearchParams(given)}` : location.pathname);
-  picked.clear(); // what is out of sight must not be deleted with the rest
-  notify("said", await refresh() ? null : "The list could not be fetched for this search.");
+  pick([...picked], false);
+  notify("said", null);
+  refresh().catch(complain);
 }
 
 async function change(action) {
-  const ids = [...picked];
-  if (QUESTIONS[action] && !confirm(QUESTIONS[action](format.plural(ids.length, "job")))) return;
+  const ids = await selection();
+  if (!ids.length || (QUESTIONS[action] && !confirm(question(action, ids)))) return;
   const [done, refused] = [[], []];
   let failure = "";
   byId("bulk").inert = true;
@@ -61,7 +87,7 @@ async function change(action) {
   const causes = [...new Set(refused.map(({ detail }) => detail))].slice(0, 3).join(" ");
   notify("said", `${DONE[action]} ${format.plural(done.length, "job")}.${causes && ` ${format.value(refused.length)} left unchanged: ${causes}`}${failure}`);
   pick(done, false);
-  await refresh();
+  await refresh().catch(() => {}); // what was done must stay on the page
   byId("said").scrollIntoView({ block: "nearest" });
 }
 
@@ -70,12 +96,12 @@ byId("filters").addEventListener("input", () => {
   clearTimeout(typing);
   typing = setTimeout(filter, TYPING_MILLISECONDS);
 });
-byId("jobs").addEventListener("change", ({ target }) => {
-  pick(target.id === "pick-page" ? boxes().map((box) => box.value) : [target.value], target.checked);
+document.addEventListener("refreshed", showPicked);
+document.addEventListener("change", ({ target }) => {
+  if (target.matches(".pick input")) pick(target.id === "pick-page" ? idsInSight() : [target.value], target.checked);
 });
-byId("pick-all").addEventListener("click", () => {
-  get(`/jobs/ids/${location.search}`).then(({ ids }) => pick(ids), (error) => notify("said", error.message));
-});
+byId("pick-all").addEventListener("click", () => pickAll().catch(complain));
 byId("pick-none").addEventListener("click", () => pick([...picked], false));
 byId("compare").addEventListener("click", () => location.assign(`/compare/?jobs=${[...picked].sort((a, b) => a - b)}`));
-for (const button of document.querySelectorAll("[data-bulk]")) button.addEventListener("click", () => change(button.dataset.bulk));
+for (const button of document.querySelectorAll("[data-bulk]")) button.addEventListener("click", () => change(button.dataset.bulk).catch(complain));
+showPicked();

@@ -8,7 +8,7 @@ import { showHeadline, showTime } from "./headline.js";
 import { Clock } from "./live/clock.js";
 import { Decisions } from "./live/decisions.js";
 import { LivePicture } from "./live/picture.js";
-import { watch } from "./socket.js";
+import { watchOwn } from "./socket.js";
 import { hasEnded } from "./wording.js";
 
 const TICK_MILLISECONDS = 100;
@@ -44,15 +44,15 @@ function show(job) {
 wireControls(page.job, { verify: () => answer.verify() });
 show(page.job);
 setInterval(() => showTime(clock), TICK_MILLISECONDS);
-watch(page.job.id, {
+watchOwn(page.job, {
   onProgress(message) {
-    if (latest.job.claimed && message.job.status !== latest.job.status) return location.reload(); // its check has ended
     latest = message;
     decisions.store(message);
     show(message.job);
     picture.update(message.job);
     drawTotals();
   },
+  onLost: () => clock.set(latest.job.seconds, false),
   onBrackets(nodes) {
     decisions.hear(nodes);
     if (latest.job.state === "running") clock.set(Math.max(...nodes.map(({ at }) => at)));

@@ -3,7 +3,7 @@
 import * as format from "../figures/format.js";
 import { byId, embedded, setText } from "../page.js";
 import { showControls, wireControls } from "./controls.js";
-import { watch } from "./socket.js";
+import { watchOwn } from "./socket.js";
 import { sentence, showState } from "./wording.js";
 
 const UNDECIDED = {
@@ -32,4 +32,4 @@ function show({ job }) {
 const page = embedded("page");
 wireControls(page.job);
 show(page);
-watch(page.job.id, { onProgress: show });
+watchOwn(page.job, { onProgress: show });

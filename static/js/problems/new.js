@@ -1,20 +1,11 @@
 // Send a problem without leaving the page, so that a refusal keeps the chosen file and the pasted text.
 
+import { sendByScript } from "../forms.js";
 import { post } from "../http.js";
 import { byId, embedded, notify } from "../page.js";
 
 function wire(id, body, worded = (message) => message) {
-  byId(id).addEventListener("submit", async (event) => {
-    event.preventDefault();
-    const button = event.target.querySelector("button:not([type])");
-    button.disabled = true;
-    try {
-      location.assign((await post("/api/problems", body(new FormData(event.target)))).url);
-    } catch (error) {
-      notify(`${id}-error`, worded(error.message));
-    }
-    button.disabled = false;
-  });
+  sendByScript(byId(id), (fields) => post("/api/problems", body(fields)), (error) => notify(`${id}-error`, worded(error.message)));
 }
 
 function uploaded(fields) {

@@ -3,6 +3,7 @@
 import { drawHeat } from "../figures/heat.js";
 import { drawOrbitTable } from "../figures/orbit-table.js";
 import { drawProblem } from "../figures/problem.js";
+import { sendByScript } from "../forms.js";
 import { post, remove } from "../http.js";
 import { byId, embedded, notify } from "../page.js";
 
@@ -22,14 +23,12 @@ function offerChange() {
   byId("solve").disabled = edited;
 }
 
-if (byId("change")) for (const event of ["input", "pageshow"]) addEventListener(event, offerChange);
-byId("change")?.addEventListener("submit", (event) => {
-  event.preventDefault();
-  const fields = Object.fromEntries(new FormData(event.target));
-  post(`/api/problems/${problem.id}/change`, fields).then(({ url }) => location.assign(url), (error) => notify("change-error", error.message));
-});
+if (byId("change")) {
+  for (const event of ["input", "pageshow"]) addEventListener(event, offerChange);
+  sendByScript(byId("change"), (fields) => post(`/api/problems/${problem.id}/change`, Object.fromEntries(fields)), (error) => notify("change-error", error.message));
+}
 
 byId("delete")?.addEventListener("click", () => {
   if (!confirm("Delete this problem? Jobs that use it keep their copy.")) return;
-  remove(`/api/problems/${problem.id}`).then(() => location.assign("/problems/"), (error) => notify("error", error.message));
+  remove(`/api/problems/${problem.id}`).then(() => location.replace("/problems/"), (error) => notify("error", error.message));
 });

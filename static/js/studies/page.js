@@ -2,6 +2,7 @@
 
 import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
+import { refreshOnChange } from "../fresh.js";
 import { get, post, remove } from "../http.js";
 import { showControls, wireControls } from "../jobs/controls.js";
 import { byId, embedded, notify, setText } from "../page.js";
@@ -38,11 +39,12 @@ async function refresh() {
     const [overview, itself] = await Promise.all([get(source), job && get(`/api/jobs/${job.id}`)]);
     if (turn !== latest) return;
     notify("connection", null);
+    refreshOnChange(overview.rows.map(({ id, outcome }) => !overview.study && [id, outcome === "unchecked"]));
     if (itself) showControls(itself);
     if (overview.study) showStudy(overview);
     if (shown !== (shown = JSON.stringify(overview))) await showOverview(overview, { over });
     if (overview.changing) pause = REFRESH_MILLISECONDS;
-    else if (!overview.rows.some(({ outcome }) => ["paused", "waiting"].includes(outcome)) && !itself?.resumable) return;
+    else if (!overview.rows.some(({ outcome }) => ["paused", "waiting", "unchecked"].includes(outcome)) && !itself?.resumable) return;
   } catch (error) {
     notify("connection", error.status === 404 ? error.message : `${error.message} Trying again…`);
     if (error.status === 404) return;
@@ -59,7 +61,7 @@ async function change(action) {
       latest += 1;
       clearTimeout(timer);
       await remove(url);
-      location.assign("/studies/");
+      location.replace("/studies/");
       return;
     }
     await post(`${url}/${action}`);
@@ -71,4 +73,5 @@ async function change(action) {
 
 for (const button of document.querySelectorAll("[data-study]")) button.addEventListener("click", () => change(button.dataset.study));
 if (job) wireControls(job);
+document.addEventListener("refreshed", refresh);
 refresh();

@@ -4,11 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from django.db.models import Case, F, Q, QuerySet, When
-from django.db.models.functions import Lower
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, When
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Coalesce, Lower
 
 from solver.errors import InputError
 from solver.search.options import PRESETS, whole_number
+from tai256c_site import offload
+from tai256c_site.jobs.display import search
+from tai256c_site.jobs.display.row import JobRow
 from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.display.standing import STATUSES
 from tai256c_site.jobs.models import Job
@@ -31,7 +35,8 @@ STATES = {
     **{status: _BY_QUERY.get(status, _ANSWERED & ~_SOLVED) for status in STATUSES},
     "unchecked": _UNCHECKED,
 }
-SORTS = {"launched": F("id"), "name": Lower("name"), "nodes": F("visited"), "time": F("seconds")}
+_NODES = Coalesce(Cast(KT("outcome__nodes"), BigIntegerField()), "visited")  # a verification has its own
+SORTS = {"launched": F("id"), "name": Lower("name"), "nodes": _NODES, "time": F("seconds")}
 CHOICES = {
     "state": tuple(STATES),
     "kind": tuple(Job.Kind.values),
@@ -59,38 +64,59 @@ class Listing:
                 raise InputError(f"the {name} must be one of {', '.join(choices)}, not {given[name][:40]!r}")
         if len(given.get("q", "").split()) > MOST_WORDS or len(given.get("q", "")) > 500:
             raise InputError(f"a search has at most {MOST_WORDS} words and 500 characters")
+        if given.get("study", "none") != "none":
+            given["study"] = str(whole_number(given["study"], "the study", 1))
         return cls(**given)
 
     @property
     def filtered(self) -> bool:
         return any((self.q, self.state, self.kind, self.method, self.study))
 
-    def matching(self) -> QuerySet:
-        jobs = Job.objects.filter(
-            STATES.get(self.state, Q()), *map(_mentions, self.q.replace("\0", " ").split())
-        )
-        if self.kind:
-            jobs = jobs.filter(kind=self.kind)
-        if self.method:
-            jobs = jobs.filter(options__method=self.method)
-        if self.study:
-            jobs = jobs.filter(
-                study_id=None if self.study == "none" else whole_number(self.study, "the study", 1)
-            )
-        if self.state in STATUSES.keys() - _BY_QUERY.keys():
-            found = jobs_of(list(jobs.order_by("problem_id").values_list("pk", flat=True)))
-            jobs = jobs.filter(pk__in=[job.pk for job in found if summary(job)["status"] == self.state])
-        return jobs
+    def newest(self, count: int, before: int | None) -> list[int]:
+        """Return the ids of the newest matching jobs, or of those before the given id."""
+        jobs = Job.objects.all() if before is None else Job.objects.filter(pk__lt=before)
+        return list(self._matching(jobs)[:count])
 
-    def ids(self) -> QuerySet:
-        """The matching ids in order. Whatever the sort, running jobs come first, then queued, then paused."""
+    def ids(self) -> Sequence[int]:
+        """Return the matching ids in order. Whatever the sort, running, queued and paused jobs come first."""
         on_top = (Job.State.RUNNING, Job.State.QUEUED, Job.State.PAUSED)
         rank = Case(
             *(When(state=state, then=place) for place, state in enumerate(on_top)), default=len(on_top)
         )
         key = SORTS[self.sort.lstrip("-")]
         order = key.desc() if self.sort.startswith("-") else key.asc()
-        return self.matching().order_by(rank, order, "-id").values_list("pk", flat=True)
+        return self._matching(Job.objects.order_by(rank, order, "-id"))
+
+    def _matching(self, jobs: QuerySet) -> Sequence[int]:
+        """Filter in the database as far as it can tell. If that is all, the ids are not fetched yet."""
+        jobs = jobs.filter(STATES.get(self.state, Q()))
+        if self.kind:
+            jobs = jobs.filter(kind=self.kind)
+        if self.method:
+            jobs = jobs.filter(options__method=self.method)
+        if self.study:
+            jobs = jobs.filter(study_id=None if self.study == "none" else int(self.study))
+        ids = jobs.values_list("pk", flat=True)
+        status = self.state if self.state in STATUSES.keys() - _BY_QUERY.keys() else ""
+        if not (self.q or status):
+            return ids
+        unfound = search.unfound_words(jobs.order_by("problem_id"), self.q)
+        doubtful = {pk: words for pk, words in unfound.items() if words or status}
+        if len(doubtful) > JOBS_A_QUERY:
+            passed = offload.heavy.run(_passing, doubtful, status)
+        else:
+            passed = _passing(doubtful, status)
+        return [pk for pk in ids if pk in passed or (pk in unfound and pk not in doubtful)]
+
+
+def _passing(words: Mapping[int, list[str]], status: str) -> set[int]:
+    """Return the jobs whose results have their words, and the status if one is given."""
+    rows = (JobRow(summary(job)) for job in jobs_of(list(words)))
+    return {
+        row.job["id"]
+        for row in rows
+        if status in ("", row.status) and search.result_words(row).issuperset(words[row.job["id"]])
+    }
 
 
 def jobs_of(ids: Sequence[int]) -> Iterator[Job]:
@@ -99,12 +125,3 @@ def jobs_of(ids: Sequence[int]) -> Iterator[Job]:
     for at in range(0, len(ids), JOBS_A_QUERY):
         found = jobs.in_bulk(part := ids[at : at + JOBS_A_QUERY])
         yield from (found[pk] for pk in part if pk in found)
-
-
-def _mentions(word: str) -> Q:
-    number = word.removeprefix("#")
-    is_id = Q(pk=int(number)) if number.isascii() and number.isdigit() and len(number) < 18 else Q()
-    if is_id and word.startswith("#"):
-        return is_id
-    places = ("name", "note", "problem__name", "owner__username")
-    return Q(is_id, *(Q(**{f"{place}__icontains": word}) for place in places), _connector=Q.OR)

@@ -39,8 +39,10 @@ class JobJson(TypedDict):
     reading: str | None
     spins: bool | None
     objective_step: Number | None
+    known_feasible: bool | None
     method: str | None
     target: Number | None
+    rounded_target: str | None
     options: dict[str, Any]
     upper_is_estimate: bool | None
     bound: Number | None

@@ -15,7 +15,9 @@ from django.db import InterfaceError, OperationalError
 from solver.bounds.relaxation import Bracket
 from solver.model.numbers import decimal_text, plain
 from solver.model.problem import Problem
+from solver.model.propagation import propagate
 from solver.model.solution import Solution
+from solver.model.subproblem import Subproblem
 from solver.search.context import Context
 from solver.search.node import Node as SearchNode
 from solver.search.node import Visit
@@ -32,6 +34,7 @@ from tai256c_site.jobs.models.problem import problem_of
 from tai256c_site.jobs.tree import forecast, leftovers, totals
 
 MOST_VISITS = 40
+MOST_TERMS_TRIED = 2**25  # five rows over all of 2,048 variables, for each count of ones
 
 log = logging.getLogger(__name__)
 
@@ -53,15 +56,27 @@ def _kept_result(size: int, *search: Any) -> tuple[str, Fraction | None]:
 def _in_values(digest: str, goal: Options, bound: int, best: Solution | None) -> tuple[str, Fraction | None]:
     problem = problem_of(digest)
     context = Context(problem, goal)
+    reachable = None if goal.target is None else problem.value(problem.cost_reaching(goal.target))
     keys = {
         "grid": problem.grid,
         "reading": problem.reading,
         "spins": problem.spins,
         "objective_step": plain(problem.step * problem.unit),
+        "known_feasible": best is not None or _has_obvious_solution(problem),
+        "rounded_target": None if reachable is None or reachable == goal.target else decimal_text(reachable),
         **Result.of(context, bound, best, [], 0).to_json(),
     }
     cutoff = context.cutoff(best)
     return json.dumps(keys), None if cutoff is None else problem.value(cutoff)
+
+
+def _has_obvious_solution(problem: Problem) -> bool:
+    """Try the first k free variables at 1, for each k. That settles counts and fixed variables."""
+    rows = problem.constraints
+    if len(rows.variables) * problem.size > MOST_TERMS_TRIED:
+        return False
+    root = propagate(Subproblem(problem)).subproblem
+    return any(not rows.broken([*root.ones, *root.free[:count]]) for count in range(len(root.free) + 1))
 
 
 def summary(job: Job) -> JobJson:

@@ -7,31 +7,29 @@ from typing import Any
 
 from solver.estimate.survey import Sampling
 from solver.search.options import Options
-from tai256c_site.jobs.display.standing import Standing
+from tai256c_site.jobs.display.row import JobRow
 
 TEXTS = ("name", "instance", "label", "note", "message")
+RESULTS = ("status", "bound", "claimed_bound", "best_value", "gap", "verified")
 OPTIONS = tuple("allowed_gap" if name == "gap" else name for name in Options.__dataclass_fields__)
 SAMPLING = tuple(Sampling.__dataclass_fields__)
 COLUMNS = (
     *("id", "name", "instance", "label", "kind", "state", "status", "sense", "bound", "best_value", "gap"),
     *("nodes", "seconds", "work_seconds", "verified", "claimed_bound", "estimated_nodes"),
-    *("estimated_core_seconds", *OPTIONS, *SAMPLING, "study", "created", "note", "message"),
+    *("estimated_core_seconds", *OPTIONS, *SAMPLING, "study", "created", "note", "message", "subject_to"),
 )
 
 
 def lines(jobs: Iterable[Mapping[str, Any]], without: Iterable[str] = ()) -> Iterator[str]:
-    """The lines for jobs' JSON. Values are exact, and an unchecked import's claim has its own column."""
+    """Yield the heading, and then a line for each job's JSON, with the results that its `JobRow` states."""
     columns = [name for name in COLUMNS if name not in without]
     yield line(columns)
     for job in jobs:
-        standing = Standing.of(job)
+        row = JobRow(job)
         cells = {**job, **job["options"], **job.get("sampling", {})} | {
-            "gap": standing.gap,
-            "bound": standing.bound,
-            "best_value": standing.best_value,
-            "claimed_bound": standing.claim and standing.stated_bound,
+            **{name: getattr(row, name) for name in RESULTS},
             "start": " ".join(map(str, job["options"].get("start") or ())),
-            "allowed_gap": standing.allowed_gap,
+            "allowed_gap": row.standing.allowed_gap,
         }
         if not job.get("complete"):
             cells |= {"estimated_nodes": None, "estimated_core_seconds": None}

@@ -6,6 +6,7 @@ have in common. It needs no Django.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple, TypedDict, cast
 
 from tai256c_site.jobs.display.numbers import gap_text, value_text
@@ -74,6 +75,7 @@ class Words(TypedDict):
     statement: str
     headline: str
     signature: str
+    stated_gap: float | None
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class Standing:
 
     Values are exact, as text. `bound` and `gap` are always proved. An unchecked import has a `claim`
     beside them, and a `doubt` that says in two words why the claim may not be believed. `infeasible` is what
-    the job or its claim states. `constrained` is true if the problem has more than a cardinality.
+    the job or its claim states. `may_be_infeasible` is true if its constraints leave that open.
     """
 
     word: str
@@ -96,7 +98,7 @@ class Standing:
     claim: Claim | None
     doubt: str
     infeasible: bool
-    constrained: bool
+    may_be_infeasible: bool
 
     @classmethod
     def of(cls, job: Mapping[str, Any]) -> "Standing":
@@ -113,7 +115,7 @@ class Standing:
         found = job.get("sense"), job.get("bound_exact"), job.get("best_value_exact"), job.get("gap")
         asked = options.get("target"), options.get("gap")
         infeasible = job.get("claimed", job).get("status") == "infeasible" or bool(job.get("infeasible"))
-        rows = infeasible, bool(job.get("subject_to"))
+        rows = infeasible, bool(job.get("subject_to")) and not job.get("known_feasible")
         return cls(word, status, *found, *asked, job.get("claimed"), doubt, *rows)
 
     @property
@@ -133,6 +135,15 @@ class Standing:
     def stated_bound(self) -> str | None:
         """The bound that the job's certificate sets out to prove: the claimed one, if there is a claim."""
         return self.claim["bound_exact"] if self.claim else self.bound
+
+    @property
+    def stated_gap(self) -> float | None:
+        """The gap that people are shown: from the stated bound to the target, or else to the best value."""
+        if self.target is None or self.stated_bound is None:
+            return self.claim["gap"] if self.claim else self.gap
+        bound, target = Fraction(self.stated_bound), Fraction(self.target)
+        short = target - bound if self.sense == "min" else bound - target
+        return float(short / max(abs(bound), abs(target))) if short > 0 else 0.0
 
     @property
     def better(self) -> str:
@@ -163,7 +174,8 @@ class Standing:
         )
         if self.answered or self.best_value is not None:
             return sentence
-        return f"{sentence} No solution has been found{', and there may be none' * self.constrained}."
+        doubt = ", and there may be none" if self.may_be_infeasible else ""
+        return f"{sentence} No solution has been found{doubt}."
 
     @property
     def signature(self) -> str:

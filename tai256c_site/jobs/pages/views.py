@@ -12,6 +12,7 @@ from solver.search.options import whole_number
 from tai256c_site.access.rules import Refusal, owner_of, require_launch
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.display.listing import CHOICES, Listing, jobs_of
+from tai256c_site.jobs.display.row import JobRow
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.forms import LaunchForm, fields_of
 from tai256c_site.jobs.running import submission
@@ -79,10 +80,14 @@ def launch_hints(request: HttpRequest) -> HttpResponse:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    listing = Listing.of(request.GET)
+    context: dict[str, Any] = {"tools": True, "choices": CHOICES, "sorts": SORT_WORDS}
+    try:
+        listing = Listing.of(request.GET)
+    except InputError as error:
+        context |= {"listing": Listing(q=request.GET.get("q", "")), "refusal": str(error)}
+        return render(request, "jobs/index.html", context, status=400)
     page = Paginator(listing.ids(), JOBS_A_PAGE).get_page(request.GET.get("page"))
-    context = {"listing": listing, "page": page, "tools": True, "choices": CHOICES, "sorts": SORT_WORDS}
-    return render(request, "jobs/index.html", context | _rows(list(page)))
+    return render(request, "jobs/index.html", context | {"listing": listing, "page": page} | _rows(list(page)))
 
 
 def matching_ids(request: HttpRequest) -> HttpResponse:
@@ -100,5 +105,5 @@ def recent_jobs(request: HttpRequest) -> dict[str, Any]:
 
 
 def _rows(ids: list[int]) -> dict[str, Any]:
-    rows = [(job, serializers.summary(job)) for job in jobs_of(ids)]
+    rows = [(job, JobRow(serializers.summary(job))) for job in jobs_of(ids)]
     return {"rows": rows, "changing": any(job.active for job, _ in rows)}

@@ -1,9 +1,17 @@
+import asyncio
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import redis
+from asgiref.testing import ApplicationCommunicator
+from channels.layers import get_channel_layer
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from tai256c_site.jobs import consumers
 from tests import faults
+from tests.live import wait_for
+from tests.programs import redis_server
 
 
 def receive(socket):
@@ -73,3 +81,55 @@ def test_a_small_job_and_a_verification_do_not_wait_for_a_long_job(live_site):
         assert live_site.job(long)["state"] == "running"
     finally:
         live_site.post(f"/api/jobs/{long}/cancel")
+
+
+@pytest.fixture
+def pubsub(settings, transactional_db):
+    """A Redis of the test's own, which consumers in this process use."""
+    with redis_server() as server:
+        layer = settings.CHANNEL_LAYERS["default"]
+        settings.CHANNEL_LAYERS = {"default": layer | {"CONFIG": layer["CONFIG"] | {"hosts": [server.url]}}}
+        yield redis.Redis.from_url(server.url)
+
+
+def in_a_loop(coroutine):
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop running in this one
+        return thread.submit(asyncio.run, coroutine).result()
+
+
+async def connected(job_id):
+    scope = {"type": "websocket", "url_route": {"kwargs": {"job_id": job_id}}}
+    viewer = ApplicationCommunicator(consumers.JobConsumer.as_asgi(), scope)
+    await viewer.send_input({"type": "websocket.connect"})
+    return viewer
+
+
+async def closed(viewer):
+    await viewer.send_input({"type": "websocket.disconnect", "code": 1000})
+    await viewer.wait(90)
+
+
+def test_a_socket_that_closes_as_news_arrives_keeps_no_subscription(pubsub):
+    async def close_amid_news():
+        viewer = await connected(1)
+        await viewer.receive_output(90)
+        assert len(pubsub.pubsub_channels()) == 2
+        for queue in get_channel_layer().channels.values():  # as the layer does with what Redis sends
+            queue.put_nowait(get_channel_layer().serialize({"type": "brackets", "nodes": []}))
+        await closed(viewer)
+        wait_for(lambda: not pubsub.pubsub_channels(), seconds=10, what="the subscriptions to end")
+
+    in_a_loop(close_amid_news())
+
+
+def test_an_error_of_a_consumer_is_logged_and_closes_its_socket(pubsub, monkeypatch, caplog):
+    monkeypatch.setattr(consumers.Reader, "_refresh", lambda _: 1 / 0)
+
+    async def last_message():
+        viewer = await connected(1)
+        messages = [await viewer.receive_output(90) for _ in range(2)]
+        await closed(viewer)
+        return messages[-1]
+
+    assert in_a_loop(last_message()) == {"type": "websocket.close", "code": 1011}
+    assert ("The socket of job 1 failed" in caplog.text, "ZeroDivisionError" in caplog.text) == (True, True)
