@@ -34,6 +34,13 @@ class Evaluation:
     notes: list[str]
     reading: str
 
+    @property
+    def misstated(self) -> bool:
+        """Whether the file states another value, beyond the rounding of a solver that adds up in floats."""
+        if self.stated is None or self.stated == self.value:
+            return False
+        return self.stated.denominator == 1 or abs(self.stated - self.value) > abs(self.value) / 10**9
+
 
 def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluation:
     """The keywords are those of `load`. A solution that breaks constraints is refused with their names."""
@@ -51,13 +58,11 @@ def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluatio
 
 
 def _evaluation(value: Fraction, stated: Fraction | None, notes: list[str], reading: str) -> Evaluation:
+    found = Evaluation(value, stated, notes, reading)
     if stated is not None and stated != value:
-        # Other solvers add up in floats.
-        rounded = stated.denominator > 1 and abs(stated - value) <= abs(value) / 10**9
-        notes.append(
-            f"The file states the value {decimal_text(stated)}, which is {'rounded' if rounded else 'wrong'}."
-        )
-    return Evaluation(value, stated, notes, reading)
+        verdict = "wrong" if found.misstated else "rounded"
+        found.notes.append(f"The file states the value {decimal_text(stated)}, which is {verdict}.")
+    return found
 
 
 def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:

@@ -50,7 +50,7 @@ def checked_options(kind: Any, given: Mapping[str, Any]) -> tuple[Options, Sampl
     if kind == "solve":
         return Options.of(**given), None
     if kind != "estimate":
-        raise InputError(f"the kind must be solve or estimate, not {kind!r}", "kind")
+        raise InputError(f"the kind must be solve or estimate, not {kind!r:.60}", "kind")
     options = Options.of(**{name: value for name, value in given.items() if name not in SAMPLING})
     if options.target is None:
         raise InputError("the target must be given for an estimate, since the tree depends on it", "target")

@@ -86,7 +86,7 @@ class Problem:
         notes: Sequence[str] = (),
     ) -> None:
         if sense not in ("min", "max"):
-            raise InputError(f"the sense must be 'min' or 'max', not {sense!r}")
+            raise InputError(f"the sense must be 'min' or 'max', not {sense!r:.60}")
         factor = exact(scale, "the scale")
         if factor <= 0:
             raise InputError("the scale must be positive")

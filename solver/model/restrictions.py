@@ -131,5 +131,5 @@ def _count(given: Any, field: str) -> int | None:
         return None
     what = f"the count for {field.replace('_', ' ')!r}"
     if isinstance(given, bool) or (count := exact(given, what)).denominator != 1 or count < 0:
-        raise InputError(f"{what} must be a whole number from 0, not {given}", field)
+        raise InputError(f"{what} must be a whole number from 0, not {given!s:.60}", field)
     return int(count)

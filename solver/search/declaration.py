@@ -50,7 +50,7 @@ class Option:
             if not isinstance(self.takes, dict):
                 return self.takes(given, what)
             if given not in list(self.takes):
-                raise InputError(f"{what} must be {' or '.join(self.takes)}, not {given!r}")
+                raise InputError(f"{what} must be {' or '.join(self.takes)}, not {given!r:.60}")
         except InputError as error:
             raise InputError(str(error), name) from None
         return given
@@ -92,7 +92,7 @@ def is_given(value: Any) -> bool:
 
 def switch(given: Any, what: str) -> bool:
     if not isinstance(given, bool):
-        raise InputError(f"{what} must be true or false, not {given!r}")
+        raise InputError(f"{what} must be true or false, not {given!r:.60}")
     return given
 
 

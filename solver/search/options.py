@@ -93,7 +93,7 @@ class Options:
     def of(cls, /, method: str | None = None, **given: Any) -> "Options":
         """The method's preset with the given changes, checked. None and "" mean "not given"."""
         if unknown := sorted(name for name in given.keys() - OPTIONS.keys() if is_given(given[name])):
-            raise InputError(f"there is no option {unknown[0]!r}")
+            raise InputError(f"there is no option {unknown[0]!r:.60}")
         given = checked(OPTIONS, {"method": method or "cuts"} | given)
         return cls(**_reconciled(PRESETS[given["method"]] | given, given))
 

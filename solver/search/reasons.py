@@ -1,4 +1,10 @@
-"""Say in one sentence why a node was closed or branched."""
+"""Say in one sentence why a node was closed or branched.
+
+Each number is a value that can occur, in full. An engine's float is first rounded to the objective's step,
+as a proved bound is, so that a sentence never disagrees with the bound that is shown beside it.
+"""
+
+import math
 
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
@@ -12,9 +18,7 @@ def reason(context: Context, visit: Visit) -> str:
     problem = context.problem
 
     def shown(cost: int) -> str:
-        value = problem.value(cost)
-        text = decimal_text(value, grouped=True)
-        return text if len(text) <= 24 else f"{float(value):.12g}"
+        return _value_text(problem, cost)
 
     if visit.decision == Decision.ISOMORPHIC:
         return "Isomorphic: a symmetry maps all its solutions to ones that its twin accounts for."
@@ -33,37 +37,58 @@ def reason(context: Context, visit: Visit) -> str:
                 f"Solved: the best of its {count:,} solutions, all tried, has the value {shown(visit.bound)}."
             )
         return f"Solved: no choice is left, and its one solution has the value {shown(visit.bound)}."
-    goal = "the best value" if context.target is None else "the target"
-    goal = "the value within the allowed gap," if context.options.gap else goal
-    if visit.cutoff is not None:
-        goal += " " + shown(visit.cutoff)
     if visit.decision == Decision.PRUNED:
-        reached = visit.brackets[-1].lower if visit.brackets else None
-        if (
-            reached is not None
-            and visit.cutoff is not None
-            and visit.cutoff - problem.step < reached < visit.cutoff
-        ):
-            return (
-                f"Pruned by rounding: its relaxation proves {problem.approximate_value(reached):,.10g}, and "
-                f"values come in steps of {decimal_text(problem.step * problem.unit, grouped=True)}, so its "
-                f"bound is {shown(visit.bound)}, which reaches {goal}."
-            )
-        kind = "proved" if visit.brackets or visit.bound > visit.node.bound else "inherited"
-        return f"Pruned: its {kind} bound {shown(visit.bound)} reaches {goal}."
-
+        return _why_pruned(context, visit, visit.bound)
     size, first = len(visit.orbit), problem.names[visit.orbit[0]]
     on = f"variable {first}" if size == 1 else f"the orbit of variable {first} ({size} variables)"
+    return f"Branched on {on}: {_why_branched(context, visit, visit.bound)}."
+
+
+def _value_text(problem: Problem, cost: int) -> str:
+    """Write a cost's value with every digit, unless it is extreme, as static/js/figures/format.js does."""
+    value = problem.value(cost)
+    is_extreme = len(decimal_text(value)) > 30 and not 1e-7 <= abs(value) < 1e21
+    return f"{float(value):.6e}" if is_extreme else decimal_text(value, grouped=True)
+
+
+def _goal(context: Context, cutoff: int | None) -> str:
+    """Name the value that the node's bound had to reach."""
+    problem, target = context.problem, context.options.target
+    if target is not None and cutoff is not None and problem.value(cutoff) != target:
+        rounded = _value_text(problem, cutoff)
+        return f"the target {decimal_text(target, grouped=True)}, which rounds to {rounded}"
+    goal = "the best value" if target is None else "the target"
+    if context.options.gap:
+        goal = "the value within the allowed gap,"
+    return goal if cutoff is None else f"{goal} {_value_text(problem, cutoff)}"
+
+
+def _why_pruned(context: Context, visit: Visit, bound: int) -> str:
+    problem, cutoff = context.problem, visit.cutoff
+    reaches = f"{_value_text(problem, bound)} reaches {_goal(context, cutoff)}"
+    if visit.brackets and cutoff is not None and cutoff - problem.step < visit.brackets[-1].lower < cutoff:
+        beyond = "above" if problem.sense == "min" else "below"
+        return (
+            f"Pruned by rounding: its relaxation is {beyond} {_value_text(problem, cutoff - problem.step)}, "
+            f"and values come in steps of {decimal_text(problem.step * problem.unit, grouped=True)}, so its "
+            f"bound {reaches}."
+        )
+    kind = "proved" if visit.brackets or bound > visit.node.bound else "inherited"
+    return f"Pruned: its {kind} bound {reaches}."
+
+
+def _why_branched(context: Context, visit: Visit, bound: int) -> str:
+    problem, cutoff = context.problem, visit.cutoff
     if visit.failure:
-        why = f"the bounding engine failed ({visit.failure}), so it keeps the bound it inherited"
-    elif visit.cutoff is None:
-        why = "no solution is known yet to prune against"
-    elif visit.brackets and visit.brackets[-1].upper < visit.cutoff:
-        end = "is estimated to reach" if context.options.upper_is_estimate else "can reach"
-        why = f"its relaxation {end} {shown(round(visit.brackets[-1].upper))} at best, short of {goal}"
-    else:
-        why = f"its proved bound {shown(visit.bound)} stayed short of {goal}"
-    return f"Branched on {on}: {why}."
+        return f"the bounding engine failed ({visit.failure}), so it keeps the bound it inherited"
+    if cutoff is None:
+        return "no solution is known yet to prune against"
+    if visit.brackets and math.isfinite(upper := visit.brackets[-1].upper):
+        at_best = problem.round_up(math.ceil(upper))
+        if bound <= at_best < cutoff:
+            end = "is estimated to reach" if context.options.upper_is_estimate else "can reach"
+            return f"its bound {end} {_value_text(problem, at_best)} at best, short of {_goal(context, cutoff)}"
+    return f"its proved bound {_value_text(problem, bound)} stayed short of {_goal(context, cutoff)}"
 
 
 def _why_infeasible(problem: Problem, visit: Visit) -> str:

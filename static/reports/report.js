@@ -12,7 +12,6 @@ import { byId, embedded } from "../js/page.js";
 
 const { job, stem, drawing, symmetry, rates, estimates, tree } = embedded("page");
 const target = job.target == null ? [] : [{ value: job.target, label: "target" }];
-const cutoff = target[0] ?? { value: job.best_value, label: "best value" };
 
 // Each is the id of its element, its name, and how to draw it. The page leaves out those with nothing to show.
 const FIGURES = [
@@ -25,8 +24,8 @@ const FIGURES = [
     ...estimates.map(({ target, id, rates }) => ({ name: `estimate for ${target} (job ${id})`, rates })),
   ])],
   ["figure2", "figure 2", (element) => drawFigure2(element, job.levels)],
-  ["figure3", "figure 3", (element) => drawFigure3(element, job.levels, { cutoff: cutoff.value, cutoffLabel: cutoff.label, estimate: job.upper_is_estimate })],
-  ["orbit-map", "orbits", (element) => drawProblem(element, drawing, { ...symmetry, labels: job.grid && symmetry.order !== "1" ? "orbits" : "variables", name: "Orbits" })],
+  ["figure3", "figure 3", (element) => drawFigure3(element, job.levels, job)],
+  ["orbit-map", "orbits", (element) => drawProblem(element, drawing, { ...symmetry, ...((job.grid || drawing.table) && symmetry.order !== "1" && { labels: "orbits" }), name: "Orbits" })],
 ];
 
 async function show([id, name, drawInto]) {

@@ -13,6 +13,7 @@ from tai256c_site.access.rules import owner_of, require_launch
 from tai256c_site.archives import checks, exports, imports
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.shortcuts import job_or_404
+from tai256c_site.problems.file_kinds import FileKind, refuse_misplaced
 from tai256c_site.streaming import download
 
 FILE = {"type": "string", "format": "binary"}
@@ -44,6 +45,7 @@ def import_job(request: HttpRequest) -> Any:
     with tempfile.TemporaryFile() as file:  # it has no name, so nothing is left if the server is killed
         shutil.copyfileobj(source, file)
         file.seek(0)
+        refuse_misplaced(file, "an archive", FileKind.ARCHIVE)
         job_id = offload.heavy.run(imports.import_upload, file, owner_of(request))
     return Status(201, serializers.summary(job_or_404(job_id)))
 

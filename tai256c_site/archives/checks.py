@@ -29,6 +29,7 @@ from tai256c_site.archives.models import Check, Part
 from tai256c_site.archives.scratch import scratch_folder
 from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
 from tai256c_site.jobs.running import broker, quota
+from tai256c_site.problems.file_kinds import FileKind, refuse_misplaced
 from tai256c_site.problems.uploads import loading_keywords
 from tai256c_site.reports.text import one_line
 from tai256c_site.workers import tasks, verification
@@ -61,7 +62,7 @@ class CheckJson(TypedDict):
 def submit(fields: Mapping[str, str], files: Mapping[str, UploadedFile], owner: Any) -> Check:
     given = {key: value.strip() for key, value in fields.items() if value.strip()}
     if unknown := sorted((given.keys() - FIELDS) | (files.keys() - FILES)):
-        hint = " of text; send it as a file" * (unknown[0] in FILES)
+        hint = " of text; send it as a file" if unknown[0] in FILES else ""
         raise InputError(f"there is no field {unknown[0][:40]!r}{hint}")
     if len(kinds := files.keys() & Check.Kind.values) != 1:
         raise InputError("send a multipart form with one of these files: certificate or solution")
@@ -78,8 +79,11 @@ def submit(fields: Mapping[str, str], files: Mapping[str, UploadedFile], owner: 
             "the format, objective and cardinality say how to read a file, so send one with them"
         )
     for key, file in files.items():
-        if key != Check.Kind.CERTIFICATE:
+        if key == Check.Kind.CERTIFICATE:
+            refuse_misplaced(file, "a certificate", FileKind.CERTIFICATE, FileKind.BUNDLE)
+        else:
             check_upload_size(file.size)
+            refuse_misplaced(file, "a solution" if key == Check.Kind.SOLUTION else "an instance")
     check = Check(
         kind=kind, name=_name(files[kind]), owner=owner, loading=loading, **_against(given, instance_file)
     )
@@ -121,7 +125,7 @@ def _instance_name(check: Check) -> str | None:
 
 
 def _waiting() -> set[int]:
-    """The checks that a worker has yet to finish."""
+    """Return the ids of the checks that a worker has yet to finish."""
     return {check_id for (check_id,) in tasks.calls(run).values_list("arguments", flat=True)}
 
 
@@ -152,7 +156,7 @@ def _make_room(owner: Any) -> None:
 
 
 def run(check_id: int) -> None:
-    """The task of a check."""
+    """Verify or price the upload, and store the answer. A worker calls this."""
     unanswered = Check.objects.filter(pk=check_id, ended=None)
     if (check := unanswered.first()) is None:
         return
@@ -192,7 +196,11 @@ def _restore(check: Check, folder: Path, name: str, *, of_instance: bool) -> Pat
 
 
 def _instance(check: Check, folder: Path) -> Instance | None:
-    """A file of which nothing is said stays a path, so that the verifier reads a QAPLIB file itself."""
+    """Return what the upload is held against, or None.
+
+    An uploaded file with no format or constraints given is returned as its path, and not loaded. The verifier
+    then reads a QAPLIB file itself, without trusting our readers.
+    """
     if check.problem is not None:
         return check.problem.load().restricted(**check.loading)
     if check.parts.filter(of_instance=True).exists():
@@ -208,4 +216,4 @@ def _price(solution: Path, instance: Instance) -> dict[str, Any]:
 
     found = evaluate(instance, solution)
     words = {"reading": found.reading, "notes": list(map(one_line, found.notes))}
-    return exact_keys(value=found.value, stated_value=found.stated) | words
+    return exact_keys(value=found.value, stated_value=found.stated) | words | {"misstated": found.misstated}

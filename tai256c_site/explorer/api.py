@@ -47,7 +47,7 @@ def get_tree(request: HttpRequest, job_id: int, view: Query[View], filters: Quer
     job, moment = _open(job_id, view.step)
     marks = min(whole_number(view.marks, "the number of marks", 1), MOST_MARKS)
     if view.overview not in ("", "seconds", "nodes"):
-        raise InputError(f"the overview must be seconds or nodes, not {view.overview!r}")
+        raise InputError(f"the overview must be seconds or nodes, not {view.overview!r:.60}")
     selected = None
     if view.selected:
         selected = moment.latest if view.selected == "latest" else _existing(moment, view.selected)

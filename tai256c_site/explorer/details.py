@@ -20,7 +20,6 @@ from tai256c_site.jobs.models import Job, Node
 from tai256c_site.jobs.tree import leftovers
 
 MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
-OPEN_THEN = "Open at this moment: it has not been visited yet, and keeps its parent's bound until then."
 
 
 def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
@@ -45,7 +44,11 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
             parent = _row(job, int(index.number[index.parent[place]])).to_visit()
             node = parent.children[int(index.is_zero[place])]
         shown = serializers.bounding(context.problem, node, (), context.target) | moment.mark(place, path)
-        why = OPEN_THEN if moment.step < index.visited else leftovers.reason(job, node.bound)
+        why = (
+            leftovers.open_reason(node, "at this moment it has not been visited yet")
+            if moment.step < index.visited
+            else leftovers.reason(job, node)
+        )
         shown |= {
             "reason": serializers.qualified(job, why),
             "forced": [],

@@ -9,6 +9,7 @@ from ninja import Schema
 from solver.arrays import Array
 from solver.errors import InputError
 from solver.model.numbers import typed
+from solver.model.restrictions import variables_named
 from solver.search.options import whole_number
 from tai256c_site.explorer.index import STATES
 from tai256c_site.explorer.moment import Moment
@@ -44,7 +45,7 @@ def matching(job: Job, moment: Moment, filters: Filters) -> Array | None:
             passing &= np.arange(len(passing)) == _place(moment, text)
         elif name == "decision":
             if text not in STATES:
-                raise InputError(f"the decision must be one of {', '.join(STATES)}, not {text!r}")
+                raise InputError(f"the decision must be one of {', '.join(STATES)}, not {text!r:.60}")
             passing &= moment.state == STATES.index(text)
         elif name.startswith("depth"):
             passing &= compare(columns["depth"], np.int64(whole_number(text, "the depth", 0)))
@@ -54,7 +55,7 @@ def matching(job: Job, moment: Moment, filters: Filters) -> Array | None:
             size = np.int64(whole_number(text, "the orbit size", 1))
             passing &= moment.visited & (columns["orbit_size"] == size)
         else:
-            passing &= _fixing(job, moment, whole_number(text, "the variable", 1) - 1, fixed_to)
+            passing &= _fixing(job, moment, _variable(job, text), fixed_to)
     return passing
 
 
@@ -76,17 +77,21 @@ def found(moment: Moment, passing: Array | None, offset: int) -> dict[str, Any]:
 def _place(moment: Moment, text: str) -> int:
     name = re.sub("[#,]", "", text).upper()
     if not re.fullmatch("[0-9]+|[LR]+", name):
-        raise InputError(f"a node's id is a number or a path such as LRL, not {text!r}")
+        raise InputError(f"a node's id is a number or a path such as LRL, not {text!r:.60}")
     place = moment.index.find(name)
     return -1 if place is None else place
 
 
+def _variable(job: Job, text: str) -> int:
+    """Find a variable by its number from 1, or else by its label."""
+    names = job.context.problem.names
+    return variables_named(names, [int(text) if re.fullmatch("[0-9]{1,18}", text) else text], "variable")[0]
+
+
 def _fixing(job: Job, moment: Moment, variable: int, value: str) -> Array:
     """The nodes in which the variable is fixed to the value, or to either if that is empty."""
-    if variable >= job.problem.size:
-        raise InputError(f"the variable must be from 1 to {job.problem.size}, not {variable + 1}")
     if value not in ("", "0", "1"):
-        raise InputError(f"a variable is fixed to 0 or 1, not {value!r}")
+        raise InputError(f"a variable is fixed to 0 or 1, not {value!r:.60}")
     index = moment.index
 
     def listing(field: str) -> Array:

@@ -118,7 +118,7 @@ def resume_job(request: HttpRequest, job_id: int) -> JobJson:
     """The body may give a new `time_limit` or `node_limit`; null removes one."""
     limits = json_fields(request)
     if unknown := sorted(limits.keys() - {"time_limit", "node_limit"}):
-        raise InputError(f"only time_limit and node_limit can change on resuming, not {unknown[0]!r}")
+        raise InputError(f"only time_limit and node_limit can change on resuming, not {unknown[0]!r:.60}")
     return serializers.summary(control.resume(_changeable(request, job_id), **limits))
 
 

@@ -13,7 +13,7 @@ from solver.model.model import Model
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
-from tai256c_site.jobs.running.restricting import taken_from
+from tai256c_site.jobs.running.restricting import name_ending, name_with, taken_from
 
 FIELDS = ("sense", "cardinality", *RESTRICTING)
 
@@ -64,6 +64,8 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
         return problem
     if catalogue.is_name(stem := new.name.partition(" (")[0]):
         new.name = f"{stem}, changed"
+    else:
+        new.name = name_with(new.name.removesuffix(name_ending(problem.model.added)), new.model.added)
     return new
 
 

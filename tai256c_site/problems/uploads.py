@@ -14,7 +14,8 @@ from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.access.limits import check_upload_size
 from tai256c_site.jobs.running.names import checked_name
-from tai256c_site.jobs.running.restricting import restricted
+from tai256c_site.jobs.running.restricting import name_with, restricted
+from tai256c_site.problems.file_kinds import refuse_misplaced
 
 FIELDS = {"text", "instance", "name", *LOADING}
 SWITCH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
@@ -44,10 +45,12 @@ def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Probl
             filename, data = "pasted", str(given["text"]).encode(errors="replace")
         else:
             check_upload_size(file.size)
+            refuse_misplaced(file, "a problem")
             filename, data = PurePath(file.name).name, file.read()
         reading = said.get("cardinality"), said.get("maximize", False), said.get("problem")
         source = Source(filename, data, *reading, settings.MAX_UPLOAD_BYTES)
         problem = read(source, said.get("format"), **restricting(said))
+        problem.name = name_with(problem.name, problem.model.added)
         lines = excerpt(source)
     problem.name = name or problem.name
     return problem, lines

@@ -40,7 +40,7 @@ def table(job: Job) -> str:
         "Sense": "minimise" if problem.sense == "min" else "maximise",
         "Spins" if problem.spins else "Variables": value_text(problem.size),
         "Cardinality": "none" if problem.cardinality is None else value_text(problem.cardinality),
-        **({} if problem.constraints.are_simple else {"Constraints": problem.subject_to}),
+        **({"Constraints": problem.subject_to} if problem.has_rows else {}),
         "Reading": escape(problem.reading),
         "Method": claims.method_words(job),
         "Target": "none" if options.target is None else _numbers(value_text(options.target)),
@@ -67,7 +67,7 @@ def _character(character: str) -> str:
     if character in SPECIALS or character.isascii():
         return SPECIALS.get(character, character)
     if character in JOINERS or character.isspace():
-        return "~" if character == "\u00a0" else " " * character.isspace()
+        return {"\u00a0": "~"}.get(character, " ") if character.isspace() else ""
     letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
         return f"\\{ACCENTS[marks[0]]}{{{letter}}}"

@@ -25,7 +25,7 @@ LABELLED = ("one_labels", "orbit_labels")  # JSON lists, added for a problem tha
 
 def lines(job: Job) -> Iterator[str]:
     context, problem = job.context, job.context.problem
-    columns = COLUMNS + LABELLED * bool(problem.labels)
+    columns = COLUMNS + LABELLED if problem.labels else COLUMNS
     doubt = (why := standing(job).doubt) and f"Not proved ({why}). "
     yield line(columns)
     for row, parent in traversal.visited(job, detailed=True):
@@ -51,7 +51,7 @@ def lines(job: Job) -> Iterator[str]:
         }
         yield line(map(cells.get, columns))
     for node, parent, state in traversal.unvisited(job):
-        cells = {"decision": state, "reason": doubt + leftovers.reason(job, node.bound)}
+        cells = {"decision": state, "reason": doubt + leftovers.reason(job, node)}
         yield line(map((_place(problem, node, parent, node.bound) | cells).get, columns))
 
 

@@ -24,6 +24,7 @@ from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.forms import shown_settings
 from tai256c_site.jobs.shortcuts import job_or_404
 from tai256c_site.jobs.tree import certificates, leftovers
+from tai256c_site.jobs.tree.totals import BRACKETED
 from tai256c_site.reports import assets, claims, figures, reproduction
 from tai256c_site.reports.text import fixed_values, one_line, ranges, variable_name
 
@@ -56,7 +57,7 @@ def html(job: Job, address: str | None) -> str:
         "solution": job.best and _solution(problem, job.best.ones),
         "first": variable_name(problem, 0),
         "values": dict(zip(("on", "off"), fixed_values(problem), strict=True)),
-        "notes": map(one_line, problem.notes),
+        "notes": map(one_line, job.notes),
         "address": address,
         "doubt": standing(job).doubt,
         "has_proof": certificates.has_proof(job),
@@ -66,6 +67,7 @@ def html(job: Job, address: str | None) -> str:
         "totals": claims.totals(job),
         "refusals": [check for check in shown["verifications"] if not check["valid"]],
         "estimate": figures.describe_estimate(job) if job.kind == Job.Kind.ESTIMATE else None,
+        "bracketed": [kind for kind in BRACKETED if any(level[f"{kind}_bracket"] for level in shown["levels"])],
         "decisions": _decisions(shown["levels"]),
         "problem": _problem(problem),
         "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
@@ -93,7 +95,7 @@ def _problem(problem: Problem) -> dict[str, Any]:
         "in_catalogue": reproduction.catalogue_name(problem) is not None,
         "pairs": np.count_nonzero(np.triu(problem.weights, 1)),
         "linear": np.count_nonzero(problem.weights.diagonal()),
-        "constraints": None if problem.constraints.are_simple else by_kind(problem, CONSTRAINTS_LISTED),
+        "constraints": by_kind(problem, CONSTRAINTS_LISTED) if problem.has_rows else None,
         "constant": value_text(problem.constant),
         "step": value_text(problem.unit * problem.step),
         "clones": problem.clones
@@ -111,7 +113,7 @@ def _problem(problem: Problem) -> dict[str, Any]:
 def _is_plain_qap(problem: Problem, clones: Clones) -> bool:
     """Whether the problem is still its QAP: minimised, and with only the constraints of the conversion."""
     places, classes = sum(map(len, clones.classes)), len(clones.classes)
-    return problem.sense == "min" and len(problem.constraints) == (1 if classes == 2 else places + classes)
+    return problem.sense == "min" and len(problem.model.rows) == (1 if classes == 2 else places + classes)
 
 
 def _run(job: Job) -> dict[str, str]:
@@ -135,7 +137,7 @@ def result(job: Job) -> dict[str, Any]:
         "claim": claims.headline(job),
         "version": job.version,
         "matrix_sha256": reproduction.matrix_sha256(problem),
-        "notes": problem.notes,
+        "notes": job.notes,
         "labels": problem.labels and problem.names,
         "best_known_value": catalogue.best_known_value(problem),
         "published_bounds": catalogue.published_bounds(problem),

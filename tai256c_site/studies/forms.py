@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 
 from solver.model.numbers import typed
-from solver.model.weights import MAX_VARIABLES
 from solver.search.options import whole_number
 from tai256c_site.jobs.models import NAME_LENGTH
 from tai256c_site.jobs.pages.forms import OptionsForm, choice_field, text_field
@@ -72,7 +71,7 @@ class StudyForm(OptionsForm):
                     fields[name] = _checked_values(name, given[name])
         if kind == "estimate" and given.get("target") == "":
             self.add_error("target", "The targets must be given for estimates: a tree depends on its target")
-        self.check_restrictions(MAX_VARIABLES)
+        self.check_restrictions(None)  # the launch holds the fixed variables against each instance
         if not self.errors:
             with self.checking(None):
                 self.jobs = len(plan.Plan.of(fields).runs)

@@ -138,7 +138,7 @@ def _settings(kind: str, given: dict[str, Any]) -> tuple[list[Setting], list[str
 def _in_order(given: Mapping[str, Any]) -> list[str]:
     """The given options in the order of their declaration, but the seed last, so that it varies fastest."""
     if unknown := sorted(given.keys() - set(OPTIONS)):
-        raise InputError(f"there is no option {unknown[0]!r}")
+        raise InputError(f"there is no option {unknown[0]!r:.60}")
     return sorted(given, key=lambda name: (name == "seed", list(OPTIONS).index(name)))
 
 

@@ -41,5 +41,5 @@ READY = {
 
 def ready_fields(name: Any) -> dict[str, Any]:
     if not isinstance(name, str) or name not in READY:
-        raise InputError(f"the ready study must be {' or '.join(READY)}, not {name!r}")
+        raise InputError(f"the ready study must be {' or '.join(READY)}, not {name!r:.60}")
     return READY[name].fields

@@ -6,7 +6,7 @@
 //
 //   drawDepths(element, levels)    nodes per depth, stacked by decision
 //   drawFigure2(element, levels)   the paper's Figure 2: visited nodes, and those branched on an orbit of size 2
-//   drawFigure3(element, levels, { cutoff, cutoffLabel, estimate }?)   its Figure 3: the mean last a_q and b_q
+//   drawFigure3(element, levels, job)   its Figure 3: the mean last a_q and b_q, against the job's target or best value
 //   drawDepthLines(element, [{ name, counts, dash? }], { log, name }?)   node counts of several trees
 
 import * as format from "./format.js";
@@ -62,7 +62,8 @@ export function drawDepthLines(element, series, { log = false, name = "nodes-per
   }, { name });
 }
 
-export function drawFigure3(element, levels, { cutoff, cutoffLabel = "target", estimate } = {}) {
+export function drawFigure3(element, levels, { target, rounded_target: rounded, best_value: best, upper_is_estimate: estimate }) {
+  const [cutoff, cutoffLabel] = rounded != null ? [Number(rounded), "rounded target"] : target != null ? [target, "target"] : [best, "best value"];
   return draw(element, (c) => {
     const cases = [["branched", "(A)"], ["pruned", "(B)"]].filter(([decision]) => levels.some((counts) => counts[`${decision}_bracket`]));
     if (!cases.length) return { empty: "No node has been bounded yet." };

@@ -15,7 +15,7 @@ import { draw, text, valueAxis } from "./plot.js";
 const [BOUND, BEST] = [2, 3];
 const DASHES = ["dash", "dot", "dashdot", "longdash", "solid"];
 
-export const gapBetween = (one, other) => Math.abs(one - other) / (Math.max(Math.abs(one), Math.abs(other)) || 1);
+const gapBetween = (one, other) => Math.abs(one - other) / (Math.max(Math.abs(one), Math.abs(other)) || 1);
 const modeFor = (points) => (points.length > 25 ? "lines" : "lines+markers");
 
 function clock(points) {

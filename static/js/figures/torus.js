@@ -54,16 +54,24 @@ function neighbour(cells, { x, y }, [down, right], rows, columns) {
   return found < 0 ? neighbour(cells, { x: nextX, y: nextY }, [down, right], rows, columns) : found;
 }
 
+// Labels that would be cut so short that two read the same are all left to the hover.
+function fittedLabels(cells, pitch) {
+  const labelled = cells.filter((cell) => cell.label != null && cell.label !== "");
+  const whole = labelled.map((cell) => String(cell.label));
+  const longest = Math.max(1, ...whole.map((label) => [...label].length));
+  const fontSize = Math.min(18, pitch * 0.42, Math.max(9, (1.35 * pitch) / longest));
+  const words = whole.map((label) => shortened(label, Math.max(3, Math.floor((1.5 * pitch) / fontSize))));
+  return pitch >= 15 && new Set(words).size === new Set(whole).size ? { labelled, words, fontSize } : { labelled: [], words: [], fontSize };
+}
+
 function figure(cells, headings, rows, columns, pitch, c) {
   const squares = (some, side, marker, more = { hoverinfo: "skip" }) => ({
     type: "bar", x: some.map((cell) => cell.x), base: some.map((cell) => cell.y - side(cell) / 2),
     y: some.map(side), width: some.map(side), marker: { cornerradius: Math.min(4, pitch / 8), ...marker }, ...more,
   });
   const points = (some, more) => ({ x: some.map((cell) => cell.x), y: some.map((cell) => cell.y), hoverinfo: "skip", ...more });
-  const labelled = pitch < 15 ? [] : cells.filter((cell) => cell.label != null && cell.label !== "");
+  const { labelled, words, fontSize } = fittedLabels(cells, pitch);
   const crossed = cells.filter((cell) => cell.fixed === 0 && !labelled.includes(cell));
-  const longest = Math.max(1, ...labelled.map((cell) => [...String(cell.label)].length));
-  const fontSize = Math.min(18, pitch * 0.42, Math.max(9, (1.35 * pitch) / longest));
   const data = [
     squares(cells, () => 0.9, { color: cells.map((cell) => fillOf(cell, c)), line: { color: c["cell-line"], width: cells.map((cell) => +(cell.fixed === 0)) } },
       { hovertext: cells.map((cell) => text(cell.words)), hoverinfo: "text" }),
@@ -71,7 +79,7 @@ function figure(cells, headings, rows, columns, pitch, c) {
     squares(cells.filter((cell) => cell.chosen), () => 0.88, { color: "rgba(0,0,0,0)", line: { color: c["cell-one"], width: Math.min(3, pitch / 10) } }),
     points(crossed, { mode: "markers", marker: { symbol: "x-thin", size: pitch / 4, line: { color: c.open, width: 1.2 } } }),
     points(labelled, {
-      mode: "text", text: labelled.map((cell) => text(shortened(cell.label, Math.max(3, Math.floor((1.5 * pitch) / fontSize))))),
+      mode: "text", text: words.map(text),
       textfont: { size: fontSize, color: labelled.map((cell) => (cell.fixed === 0 ? c["cell-faint"] : inkOf(cell, c))) },
     }),
     ...(headings.length && pitch >= 9 ? [headingTrace(headings, pitch, c)] : []),

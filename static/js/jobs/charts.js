@@ -15,14 +15,13 @@ export function showPanel(name, shown) {
 // Unless they are `wanted`, the charts only take their places.
 export function drawCharts({ job, levels, history }, openCounts, published, wanted) {
   const varies = (values) => new Set(values).size > 1;
-  const line = { cutoff: job.target ?? job.best_value, cutoffLabel: job.target == null ? "best value" : "target", estimate: job.upper_is_estimate };
   const charts = [ // each one's panel, whether it has something to say, and how it is drawn
     ["gap", varies(gaps(history, job.target).filter(Boolean)), () => drawGap(byId("gap-history"), { history, target: job.target, published })],
     ["open", openCounts.length > 2, () => drawOpenNodes(byId("open-nodes"), openCounts)],
     ["history", varies(history.map((point) => String(point.slice(2)))), () => drawBounds(job, history, published)],
     ["depths", true, () => drawDepths(byId("depths"), levels)],
     ["figure2", levels.some((level) => level.pairs), () => drawFigure2(byId("figure2"), levels)],
-    ["figure3", levels.filter((level) => level.branched_bracket || level.pruned_bracket).length > 1, () => drawFigure3(byId("figure3"), levels, line)],
+    ["figure3", levels.filter((level) => level.branched_bracket || level.pruned_bracket).length > 1, () => drawFigure3(byId("figure3"), levels, job)],
   ];
   // All panels take their places before any is drawn.
   for (const [, , drawChart] of charts.filter(([name, telling]) => showPanel(name, telling && job.nodes >= LEAST_NODES))) if (wanted) drawChart();

@@ -1,7 +1,7 @@
 """The launch form. Its checks are those of `submission.launch`, made field by field to find every mistake."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,6 @@ from solver.errors import InputError
 from solver.formats.loading import LOADING
 from solver.instances import catalogue
 from solver.model.restrictions import RESTRICTING, Restrictions
-from solver.model.weights import MAX_VARIABLES
 from solver.search.context import Context
 from solver.search.declaration import Option
 from solver.search.options import GROUPS, JOB, OPTIONS, PRESETS, SOLUTIONS, Options
@@ -108,10 +107,12 @@ class OptionsForm(forms.Form):
         message, name = str(error), name or getattr(error, "field", None)
         self.add_error(name if name in self.fields else None, message[:1].upper() + message[1:])
 
-    def check_restrictions(self, size: int) -> None:
+    def check_restrictions(self, names: Sequence[str] | None) -> None:
+        """Check the constraints to add. Without the variables' `names`, only the counts can be checked."""
         for name, value in restricting.taken_from(dict(self.cleaned_data)).items():
-            with self.checking(name):
-                Restrictions.of([str(number + 1) for number in range(size)], **{name: value})
+            if names is not None or name not in ("ones", "zeros"):
+                with self.checking(name):
+                    Restrictions.of(names or (), **{name: value})
 
     def clean_name(self) -> str:
         with self.checking("name"):
@@ -144,16 +145,20 @@ class LaunchForm(OptionsForm):
         return given
 
     def _check_problem_and_start(self) -> None:
-        given, stored, size = self.cleaned_data, None, MAX_VARIABLES
+        given, stored = self.cleaned_data, None
+        names: Sequence[str] | None = None
         file, text = given.pop("start_file", None), given.pop("start", "")
         if given.get("problem"):
             given.pop("instance", None)
         with self.checking("problem" if given.get("problem") else "instance"):
             if "instance" in given and not (file or text or given.get("start_from_best_known")):
                 size = math.prod(catalogue.shape(given["instance"])[:2])  # no need to make the problem yet
+                names = [str(number) for number in range(1, size + 1)]
             elif "instance" not in self.errors:
                 stored = submission.stored_problem(given.get("instance"), given.get("problem") or None)
-        self.check_restrictions(stored.size if stored else size)
+        if stored and (given.get("ones") or given.get("zeros")):
+            names = stored.load().names
+        self.check_restrictions(names)
         if file and text:
             self.add_error("start", "Give the solution either here or as a file, not both")
         elif stored and (file or text):

@@ -34,7 +34,6 @@ def job_page(request: HttpRequest, job_id: int) -> HttpResponse:
         },
         "settings": shown_settings(job),
         "best_known": catalogue.best_known_value(problem),
-        "notes": problem.notes,
         "has_proof": certificates.has_proof(job),
     }
     return render(request, "jobs/job.html", context)

@@ -37,7 +37,7 @@ def checked_note(note: Any) -> str:
 def checked_edit(fields: Mapping[str, Any]) -> dict[str, str]:
     checks = {"name": checked_name, "note": checked_note}
     if unknown := sorted(fields.keys() - checks.keys()):
-        raise InputError(f"only the name and the note can be changed, not {unknown[0]!r}")
+        raise InputError(f"only the name and the note can be changed, not {unknown[0]!r:.60}")
     return {key: checks[key]("" if text is None else text) for key, text in fields.items()}
 
 

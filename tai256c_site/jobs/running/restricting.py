@@ -22,7 +22,18 @@ def restricted(problem: Problem, given: Mapping[str, Any]) -> Problem:
     """The problem with those constraints, under a name that says so."""
     if (changed := problem.restricted(**given)) is problem:
         return problem
-    added = Restrictions.of(problem.names, **given)
+    changed.name = name_with(problem.name, Restrictions.of(problem.names, **given))
+    return changed
+
+
+def name_with(name: str, added: Restrictions) -> str:
+    """Put the added constraints after a name, so that no result is taken for one of the plain problem."""
+    ending = name_ending(added)
+    return name[: NAME_LENGTH - len(ending)] + ending
+
+
+def name_ending(added: Restrictions) -> str:
+    """Describe the constraints in brackets, as in " (at most 3, ones 1 2)". Without any it is empty."""
     counts = {"at most": added.at_most, "at least": added.at_least}
     parts = [f"{name} {count}" for name, count in counts.items() if count is not None]
     for side, variables in (("ones", added.ones), ("zeros", added.zeros)):
@@ -30,9 +41,7 @@ def restricted(problem: Problem, given: Mapping[str, Any]) -> Problem:
             parts.append(f"{len(variables):,} {side}")
         elif variables:
             parts.append(" ".join([side, *(str(variable + 1) for variable in variables)]))
-    ending = f" ({', '.join(parts)})"[:100]
-    changed.name = problem.name[: NAME_LENGTH - len(ending)] + ending
-    return changed
+    return f" ({', '.join(parts)})"[:100] if parts else ""
 
 
 def stored_restricted(stored: StoredProblem, given: Mapping[str, Any]) -> StoredProblem:

@@ -8,6 +8,7 @@ from collections import Counter
 from django.db.models import Count, QuerySet
 
 from solver.model.numbers import decimal_text
+from solver.search.node import Node
 from solver.search.result import conclusion
 from tai256c_site.jobs.display.standing import status_of
 from tai256c_site.jobs.models import Job
@@ -23,20 +24,23 @@ def state(job: Job, inherited: int) -> str:
     return CLOSED_LATER if closes_all(job) or (cost is not None and inherited >= cost) else "open"
 
 
-def reason(job: Job, inherited: int) -> str:
-    """Why an unvisited node is as it is, in a sentence."""
+def reason(job: Job, node: Node) -> str:
+    """Say in a sentence why an unvisited node is open, or closed."""
+    inherited = node.bound
     if state(job, inherited) == CLOSED_LATER:
         assert job.best_cost is not None
         bound, best = (
             decimal_text(job.context.problem.value(c), grouped=True) for c in (inherited, job.best_cost)
         )
         relation = "reaches" if inherited >= job.best_cost else "is within the allowed gap of"
-        return (
-            f"Closed by a later solution: the bound {bound} from its parent {relation} the best value {best}."
-        )
-    if job.active:
-        return "Open: it waits for a worker, and keeps its parent's bound until then."
-    return "Open: the search stopped before it came here, so it keeps its parent's bound."
+        own = f"the bound {bound} from its parent" if node.path else f"the trivial bound {bound}"
+        return f"Closed by a later solution: {own} {relation} the best value {best}."
+    return open_reason(node, "it waits for a worker" if job.active else "the search stopped before it")
+
+
+def open_reason(node: Node, why: str) -> str:
+    held = "it keeps its parent's bound" if node.path else "it has no bound of its own"
+    return f"Open: {why}, so {held}."
 
 
 def closes_all(job: Job) -> bool:
