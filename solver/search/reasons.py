@@ -87,7 +87,9 @@ def _why_branched(context: Context, visit: Visit, bound: int) -> str:
         at_best = problem.round_up(math.ceil(upper))
         if bound <= at_best < cutoff:
             end = "is estimated to reach" if context.options.upper_is_estimate else "can reach"
-            return f"its bound {end} {_value_text(problem, at_best)} at best, short of {_goal(context, cutoff)}"
+            return (
+                f"its bound {end} {_value_text(problem, at_best)} at best, short of {_goal(context, cutoff)}"
+            )
     return f"its proved bound {_value_text(problem, bound)} stayed short of {_goal(context, cutoff)}"
 
 

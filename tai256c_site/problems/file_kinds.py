@@ -4,6 +4,7 @@ import os
 from enum import Enum
 from typing import IO
 
+from solver.archive.claims import BUNDLED_CERTIFICATE
 from solver.archive.header import FORMAT as ARCHIVE_FORMAT
 from solver.errors import InputError
 from solver.proof.verifier.claim import FORMAT as CERTIFICATE_FORMAT
@@ -33,7 +34,7 @@ def _kind_of(file: IO[bytes]) -> FileKind | None:
     if file.read(2) == b"PK":
         file.seek(0, os.SEEK_END)
         file.seek(max(0, file.tell() - LISTING_BYTES))
-        return FileKind.BUNDLE if b"certificate.gz" in file.read() else None
+        return FileKind.BUNDLE if BUNDLED_CERTIFICATE.encode() in file.read() else None
     file.seek(0)
     try:
         first = next(records(file), {})

@@ -57,7 +57,7 @@ def html(job: Job, address: str | None) -> str:
         "solution": job.best and _solution(problem, job.best.ones),
         "first": variable_name(problem, 0),
         "values": dict(zip(("on", "off"), fixed_values(problem), strict=True)),
-        "notes": map(one_line, job.notes),
+        "notes": map(one_line, shown["notes"]),
         "address": address,
         "doubt": standing(job).doubt,
         "has_proof": certificates.has_proof(job),
@@ -67,7 +67,9 @@ def html(job: Job, address: str | None) -> str:
         "totals": claims.totals(job),
         "refusals": [check for check in shown["verifications"] if not check["valid"]],
         "estimate": figures.describe_estimate(job) if job.kind == Job.Kind.ESTIMATE else None,
-        "bracketed": [kind for kind in BRACKETED if any(level[f"{kind}_bracket"] for level in shown["levels"])],
+        "bracketed": [
+            kind for kind in BRACKETED if any(level[f"{kind}_bracket"] for level in shown["levels"])
+        ],
         "decisions": _decisions(shown["levels"]),
         "problem": _problem(problem),
         "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
@@ -137,7 +139,6 @@ def result(job: Job) -> dict[str, Any]:
         "claim": claims.headline(job),
         "version": job.version,
         "matrix_sha256": reproduction.matrix_sha256(problem),
-        "notes": job.notes,
         "labels": problem.labels and problem.names,
         "best_known_value": catalogue.best_known_value(problem),
         "published_bounds": catalogue.published_bounds(problem),

@@ -37,6 +37,7 @@ class JobJson(TypedDict):
     sense: str
     grid: list[int] | None
     reading: str | None
+    notes: list[str] | None
     spins: bool | None
     objective_step: Number | None
     known_feasible: bool | None

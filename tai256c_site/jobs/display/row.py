@@ -36,17 +36,19 @@ class JobRow:
     """The results in a job's JSON that a row states. Values are exact text, and None is an empty cell.
 
     A row has no bound before the root is visited, since that is only the trivial one, and none for an
-    estimate. An unchecked import has a `claimed_bound` instead. `status` is a verification's verdict too.
+    estimate. An unchecked import is shown by its `claimed_bound`. `status` is a verification's verdict too.
     """
 
     def __init__(self, job: Mapping[str, Any]) -> None:
         self.job = job
         self.standing = standing = Standing.of(job)
         has_verdict = job["kind"] == "verify" and standing.word in ("valid", "refused")
-        has_bound = (job["nodes"] or standing.answered) and job["kind"] != "estimate" and not standing.claim
+        has_bound = (job["nodes"] or standing.answered) and job["kind"] != "estimate"
         self.status = standing.word if has_verdict else standing.status
         self.bound = standing.bound if has_bound else None
-        self.gap = standing.stated_gap if has_bound and job["kind"] == "solve" else None
+        self.gap = (
+            standing.stated_gap if has_bound and job["kind"] == "solve" and not standing.claim else None
+        )
         self.claimed_bound = standing.stated_bound if standing.claim else None
         self.best_value = standing.best_value
         self.verified: bool | None = job.get("verified")

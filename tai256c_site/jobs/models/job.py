@@ -125,12 +125,6 @@ class Job(models.Model):
         return Result.of(self.context, self.bound_cost, self.best, self.nodes_per_depth, self.seconds)
 
     @property
-    def notes(self) -> list[str]:
-        """What had to be assumed: by the problem's reader, and for the best solution to be feasible."""
-        problem = self.context.problem
-        return list(problem.notes if self.best is None else problem.notes_on(self.best.ones))
-
-    @property
     def claim(self) -> Claim | None:
         """What an import says that it has proved, for as long as its certificate has not passed here."""
         return self.outcome.get("claimed")

@@ -87,7 +87,9 @@ def index(request: HttpRequest) -> HttpResponse:
         context |= {"listing": Listing(q=request.GET.get("q", "")), "refusal": str(error)}
         return render(request, "jobs/index.html", context, status=400)
     page = Paginator(listing.ids(), JOBS_A_PAGE).get_page(request.GET.get("page"))
-    return render(request, "jobs/index.html", context | {"listing": listing, "page": page} | _rows(list(page)))
+    return render(
+        request, "jobs/index.html", context | {"listing": listing, "page": page} | _rows(list(page))
+    )
 
 
 def matching_ids(request: HttpRequest) -> HttpResponse:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from solver.arrays import Array
 from solver.bounds.newton.engine import NewtonBracketing, Step
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
@@ -17,12 +18,14 @@ from tai256c_site.lessons.questions import Option, Question, choice_question, nu
 
 MOST_STEPS, CLOSED = 4, 2e-4
 MOST_ROUNDS, ITERATIONS, STEADY = 8, 60, 1e-3
+MOST_CEILING_ROUNDS = 60
 # Where g is measured between a step's landing and its start. The curve bends nearest to the landing.
 SHARES = (0.06, 0.14, 0.25, 0.4, 0.65)
 
 
 def scene(torus: Torus, step: str) -> dict[str, Any]:
-    return {"steps": _steps(torus), "curve": _curve(torus), "target": _first_target(torus)}
+    drawn = {"steps": _steps(torus), "curve": _curve(torus)}
+    return drawn | {"target": _first_target(torus), "cost_step": _cost_step(torus)}
 
 
 def questions(torus: Torus, step: str) -> Iterator[Question]:
@@ -51,9 +54,59 @@ def job(torus: Torus, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any
 
 
 def _first_target(torus: Torus) -> int:
-    """The optimum, unless that ties with the bound, and so would never be decided."""
-    bound = _steps(torus)[-1]["upper"]
-    return optimum(torus) if optimum(torus) > 1.001 * bound else int(round(1.04 * bound, -3))
+    """Choose a target at which the node is branched, even when its bound is rounded up to a cost.
+
+    That is the optimum if it is far enough above the bound, and otherwise a round number beyond it.
+    """
+    bound, step = _steps(torus)[-1]["upper"], _cost_step(torus)
+    if optimum(torus) - step > 1.001 * bound:
+        return optimum(torus)
+    return step * (math.ceil(1.02 * bound / step) + 1)
+
+
+def _cost_step(torus: Torus) -> int:
+    """Every cost on the board is a multiple of this."""
+    problem = problem_on(torus)
+    return int(problem.step * problem.unit)
+
+
+@lru_cache(maxsize=128)
+def _ceiling(torus: Torus) -> int:
+    """Return a whole number that the bound is sure not to exceed, and that is very close to it.
+
+    An unfinished Newton step can land below the bound. The cost of a point of the relaxation cannot.
+    """
+    engine, unit, least = _engine(torus), float(problem_on(torus).unit), math.inf
+    y = _mean_cost(torus)
+    for _ in range(MOST_CEILING_ROUNDS):
+        lower = engine.evaluate(y / unit, most=ITERATIONS).bracket.lower * unit
+        least = min(least, _feasible_cost(torus, engine.moments()[1]))
+        if least - lower <= CLOSED / 4 * least:
+            break
+        y = least
+    return math.ceil(least - 1e-6)  # less the floats' own error
+
+
+def _feasible_cost(torus: Torus, products: Array) -> float:
+    """Mend the engine's nearly feasible X = xx' into a point of the relaxation, and return its cost."""
+    weights, dark = repulsion(torus), torus.m - 1
+
+    def completed(pairs: Array) -> Array:
+        """Scale the pairs and set the diagonal, so that every equality holds."""
+        pairs = np.maximum(pairs + pairs.T, 0) * (1 - np.eye(len(pairs)))
+        pairs *= dark * (dark - 1) / pairs.sum()
+        return pairs + np.diag(pairs.sum(axis=1) / (dark - 1))
+
+    # The mean of all patterns is positive definite, so a little of it makes up for a negative eigenvalue.
+    near, mean = completed(products), completed(np.ones_like(products))
+    lack, spare = max(0, -np.linalg.eigvalsh(near)[0]), np.linalg.eigvalsh(mean)[0]
+    point = (spare * near + lack * mean) / (spare + lack)
+    return float(2 * weights[0, 1:] @ point.diagonal() + np.vdot(weights[1:, 1:], point))
+
+
+def _mean_cost(torus: Torus) -> float:
+    """The mean cost of the node's patterns, which no lower bound can pass."""
+    return _feasible_cost(torus, np.ones((torus.size - 1, torus.size - 1)))
 
 
 def _engine(torus: Torus) -> NewtonBracketing:
@@ -72,20 +125,18 @@ def _measured(engine: NewtonBracketing, y: float) -> Step:
 
 @lru_cache(maxsize=128)
 def _steps(torus: Torus) -> list[dict[str, float]]:
-    """The first y is the mean cost of the node's patterns, which no lower bound can pass."""
-    engine, unit, weights = _engine(torus), float(problem_on(torus).unit), repulsion(torus)
-    one = (torus.m - 1) / (torus.size - 1)
-    both = one * (torus.m - 2) / (torus.size - 2)
-    y = math.ceil(2 * one * weights[0].sum() + both * weights[1:, 1:].sum())
+    """Take Newton's steps down from the mean cost, until the bracket is closed."""
+    engine, unit = _engine(torus), float(problem_on(torus).unit)
+    y = math.ceil(_mean_cost(torus) - 1e-6)
     steps: list[dict[str, float]] = []
     while len(steps) < MOST_STEPS:
         step = _measured(engine, y / unit)
         landing = y - step.g * unit / step.slope if step.slope else y
-        # With the engine's guard. The ends are whole numbers, so that a student can work with them.
-        upper = min(y, round(max(landing, step.bracket.upper * unit)))
+        # The ends are whole numbers, so that a student can work with them.
+        upper = min(y, max(round(landing), _ceiling(torus)))
         lower = min(upper, math.floor(step.bracket.lower * unit))
         steps.append({"y": y, "g": step.g * unit, "slope": step.slope, "lower": lower, "upper": upper})
-        if upper - lower <= CLOSED * upper:
+        if upper - lower <= CLOSED * upper or upper == y:
             break
         y = upper
     return steps
