@@ -30,7 +30,7 @@ def chosen_ids(lists: Iterable[str]) -> list[int]:
 
 
 def chosen_jobs(ids: list[int]) -> list[Job]:
-    """The jobs with these ids, but for deleted ones, and verifications and damaged jobs, which have no tree."""
+    """Return the jobs that exist and have a tree to show. A verification or a damaged job has none."""
     if not ids:
         raise InputError("give the ids of the jobs to compare, as in jobs=1,2,3")
     if not (jobs := list(jobs_of(ids))):

@@ -1,4 +1,4 @@
-"""A job as one row: the list of jobs, its search, a study's table and CSV all read it here. Needs no Django."""
+"""A job as one row: for the list of jobs, its search, a study's table and CSV. It needs no Django."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -27,9 +27,10 @@ def converged_bound(board):
     """The best bound that a long run proves, and its own upper end. The lesson takes at most a few steps."""
     problem = problem_on(board)
     engine = NewtonBracketing(Subproblem(problem, [0]))
-    for bracket in islice(engine.brackets(float("inf")), 600):
-        if engine.progress().converged:
-            break
+    brackets = islice(engine.brackets(float("inf")), 600)
+    bracket = next(brackets)
+    while not engine.progress().converged and (later := next(brackets, None)):
+        bracket = later
     return [problem.approximate_value(end) for end in bracket]
 
 
