@@ -1,4 +1,8 @@
-"""How many processes are worth running."""
+"""Count the processes that are worth running.
+
+The `cpu_count` of joblib and loky reads only the topmost control group. So it misses the quota that systemd
+gives a user or a service on a shared server, and would start a process for every core there.
+"""
 
 import math
 import os
@@ -10,13 +14,13 @@ OWN_GROUPS, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def core_count() -> int:
-    """The cores that this process may run on, or fewer if a container's CPU quota pays for fewer."""
+    """Count the cores that this process may run on, or fewer if its CPU quota pays for fewer."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, math.ceil(min([cores, *_quotas()])))
 
 
 def _quotas() -> Iterator[float]:
-    """In cores. Version 2 of Linux's control groups has one file for a quota, and version 1 has two."""
+    """Yield each quota, in cores. Version 2 of control groups has one file for it, and version 1 has two."""
     for folder in _control_groups():
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):  # no quota is "max" or -1
@@ -26,7 +30,7 @@ def _quotas() -> Iterator[float]:
 
 
 def _control_groups() -> Iterator[Path]:
-    """This process's groups and all above them, since the least quota holds."""
+    """Yield this process's groups and all above them, since the least quota holds."""
     with suppress(OSError, ValueError):
         for line in OWN_GROUPS.read_text().splitlines():
             _, controllers, path = line.split(":", 2)

@@ -15,7 +15,6 @@ from django.db import connection
 # PostgreSQL's code, and SQLite's. It reports an exceeded quota or file size as a failed write.
 FULL = ("53100", sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
 DISK_FULL = "The disk is full. Make room, and try again."
-LOCK_TIMEOUT = "55P03"
 RESERVE_BYTES = 2**22
 PAGES_AT_A_TIME = 1024
 
@@ -73,10 +72,6 @@ def means_full(error: BaseException) -> bool:
     return code in FULL
 
 
-def means_lock_timeout(error: BaseException) -> bool:
-    return getattr(error.__cause__, "sqlstate", None) == LOCK_TIMEOUT
-
-
 def set_timeouts(connection: Any, **_: Any) -> None:
     """PostgreSQL ends a session that hangs inside a transaction or stops reading, and so frees its locks."""
     if connection.vendor == "postgresql":
@@ -86,10 +81,3 @@ def set_timeouts(connection: Any, **_: Any) -> None:
                 f"SET idle_in_transaction_session_timeout = {lease}; SET tcp_user_timeout = {lease}; "
                 f"SET lock_timeout = {4 * lease}"
             )
-
-
-def limit_lock_wait(seconds: float) -> None:
-    """For the rest of the transaction. SQLite has one lock, whose timeout is in the settings."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute(f"SET LOCAL lock_timeout = {math.ceil(seconds * 1000)}")

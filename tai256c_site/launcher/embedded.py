@@ -20,6 +20,8 @@ from tai256c_site.data_folder import embedded_socket, private_file
 from tai256c_site.launcher.supervisor import Child, Supervisor
 
 PR_SET_PDEATHSIG = 1
+# Looked up here: between fork and exec, that could wait for a lock of one of our other threads.
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 
 def program() -> Path:
@@ -63,5 +65,5 @@ def start(supervisor: Supervisor, folder: Path) -> None:
 
 
 def _end_with_launcher() -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    if _prctl:
+        _prctl(PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -60,7 +60,7 @@ def serve(host: str, port: int, workers: int, data_dir: Path | None) -> int:
         query = "" if settings.ACCOUNTS or knows_peers(host) else f"?token={token}"
         print(f"tai256c is at http://{shown}:{port}/{query}", flush=True)
         print(f"Workers: {workers}. Data: {settings.DATA_DIR}. Ctrl-C stops it.", file=sys.stderr)
-        return supervisor.watch()
+        return _watch(supervisor, children[1:])
 
 
 def work(workers: int, data_dir: Path | None) -> int:
@@ -71,8 +71,15 @@ def work(workers: int, data_dir: Path | None) -> int:
         versions.require_site()
     preflight.reach_redis()
     with Supervisor() as supervisor:
-        supervisor.start(*_workers(workers))
+        supervisor.start(*(children := _workers(workers)))
         print(f"Workers: {workers}. Ctrl-C stops them; the jobs go on without them.", file=sys.stderr)
+        return _watch(supervisor, children)
+
+
+def _watch(supervisor: Supervisor, workers: list[Child]) -> int:
+    from tai256c_site.workers.stand_in import standing_in
+
+    with standing_in(lambda: [worker.process.pid for worker in workers]):
         return supervisor.watch()
 
 

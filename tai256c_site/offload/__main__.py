@@ -1,18 +1,17 @@
-"""What a pool's process runs: it answers calls until the web server ends."""
+"""Answer calls in a process of a pool, until the web server ends."""
 
 import os
 import pickle
-import resource
 import sys
 import threading
 import traceback
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
-from pathlib import Path
 from typing import Any
 
 import django
+import psutil
 from django.db import connection
 
 from tai256c_site import storage
@@ -27,15 +26,8 @@ def _end_with_web_server() -> None:
     os._exit(0)
 
 
-def _resident_bytes() -> int:
-    if sys.platform != "linux":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    # On Linux that peak is inherited from the web server.
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
-
-
 def _portable(error: Exception) -> Exception:
-    """The error with its traceback as a note, or a stand-in if it would not survive pickling."""
+    """Return the error with its traceback as a note, or a substitute if it would not survive pickling."""
     if storage.means_full(error):  # its cause says so, and a cause is not pickled
         return Refusal(storage.DISK_FULL, 507)
     story = "".join(traceback.format_exception(error))
@@ -49,7 +41,7 @@ def _portable(error: Exception) -> Exception:
 
 def _answer(call: bytes, pipe: Connection) -> bytes:
     def reply(answer: Any, error: Exception | None) -> bytes:
-        return pickle.dumps((answer, error, _resident_bytes() > MOST_BYTES))
+        return pickle.dumps((answer, error, psutil.Process().memory_info().rss > MOST_BYTES))
 
     try:
         function, args, kwargs = pickle.loads(call)

@@ -1,6 +1,8 @@
 """A pool of processes that lends one to each calling thread.
 
-The standard library's pools cannot end one call that runs too long, and break as a whole if a process dies.
+The standard library's pools cannot end one call that runs too long, and break as a whole if a process dies;
+loky's is built on them. Pebble's can end a call, but starts all its processes at once, passes no open file,
+and cannot retire a process that has grown large.
 """
 
 import threading

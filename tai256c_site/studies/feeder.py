@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from solver.errors import InputError
 from tai256c_site.jobs.models import Job, StoredProblem
-from tai256c_site.jobs.running import cleanup, lifecycle, submission
+from tai256c_site.jobs.running import cleanup, lifecycle, locks, submission
 from tai256c_site.studies.models import Run, Study
 from tai256c_site.studies.plan import Setting
 from tai256c_site.workers import tasks
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 @contextmanager
 def locked(study_id: int) -> Iterator[Study]:
     """The study, in a transaction of its own. Raises `Study.DoesNotExist` if it was deleted."""
-    with transaction.atomic():
+    with locks.atomic_ahead():
         yield Study.objects.select_for_update(no_key=True).get(pk=study_id)
 
 

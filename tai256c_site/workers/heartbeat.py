@@ -1,7 +1,9 @@
 """A worker's sign of life, which renews its leases. It waits for no lock that another process may hold."""
 
 import logging
+from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -41,18 +43,24 @@ def beat(process: WorkerProcess) -> bool:
     try:
         with connection.cursor() as cursor:
             version, process.workers = cursor.execute(CENSUS).fetchone()
-            versions.require_same(version)
-            now, skip_locked = DIALECTS[connection.vendor]
-            for model, row_id in list(process.in_hand):
-                renewal = RENEWAL.format(table=model._meta.db_table, now=now, skip_locked=skip_locked)
-                cursor.execute(renewal, [row_id, process.name])
-            if not cursor.execute(SIGN_OF_LIFE.format(now=now), [process.name]).rowcount:
-                Worker.objects.create(name=process.name, version=VERSION, seen=Now())
+        versions.require_same(version)
+        if not renew(process.name, list(process.in_hand)):
+            Worker.objects.create(name=process.name, version=VERSION, seen=Now())
     except DatabaseError as error:
         log.warning("The database took no heartbeat: %s", error)
         connection.close()
         return False
     return True
+
+
+def renew(worker: str, held: Iterable[tuple[Any, int]]) -> bool:
+    """Renew a worker's leases, given by model and id, and its sign of life. Returns whether it is listed."""
+    now, skip_locked = DIALECTS[connection.vendor]
+    with connection.cursor() as cursor:
+        for model, row_id in held:
+            renewal = RENEWAL.format(table=model._meta.db_table, now=now, skip_locked=skip_locked)
+            cursor.execute(renewal, [row_id, worker])
+        return bool(cursor.execute(SIGN_OF_LIFE.format(now=now), [worker]).rowcount)
 
 
 def require_progress(process: WorkerProcess) -> None:
@@ -64,12 +72,21 @@ def require_progress(process: WorkerProcess) -> None:
         watchdog.silent += settings.HEARTBEAT_SECONDS
         if watchdog.silent <= watchdog.patience:
             continue
-        failure = f"it made no progress for {watchdog.patience:g} s."
+        failure = no_progress(watchdog.patience)
         process.in_hand.pop((model, row_id), None)
+        process.ending.set()  # or this worker might take the work again
         if model is Lease:
-            with suppress(DatabaseError, Lease.DoesNotExist, Job.DoesNotExist):
-                job_id = Lease.objects.get(pk=row_id, holder=process.name).job_id
-                with lifecycle.locked(job_id, attempts=1) as job:
-                    process.ending.set()  # or this worker might take the work again
-                    leases.give_back(job, row_id, failure)
+            give_up(process.name, row_id, failure)
         raise Hung(f"this worker gives up its work, as {failure}")
+
+
+def no_progress(seconds: float) -> str:
+    return f"it made no progress for {seconds:g} s."
+
+
+def give_up(worker: str, lease_id: int, failure: str) -> None:
+    """Give back a hung worker's lease if that can be done at once. Otherwise it runs out."""
+    with suppress(DatabaseError, Lease.DoesNotExist, Job.DoesNotExist):
+        job_id = Lease.objects.get(pk=lease_id, holder=worker).job_id
+        with lifecycle.locked(job_id, attempts=1) as job:
+            leases.give_back(job, lease_id, failure)

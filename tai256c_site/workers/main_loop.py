@@ -29,7 +29,7 @@ def run() -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         # Setting the event takes a lock that the interrupted main thread may hold.
         signal.signal(number, lambda *_: threading.Thread(target=process.ending.set).start())
-    beaten = threading.Event()
+    beaten, outage = threading.Event(), recovery.Outage()
     heartbeat.beat(process)
     process.publisher.start()
     threads = [threading.Thread(target=_serve, args=[queue], daemon=True) for queue in POLL_MILLISECONDS]
@@ -38,7 +38,7 @@ def run() -> None:
         thread.start()
     try:
         while not process.ending.wait(settings.HEARTBEAT_SECONDS):
-            if heartbeat.beat(process) and pacing.volunteers(process.workers):
+            if heartbeat.beat(process) and outage.is_over() and pacing.volunteers(process.workers):
                 beaten.set()
             heartbeat.require_progress(process)
             if not all(thread.is_alive() or process.ending.is_set() for thread in threads):

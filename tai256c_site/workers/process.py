@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from tai256c_site.workers.pacing import LockCost
 from tai256c_site.workers.publisher import Publisher
 
@@ -28,17 +30,16 @@ def _process_space() -> str:
 _PLACE = _process_space()
 
 
-def died_here(name: str) -> bool:
-    """Whether the named worker was a process of this host that is gone, so its lease need not run out."""
+def local_pid(name: str) -> int | None:
+    """Return the process id in a worker's name, or None if that worker runs on another machine."""
     host, _, rest = name.partition(":")
     pid, _, token = rest.partition(":")
-    if host != socket.gethostname() or not token.startswith(_PLACE):
-        return False
-    try:
-        os.kill(int(pid), 0)
-    except OSError as error:
-        return isinstance(error, ProcessLookupError)
-    return False
+    return int(pid) if host == socket.gethostname() and token.startswith(_PLACE) else None
+
+
+def died_here(name: str) -> bool:
+    """Whether the named worker was a process of this host that is gone, so its lease need not run out."""
+    return (pid := local_pid(name)) is not None and not psutil.pid_exists(pid)
 
 
 @dataclass

@@ -1,18 +1,38 @@
 """The sweep, which repairs what faults leave behind. At each heartbeat, one of the workers runs it."""
 
+import time
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from tai256c_site import storage
 from tai256c_site.jobs.models import Job, Lease, Worker
 from tai256c_site.jobs.running import broker, lifecycle
-from tai256c_site.workers import leases, tasks
+from tai256c_site.workers import leases, tasks, verification
 from tai256c_site.workers.process import died_here
 
 SWEEPER, INTACT = "tai256c:sweeper", "tai256c:intact"
+
+
+class Outage:
+    """Notices a gap in this worker's heartbeats, as when the database was away or stayed locked.
+
+    The other workers could renew nothing either, so they get two heartbeats' time before the next sweep.
+    """
+
+    def __init__(self) -> None:
+        self.last_beat = self.over_at = time.monotonic()
+
+    def is_over(self) -> bool:
+        """Call it after each heartbeat that was stored."""
+        before, self.last_beat = self.last_beat, time.monotonic()
+        if self.last_beat - before > settings.LEASE_SECONDS / 2:
+            self.over_at = self.last_beat + 2 * settings.HEARTBEAT_SECONDS
+        return self.last_beat >= self.over_at
 
 
 def sweep_in_rotation() -> None:
@@ -22,20 +42,42 @@ def sweep_in_rotation() -> None:
 
 
 def sweep(*, queue_lost: bool = False) -> None:
-    """Take back expired leases, send lost messages again, and give new workers something to do."""
-    expired = Q(renewed__lt=lifecycle.lease_horizon())
+    """Take back expired leases, send lost messages again, and give new workers something to do.
+
+    What is overdue is read first, since no lease may run out only because we waited for a lock.
+    """
     dead = list(filter(died_here, Worker.objects.values_list("name", flat=True)))
-    unsettled = Q(state__in=Job.ACTIVE) | Q(pk__in=Lease.objects.values("job"))
-    for job_id in Job.objects.filter(unsettled).order_by("pk").values_list("pk", flat=True):
-        # A job whose lock is held by a frozen worker must not keep the others from being mended.
-        with suppress(Job.DoesNotExist, lifecycle.Busy), lifecycle.locked(job_id, attempts=1) as job:
-            # An expired lease that waits may only be far back in the queue. A second message does no harm.
-            waiting = job.leases.filter(Q() if queue_lost else expired, holder="")
-            if unheard := list(waiting.values_list("pk", flat=True)):
-                waiting.update(renewed=Now())
-                lifecycle.announce(unheard)
-            for lease in job.leases.filter(expired | Q(holder__in=dead)).exclude(holder=""):
-                leases.give_back(job, lease.pk, leases.died(lease.holder))
-            lifecycle.offer_leases(job)
+    lost = Q(renewed__lt=lifecycle.lease_horizon()) | Q(holder__in=dead)
+    overdue = lost | Q(holder="") if queue_lost else lost
+    by_job = defaultdict(list)
+    for job_id, lease_id in Lease.objects.filter(overdue).values_list("job", "pk"):
+        by_job[job_id].append(lease_id)
     tasks.sweep(dead, queue_lost=queue_lost)
+    for job_id in sorted({*by_job, *_short_of_work()}):
+        # A job whose lock is held by a frozen worker must not keep the others from being mended.
+        with (
+            suppress(Job.DoesNotExist, lifecycle.Busy),
+            lifecycle.locked(job_id, attempts=1, in_line=True) as job,
+        ):
+            _mend(job, job.leases.filter(overdue, pk__in=by_job[job_id]))
     Worker.objects.filter(Q(seen__lt=lifecycle.lease_horizon()) | Q(name__in=dead)).delete()
+
+
+def _short_of_work() -> Iterator[int]:
+    """Yield the active jobs that should have more in the queue. A sweep that finds none locks no job."""
+    verifying = {
+        arguments[0] for arguments in tasks.calls(verification.run).values_list("arguments", flat=True)
+    }
+    for job in Job.objects.filter(state__in=Job.ACTIVE).defer("levels", "history", "survey"):
+        if job.pk not in verifying if job.kind == Job.Kind.VERIFY else lifecycle.leases_wanted(job):
+            yield job.pk
+
+
+def _mend(job: Job, overdue: QuerySet) -> None:
+    # A lease that waits may only be far back in the queue. A second message for it does no harm.
+    if unheard := list(overdue.filter(holder="").values_list("pk", flat=True)):
+        job.leases.filter(pk__in=unheard).update(renewed=Now())
+        lifecycle.announce(unheard)
+    for lease in overdue.exclude(holder=""):
+        leases.give_back(job, lease.pk, leases.died(lease.holder))
+    lifecycle.offer_leases(job)

@@ -53,7 +53,7 @@ def claim(lease_id: int, holder: str, cost: LockCost | None = None) -> ClaimedSl
     sharing = _sharing_lock(job_id) if workers >= pacing.FEW_WORKERS else 1
     least_seconds = (cost or LockCost()).slice_seconds(sharing)
     loading_seconds = _load_problem(job_id)
-    with lifecycle.locked(job_id) as job:
+    with lifecycle.locked(job_id, in_line=True) as job:
         locked_at = time.perf_counter()
         if storage.nearly_full():
             leases.pause_for_disk(job)
@@ -117,7 +117,7 @@ def store(claimed: ClaimedSlice, done: Slice, cost: LockCost | None = None) -> b
     with transaction.atomic():
         if ahead := _reserve_ids(rows):  # most of the bytes are then written before the job is locked
             _store_details(rows, done)
-        with lifecycle.locked(claimed.job.pk) as job:
+        with lifecycle.locked(claimed.job.pk, in_line=True) as job:
             locked_at = time.perf_counter()
             if lease := job.leases.filter(pk=claimed.lease_id, holder=claimed.holder).first():
                 job.frontier.filter(path__in=visited).delete()

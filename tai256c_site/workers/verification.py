@@ -24,9 +24,14 @@ from tai256c_site.workers.models import Task
 
 REPORT_EVERY_SECONDS = 0.5
 MOST_THREADS = 4
-SMALL_CERTIFICATE = 2_000_000  # nodes times variables squared, which is about the numbers in its leaves
+SMALL_CERTIFICATE = 2_000_000  # numbers: nodes times variables squared, and the terms of the constraints
 FEWEST_COUNTED = 40  # variables; a leaf of fewer takes about as long
+UNASKED_SECONDS = 3  # a single leaf can take minutes, so the size alone does not tell
 SAID_BY_THE_JOB = ("instance", "sense", "variables", "cardinality")
+
+
+class _TooSlow(Exception):
+    """A verification that nobody asked for has used up its time."""
 
 
 class _Stream(io.RawIOBase):
@@ -89,9 +94,16 @@ def run(job_id: int) -> None:
 
 
 def run_unasked(job_id: int) -> None:
-    """The task that verifies a small search. A full disk or a failure leaves it unverified."""
-    with suppress(Job.DoesNotExist):
-        _verify(Job.objects.get(pk=job_id), None, lambda _: None)
+    """Verify a small search. A full disk, a failure or a proof that is slow to check leaves it unverified."""
+    wall, processor = time.monotonic(), time.process_time()
+
+    def require_time_left(_: object) -> None:
+        # By both clocks: the first also runs while other programs have the cores, the second for each thread.
+        if min(time.monotonic() - wall, time.process_time() - processor) > UNASKED_SECONDS:
+            raise _TooSlow
+
+    with suppress(Job.DoesNotExist, _TooSlow):
+        _verify(Job.objects.get(pk=job_id), None, require_time_left)
 
 
 def _verify(subject: Job, check_id: int | None, save: Callable[[dict[str, Any]], object]) -> dict[str, Any]:
@@ -110,16 +122,19 @@ def _verify(subject: Job, check_id: int | None, save: Callable[[dict[str, Any]],
 def offer_if_small(job: Job, **_: Any) -> None:
     """A study says itself whether its jobs are verified, since that would disturb their times."""
     finished = job.kind == Job.Kind.SOLVE and job.state == Job.State.FINISHED and job.study_id is None
-    if finished and job.visited * max(job.problem.size, FEWEST_COUNTED) ** 2 <= SMALL_CERTIFICATE:
+    if not finished:
+        return
+    problem = job.context.problem
+    numbers = job.visited * max(problem.size, FEWEST_COUNTED) ** 2 + len(problem.constraints.variables)
+    if numbers <= SMALL_CERTIFICATE:
         tasks.enqueue(run_unasked, job.pk, queue=broker.CHECKS)
 
 
 def offer(job: Job, **_: Any) -> None:
     if not tasks.calls(run).filter(arguments__0=job.pk).exists():
         tasks.enqueue(run, job.pk, queue=broker.CHECKS)
-        tasks.calls(run_unasked).filter(
-            arguments__0=job.subject_id, holder=""
-        ).delete()  # it would do the same
+        needless = tasks.calls(run_unasked).filter(arguments__0=job.subject_id, holder="")
+        needless.delete()
 
 
 def withdraw(job: Job, **_: Any) -> None:

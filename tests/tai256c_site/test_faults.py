@@ -86,7 +86,12 @@ def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, databa
 
 def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caught):
     job_id, _, _ = caught
-    site.post(f"/api/jobs/{job_id}/pause")
+    with ThreadPoolExecutor(1) as thread:
+        database.execute("BEGIN IMMEDIATE")  # the pause has to wait for SQLite's lock
+        pausing = thread.submit(site.post, f"/api/jobs/{job_id}/pause")
+        time.sleep(0.3)
+        database.execute("COMMIT")
+        pausing.result()
     faults.thaw(site)
     wait_for(lambda: not database.execute("SELECT 1 FROM jobs_lease WHERE job_id = ?", [job_id]).fetchall())
     assert site.job(job_id)["state"] == "paused"

@@ -20,6 +20,19 @@ from tests.programs import postgresql_server, redis_server, require
 WORKER = ["worker", "--workers", "1"]
 LOCK = "SELECT 1 FROM jobs_job WHERE id ="
 WAITING = "SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+CROWD = """
+import sys, threading, time
+from tai256c_site.launcher import preflight
+preflight.set_up_django(None)
+from tai256c_site.jobs.running import lifecycle
+def store():
+    with lifecycle.locked(int(sys.argv[1]), in_line=True) as job:
+        print(job.state, flush=True)
+        job.save()
+        time.sleep(0.5 if job.active else 0)
+for _ in range(int(sys.argv[2])):
+    threading.Thread(target=store).start()
+"""
 HANGING_WORKER = """
 import threading
 from tai256c_site.launcher import preflight
@@ -104,6 +117,21 @@ def test_deleting_a_job_waits_for_the_transaction_of_its_verification(cluster, d
                 worker.execute(f"UPDATE jobs_job SET state = 'finished' WHERE id = {check_id}")
         assert deleting.result()[0] == 204
     assert [site.request("GET", f"/api/jobs/{gone}")[0] for gone in (job_id, check_id)] == [404, 404]
+
+
+def test_a_pause_goes_ahead_of_the_workers_that_wait_for_the_lock(cluster, database):
+    job_id, crowd = cluster.site.launch(**faults.JOB), 8
+    with cluster.connect() as holder, ThreadPoolExecutor(1) as thread:
+        with holder.transaction():
+            holder.execute(f"{LOCK} {job_id} FOR NO KEY UPDATE")
+            command = [sys.executable, "-c", CROWD, str(job_id), str(crowd)]
+            patient = cluster.site.environment | {"TAI256C_LEASE_SECONDS": "300"}
+            workers = subprocess.Popen(command, env=patient, stdout=subprocess.PIPE, text=True)
+            wait_for(lambda: len(database.execute(WAITING).fetchall()) == crowd)
+            pausing = thread.submit(cluster.site.post, f"/api/jobs/{job_id}/pause")
+            wait_for(lambda: len(database.execute(WAITING).fetchall()) > crowd)
+        assert pausing.result()["state"] == "paused"
+    assert workers.communicate()[0].split() == ["queued"] + ["paused"] * (crowd - 1)
 
 
 def test_a_worker_whose_search_hangs_gives_its_nodes_back_and_ends(cluster, database):

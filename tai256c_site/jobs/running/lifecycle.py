@@ -19,9 +19,8 @@ from django.utils import timezone
 
 from solver.search.result import conclusion
 from solver.search.totals import Limits
-from tai256c_site import storage
 from tai256c_site.jobs.models import Job, Lease, OpenNode, Worker
-from tai256c_site.jobs.running import broker
+from tai256c_site.jobs.running import broker, locks
 from tai256c_site.jobs.signals import job_ended, verification_wanted
 
 SPARE_LEASES = 2  # beyond the idle workers, for those whose slices are about to end
@@ -46,20 +45,23 @@ def searches() -> QuerySet:
 
 
 @contextmanager
-def locked(job_id: int, *, attempts: int = 12) -> Iterator[Job]:
-    """The job, in a transaction of its own. Raises `Job.DoesNotExist` if it was deleted.
+def locked(job_id: int, *, attempts: int = 12, in_line: bool = False) -> Iterator[Job]:
+    """Give the job, in a transaction of its own. Raises `Job.DoesNotExist` if it was deleted.
 
+    Workers wait `in_line` with their slices. Anything else, such as a pause, goes ahead of them.
     On PostgreSQL each attempt waits a third of a lease. So a process that freezes while it waits drops out
     of the line, and does not get the lock only to hold it.
     """
     jobs = Job.objects.select_for_update(of=["self"], no_key=True).select_related("problem")
     for _ in range(attempts):
-        with transaction.atomic():
-            storage.limit_lock_wait(settings.LEASE_SECONDS / 3)
+        with transaction.atomic() if in_line else locks.atomic_ahead():
+            locks.limit_wait(settings.LEASE_SECONDS / 3)
             try:
+                if in_line:
+                    locks.take(locks.JOB_LINE, job_id)
                 job = jobs.defer("problem__data").get(pk=job_id)
             except OperationalError as error:
-                if not storage.means_lock_timeout(error):
+                if not locks.means_timeout(error):
                     raise
                 transaction.set_rollback(True)
                 continue
@@ -125,18 +127,22 @@ def offer_leases(job: Job) -> None:
     if job.kind == Job.Kind.VERIFY:
         verification_wanted.send(Job, job=job)
         return
-    holders = list(job.leases.values_list("holder", flat=True))
-    if limit_reached(job):
-        wanted = 0
-    else:
-        allowed, unclaimed = nodes_allowed(job), nodes_unclaimed(job)
-        workers, waiting = max(1, live_workers().count()), holders.count("")
-        work = unclaimed if allowed is None else min(unclaimed, allowed)
-        wanted = min(workers - len(holders), work - waiting)
-        if wanted + waiting > SPARE_LEASES:
-            wanted = min(wanted, max(0, workers - slices_running().count()) + SPARE_LEASES - waiting)
-    offered = Lease.objects.bulk_create(Lease(job=job, renewed=Now()) for _ in range(wanted))
+    offered = Lease.objects.bulk_create(Lease(job=job, renewed=Now()) for _ in range(leases_wanted(job)))
     announce([lease.pk for lease in offered])
+
+
+def leases_wanted(job: Job) -> int:
+    """Return how many more leases an active search should have in the queue."""
+    if limit_reached(job):
+        return 0
+    holders = list(job.leases.values_list("holder", flat=True))
+    allowed, unclaimed = nodes_allowed(job), nodes_unclaimed(job)
+    workers, waiting = max(1, live_workers().count()), holders.count("")
+    work = unclaimed if allowed is None else min(unclaimed, allowed)
+    wanted = min(workers - len(holders), work - waiting)
+    if wanted + waiting > SPARE_LEASES:
+        wanted = min(wanted, max(0, workers - slices_running().count()) + SPARE_LEASES - waiting)
+    return max(0, wanted)
 
 
 def announce(lease_ids: list[int]) -> None:

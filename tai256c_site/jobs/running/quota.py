@@ -5,23 +5,18 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
-from django.db import connection, transaction
 
 from tai256c_site import storage
 from tai256c_site.access.rules import Refusal
 from tai256c_site.jobs.models import Job
-
-ADVISORY_CLASS = 256  # keeps our locks apart from those of other programs on the same database
+from tai256c_site.jobs.running import locks
 
 
 @contextmanager
 def locked(owner: Any) -> Iterator[None]:
     """A transaction in which nobody else starts a job of this owner's. Enter it before any job's lock."""
-    with transaction.atomic():  # on SQLite, that alone shuts out every other writer
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                key = [ADVISORY_CLASS, owner.pk if owner else 0]
-                cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", key)
+    with locks.atomic_ahead():
+        locks.take(locks.QUOTA, owner.pk if owner else 0)
         yield
 
 

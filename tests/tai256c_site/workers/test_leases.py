@@ -3,6 +3,7 @@
 import os
 import subprocess
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.db import OperationalError, connection
@@ -224,6 +225,29 @@ def test_a_database_that_fills_in_mid_transaction_pauses_the_job_and_loses_nothi
     assert (job.state, job.stop_reason, job.visited) == ("paused", "disk_full", 1)
     assert_whole(job)
     assert_ends_right(control.resume(job.pk))
+
+
+def test_a_sweep_that_finds_nothing_amiss_locks_no_job(job, monkeypatch):
+    in_flight(job)
+    launch_verification(job)
+    monkeypatch.setattr(lifecycle, "locked", pytest.fail)
+    recovery.sweep()
+    assert (job.leases.get().holder, Task.objects.count()) == ("someone", 1)
+
+
+def test_a_sweep_makes_up_for_a_missing_lease_or_task(job):
+    launch_verification(job)
+    for model in (Lease, Task):
+        model.objects.all().delete()
+    recovery.sweep()
+    assert (Lease.objects.count(), Task.objects.count()) == (1, 1)
+
+
+def test_after_an_outage_the_other_workers_get_time_to_renew(monkeypatch, settings):
+    beats = (settings.HEARTBEAT_SECONDS * count for count in (0, 1, 2, 10, 11, 12))
+    monkeypatch.setattr(recovery, "time", SimpleNamespace(monotonic=lambda: next(beats)))
+    outage = recovery.Outage()
+    assert [outage.is_over() for _ in range(5)] == [True, True, False, False, True]
 
 
 def test_a_heartbeat_renews_only_the_leases_in_hand(job):

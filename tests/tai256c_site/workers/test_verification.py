@@ -36,6 +36,14 @@ def test_a_large_search_is_verified_on_request(client, run_job, monkeypatch):
     assert (marks(client, job), job.verdict["check"]) == ((True, "verified", "verified"), check.pk)
 
 
+def test_a_small_search_that_is_slow_to_verify_is_left_until_asked(client, run_job, monkeypatch):
+    monkeypatch.setattr(verification, "REPORT_EVERY_SECONDS", 0)
+    monkeypatch.setattr(verification, "UNASKED_SECONDS", 0)
+    job = run_job(**SEARCH)
+    assert marks(client, job) == (None, "optimal", "optimal")
+    assert work_off(submission.launch_verification(job)).outcome["valid"]
+
+
 def test_a_refusal_marks_the_job_too(client, run_job):
     job = run_job(**SEARCH)
     leaves = job.nodes.filter(decision="pruned").order_by("depth")

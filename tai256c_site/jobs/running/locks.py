@@ -1,0 +1,65 @@
+"""Wait for a lock on either database, so that what a person asks for gets ahead of the workers.
+
+Neither database serves those who wait in order, so a pause could lose to a crowd of workers again and again.
+On PostgreSQL, workers first take the job's `JOB_LINE`, so only one of them at a time competes for its row.
+SQLite has one lock, for which everyone polls; there, whoever goes ahead polls a hundred times as often.
+"""
+
+import math
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from django.db import OperationalError, connection, transaction
+
+QUOTA, JOB_LINE = 256, 257  # classes of advisory locks, which keep ours apart from other programs'
+LOCK_TIMEOUT = "55P03"
+
+
+def take(kind: int, key: int) -> None:
+    """Hold an advisory lock until the transaction ends. On SQLite, the transaction alone shuts others out."""
+    if connection.vendor == "postgresql":
+        _execute(f"SELECT pg_advisory_xact_lock({kind}, {key % 2**31})")
+
+
+def limit_wait(seconds: float) -> None:
+    """Limit each wait for the rest of the transaction. SQLite's timeout is in the settings."""
+    if connection.vendor == "postgresql":
+        _execute(f"SET LOCAL lock_timeout = {math.ceil(seconds * 1000)}")
+
+
+def means_timeout(error: BaseException) -> bool:
+    return getattr(error.__cause__, "sqlstate", None) == LOCK_TIMEOUT
+
+
+@contextmanager
+def atomic_ahead() -> Iterator[None]:
+    """Like `transaction.atomic`, but try for SQLite's lock each millisecond, not ten times a second."""
+    with ExitStack() as stack:
+        if connection.vendor == "sqlite" and not connection.in_atomic_block:
+            _begin_eagerly(stack)
+        else:
+            stack.enter_context(transaction.atomic())
+        yield
+
+
+def _begin_eagerly(stack: ExitStack) -> None:
+    patience = connection.settings_dict["OPTIONS"]["timeout"]
+    deadline = time.monotonic() + patience
+    _execute("PRAGMA busy_timeout = 1")
+    try:
+        while True:
+            try:
+                return stack.enter_context(transaction.atomic())
+            except OperationalError as error:
+                code = getattr(error.__cause__, "sqlite_errorcode", 0) & 0xFF  # less its extension
+                if code != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+    finally:
+        _execute(f"PRAGMA busy_timeout = {patience * 1000}")
+
+
+def _execute(statement: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(statement)

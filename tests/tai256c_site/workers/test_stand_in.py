@@ -1,0 +1,55 @@
+"""A worker in which compiled code holds the GIL, on a real site beside a worker that sweeps."""
+
+import sys
+
+import pytest
+
+from tests import faults
+from tests.live import Site, wait_for
+
+# A slice or a verification of a problem of n variables first holds the GIL for n seconds.
+HOLDING = """
+import ctypes, sys
+from tai256c_site.launcher import child
+prepare = child._worker
+def holding(function, size):
+    return lambda *a, **k: (ctypes.PyDLL(None).sleep(size(*a)), function(*a, **k))[1]
+def worker():
+    from tai256c_site.workers import search_task, verification
+    search_task.run_slice = holding(search_task.run_slice, lambda context, *_: context.problem.size)
+    verification.verify = holding(verification.verify, lambda _, problem: problem.size)
+    return prepare()
+child._worker = worker
+sys.exit(child.main("worker"))
+"""
+LAUNCHER = f"""
+import sys
+from tai256c_site import cli
+from tai256c_site.launcher import services
+command = [sys.executable, "-c", {HOLDING!r}]
+services._workers = lambda count: [services.Child("worker", command, reports=True) for _ in range(count)]
+cli.main()
+"""
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    command, folder = [sys.executable, "-c", LAUNCHER], tmp_path_factory.mktemp("holding")
+    with Site(folder, command=command, TAI256C_STALL_SECONDS=10, **faults.BRISK) as site:
+        yield site
+
+
+def test_a_search_and_its_verification_keep_their_leases(site):
+    job = site.solve(instance="grey:2x3:2")
+    assert job["status"] == "optimal"
+    wait_for(lambda: site.job(job["id"])["verified"], what="its verification")
+    with faults.sqlite_of(site) as database:
+        assert database.execute("SELECT seq FROM sqlite_sequence WHERE name = 'jobs_lease'").fetchone() == (
+            1,
+        )
+
+
+@pytest.mark.slow
+def test_a_worker_that_never_lets_go_is_ended_and_its_job_fails_readably(site):
+    job = site.solve(instance="grey:16x16:2")
+    assert (job["state"], job["message"].endswith("it made no progress for 10 s.")) == ("failed", True)
