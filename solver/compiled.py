@@ -12,11 +12,13 @@ import numba
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit` with a cache. Numba tries beside the source and then the home folder.
+    """`numba.njit` with a cache. A kernel lets go of the GIL, so that a worker's other threads go on.
 
-    In a read-only install with no home, as in a container, the cache goes to the temporary folder. With no
-    place at all, each process compiles for itself.
+    Numba keeps its cache beside the source, or else in the home folder. In a read-only install with no home,
+    as in a container, the cache goes to the temporary folder. With no place at all, each process compiles for
+    itself.
     """
+    options["nogil"] = True
 
     def compiled(function: Callable[..., Any]) -> Any:
         with suppress(RuntimeError):  # numba's word for "nowhere to write"

@@ -12,9 +12,7 @@ def solutions(problem, ones=(), zeros=()):
     free = [i for i in range(problem.size) if i not in ones and i not in zeros]
     counts = range(len(free) + 1) if problem.cardinality is None else [problem.cardinality - len(ones)]
     found = [(*ones, *chosen) for count in counts if count >= 0 for chosen in combinations(free, count)]
-    return (
-        found if problem.constraints.are_simple else [x for x in found if not problem.constraints.broken(x)]
-    )
+    return [x for x in found if not problem.constraints.broken(x)] if problem.constraints.has_rows else found
 
 
 def least_cost(problem, ones=(), zeros=()):

@@ -289,6 +289,14 @@ def proved(file):
                 assert not can_hold(constraints[node["constraint"]], ones, zeros)
                 return math.inf
             leaf = Leaf(weights, cardinality, ones, zeros, constraints)
+            if node.get("plain") and constraints:
+                count = dict.fromkeys(range(1, size + 1), 1)
+                sides = (
+                    side
+                    for terms, relation, side in constraints.values()
+                    if (terms, relation) == (count, "=")
+                )
+                leaf = Leaf(weights, next(sides, None), ones, zeros)
             if node["close"] == "multipliers":
                 return leaf.bound([image(witness, settled) for witness in node["excluded"]], next(lines))
             if node["close"] == "elimination":

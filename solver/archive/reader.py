@@ -64,9 +64,7 @@ class ArchiveReader:
         totals.opened = min((node.bound for node in self.open.values()), default=None)
         with self._located(line=1):
             empty = (totals.closed, totals.opened, totals.best) == (None,) * 3
-            require(
-                not (empty and header.context.problem.constraints.are_simple), "its tree holds no solution"
-            )
+            require(not empty or header.context.problem.constraints.has_rows, "its tree holds no solution")
             require(header.bound <= totals.bound, "its tree has a weaker bound")
 
     def proofs(self) -> Iterator[tuple[str, bytes]]:

@@ -11,7 +11,7 @@ from solver.archive import fields
 from solver.archive.fields import field, require
 from solver.bounds.relaxation import Bracket
 from solver.model.problem import Problem
-from solver.search.node import Decision, Node, Visit
+from solver.search.node import ClosedBy, Decision, Node, Visit
 
 
 class Codec(NamedTuple):
@@ -48,6 +48,7 @@ def _bracket(problem: Problem, given: Any) -> Bracket:
 
 
 _decision = fields.matching("|".join(Decision), "one of " + ", ".join(Decision))
+_closed_by = fields.matching("|".join(ClosedBy), "one of " + ", ".join(ClosedBy))
 _order = fields.matching("[1-9a-f][0-9a-f]{0,4999}", "a hexadecimal number")
 _VARIABLES = Codec(from_one, fields.variables)
 _COST = Codec(
@@ -72,6 +73,7 @@ CODECS = {
     "cuts": _plain(partial(fields.count, most=2**31 - 1), int),
     "seconds": _plain(fields.seconds),
     "failure": _plain(fields.text),
+    "closed_by": _plain(fields.optional(lambda given: ClosedBy(_closed_by(given)))),
 }
 
 
@@ -86,6 +88,7 @@ def read_visit(record: dict[str, Any], node: Node, problem: Problem) -> Visit:
     """The checked visit of `node`, which the caller takes from the children of its parent's visit."""
     stated = [field(record, name, partial(fields.variables, problem)) for name in ("ones", "zeros")]
     require(stated == [node.ones, node.zeros], "its fixed variables are not those that its parent gave it")
+    record = {"closed_by": None} | record  # releases up to 1.3 did not write it
     given = {name: field(record, name, partial(codec.read, problem)) for name, codec in CODECS.items()}
     visit = Visit(node=node, proof=b"", **given)
     fixed = node.ones + node.zeros + visit.forced + visit.orbit
@@ -93,5 +96,7 @@ def read_visit(record: dict[str, Any], node: Node, problem: Problem) -> Visit:
     require(bool(visit.orbit) == (visit.decision == Decision.BRANCHED), "only a branched node has an orbit")
     unbounded = visit.decision in (Decision.INFEASIBLE, Decision.ISOMORPHIC)
     require((visit.bound is None) == unbounded, f"its bound does not suit the decision {visit.decision}")
+    agrees = visit.closed_by is None or visit.decision == Decision.of(visit.closed_by, visit.bound)
+    require(agrees, f"{visit.closed_by} does not give the decision {visit.decision}")
     require(len(visit.fractional) in (0, problem.size), "'fractional' needs a byte for each variable")
     return visit

@@ -8,7 +8,7 @@ from scipy.linalg import eigh, lapack, qr
 
 from solver.arrays import Array
 from solver.model.constraints import Constraints
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 
 LARGEST_COEFFICIENT = 2**24  # an equality with a larger one is left out, since floats could not hold its face
 DEPENDENT = 1e-7  # a row of length 1 that is this near to the span of the others is left out too
@@ -48,9 +48,9 @@ class Face:
         return cls(np.zeros((0, size + 1)))
 
     @classmethod
-    def of(cls, subproblem: Subproblem) -> "Face":
+    def of(cls, subproblem: Programme) -> "Face":
         size, remaining = len(subproblem.free), subproblem.remaining
-        if subproblem.problem.constraints.are_simple:
+        if not subproblem.has_rows:
             return (
                 cls.whole(size)
                 if remaining is None
@@ -95,7 +95,7 @@ class Face:
         return bool(self.size - (self.normals.sum(axis=1) ** 2).sum() < 1e-6)
 
     def mean_moments(self) -> tuple[Array, Array]:
-        """The means of x and xx' over the sphere. Under simple constraints, those of the solutions."""
+        """The means of x and xx' over the sphere. With no row but a cardinality, those of the solutions."""
         x, directions = (1 + self.centre) / 2, np.eye(self.size) - self.normals.T @ self.normals
         return x, np.outer(x, x) + directions * (max(self.squared_radius, 0) / 4 / directions.trace())
 

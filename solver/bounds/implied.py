@@ -12,7 +12,7 @@ from solver.arrays import Array
 from solver.bounds import knapsack
 from solver.bounds.face import fit_for_face
 from solver.model.constraints import Constraints
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 
 LARGEST_COEFFICIENT = 2**16  # larger ones are divided and rounded, which leaves the multipliers their digits
 MOST_ROUNDED = 5000  # terms in all knapsacks; with more, each gives only its limit on the number of ones
@@ -50,11 +50,11 @@ class Inequalities(NamedTuple):
         return Inequalities(self.rows.take(places), *(column[places] for column in self[1:]))
 
 
-def conflicts(subproblem: Subproblem) -> Conflicts:
+def conflicts(subproblem: Programme) -> Conflicts:
     """Two positive coefficients conflict if together they exceed their row's slack."""
     (rows, numbers), size = subproblem.inequalities, len(subproblem.free)
     causes = np.full((size, size), -1, dtype=np.int32)
-    if not subproblem.problem.constraints.are_simple:
+    if subproblem.has_rows:
         pairs = _are_conflicts(rows)
         first = rows.starts[:-1][pairs]
         causes[rows.variables[first], rows.variables[first + 1]] = numbers[pairs]
@@ -67,10 +67,10 @@ def conflicts(subproblem: Subproblem) -> Conflicts:
     return Conflicts(np.argwhere(causes >= 0), causes[causes >= 0])
 
 
-def inequalities(subproblem: Subproblem) -> Inequalities:
+def inequalities(subproblem: Programme) -> Inequalities:
     """The rows that can still be broken, unless the face or a conflict says the same; and their roundings."""
     (rows, numbers), own = subproblem.inequalities, subproblem.constraints
-    kept = np.flatnonzero(can_break(rows) & ~fit_for_face(own)[numbers] & ~_are_conflicts(rows))
+    kept = np.flatnonzero(rows.can_bind & ~fit_for_face(own)[numbers] & ~_are_conflicts(rows))
     rows, numbers, signs = rows.take(kept), numbers[kept], np.where(kept < len(own), 1, -1)
 
     divisors = -(-rows.largest // LARGEST_COEFFICIENT)
@@ -92,11 +92,6 @@ def inequalities(subproblem: Subproblem) -> Inequalities:
         cited = np.full(len(more), numbers[place])
         parts.append(Inequalities(more, cited, found.divisors * signs[place], literals))
     return Inequalities.joined(parts)
-
-
-def can_break(rows: Constraints) -> Array:
-    """Which of the inequalities fail at some binary point."""
-    return rows.sums(np.abs(rows.coefficients)) > rows.slacks
 
 
 def _knapsack_roundings(rows: Constraints) -> Iterator[tuple[int, knapsack.Roundings]]:

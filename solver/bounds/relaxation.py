@@ -8,6 +8,9 @@ from typing import NamedTuple, Protocol
 from solver.arrays import Array
 from solver.bounds.implied import Conflicts, Inequalities
 
+SINGLE_PRECISION = 1e-5  # how accurate float32 makes a bound, relative to the norm of the costs
+DOUBLE_PRECISION = 1e-9  # and float64, within the rounds that a node has
+
 
 class Bracket(NamedTuple):
     """The paper's [a_p, b_p] around the value of a node's relaxation."""
@@ -50,7 +53,7 @@ class Multipliers:
     With v = (1, s) and s = 2x - 1 on the free variables, cut k says (b_k'v)^2 >= 1. Row k of `positions`
     (0 is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows
     are padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
-    `Subproblem.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
+    `Programme.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
     the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). The other terms come off it too.
     `exclusions` are products for the engine's excluded sets, and `products` for the `inequalities`.
     `conflicts` has the weights of -(1 + s_i + s_j)^2 = -1. `equalities` are the face's constraints.
@@ -68,6 +71,25 @@ class Multipliers:
     products: tuple[Inequalities, Products] | None = None
 
 
+class Guide(Protocol):
+    """What the search knows of a node's solutions, for an engine that can use it."""
+
+    @property
+    def cutoff(self) -> int | None: ...
+
+    def best_solutions(self) -> Array:
+        """The best solution's images in the node, on its free variables, if its cost is the cutoff."""
+
+    def improves_near(self, engine: "Relaxation") -> bool:
+        """Look for a solution near the relaxation's, and say whether that lowered the cutoff."""
+
+    def prices(self, pattern: Array) -> bool:
+        """Make sure that no solution that agrees with a tie is below the cutoff.
+
+        False if they are too many.
+        """
+
+
 class Relaxation(Protocol):
     """One subproblem being bounded. It has two free variables or more, and its face is not empty."""
 
@@ -77,7 +99,13 @@ class Relaxation(Protocol):
     def brackets(self, goal: float) -> Iterator[Bracket]:
         """An endless sequence of ever better brackets, one for each round. Every lower end is a valid bound.
 
-        `goal` is the bound that would close the node. `search.stopping` decides when to stop asking.
+        `goal` is the bound that would close the node. The search decides when to stop asking.
+        """
+
+    def steer(self, guide: Guide) -> bool:
+        """Called after each bracket.
+
+        True if the cutoff or the relaxation has changed, so that the rounds start anew.
         """
 
     def progress(self) -> Progress:

@@ -79,11 +79,12 @@ def _flip(system: System, x: Array, values: Array, variable: int, broken: Array,
 
 
 @kernel()
-def feasible_near(system: System, scores: Array, steps: int, seed: int) -> tuple[Array, bool]:
+def feasible_near(system: System, scores: Array, steps: int, work: int, seed: int) -> tuple[Array, bool]:
     """A rounding of the scores, and whether it meets all rows.
 
     Variables go to 1 by descending score, if that is above a half or only helps the rows. Then one broken row
     after another is drawn, and mended by its best flip. A row gains weight each time, so that cycles end.
+    It gives up after so many `steps`, or once it has read `work` entries.
     """
     np.random.seed(seed)
     x, values, weights = np.zeros(len(scores), np.bool_), np.zeros(len(system.upper)), system.units.copy()
@@ -97,6 +98,7 @@ def feasible_near(system: System, scores: Array, steps: int, seed: int) -> tuple
         row = -1
         while row < 0:
             if count == 0:
+                work -= len(values)
                 for other in range(len(values)):
                     if not system.lower[other] <= values[other] <= system.upper[other]:
                         broken[count], count = other, count + 1
@@ -107,6 +109,8 @@ def feasible_near(system: System, scores: Array, steps: int, seed: int) -> tuple
                 broken[place], count = broken[count - 1], count - 1
             else:
                 row = broken[place]
+        if work <= 0:
+            break
         best, least = -1, 1e300
         for entry in range(system.starts[row], system.starts[row + 1]):
             variable = system.variables[entry]
@@ -115,6 +119,7 @@ def feasible_near(system: System, scores: Array, steps: int, seed: int) -> tuple
                 values[row] > system.upper[row]
             ):
                 worse, better = _flip_changes(system, values, weights, variable, sign)
+                work -= system.column_starts[variable + 1] - system.column_starts[variable]
                 score = worse - better - 0.3 * sign * (scores[variable] - 0.5) + 0.05 * np.random.random()
                 if score < least:
                     best, least = variable, score

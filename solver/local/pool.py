@@ -89,7 +89,7 @@ class SlicePool(Observer):
             self._done.append(run_slice(self.context, nodes, best, warm, observer=self, **limits))
             return
         while self._uninformed:
-            shared = self.context.problem, self.context.options, self.context.parameters, self.started
+            shared = self.context.problem, self.context.options, self.started
             self._uninformed.pop().send(shared)
         connection = next(other for other in self._processes if other not in self._working)
         connection.send((list(nodes), best, dict(warm), limits))

@@ -5,11 +5,11 @@ import numpy as np
 from solver.bounds.admm.engine import Admm
 from solver.bounds.cycles.engine import CycleProgramme
 from solver.bounds.newton.engine import NewtonBracketing
-from solver.heuristics.primal import PrimalHeuristic
+from solver.exhaustive.enumeration import best_solution
+from solver.heuristics.plain import TabuHeuristic
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
-from solver.search.enumeration import best_solution
 from solver.search.options import PRESETS, Options
 from solver.search.slices import run_slice
 
@@ -27,9 +27,9 @@ def warm_up() -> None:
     small = Subproblem(Problem(problem.weights[:6, :6], 3))
     for subproblem in (small, Subproblem(Problem(problem.weights, 2))):
         best_solution(subproblem)
-    PrimalHeuristic(problem, 0, 0).within(small)
+    TabuHeuristic(small, np.random.default_rng(0)).briefly()
     path = Problem(np.eye(40, k=1, dtype=int))
-    PrimalHeuristic(path, 0, 0).from_scratch()
+    TabuHeuristic(Subproblem(path), np.random.default_rng(0)).from_scratch()
     next(CycleProgramme(Subproblem(path)).brackets(np.inf))
     next(NewtonBracketing(small, penalty=1.0).brackets(0))
     engine = Admm(small)

@@ -1,7 +1,6 @@
 """Linear constraints on binary variables, held exactly as rows a'x = b or a'x <= b of coprime integers.
 
-Everything that depends on a problem's constraints goes through `Constraints`. A cardinality is one row. A
-problem with no other row has faster code for symmetry, enumeration and heuristics: see `are_simple`.
+Everything that depends on a problem's constraints goes through `Constraints`. A cardinality is one row.
 """
 
 from collections.abc import Iterable, Sequence
@@ -135,19 +134,31 @@ class Constraints:
         return np.diff(np.r_[0, np.cumsum(entries)][self.starts])
 
     @cached_property
-    def _is_cardinality(self) -> Array:
-        counts = self.is_equality & (self.sums(self.coefficients == 1) == self.size)
-        return counts & (self.sides >= 0) & (self.sides <= self.size)
-
-    @cached_property
     def cardinality(self) -> int | None:
         """The number of ones that every solution has, if a row says so."""
-        return int(self.sides[self._is_cardinality][0]) if self._is_cardinality.any() else None
+        counts = self.sides[self._counts_ones & (self.sides >= 0) & (self.sides <= self.size)]
+        return int(counts[0]) if len(counts) else None
 
     @cached_property
+    def _counts_ones(self) -> Array:
+        return self.is_equality & (self.sums(self.coefficients == 1) == self.size)
+
+    @cached_property
+    def is_cardinality(self) -> Array:
+        """For each row, whether it is the `cardinality`."""
+        return self._counts_ones & (self.sides == self.cardinality)
+
+    @cached_property
+    def has_rows(self) -> bool:
+        """Whether there is any row but a cardinality.
+
+        Files and certificates state such a problem otherwise.
+        """
+        return not self.is_cardinality.all()
+
+    @property
     def are_simple(self) -> bool:
-        """Whether there is no row but perhaps a cardinality. Such a problem always has a solution."""
-        return bool(self._is_cardinality.all() and (self.sides == self.cardinality).all())
+        return not self.has_rows
 
     def broken(self, ones: Iterable[int]) -> list[int]:
         """The rows that fail when exactly these variables are 1."""
@@ -200,7 +211,7 @@ class Constraints:
         Repeated rows go, and so do those that cannot bind. Limits on the number of ones that leave one
         count become a cardinality.
         """
-        is_kept = self.can_bind & ~self._repeats()
+        is_kept = self.can_bind & ~self.repeats()
         rows = self
         if merged := self._only_count(is_kept):
             numbers, count = merged
@@ -211,7 +222,7 @@ class Constraints:
         kept = np.flatnonzero(is_kept)
         return replace(rows.take(kept), names=tuple(self.names[row] for row in kept.tolist())), kept
 
-    def _repeats(self) -> Array:
+    def repeats(self) -> Array:
         """For each row, whether an earlier one is the same. A hash finds the candidates."""
         factors = np.random.default_rng(0).integers(2**63, size=self.size + 1)
         terms, sides = ((values % (2**61 - 1)).astype(np.int64) for values in (self.coefficients, self.sides))

@@ -18,7 +18,7 @@ def penalty_qubo(subproblem: Subproblem, penalty: Fraction) -> Problem:
     Without a cardinality there is nothing to penalise, and the subproblem is a QUBO as it is.
     """
     problem, free = subproblem.problem, subproblem.free
-    if not problem.constraints.are_simple:
+    if problem.constraints.has_rows:
         raise InputError(
             f"a penalty can only replace a cardinality, and this problem has {problem.subject_to}"
         )

@@ -135,7 +135,7 @@ class Problem:
     @cached_property
     def has_rows(self) -> bool:
         """Whether its owner stated or added any constraint but a cardinality."""
-        return bool(self.model.added) or not self.model.in_integers.constraints.are_simple
+        return bool(self.model.added) or self.model.in_integers.constraints.has_rows
 
     def restricted(
         self, at_most: Any = None, at_least: Any = None, ones: Any = None, zeros: Any = None

@@ -23,7 +23,7 @@ class Propagated:
 def propagate(subproblem: Subproblem) -> Propagated:
     """A cardinality alone is not propagated: it forces nothing until a node has a single solution."""
     done = Propagated(subproblem)
-    while not subproblem.problem.constraints.are_simple:
+    while subproblem.problem.constraints.has_rows:
         rows, numbers = subproblem.inequalities
         if len(broken := np.flatnonzero(rows.slacks < 0)):
             done.broken = int(numbers[broken].min())

@@ -30,7 +30,7 @@ _MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25 + 32 * MAX
 
 def to_bytes(problem: Problem) -> bytes:
     model, rows = problem.model, problem.constraints
-    if rows.are_simple:
+    if not rows.has_rows:
         count = problem.cardinality
         implied = Ranges.of(
             rows.size, [] if count is None else [counted(rows.size, count, count, "cardinality")]
@@ -72,7 +72,7 @@ def _fields(problem: Problem, rows: Constraints | None = None) -> dict[str, Any]
         whole = problem.labels is None or all(type(label) is int for label in problem.labels)
         labels = problem.labels if whole else problem.names
         fields |= {"version": 2, "labels": labels, "spins": problem.spins, "origin": origin}
-    if rows is not None and not rows.are_simple:
+    if rows is not None and rows.has_rows:
         columns = {name: getattr(rows, name).tolist() for name in COLUMNS}
         names = {"names": rows.names if any(rows.names) else None}
         fields |= {"version": 3, "constraints": columns | names, "origin": origin}

@@ -1,6 +1,7 @@
 """A problem with some variables fixed: the paper's BQOP(I0, I1)."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -13,8 +14,12 @@ from solver.model.problem import Problem
 from solver.model.restrictions import fixed_variables
 
 
-class Subproblem:
-    """`ones` is the paper's I1, `zeros` I0, `free` F and `remaining` r; all ascending and from 0."""
+class Programme(ABC):
+    """What an engine bounds: y'My + `constant` in floats, over the choices y of a node's free variables.
+
+    `ones` is the paper's I1, `zeros` I0, `free` F and `remaining` r; all ascending and from 0. A solution
+    costs at least `offset` more than its y does here.
+    """
 
     def __init__(self, problem: Problem, ones: Iterable[int] = (), zeros: Iterable[int] = ()) -> None:
         self.problem = problem
@@ -36,6 +41,37 @@ class Subproblem:
     def infeasible(self) -> bool:
         """Whether one row cannot hold, whatever the free variables are."""
         return bool((self.inequalities[0].slacks < 0).any())
+
+    @cached_property
+    def has_rows(self) -> bool:
+        """Whether a row other than the problem's cardinality can still bind. Methods are chosen by this."""
+        rows = self.problem.constraints
+        return rows.has_rows and bool((self.constraints.can_bind & ~rows.is_cardinality).any())
+
+    @property
+    def offset(self) -> int:
+        return 0
+
+    @property
+    @abstractmethod
+    def constant(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def matrix(self) -> Array: ...
+
+    @cached_property
+    def spin_matrix(self) -> Array:
+        """C in floats: the cost is v'Cv for v = (1, s), where s = 2x - 1 on the free variables."""
+        spins = np.empty((len(self.free) + 1,) * 2)
+        spins[1:, 1:] = self.matrix / 4
+        spins[0, 1:] = spins[1:, 0] = self.matrix.sum(axis=0) / 4
+        spins[0, 0] = self.matrix.sum() / 4 + self.constant
+        return spins
+
+
+class Subproblem(Programme):
+    """A node with the problem's own costs, which it also has in integers."""
 
     @property
     def solution_count(self) -> int:
@@ -71,15 +107,6 @@ class Subproblem:
         weights = self.problem.float_weights
         linear = 2 * weights[np.ix_(self.ones, self.free)].sum(axis=0)
         return weights[np.ix_(self.free, self.free)] + np.diag(linear)
-
-    @cached_property
-    def spin_matrix(self) -> Array:
-        """C in floats: the cost is v'Cv for v = (1, s), where s = 2x - 1 on the free variables."""
-        spins = np.empty((len(self.free) + 1,) * 2)
-        spins[1:, 1:] = self.matrix / 4
-        spins[0, 1:] = spins[1:, 0] = self.matrix.sum(axis=0) / 4
-        spins[0, 0] = self.matrix.sum() / 4 + self.constant
-        return spins
 
 
 def fixed(problem: Problem, ones: Any = (), zeros: Any = ()) -> Subproblem:

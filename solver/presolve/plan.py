@@ -7,8 +7,6 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.bounds.face import on_face
-from solver.heuristics.primal import PrimalHeuristic
-from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.presolve.penalty import find_penalty
 from solver.presolve.tightening import loose_rows, tighten
@@ -20,30 +18,32 @@ MOST_PENALTIES = 4
 
 # Given a penalty's matrix and the number of ones: its least value and the evidence, or None if that fails.
 Prover = Callable[[Array, int | None], tuple[int, dict[str, Any]] | None]
+# The variables at 1 in a good solution, by the lowered costs.
+Search = Callable[[Lowered], tuple[int, ...]]
 
 
-def is_uneven(problem: Problem) -> bool:
+def is_uneven(root: Subproblem) -> bool:
     """Whether some weights are so much larger than others that floats would lose the small ones."""
-    weights = problem.float_weights
+    weights = root.matrix
     pairs = weights - np.diag(weights.diagonal())
     # In spins the linear terms are the rows' sums, so a max-cut has none however large its diagonal.
     linear = np.minimum(np.abs(weights.diagonal()), np.abs(weights.sum(axis=1)))
     sizes = np.abs(pairs) + np.diag(linear)
     if not sizes.any():
         return False
-    if problem.cardinality is None:
+    if root.remaining is None:
         common = penalises_count(weights) or len(loose_rows(weights, sizes.max() / UNEVEN, 100))
     else:
-        face = on_face(weights, np.full((1, problem.size), problem.size**-0.5))
+        face = on_face(weights, np.full((1, len(weights)), len(weights) ** -0.5))
         common = np.linalg.norm(weights) > UNEVEN * np.linalg.norm(face)
     return bool(
         common
         or sizes.max() > UNEVEN * np.quantile(sizes[sizes > 0], 0.25)
-        or find_penalty(2 * problem.weights, weights)
+        or find_penalty(2 * root.exact_matrix, weights)
     )
 
 
-def lower(subproblem: Subproblem, count: int | None, prove: Prover, heuristic: PrimalHeuristic) -> Lowered:
+def lower(subproblem: Subproblem, count: int | None, prove: Prover, search: Search) -> Lowered:
     """The subproblem, or its part with `count` ones, with its large entries taken out."""
     lowered = Lowered(subproblem, count)
     for _ in range(MOST_PENALTIES):
@@ -53,7 +53,7 @@ def lower(subproblem: Subproblem, count: int | None, prove: Prover, heuristic: P
             break
     if lowered.remaining is None:
         return _tightened_freely(lowered)
-    return _tightened_at_count(lowered, heuristic)
+    return _tightened_at_count(lowered, search)
 
 
 def collapsed(lowered: Lowered) -> Lowered:
@@ -81,7 +81,7 @@ def _tightened_freely(lowered: Lowered) -> Lowered:
     return lowered
 
 
-def _tightened_at_count(lowered: Lowered, heuristic: PrimalHeuristic) -> Lowered:
+def _tightened_at_count(lowered: Lowered, search: Search) -> Lowered:
     """Tighten a problem with a cardinality, by the least margin that seems to keep its optimum.
 
     Setting a variable to 0 forces another to 1, at an unknown cost, so the margin that is needed is unknown.
@@ -92,7 +92,7 @@ def _tightened_at_count(lowered: Lowered, heuristic: PrimalHeuristic) -> Lowered
     while len(loose_rows(lowered.matrix, margin, 16)):
         tighten(trial := lowered.copy(), int(margin))
         if 8 * abs(trial.twice).max() < sizes.max():
-            chosen = np.isin(lowered.free, heuristic.within(trial))
+            chosen = np.isin(lowered.free, search(trial))
             if trial.cost(chosen) == lowered.cost(chosen):
                 return trial
         margin *= 30

@@ -47,4 +47,6 @@ def _products(row: Array, variable: int, margin: int, ratio: int) -> list[list[i
         [abs(row[other]) - needed, literal, (other + 1) * (side if row[other] > 0 else -side)]
         for other in np.flatnonzero(abs(row) >= max(ratio * needed, 1)).tolist()
     ]
-    return products + [[gain - margin, literal, literal]] * (gain >= max(ratio * margin, 1))
+    if gain >= max(ratio * margin, 1):
+        products.append([gain - margin, literal, literal])
+    return products

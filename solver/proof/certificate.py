@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from solver.model.constraints import Row
 from solver.model.problem import Problem
 from solver.model.solution import Solution
-from solver.proof.node_proof import line, member, unpack_node_proof
+from solver.proof.node_proof import Outline, Step, line, member, unpack_node_proof
 from solver.proof.verifier.claim import FORMAT, VERSION
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Searched(Protocol):
 
 def as_certified(problem: Problem) -> tuple[int | None, list[Row]]:
     """The cardinality and the constraints as a certificate states them: it has one or the other."""
-    return (problem.cardinality, []) if problem.constraints.are_simple else (None, problem.constraints.rows)
+    return (None, problem.constraints.rows) if problem.constraints.has_rows else (problem.cardinality, [])
 
 
 def certificate_chunks(
@@ -40,7 +40,7 @@ def certificate_chunks(
     cardinality, constraints = as_certified(problem)
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if constraints else 3,  # version 4 adds a key that only constraints need
         "name": problem.name,
         "size": problem.size,
         "cardinality": cardinality,
@@ -65,13 +65,19 @@ def certificate_chunks(
         outline, multipliers = unpack_node_proof(node_proof, problem.size)
         proves, excluded = outline.pop("proves", None), outline.pop("excluded", [])
         if proves is not None and proves >= bound:
-            leaf, outline = (
-                path,
-                {"forced": outline.get("forced", []), "close": "multipliers", "excluded": excluded},
-            )
+            plain: Outline = {"plain": True} if outline.get("plain") else {}
+            leaf = path
+            outline = {
+                "forced": outline.get("forced", []),
+                "close": "multipliers",
+                "excluded": excluded,
+                **plain,
+            }
         else:
             multipliers = b""
-        yield member(numbering.apply(outline) + line({"node": path} | outline)) + multipliers
+            if "branch" in outline:
+                outline.pop("plain", None)
+        yield member(numbering.apply(outline) + line({"node": path, **outline})) + multipliers
 
 
 def _constraint_line(row: Row) -> bytes:
@@ -86,10 +92,11 @@ class _Numbering:
         self.context = context
         self.numbers: dict[int | tuple[int, ...], int] = {}
 
-    def apply(self, outline: dict[str, Any]) -> bytes:
+    def apply(self, outline: Outline) -> bytes:
         """Put numbers in place of the outline's permutations. Returns the lines that introduce new ones."""
         lines = []
-        for witness in chain([outline], *(outline.get(key, ()) for key in ("forced", "orbit", "excluded"))):
+        steps: list[Step] = [outline, *outline.get("forced", ()), *outline.get("orbit", ())]
+        for witness in chain(steps, outline.get("excluded", ())):
             if (by := witness.get("by")) is None:
                 continue
             key = by if isinstance(by, int) else tuple(by)

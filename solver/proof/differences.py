@@ -34,7 +34,7 @@ def constraints_of(claim: Claim) -> Constraints:
 def _constraints(claim: Claim, problem: Problem) -> Iterator[str]:
     certified, _ = constraints_of(claim).simplified()
     encoded, numbers = problem.constraints.simplified()
-    if certified.are_simple and encoded.are_simple:
+    if not (certified.has_rows or encoded.has_rows):
         if certified.cardinality != encoded.cardinality:
             own, other = (
                 "any number" if k is None else f"exactly {k:,}"

@@ -12,7 +12,7 @@ from solver.arrays import Array
 from solver.bounds.face import Face
 from solver.bounds.implied import Inequalities
 from solver.bounds.relaxation import Multipliers, Products
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 from solver.proof.certificate import as_certified
 from solver.proof.lowered import Lowered
 from solver.proof.verifier.dual import ROOM
@@ -39,7 +39,7 @@ class Certified:
         )
 
 
-def certify(subproblem: Subproblem, multipliers: Multipliers, excluded: Array | None = None) -> Certified:
+def certify(subproblem: Programme, multipliers: Multipliers, excluded: Array | None = None) -> Certified:
     """Raises ArithmeticError, or the verifier's refusal, if the multipliers are not usable.
 
     `excluded` has the sets that the engine was told to exclude, as rows of variables padded with -1.
@@ -103,7 +103,7 @@ def certify(subproblem: Subproblem, multipliers: Multipliers, excluded: Array | 
     return _checked(subproblem, evidence, sets, rows.tolist(), doubt)
 
 
-def certify_empty(subproblem: Subproblem, face: Face) -> Certified:
+def certify_empty(subproblem: Programme, face: Face) -> Certified:
     """Evidence that a node whose face is empty has no solution.
 
     On that face |s|^2 >= size + excess, while every solution has |s|^2 = size. A large multiple of the
@@ -133,11 +133,11 @@ def joined_cases(cases: Sequence[Certified]) -> Certified | None:
 
 
 def _checked(
-    subproblem: Subproblem, evidence: dict[str, Any], sets: list[set[int]], rows: list[int], doubt: Fraction
+    subproblem: Programme, evidence: dict[str, Any], sets: list[set[int]], rows: list[int], doubt: Fraction
 ) -> Certified:
     problem = subproblem.problem
     fixed = subproblem.ones.tolist(), subproblem.zeros.tolist()
-    cardinality, constraints = as_certified(problem)
+    cardinality, constraints = as_certified(problem) if subproblem.has_rows else (problem.cardinality, [])
     leaf = Leaf(problem.weights, cardinality, *fixed, constraints, exact_product)
     if isinstance(subproblem, Lowered) and subproblem.steps:
         evidence["steps"] = subproblem.steps

@@ -1,22 +1,22 @@
-"""A subproblem after presolve. It records the exact steps taken, for the verifier to repeat."""
+"""A node's costs after presolve, with the exact steps taken, for the verifier to repeat."""
 
 from fractions import Fraction
 from typing import Any
 
 from solver.arrays import Array
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme, Subproblem
 from solver.proof.verifier.lowering import Lowering
 
 
-class Lowered(Subproblem):
+class Lowered(Programme):
     """Each solution of the `original` costs at least `offset` plus its cost here, where the constant is 0.
 
     With a `count`, it is the part of a QUBO that has that many ones among its free variables.
     """
 
     def __init__(self, original: Subproblem, count: int | None = None, steps: Any = ()) -> None:
-        self.problem, self.ones, self.zeros = original.problem, original.ones, original.zeros
-        self.original, self.free, self.count, self.constant = original, original.free, count, 0
+        super().__init__(original.problem, original.ones, original.zeros)
+        self.original, self.count = original, count
         self.remaining = original.remaining if count is None else count
         self.steps: list[dict[str, Any]] = []
         # A penalty's least value is taken on trust here. It is checked with the rest of the evidence.
@@ -34,7 +34,11 @@ class Lowered(Subproblem):
         return self.original.constant + self._lowering.constant
 
     @property
-    def matrix(self) -> Array:  # type: ignore[override]
+    def constant(self) -> int:
+        return 0
+
+    @property
+    def matrix(self) -> Array:
         return self.twice.astype(float) / 2
 
     def apply(self, step: dict[str, Any]) -> None:

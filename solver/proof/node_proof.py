@@ -10,7 +10,8 @@ import gzip
 import json
 import struct
 import zlib
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypedDict
 
 from solver.proof.verifier.claim import MOST_VARIABLES
 from solver.proof.verifier.reading import longest_line
@@ -19,7 +20,31 @@ VERSION = 1
 _PREFIX = struct.Struct("<BI")
 
 
-def line(record: dict[str, Any]) -> bytes:
+class Step(TypedDict, total=False):
+    """A witness, perhaps with the `zero` that it fixes; or a `constraint` with what it fixes."""
+
+    twin: str
+    by: int | list[int]
+    zero: int
+    constraint: int
+    ones: list[int]
+    zeros: list[int]
+
+
+class Outline(Step, total=False):
+    """A node's record. docs/proof.md says what the keys mean."""
+
+    forced: list[Step]
+    branch: int
+    orbit: list[Step]
+    close: str
+    order: list[int]
+    plain: bool
+    proves: int
+    excluded: list[Step]
+
+
+def line(record: Mapping[str, Any]) -> bytes:
     return json.dumps(record, separators=(",", ":"), check_circular=False).encode() + b"\n"
 
 
@@ -27,12 +52,12 @@ def member(lines: bytes) -> bytes:
     return gzip.compress(lines, compresslevel=2, mtime=0)
 
 
-def pack_node_proof(outline: dict[str, Any], evidence: dict[str, Any] | None = None) -> bytes:
+def pack_node_proof(outline: Outline, evidence: Mapping[str, Any] | None = None) -> bytes:
     packed = zlib.compress(line(outline), 2)
     return _PREFIX.pack(VERSION, len(packed)) + packed + (b"" if evidence is None else member(line(evidence)))
 
 
-def unpack_node_proof(stored: bytes, size: int = MOST_VARIABLES) -> tuple[dict[str, Any], bytes]:
+def unpack_node_proof(stored: bytes, size: int = MOST_VARIABLES) -> tuple[Outline, bytes]:
     """The outline and the multipliers' gzip member. The problem's `size` limits the outline's length."""
     version, length = _PREFIX.unpack_from(stored)
     if version != VERSION:

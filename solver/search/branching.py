@@ -7,10 +7,11 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
+from solver.search.bounding.engine_run import Bounding
 from solver.search.context import Context
-from solver.search.engine_run import Bounding
 from solver.symmetry.group import Group, orbit_labels
 
+DOMINANCE = 100  # weights this many times the lower quartile are branched on first
 TIE = 1e-12  # scores this close, relatively, differ by rounding alone; the least variable then wins
 
 
@@ -53,11 +54,9 @@ def choose_variable(context: Context, subproblem: Subproblem, group: Group, boun
     magnitudes, cut_weights = bounding.magnitudes, bounding.cut_weights
     labels = orbit_labels(group.generators)[subproblem.free]
     orbit_sizes = np.bincount(labels)[labels]  # the right child fixes a whole orbit
-    if magnitudes is not None and magnitudes.max() > context.parameters.dominance * np.quantile(
-        magnitudes, 0.25
-    ):
+    if magnitudes is not None and magnitudes.max() > DOMINANCE * np.quantile(magnitudes, 0.25):
         scores = (scores * x**2 + 1e-3) * magnitudes  # in floats, the largest weights hide the rest
-    elif not context.problem.constraints.are_simple:
+    elif subproblem.has_rows:
         # A variable in many rows, or a heavy one, forces most.
         scores *= orbit_sizes * np.sqrt(_loads(subproblem.constraints) + 0.01)
         scores *= 1 if cut_weights is None else cut_weights**0.3

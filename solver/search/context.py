@@ -3,10 +3,10 @@
 from functools import cached_property
 
 from solver.arrays import Array
-from solver.bounds.parameters import DEFAULTS, Parameters
 from solver.errors import InputError
 from solver.model.numbers import exact
 from solver.model.problem import Problem
+from solver.model.propagation import propagate
 from solver.model.solution import Solution
 from solver.model.subproblem import Subproblem, fixed
 from solver.model.weights import MAX_WEIGHT_DIGITS
@@ -20,8 +20,8 @@ FARTHEST_COST = 10 ** (MAX_WEIGHT_DIGITS + 20)  # beyond every cost, so a target
 class Context:
     """Cheap to make; keep one a job in each worker process, since it caches the group."""
 
-    def __init__(self, problem: Problem, options: Options, parameters: Parameters = DEFAULTS) -> None:
-        self.problem, self.options, self.parameters = problem, options, parameters
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options = problem, options
         rows = problem.constraints
         if options.engine == "newton" and (~rows.is_equality & (rows.lengths > 1)).any():
             raise InputError(
@@ -39,6 +39,11 @@ class Context:
         return Node("", (), (), self.problem.trivial_bound)
 
     @cached_property
+    def propagated(self) -> Subproblem:
+        """The root with all that the constraints fix."""
+        return propagate(Subproblem(self.problem)).subproblem
+
+    @cached_property
     def whole_group(self) -> Group:
         return symmetry_group(self.problem) if self.options.symmetry else Group.trivial(self.problem.size)
 
@@ -48,18 +53,17 @@ class Context:
 
     @cached_property
     def uneven(self) -> bool:
-        """Whether nodes go through `solver.presolve`."""
+        """Whether nodes where no row but a cardinality can bind go through `solver.presolve`."""
         from solver.presolve.plan import is_uneven
 
-        return self.options.cuts and self.problem.constraints.are_simple and is_uneven(self.problem)
+        return self.options.cuts and is_uneven(self.propagated)
 
     @cached_property
     def elimination_order(self) -> Array | None:
         """An order in which nodes can be solved by dynamic programming, if the problem has one."""
-        from solver.search.elimination import elimination_order
+        from solver.exhaustive.elimination import elimination_order
 
-        is_large_qubo = self.problem.size >= self.parameters.sparse_from and not len(self.problem.constraints)
-        return elimination_order(self.problem) if self.options.enumeration and is_large_qubo else None
+        return elimination_order(self.propagated)
 
     def group(self, subproblem: Subproblem) -> Group:
         return symmetry_group(self.problem, subproblem.ones, subproblem.zeros, self.whole_group)

@@ -1,65 +1,68 @@
 """What a visit has found out about its node so far, and the record that is made of it at the end."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Array
-from solver.model.problem import Problem
 from solver.model.propagation import Propagated
 from solver.model.subproblem import Subproblem
-from solver.proof.node_proof import pack_node_proof
-from solver.search.engine_run import Bounding
+from solver.proof.node_proof import Outline, Step, pack_node_proof
+from solver.search.bounding.engine_run import Bounding
+from solver.search.incumbent import Incumbent
 from solver.search.isomorphism import Excluded, Witness
-from solver.search.node import Decision, Node, Visit
+from solver.search.node import ClosedBy, Decision, Node, Visit
+from solver.search.observer import Observer
 from solver.symmetry.group import Group
 
 
+class Closing(NamedTuple):
+    """Why a node needs no children. `bound` is None if it has no solution that counts here.
+
+    `record` has the keys that say so in the certificate.
+    """
+
+    by: ClosedBy
+    bound: int | None
+    record: Outline
+
+
 class Findings:
-    """Each method notes one finding, with its step in the proof. `outline` is as in `proof.node_proof`."""
+    """A node in hand. `subproblem` has all that is fixed there, and `warm` is its parent's warm start.
 
-    def __init__(self, node: Node, problem: Problem) -> None:
-        self.node, self.subproblem = node, node.subproblem(problem)
-        self.group = Group.trivial(problem.size)
-        self.bound: int | None = node.bound
-        self.bounding = Bounding()
-        self.outline: dict[str, Any] = {}
-        self.evidence: dict[str, Any] | None = None
-        self.forced: tuple[int, ...] = ()
-        self.orbit: tuple[int, ...] = ()
+    Fixing variables may leave a `broken` row, or show that the node is an `image` of a twin. `bound` is the
+    best that is proved for it, and `bound_record` says how, unless it is inherited.
+    """
 
-    def close(self, how: str, bound: int | None) -> None:
-        self.outline["close"], self.bound = how, bound
+    def __init__(self, node: Node, incumbent: Incumbent, observer: Observer, warm: bytes | None) -> None:
+        self.node, self.incumbent, self.observer, self.warm = node, incumbent, observer, warm
+        self.context = incumbent.context
+        self.subproblem, self.group = (
+            node.subproblem(self.context.problem),
+            Group.trivial(self.context.problem.size),
+        )
+        self.broken: int | None = None
+        self.image: Witness | None = None
+        self.bound, self.bounding = node.bound, Bounding()
+        self.bound_record: Outline = {}
+        self._steps: list[Step] = []
+        self._forced: tuple[int, ...] = ()
 
-    def close_by_enumeration(self, least: int | None) -> None:
-        self._drop_bounding()
-        self.close("enumeration", least)
-
-    def close_by_elimination(self, least: int, order: Array) -> None:
-        self._drop_bounding()
-        self.close("elimination", least)
-        self.outline["order"] = (order + 1).tolist()
-
-    def _drop_bounding(self) -> None:
-        self.outline = {key: self.outline[key] for key in self.outline.keys() & {"forced"}}
-        self.evidence = None
-
-    def close_as_image(self, witness: Witness) -> None:
-        self.close("flip" if witness.flipped else "image", None)
-        self.outline |= _record(witness)
+    @property
+    def rows_left_out(self) -> Outline:
+        """The key by which a proof leaves out the problem's rows, if it has some and none can bind here."""
+        left_out = self.context.problem.constraints.has_rows and not self.subproblem.has_rows
+        return {"plain": True} if left_out else {}
 
     def add_propagation(self, done: Propagated) -> None:
-        self.subproblem = done.subproblem
+        self.subproblem, self.broken = done.subproblem, done.broken
         for number, ones, zeros in done.steps:
-            step = {"constraint": number + 1, "ones": [i + 1 for i in ones], "zeros": [i + 1 for i in zeros]}
-            self.outline.setdefault("forced", []).append(step)
-        if done.broken is not None:
-            self.close("constraint", None)
-            self.outline["constraint"] = done.broken + 1
+            self._steps.append(
+                {"constraint": number + 1, "ones": [i + 1 for i in ones], "zeros": [i + 1 for i in zeros]}
+            )
 
     def force_zeros(self, witnesses: dict[int, Witness]) -> None:
-        self.forced = tuple(sorted([*self.forced, *witnesses]))
-        self.outline.setdefault("forced", []).extend(_zero_records(witnesses))
+        self._forced = tuple(sorted([*self._forced, *witnesses]))
+        self._steps += _zero_steps(witnesses)
         before = self.subproblem
         self.subproblem = Subproblem(before.problem, before.ones, [*before.zeros, *witnesses])
 
@@ -67,31 +70,42 @@ class Findings:
         """A bound that is no better than the inherited one is left out of the proof."""
         self.bounding, certified = bounding, bounding.certified
         if certified and certified.bound > self.node.bound:
-            self.outline["proves"] = self.bound = certified.bound
-            self.evidence = certified.evidence
-            witnesses = map(excluded.witness, certified.excluded)
-            self.outline["excluded"] = [{"twin": twin, "by": element} for twin, element in witnesses]
+            self.bound, witnesses = certified.bound, map(excluded.witness, certified.excluded)
+            cited: list[Step] = [{"twin": twin, "by": element} for twin, element in witnesses]
+            self.bound_record = {"proves": self.bound, "excluded": cited, **self.rows_left_out}
 
-    def branch(self, variable: int, others: dict[int, Witness]) -> None:
-        self.orbit = (variable, *sorted(others))
-        self.outline |= {"branch": variable + 1, "orbit": _zero_records(others)}
+    def closed(self, closing: Closing, seconds: float) -> Visit:
+        return self._visit(closing.by, closing.bound, closing.record, (), seconds)
 
-    def visit(self, decision: Decision, cutoff: int | None, seconds: float) -> Visit:
-        bounding = self.bounding
+    def branched(self, variable: int, others: dict[int, Witness], seconds: float) -> Visit:
+        record: Outline = {**self.bound_record, "branch": variable + 1, "orbit": _zero_steps(others)}
+        return self._visit(None, self.bound, record, (variable, *sorted(others)), seconds)
+
+    def _visit(
+        self,
+        closed_by: ClosedBy | None,
+        bound: int | None,
+        record: Outline,
+        orbit: tuple[int, ...],
+        seconds: float,
+    ) -> Visit:
+        bounding, certified = self.bounding, self.bounding.certified
+        outline: Outline = {"forced": self._steps, **record} if self._steps else record
         return Visit(
             self.node,
-            decision,
-            self.bound,
-            cutoff,
-            pack_node_proof(self.outline, self.evidence),
-            forced=self.forced,
-            orbit=self.orbit,
+            Decision.of(closed_by, bound),
+            bound,
+            self.incumbent.cutoff,
+            pack_node_proof(outline, certified.evidence if certified and "proves" in record else None),
+            closed_by=closed_by,
+            forced=self._forced,
+            orbit=orbit,
             group_order=self.group.order,
-            twin=self.outline.get("twin"),
+            twin=self.image.twin if self.image else None,
             brackets=tuple(bounding.brackets),
             fractional=self._fractional(),
             iterations=bounding.iterations,
-            cuts=bounding.certified.inequalities if bounding.certified else 0,
+            cuts=certified.inequalities if certified else 0,
             seconds=seconds,
             failure=bounding.failure,
         )
@@ -105,9 +119,5 @@ class Findings:
         return shades.tobytes()
 
 
-def _record(witness: Witness) -> dict[str, Any]:
-    return {"twin": witness.twin, "by": (witness.permutation + 1).tolist()}
-
-
-def _zero_records(witnesses: dict[int, Witness]) -> list[dict[str, Any]]:
-    return [{"zero": variable + 1} | _record(witnesses[variable]) for variable in sorted(witnesses)]
+def _zero_steps(witnesses: dict[int, Witness]) -> list[Step]:
+    return [{"zero": variable + 1, **witnesses[variable].record()} for variable in sorted(witnesses)]

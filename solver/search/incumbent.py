@@ -17,15 +17,13 @@ class Incumbent:
         return self.context.refuted_by(self.best)
 
     @property
-    def needed(self) -> int | None:
+    def needed(self) -> int:
         """The bound that closes a node: the cutoff, or one that shows that the node has no solution."""
-        problem, cutoff = self.context.problem, self.cutoff
-        if problem.constraints.are_simple:
-            return cutoff
-        return problem.impossible_cost if cutoff is None else min(cutoff, problem.impossible_cost)
+        impossible, cutoff = self.context.problem.impossible_cost, self.cutoff
+        return impossible if cutoff is None else min(cutoff, impossible)
 
-    def closes(self, bound: int | None) -> bool:
-        return (needed := self.needed) is not None and bound is not None and bound >= needed
+    def closes(self, bound: int) -> bool:
+        return bound >= self.needed
 
     def offer(self, ones: tuple[int, ...] | None) -> int | None:
         """Price a solution exactly, keep it if it is the best, and return its cost. None is no solution."""

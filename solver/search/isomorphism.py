@@ -13,6 +13,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.subproblem import Subproblem
+from solver.proof.node_proof import Step
 from solver.search.context import Context
 from solver.search.node import ONE, ZERO, Node
 
@@ -24,6 +25,9 @@ class Witness:
     twin: str
     permutation: Array
     flipped: bool = False
+
+    def record(self) -> Step:
+        return {"twin": self.twin, "by": (self.permutation + 1).tolist()}
 
 
 @dataclass

@@ -46,12 +46,34 @@ class Node:
         return cls(stored["path"], tuple(stored["variables"]), tuple(stored["zeros"]), stored["bound"])
 
 
+class ClosedBy(StrEnum):
+    """The method that closed a node."""
+
+    CONSTRAINT = "constraint"  # a row cannot hold
+    SYMMETRY = "symmetry"
+    ONLY_SOLUTION = "only solution"
+    ENUMERATION = "enumeration"
+    ELIMINATION = "elimination"
+    BOUND = "bound"
+
+
 class Decision(StrEnum):
     BRANCHED = "branched"
     PRUNED = "pruned"  # its proved bound reaches the cutoff
     SOLVED = "solved"  # all its solutions were priced
     INFEASIBLE = "infeasible"
     ISOMORPHIC = "isomorphic"  # its solutions are symmetric to ones that a twin covers
+
+    @classmethod
+    def of(cls, closed_by: ClosedBy | None, bound: int | None) -> "Decision":
+        match closed_by:
+            case None:
+                return cls.BRANCHED
+            case ClosedBy.BOUND:
+                return cls.PRUNED
+            case ClosedBy.SYMMETRY:
+                return cls.ISOMORPHIC
+        return cls.INFEASIBLE if bound is None else cls.SOLVED
 
 
 @dataclass(frozen=True)
@@ -63,6 +85,7 @@ class Visit:
     variables that isomorphism fixed to 0 here, before bounding. `orbit` is the one branched on, ascending.
     `fractional` has a byte for each variable, 255 x of the relaxation, or is empty if none was solved.
     `proof` is this node's part of a certificate. `failure` says what went wrong in the engine, if anything.
+    `closed_by` is None for a branched node, and for one that a release up to 1.3 stored.
     """
 
     node: Node
@@ -80,6 +103,7 @@ class Visit:
     cuts: int = 0
     seconds: float = 0.0
     failure: str = ""
+    closed_by: ClosedBy | None = None
 
     def subproblem(self, problem: Problem) -> Subproblem:
         """The node with its forced zeros. What the constraints fix is not stored; see `propagate`."""

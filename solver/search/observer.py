@@ -6,6 +6,10 @@ from solver.bounds.relaxation import Bracket
 from solver.search.node import Node, Visit
 
 
+class Interrupted(Exception):
+    """The slice was stopped within a long step."""
+
+
 class Observer:
     """Override what you need. All are called between an engine's steps, so keep them quick."""
 
@@ -18,6 +22,11 @@ class Observer:
     def interrupted(self) -> bool:
         """True ends the slice. The node in hand is branched on the bound that it has so far."""
         return False
+
+    def poll(self) -> None:
+        """Raise `Interrupted` if the slice is to end."""
+        if self.interrupted():
+            raise Interrupted
 
     def seconds_left(self) -> float:
         """Until the time limit. A large node stops that much earlier that its bound can still be checked."""

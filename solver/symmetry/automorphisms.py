@@ -20,7 +20,7 @@ def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Const
     `floats` is the matrix rounded. It serves only for a quick exit when no two variables are alike.
     """
     size = len(matrix)
-    if _kinds(floats, marks).max() == size - 1:
+    if _kinds(floats, np.c_[marks, _column_hashes(constraints)]).max() == size - 1:
         return np.empty((0, size), dtype=np.int16), 1
     if matrix.dtype == object:
         colours = 1 + _numbered(matrix.flat).reshape(size, size)
@@ -35,12 +35,13 @@ def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Const
 
 
 def _parted(constraints: Constraints) -> tuple[Array, list[Row]]:
-    """The conflicts as pairs, and the other rows, each once. An equality comes with its negative."""
-    if constraints.are_simple:
-        return np.zeros((0, 2), dtype=int), []
+    """The conflicts as pairs, and the other rows but a cardinality, each once.
+
+    An equality comes with its negative.
+    """
     on_two = (constraints.lengths == 2) & (constraints.sums(constraints.coefficients == 1) == 2)
     is_conflict = on_two & (constraints.sides == 1) & ~constraints.is_equality
-    rows = constraints.take(np.flatnonzero(~is_conflict)).rows
+    rows = constraints.take(np.flatnonzero(~is_conflict & ~constraints.is_cardinality)).rows
     negated = [
         Row(row.variables, tuple(-value for value in row.coefficients), True, -row.side)
         for row in rows
@@ -49,6 +50,25 @@ def _parted(constraints: Constraints) -> tuple[Array, list[Row]]:
     return constraints.take(np.flatnonzero(is_conflict)).variables.reshape(-1, 2), list(
         dict.fromkeys(rows + negated)
     )
+
+
+def _column_hashes(constraints: Constraints) -> Array:
+    """A number for each variable's part in the rows, which its images share. A float holds it exactly."""
+    distinct = np.flatnonzero(~constraints.repeats())
+    rows, numbers = constraints.take(distinct).as_inequalities()
+    terms = _scrambled(rows.coefficients)
+    shapes = (
+        _scrambled(rows.sums(terms) ^ _scrambled(rows.sides + 1)) + constraints.is_equality[distinct][numbers]
+    )
+    hashes = np.zeros(constraints.size, dtype=np.int64)
+    np.add.at(hashes, rows.variables, _scrambled(terms + shapes[rows.owners]))
+    return hashes >> 12
+
+
+def _scrambled(numbers: Array) -> Array:
+    """A hash of each integer. Products wrap around."""
+    mixed = (numbers % (2**61 - 1)).astype(np.int64) * 0x5851F42D4C957F2D
+    return (mixed ^ mixed >> 31) * 0x2545F4914F6CDD1D
 
 
 def _kinds(matrix: Array, marks: Array) -> Array:

@@ -109,7 +109,7 @@ def symmetry_group(
 def is_flip_symmetric(problem: Problem) -> bool:
     """Whether 1 - x is always as feasible as x and costs the same, as in max-cut."""
     sums = (row.sum() for row in problem.weights)
-    if not problem.constraints.are_simple:
+    if problem.constraints.has_rows:
         return False
     if problem.cardinality is None:
         return not any(sums)

@@ -17,16 +17,38 @@ from solver.bounds.admm.cuts import WIDTH, Cuts
 from solver.bounds.admm.frame import Frame
 from solver.bounds.admm.products import ProductPool, joined, take
 from solver.bounds.admm.rows import Rows, add_rows, depths, sweep, sweeping_order
-from solver.bounds.admm.separation import broken_cuts, broken_pairs, correlations
+from solver.bounds.admm.separation import LEAST_VIOLATION, broken_cuts, broken_pairs, correlations
+from solver.bounds.admm.steering import Steering
 from solver.bounds.admm.step import advance, aim
 from solver.bounds.admm.ties import Ties, settled_pattern
 from solver.bounds.admm.trend import Reading, Trend
 from solver.bounds.admm.warm_start import WarmStart
 from solver.bounds.face import Face, on_face, orthonormal
-from solver.bounds.parameters import DEFAULTS, Parameters
 from solver.bounds.projection import Projector
-from solver.bounds.relaxation import Bracket, Multipliers, Products, Progress
-from solver.model.subproblem import Subproblem
+from solver.bounds.relaxation import SINGLE_PRECISION, Bracket, Guide, Multipliers, Products, Progress
+from solver.model.subproblem import Programme
+
+ROUND = 25  # iterations between readings of the bound; shorter rounds make tai256c's tree larger
+MOST_ROUNDS = 60
+OVER_RELAXATION = 1.85  # below 2; Anderson acceleration and momentum are slower
+SWEEPS = 2  # of Hildreth's method, in each iteration
+IDLE_PERIOD = 2  # rows without weight are swept only once in this many iterations
+LEAD = 0.45  # the share of their last change that its multipliers start ahead; 0.8 diverges
+CORNER = 0.3  # u's first entry, over the length of the rest (see `Frame`)
+STALLED_REFRESH = 6  # iterations between full eigendecompositions, once the bound has stalled
+CLEANING_STEPS = 12  # that take constant terms out of the objective, where there are conflicts
+RESCALED = 8  # a warm start is dropped if its costs were this many times larger or smaller
+
+# The penalty rho, as a multiple of the costs' typical size. A large one raises a cold bound fastest, and a
+# small one ends higher.
+MOST_RHO, LEAST_RHO = 1.0, 0.02
+MOST_RHO_UNDER_ROWS = 3.0  # there, a cold iteration swings wildly at a lower one
+LEAST_RHO_WITH_TIES = 0.0005  # the bound must then settle within the small margin that a tie gives
+
+CUTS_ADDED = 20  # for each variable, in each round
+PRODUCTS_ADDED = 40  # and products of a linear inequality and a literal
+PRODUCT_TERMS = 4  # in those products together, over the size squared; long ones slow the sweeps
+SPARE = 0.2  # no more cuts once the Lagrangian is this share of the infeasibility past the goal
 
 
 class _Dual(NamedTuple):
@@ -50,7 +72,7 @@ class Admm:
 
     def __init__(
         self,
-        subproblem: Subproblem,
+        subproblem: Programme,
         *,
         cuts: bool = True,
         penalty: float | None = None,
@@ -58,10 +80,9 @@ class Admm:
         seed: int = 0,
         excluded: Array | None = None,
         density: float | None = None,
-        parameters: Parameters = DEFAULTS,
         hurry: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.parameters, self.hurry = parameters, hurry
+        self.hurry, self.steering = hurry, Steering(subproblem.has_rows)
         self.subproblem, self.with_cuts, self.is_warm = subproblem, cuts, bool(warm)
         size = self.size = len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, size, *subproblem.ones])
@@ -75,16 +96,13 @@ class Admm:
         self.pairs = Cuts.of_pairs(self.conflicts.pairs)  # equations, so their weights have either sign
         self.ties = Ties(np.zeros((0, size), dtype=np.int64), np.zeros(0))
 
-        are_simple = subproblem.problem.constraints.are_simple
-        self.most_rho = parameters.most_rho if are_simple else parameters.most_rho_under_rows
-        follows = not (are_simple or self.face.fixes_count)
+        self.most_rho = MOST_RHO_UNDER_ROWS if subproblem.has_rows else MOST_RHO
+        follows = subproblem.has_rows and not self.face.fixes_count
         mean = 2 * density - 1 if follows and density is not None else float(self.face.centre.mean())
-        frame = Frame.around(size, mean, parameters.corner)
+        frame = Frame.around(size, mean, CORNER)
         start = WarmStart.inherited(subproblem, frame, warm, follows) if warm else None
         self._set_cost(self._without_conflicts(objective), start.frame if start else frame)
-        if start is None or (
-            cuts and not 1 / parameters.rescaled < start.scale / self.scale < parameters.rescaled
-        ):
+        if start is None or (cuts and not 1 / RESCALED < start.scale / self.scale < RESCALED):
             start, self.is_warm = WarmStart.cold(self.frame, self.most_rho * self.scale, self.scale), False
         self.pool = ProductPool.of(subproblem, implied.inequalities(subproblem), excluded, start.products)
         self._start_from(start)
@@ -104,7 +122,7 @@ class Admm:
         first, second = self.conflicts.pairs.T
         self.removed, self.squares = np.zeros(len(first)), np.zeros(self.size - 1)
         rest = objective[1:, 1:].copy()
-        for _ in range(self.parameters.cleaning_steps if len(first) else 0):
+        for _ in range(CLEANING_STEPS if len(first) else 0):
             rest = on_face(rest, self.face.normals)
             self.removed, self.squares = self.removed + rest[first, second], self.squares + rest.diagonal()
             rest[first, second] = rest[second, first] = 0
@@ -132,27 +150,30 @@ class Admm:
 
     def brackets(self, goal: float) -> Iterator[Bracket]:
         warm = self.is_warm or self.iterations > 0
-        trend = Trend(goal, warm, self.parameters)
+        trend = Trend(goal, warm)
         if warm:
             self._separate()
         self.rounds = self.stalls = 0
         while True:
-            self._iterate(self.parameters.round)
+            self._iterate(ROUND)
             reading = self._read()
             self.lagging = reading.lagrangian > goal + self.subproblem.problem.step
             upper = trend.upper(reading)
             self.rounds, self.stalls = self.rounds + 1, self.stalls + 1 if trend.stalled else 0
             yield Bracket(reading.lower, upper)
-            if self.stalls and self.rho <= 1.01 * self.parameters.least_rho * self.scale:
-                self.project.refresh = self.parameters.stalled_refresh
-                if goal - reading.lower < self.parameters.single_precision * self.scale * self.size:
+            if self.stalls and self.rho <= 1.01 * LEAST_RHO * self.scale:
+                self.project.refresh = STALLED_REFRESH
+                if goal - reading.lower < SINGLE_PRECISION * self.scale * self.size:
                     self.sharpen()
-            if reading.lagrangian - goal < self.parameters.spare * reading.infeasibility:
+            if reading.lagrangian - goal < SPARE * reading.infeasibility:
                 self._separate()
             self._scale_rho(trend.rho_factor)
 
+    def steer(self, guide: Guide) -> bool:
+        return self.with_cuts and self.steering.changes_course(self, guide)
+
     def progress(self) -> Progress:
-        rounds_left = self.parameters.most_rounds - self.rounds
+        rounds_left = MOST_ROUNDS - self.rounds
         if not self.with_cuts:
             return Progress(rounds_left)
         return Progress(
@@ -181,10 +202,8 @@ class Admm:
     def settled_pattern(self, most_open: int) -> Array | None:
         """The vector of a new tie, if the relaxation is close to one pattern of spins on all but a few."""
         moments = self.frame.moments_out(self.z)
-        has_count = (
-            self.subproblem.remaining is not None or not self.subproblem.problem.constraints.are_simple
-        )
-        pattern = settled_pattern(moments, self.subproblem.spin_matrix, has_count, most_open, self.parameters)
+        has_count = self.subproblem.remaining is not None or self.subproblem.has_rows
+        pattern = settled_pattern(moments, self.subproblem.spin_matrix, has_count, most_open)
         return None if pattern is None or self.ties.agree_with(pattern) else pattern
 
     def keep_away(self, pattern: Array) -> None:
@@ -244,22 +263,20 @@ class Admm:
         self.rows = self.pair_rows.joined(
             [self.cuts.rows(frame), pool.rows(frame, pool.in_use), *self.ties.rows(frame)]
         )
-        rows, weights, lead = self.rows, self._weights() / self.rho, self.parameters.lead
+        rows, weights = self.rows, self._weights() / self.rho
         cost = (self.cost / self.rho).astype(self.w.dtype)
         y, pushed = np.zeros((2, self.size, self.size), self.w.dtype)
         add_rows(pushed.ravel(), rows, weights)
         earlier, earlier_weights = pushed.copy(), weights.copy()
         for iteration in range(count):
             # The multipliers start ahead on their way. The first sweep lifts any that this makes negative.
-            aim(y, self.z, self.w, cost, pushed, earlier, diagonal, lead)
-            weights, earlier_weights = weights + lead * (weights - earlier_weights), weights
-            for number in range(self.parameters.sweeps):
-                skip_idle = number > 0 or iteration % self.parameters.idle_period > 0
+            aim(y, self.z, self.w, cost, pushed, earlier, diagonal, LEAD)
+            weights, earlier_weights = weights + LEAD * (weights - earlier_weights), weights
+            for number in range(SWEEPS):
+                skip_idle = number > 0 or iteration % IDLE_PERIOD > 0
                 sweep(y.ravel(), rows, weights, len(self.pairs), skip_idle)
             pushed, earlier = earlier, pushed
-            self.diagonal = self.rho * advance(
-                y, self.z, self.w, cost, pushed, diagonal, self.parameters.relaxation
-            )
+            self.diagonal = self.rho * advance(y, self.z, self.w, cost, pushed, diagonal, OVER_RELAXATION)
             self._project()
             self.iterations += 1
             if self.hurry():
@@ -276,7 +293,7 @@ class Admm:
         )
 
     def _scale_rho(self, factor: float) -> None:
-        least = self.parameters.least_rho_with_ties if len(self.ties.forms) else self.parameters.least_rho
+        least = LEAST_RHO_WITH_TIES if len(self.ties.forms) else LEAST_RHO
         rho = min(max(self.rho * factor, least * self.scale), self.most_rho * self.scale)
         if rho != self.rho:
             self.w = self.z + (self.w - self.z) * (self.rho / rho)
@@ -308,7 +325,7 @@ class Admm:
 
     def _separate(self) -> None:
         """Drop the inequalities that carry no weight, and add the most deeply broken new ones."""
-        parameters, frame, pool = self.parameters, self.frame, self.pool
+        frame, pool = self.frame, self.pool
         z, stretched = correlations(frame.moments_out(self.z)), self.z.copy()
         stretched[0] *= frame.stretch
 
@@ -317,20 +334,20 @@ class Admm:
 
         cuts = self.cuts.take(self.cuts.weights > 0)
         known = cuts.joined(self.pairs)
-        found = broken_pairs(z, parameters.least_violation if self.with_cuts else 0.0).without(known)
+        found = broken_pairs(z, LEAST_VIOLATION if self.with_cuts else 0.0).without(known)
         if self.with_cuts:
-            walked = broken_cuts(z, cuts, self.random, parameters)
-            if not self.subproblem.problem.constraints.are_simple:  # most x_i x_j >= 0 bind in an assignment
+            walked = broken_cuts(z, cuts, self.random)
+            if self.subproblem.has_rows:  # most x_i x_j >= 0 bind in an assignment
                 cuts, known, found = cuts.joined(found), known.joined(found), Cuts.blank(0)
             found = found.joined(walked).without(known)
-            if len(found) > parameters.cuts_added * self.size:
-                found = found.take(deepest(found.rows(frame), parameters.cuts_added))
+            if len(found) > CUTS_ADDED * self.size:
+                found = found.take(deepest(found.rows(frame), CUTS_ADDED))
         cuts = cuts.joined(found)
         self.cuts = cuts.take(sweeping_order(cuts.lengths, cuts.weights, self.random))
 
         pool.in_use = take(pool.in_use, pool.in_use.weights > 0)
-        broken = pool.broken(z, parameters.least_violation)
-        broken = take(broken, deepest(pool.rows(frame, broken), parameters.products_added))
-        broken = take(broken, np.cumsum(pool.lengths(broken)) <= parameters.product_terms * self.size**2)
+        broken = pool.broken(z, LEAST_VIOLATION)
+        broken = take(broken, deepest(pool.rows(frame, broken), PRODUCTS_ADDED))
+        broken = take(broken, np.cumsum(pool.lengths(broken)) <= PRODUCT_TERMS * self.size**2)
         products = joined(pool.in_use, broken)
         pool.in_use = take(products, sweeping_order(pool.lengths(products), products.weights, self.random))

@@ -12,11 +12,11 @@ import numpy as np
 from solver.arrays import Array
 from solver.bounds.admm.frame import Frame
 from solver.bounds.admm.rows import Rows
-from solver.bounds.implied import Inequalities, can_break
+from solver.bounds.implied import Inequalities
 from solver.bounds.relaxation import Products
 from solver.compiled import kernel
 from solver.model.constraints import Constraints
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 
 SHORT = 7  # variables; an excluded set with more hardly ever binds, and a form with more gets many literals
 
@@ -68,13 +68,13 @@ class ProductPool:
     @classmethod
     def of(
         cls,
-        subproblem: Subproblem,
+        subproblem: Programme,
         inequalities: Inequalities,
         excluded: Array | None,
         inherited: Inherited | None,
     ) -> "ProductPool":
         products = exclusions = Products(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-        if inherited:
+        if inherited and subproblem.has_rows:
             inequalities, products = _merged(inequalities, inherited)
         rows, sets = inequalities.rows, np.zeros(0, int)
         if excluded is not None:
@@ -145,7 +145,7 @@ def _merged(own: Inequalities, inherited: Inherited) -> tuple[Inequalities, Prod
     _, first, same = np.unique(hashes, return_index=True, return_inverse=True)
     sources = len(own.rows) + inherited.products.sources
     products = inherited.products._replace(sources=same[sources])
-    return both.take(first), take(products, can_break(rows)[sources])
+    return both.take(first), take(products, rows.can_bind[sources])
 
 
 def _with_literals(products: Products) -> Products:
@@ -167,7 +167,7 @@ def _codes(sources: Array, literals: Array) -> Array:
     return sources * 2**13 + literals  # distinct, as a literal is at most 2,048 in size
 
 
-def _exclusions(subproblem: Subproblem, sets: Array) -> tuple[Constraints, Array]:
+def _exclusions(subproblem: Programme, sets: Array) -> tuple[Constraints, Array]:
     """For each set that the node can still complete, the row that says it does not; and the sets' places.
 
     Of several sets with the same free members, only the first is kept.

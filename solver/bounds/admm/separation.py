@@ -10,8 +10,15 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.bounds.admm.cuts import WIDTH, Cuts
-from solver.bounds.parameters import Parameters
 from solver.compiled import kernel
+
+NEW_WALKS = 8  # for each variable: local searches that start from three strongly correlated variables
+OLD_WALKS = 12  # and from cuts in use
+WALK_STEPS = 7
+REACH = 12  # a triple is drawn from this many of a variable's most strongly correlated others
+LONGEST_CUT = 10  # variables, up to `cuts.WIDTH`; nine fill a window of 3 x 3, and longer cuts gain nothing
+LEAST_VIOLATION = 0.01
+LEAST_VARIANCE = 0.02  # a spin with less is as good as fixed, and is kept out of new cuts
 
 BARRED = np.float32(1e4)  # the score of a variable that must not be added
 LANES = 32  # rows are padded to a multiple of this, so that vectorised loops have no slow remainder
@@ -33,23 +40,21 @@ def broken_pairs(z: Array, least: float) -> Cuts:
     return Cuts.of_pairs(np.argwhere(np.triu(-2 * (1 + means[:, None] + means + z[1:, 1:]) > least, 1)))
 
 
-def broken_cuts(z: Array, in_use: Cuts, random: np.random.Generator, parameters: Parameters) -> Cuts:
+def broken_cuts(z: Array, in_use: Cuts, random: np.random.Generator) -> Cuts:
     """Cuts that the correlations break, with repeats. The search starts from triples and cuts `in_use`."""
-    least, means = parameters.least_violation, z[0, 1:].copy()
+    least, means = LEAST_VIOLATION, z[0, 1:].copy()
     covariance = z[1:, 1:] - np.outer(means, means)
-    old = random.permutation(len(in_use))[: parameters.old_walks * len(z)]
-    walks = _coupled_triples(covariance, random, parameters.new_walks * len(z), parameters.reach).joined(
-        in_use.take(old)
-    )
+    old = random.permutation(len(in_use))[: OLD_WALKS * len(z)]
+    walks = _coupled_triples(covariance, random, NEW_WALKS * len(z), REACH).joined(in_use.take(old))
     walks.positions, walks.coefficients, violations = _walk(
         means,
         covariance,
         walks.positions,
         walks.coefficients,
-        parameters.walk_steps,
-        parameters.longest_cut,
+        WALK_STEPS,
+        LONGEST_CUT,
         least,
-        parameters.least_variance,
+        LEAST_VARIANCE,
     )
     walks.weights[:] = 0
     return walks.take(violations > 0)

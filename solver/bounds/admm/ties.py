@@ -13,7 +13,8 @@ import numpy as np
 from solver.arrays import Array
 from solver.bounds.admm.frame import Frame
 from solver.bounds.admm.rows import Rows
-from solver.bounds.parameters import Parameters
+
+TIE_DISTANCE = 2.0  # the mean number of flips from a pattern within which it gets a tie
 
 
 @dataclass
@@ -58,9 +59,7 @@ class Ties:
         return rows
 
 
-def settled_pattern(
-    moments: Array, spin_matrix: Array, has_count: bool, most_open: int, parameters: Parameters
-) -> Array | None:
+def settled_pattern(moments: Array, spin_matrix: Array, has_count: bool, most_open: int) -> Array | None:
     """A tie's vector b, if the relaxation is close to one pattern of spins. `moments` stands for vv'."""
     pattern, certainty = _nearest_pattern(moments)
     couplings = spin_matrix - np.diag(spin_matrix.diagonal())
@@ -73,7 +72,7 @@ def settled_pattern(
     pattern[1 + left_open] = pattern[1:][idle] = 0
     # Each flip away from the pattern lowers b'v by 2.
     length = np.abs(pattern).sum()
-    flips = min(parameters.tie_distance, length / 8)
+    flips = min(TIE_DISTANCE, length / 8)
     return pattern if length > 2 and pattern @ moments @ pattern > (length - 2 * flips) ** 2 else None
 
 

@@ -3,7 +3,12 @@
 import math
 from typing import NamedTuple
 
-from solver.bounds.parameters import Parameters
+WARM_ROUNDS, COLD_ROUNDS = 3, 8  # before the first estimate
+HORIZON = 4  # rounds for which the Lagrangian's last gain is expected to last
+DOUBT = 0.2  # the share of the dual's infeasibility that is counted as room to rise
+STALL = 0.1  # two rounds that close less than this share of the way to the goal are a stall
+BALANCE = 5.0  # rho settles where the dual's infeasibility is this many times a round's gain
+RHO_STEP = 0.5  # the least factor on rho in a round; its inverse root is the largest
 
 
 class Reading(NamedTuple):
@@ -19,9 +24,9 @@ class Reading(NamedTuple):
 
 
 class Trend:
-    def __init__(self, goal: float, warm: bool, parameters: Parameters) -> None:
-        self.goal, self.parameters = goal, parameters
-        self.least_rounds = parameters.warm_rounds if warm else parameters.cold_rounds
+    def __init__(self, goal: float, warm: bool) -> None:
+        self.goal = goal
+        self.least_rounds = WARM_ROUNDS if warm else COLD_ROUNDS
         self.readings: list[Reading] = []
 
     def upper(self, reading: Reading) -> float:
@@ -30,19 +35,19 @@ class Trend:
         if len(self.readings) < self.least_rounds:
             return math.inf
         trend = max(0, reading.lagrangian - self.readings[-2].lagrangian)
-        doubt = self.parameters.doubt * max(0, reading.dual - reading.lower)
-        return max(reading.lagrangian, reading.lower) + self.parameters.horizon * trend + doubt
+        doubt = DOUBT * max(0, reading.dual - reading.lower)
+        return max(reading.lagrangian, reading.lower) + HORIZON * trend + doubt
 
     @property
     def rho_factor(self) -> float:
         """What to multiply rho by. A large rho takes up new cuts faster; a small one mends the dual."""
-        now, least = self.readings[-1], self.parameters.rho_step
+        now, least = self.readings[-1], RHO_STEP
         if now.lagrangian > self.goal:
             return least
         if len(self.readings) < 2 or now.infeasibility <= 0:
             return 1.0
         gain = max(now.lagrangian - self.readings[-2].lagrangian, 0)
-        return min(max((self.parameters.balance * gain / now.infeasibility) ** 0.5, least), least**-0.5)
+        return min(max((BALANCE * gain / now.infeasibility) ** 0.5, least), least**-0.5)
 
     @property
     def stalled(self) -> bool:
@@ -50,5 +55,5 @@ class Trend:
         if len(self.readings) < 3:
             return False
         before, now = self.readings[-3], self.readings[-1]
-        little = self.parameters.stall * (self.goal - now.lower)
+        little = STALL * (self.goal - now.lower)
         return self.goal - now.lagrangian < little and now.lower - before.lower < little

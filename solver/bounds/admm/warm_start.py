@@ -11,7 +11,7 @@ from solver.bounds.admm.products import Inherited, take
 from solver.bounds.implied import Inequalities
 from solver.bounds.relaxation import Products
 from solver.model.constraints import Constraints
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 
 DAMPING = 0.01  # keeps the conditioning mild for a variable that the ancestor had all but fixed the other way
 OVERSIZED = 3  # a conditioned primal with this many times the right trace takes longer to mend than none
@@ -36,7 +36,7 @@ class WarmStart:
     def cold(cls, frame: Frame, rho: float, scale: float) -> "WarmStart":
         return cls(frame, np.diag(frame.levels), Cuts.blank(0), rho, scale)
 
-    def saved(self, subproblem: Subproblem, factor: Array) -> bytes:
+    def saved(self, subproblem: Programme, factor: Array) -> bytes:
         """`factor` is F, with F'F the positive part of W."""
         matrices = {"w": self.w.astype(np.float32), "factor": factor.astype(np.float32)}
         numbers = np.array([self.rho, self.scale, self.frame.corner, self.frame.mean])
@@ -47,7 +47,7 @@ class WarmStart:
         return pack(free=subproblem.free, numbers=numbers, **matrices, **vars(self.cuts))
 
     @classmethod
-    def inherited(cls, subproblem: Subproblem, frame: Frame, saved: bytes, recentre: bool) -> "WarmStart":
+    def inherited(cls, subproblem: Programme, frame: Frame, saved: bytes, recentre: bool) -> "WarmStart":
         """The dual has the newly fixed variables folded in. The primal is conditioned on them.
 
         With `recentre` the frame moves to the primal's mean.

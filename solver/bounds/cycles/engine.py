@@ -14,27 +14,34 @@ from scipy.sparse import csgraph, csr_array
 
 from solver.arrays import Array, pack, unpack
 from solver.bounds.cycles.separation import Graph, broken_cycles
-from solver.bounds.parameters import DEFAULTS, Parameters
-from solver.bounds.relaxation import Bracket, Multipliers, Progress
-from solver.model.subproblem import Subproblem
+from solver.bounds.relaxation import Bracket, Guide, Multipliers, Progress
+from solver.model.subproblem import Programme
 
 Cycle = tuple[int, ...]
-LEAST_TOLL = 1e-5
+
+SPARSE_FROM = 100  # variables; a smaller node is bounded in a moment anyway
+SPARSE_DEGREE = 8  # the mean number of neighbours up to which the linear programme is tried
+SIMPLEX_PRECISION = 1e-11  # how accurate its bound is, relative to the sum of the costs' sizes
+FIRST_TOLL, LEAST_TOLL = (
+    0.1,
+    1e-5,
+)  # added to each edge's length in separation, so that short cycles come first
+TOLL_GROWTH = 1.3  # in each round
+CYCLES_ADDED = 0.2  # for each variable; the toll falls until a round finds this many
+IDLE_ROUNDS = 3  # after which a slack cycle is dropped
+CHEAP_PIVOTS = 5  # for each edge; until then it goes on, since the cutoff may yet come down
+WINDOW, HORIZON = 4, 8  # the gain of the last WINDOW rounds is expected to come HORIZON times more
+MOST_ROUNDS = 150
 
 
-def suits_cycles(subproblem: Subproblem, parameters: Parameters) -> bool:
+def suits_cycles(subproblem: Programme) -> bool:
     """Whether the node is large and sparse, and its costs' step is coarse enough for the simplex method."""
     size = len(subproblem.free)
-    if len(subproblem.problem.constraints) or size < parameters.sparse_from:
+    if subproblem.has_rows or subproblem.remaining is not None or size < SPARSE_FROM:
         return False
     matrix = subproblem.matrix
-    is_sparse = size < np.count_nonzero(matrix) <= (parameters.sparse_degree + 1) * size
-    return bool(is_sparse and subproblem.problem.step > parameters.simplex_precision * np.abs(matrix).sum())
-
-
-def is_of_cycles(warm: bytes) -> bool:
-    """Whether a warm start is from this engine."""
-    return warm.startswith(b'{"cycle_lengths"')
+    is_sparse = size < np.count_nonzero(matrix) <= (SPARSE_DEGREE + 1) * size
+    return bool(is_sparse and subproblem.problem.step > SIMPLEX_PRECISION * np.abs(matrix).sum())
 
 
 class CycleProgramme:
@@ -42,13 +49,12 @@ class CycleProgramme:
 
     def __init__(
         self,
-        subproblem: Subproblem,
+        subproblem: Programme,
         *,
         warm: bytes | None = None,
         seed: int = 0,
-        parameters: Parameters = DEFAULTS,
     ) -> None:
-        self.subproblem, self.parameters, self.size = subproblem, parameters, len(subproblem.free) + 1
+        self.subproblem, self.size = subproblem, len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, self.size, *subproblem.ones])
         self.ends = np.nonzero(np.triu(subproblem.spin_matrix, 1))
         self.costs = 2 * subproblem.spin_matrix[self.ends]
@@ -66,10 +72,8 @@ class CycleProgramme:
         self.programme.setOptionValue("dual_feasibility_tolerance", 1e-9)
         self.programme.addCols(len(ones), self.costs / self.scale, -ones, ones, 0, [], [], [])
         self.cycles: list[Cycle] = []
-        self.idle = self.weights = np.zeros(
-            0
-        )  # for each cycle: its rounds without weight, and its multiplier
-        self.z, self.toll = -np.sign(self.costs), parameters.first_toll
+        self.idle = self.weights = np.zeros(0)  # each cycle's rounds without weight, and its multiplier
+        self.z, self.toll = -np.sign(self.costs), FIRST_TOLL
         self.lowers = [float(subproblem.spin_matrix.trace() + self.costs @ self.z)]
         self.iterations, self.converged = 0, False
         if warm and (inherited := self._inherited(warm)):
@@ -80,13 +84,16 @@ class CycleProgramme:
             if self.lowers[-1] < goal and not self.converged:
                 self.converged = not (broken := self._separate())
                 self._solve_with(broken)
-            lower, window = self.lowers[-1], self.parameters.cycle_window
-            is_cheap = self.iterations < self.parameters.cheap_pivots * len(self.costs)
-            gain = math.inf if is_cheap or len(self.lowers) < window else lower - self.lowers[-window]
-            yield Bracket(lower, lower if self.converged else lower + self.parameters.cycle_horizon * gain)
+            lower = self.lowers[-1]
+            is_cheap = self.iterations < CHEAP_PIVOTS * len(self.costs)
+            gain = math.inf if is_cheap or len(self.lowers) < WINDOW else lower - self.lowers[-WINDOW]
+            yield Bracket(lower, lower if self.converged else lower + HORIZON * gain)
+
+    def steer(self, guide: Guide) -> bool:
+        return False
 
     def progress(self) -> Progress:
-        return Progress(self.parameters.most_cycle_rounds - len(self.lowers), self.converged)
+        return Progress(MOST_ROUNDS - len(self.lowers), self.converged)
 
     def multipliers(self) -> Multipliers:
         """Each cycle as a fan of triangles from its first vertex, whose chords cancel.
@@ -146,10 +153,10 @@ class CycleProgramme:
 
     def _separate(self) -> list[Cycle]:
         """Short cycles raise the bound most, so each edge has a toll. It falls until enough are found."""
-        self.toll *= self.parameters.toll_growth
+        self.toll *= TOLL_GROWTH
         while True:
             lengths, states = broken_cycles(self.graph, self.z, self.toll, self.random.permutation(self.size))
-            if len(lengths) >= self.parameters.cycles_added * self.size or self.toll < LEAST_TOLL:
+            if len(lengths) >= CYCLES_ADDED * self.size or self.toll < LEAST_TOLL:
                 break
             self.toll /= 2 if len(lengths) else 8
         cycles = _split(states, lengths)
@@ -160,14 +167,14 @@ class CycleProgramme:
         """Drop the rows that have long been idle, add these, and go on from the last basis."""
         if not cycles:
             return
-        programme, stays = self.programme, self.idle < self.parameters.idle_rounds
+        programme, stays = self.programme, self.idle < IDLE_ROUNDS
         programme.deleteRows(int((~stays).sum()), np.flatnonzero(~stays))
         lengths, states = _joined(cycles)
         following = _joined([(*cycle[1:], cycle[0] ^ 1) for cycle in cycles])[1]
         entries = self.edges[states >> 1, following >> 1], 1.0 - 2 * ((states ^ following) & 1)
         limits = np.full(len(cycles), -np.inf), lengths - 2.0
         programme.addRows(len(cycles), *limits, len(states), np.cumsum(lengths) - lengths, *entries)
-        programme.run()
+        _run_on_one_thread(programme)
         if programme.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError("the simplex method did not end at an optimum")
         solution = programme.getSolution()
@@ -177,6 +184,18 @@ class CycleProgramme:
         self.idle = is_basic * (1 + np.r_[self.idle[stays], np.zeros(len(cycles))])
         self.lowers.append(float(self.subproblem.spin_matrix.trace() + self.costs @ self.z))
         self.iterations += programme.getInfo().simplex_iteration_count
+
+
+def _run_on_one_thread(programme: highspy.Highs) -> None:
+    """Work is spread over processes, so a pool of HiGHS's threads in each would only get in the way.
+
+    HiGHS keeps its pool between runs, and refuses one that asks for another size. Dropping the pool before
+    and after lets the caller's own runs have theirs.
+    """
+    programme.setOptionValue("threads", 1)
+    highspy.Highs.resetGlobalScheduler(True)
+    programme.run()
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 def _joined(cycles: list[Cycle]) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ from solver.arrays import Array, pack, unpack
 from solver.bounds.face import Face, on_face, orthonormal
 from solver.bounds.projection import Projector, eigh
 from solver.compiled import kernel
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme
 
 OVER_RELAXATION = 1.7
 CORNER = 0.375  # t, over the root of the problem's size: 6 for tai256c
@@ -51,7 +51,7 @@ def _step(state: Array, primal: Array, cost: Array, shrink: float, corner: float
 class Distance:
     """The iteration for one subproblem. Its numbers are costs, less `subproblem.constant`, over `scale`."""
 
-    def __init__(self, subproblem: Subproblem, penalty: float | None, warm: bytes | None) -> None:
+    def __init__(self, subproblem: Programme, penalty: float | None, warm: bytes | None) -> None:
         self.subproblem, count, self.face = subproblem, len(subproblem.free), Face.of(subproblem)
         self.corner = max(1.0, CORNER * math.sqrt(subproblem.problem.size))
         self.linear = subproblem.matrix.diagonal()
@@ -139,7 +139,7 @@ class Distance:
             error = max(error, SLOW_DOUBT * float(np.linalg.norm(self.multipliers)))
         rounding = np.finfo(self.state.dtype).eps * np.linalg.norm(self.objective) * self.squared_norm**0.5
         self.doubt = self.miss * error + float(rounding) * (self.penalty is None)
-        if self.miss > SETTLED * self.corner and not self.subproblem.problem.constraints.are_simple:
+        if self.miss > SETTLED * self.corner and self.subproblem.has_rows:
             self.doubt = math.inf
         self.stretch = max(0.0, y - self.value) / self.squared_norm
 

@@ -16,9 +16,15 @@ from solver.arrays import Array
 from solver.bounds.face import Face
 from solver.bounds.newton.distance import Distance
 from solver.bounds.newton.dual import Dual, read_dual
-from solver.bounds.parameters import DEFAULTS, Parameters
-from solver.bounds.relaxation import Bracket, Multipliers, Progress
-from solver.model.subproblem import Subproblem
+from solver.bounds.relaxation import Bracket, Guide, Multipliers, Progress
+from solver.model.subproblem import Programme
+
+ROUND = 15  # inner iterations between brackets
+MOST_ROUNDS = 200
+TOLERANCE = 1e-8  # the width, relative to the objective, at which a bracket has converged
+GUARD = 2.5  # b_p is raised by this many times the inner solve's error; found by trial
+STEP_ERROR = 0.1  # a step is taken once that guard is below this share of its length
+DOUBLE_FROM = 3e-6  # the relative residual at which float64 takes over
 
 
 class Step(NamedTuple):
@@ -38,19 +44,18 @@ class NewtonBracketing:
 
     def __init__(
         self,
-        subproblem: Subproblem,
+        subproblem: Programme,
         *,
         penalty: float | None = None,
         warm: bytes | None = None,
-        parameters: Parameters = DEFAULTS,
         hurry: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.subproblem, self._parameters, self._hurry = subproblem, parameters, hurry
+        self.subproblem, self._hurry = subproblem, hurry
         self.steps: list[Step] = []
         self._distance = Distance(subproblem, penalty, warm)
         self._dual: Dual | None = None
         self._upper = _first_upper(subproblem, self._distance.face)
-        self._tolerance = parameters.newton_tolerance * (self._distance.scale * len(subproblem.free))
+        self._tolerance = TOLERANCE * (self._distance.scale * len(subproblem.free))
         self._rounds = 0
 
     @property
@@ -64,15 +69,18 @@ class NewtonBracketing:
             value, doubt = self._work(y)
             self._upper = min(self._upper, value + doubt)
             bracket = self._bracket()
-            if doubt <= (y - value) * self._parameters.newton_step_error or (bracket.upper < goal <= y):
+            if doubt <= (y - value) * STEP_ERROR or (bracket.upper < goal <= y):
                 self.steps.append(self._step(y, value, bracket))
                 y = min(y, bracket.upper)
             self._rounds += 1
             yield bracket
 
+    def steer(self, guide: Guide) -> bool:
+        return False
+
     def progress(self) -> Progress:
         converged = self._dual is not None and self._upper - self._dual.bound <= self._tolerance
-        return Progress(self._parameters.most_newton_rounds - self._rounds, converged)
+        return Progress(MOST_ROUNDS - self._rounds, converged)
 
     def evaluate(self, y: float, tolerance: float = 1e-4, most: int = 3000) -> Step:
         """g(y) and its slope, to a relative tolerance or after `most` iterations. For the lessons."""
@@ -90,17 +98,17 @@ class NewtonBracketing:
         An unfinished solve can land below the relaxation's value. Too small a guard then causes a needless
         branching, but never a wrong pruning.
         """
-        distance, parameters = self._distance, self._parameters
+        distance = self._distance
         constant = float(self.subproblem.constant)
         if distance.iterations:
             distance.balance()
-        floor = parameters.newton_single_precision * distance.squared_norm**0.5
+        floor = DOUBLE_FROM * distance.squared_norm**0.5
         if distance.kind is np.float32 and distance.miss < floor:
             distance.sharpen()
-        distance.iterate((y - constant) / distance.scale, parameters.newton_round, self._hurry)
+        distance.iterate((y - constant) / distance.scale, ROUND, self._hurry)
         return (
             distance.value * distance.scale + constant,
-            parameters.newton_guard * distance.doubt * distance.scale,
+            GUARD * distance.doubt * distance.scale,
         )
 
     def _bracket(self) -> Bracket:
@@ -129,8 +137,8 @@ class NewtonBracketing:
         return self._distance.warm_start()
 
 
-def _first_upper(subproblem: Subproblem, face: Face) -> float:
+def _first_upper(subproblem: Programme, face: Face) -> float:
     """A value that the relaxation cannot exceed: the mean cost, or failing that one above every cost."""
-    if not subproblem.problem.constraints.are_simple:
+    if subproblem.has_rows:
         return 2.0 * subproblem.problem.impossible_cost
     return float(subproblem.constant + np.vdot(subproblem.matrix, face.mean_moments()[1]))

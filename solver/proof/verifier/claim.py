@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.reading import Array, integers, require, shown, take
 
-FORMAT, VERSION = "tai256c-certificate", 3
+FORMAT, VERSION = "tai256c-certificate", 4
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
 MOST_CONSTRAINTS, MOST_COEFFICIENTS = 2**22, 2**24
 
@@ -50,6 +51,12 @@ class Claim:
         """Whether it says that there is no solution: no x'Wx exceeds the sum of W's positive entries."""
         return self.bound > int(self.weights[self.weights > 0].sum())
 
+    @cached_property
+    def counting(self) -> int | None:
+        """The place of the first constraint that is a cardinality, if there is one."""
+        terms = tuple(range(len(self.weights))), (1,) * len(self.weights), True
+        return next((place for place, row in enumerate(self.constraints) if row[:3] == terms), None)
+
     def variables(self, items: Any, what: str) -> list[int]:
         """Distinct variables, which the file counts from 1 and this code from 0."""
         return _variables(items, len(self.weights), what)
@@ -65,7 +72,7 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
     header = take(stream, "its header")
     require(header.get("format") == FORMAT, "the file is no certificate")
     require(
-        header.get("version") in (1, 2, VERSION), f"this verifier reads the format up to version {VERSION}"
+        header.get("version") in (1, 2, 3, VERSION), f"this verifier reads the format up to version {VERSION}"
     )
     size, bound = integers([header.get("size"), header.get("bound")], "the size and the bound")
     require(1 <= size <= MOST_VARIABLES, f"the size must lie from 1 to {MOST_VARIABLES}")
@@ -77,7 +84,7 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
 
     (count,) = integers([header.get("constraints", 0)], "the number of constraints")
     require(0 <= count <= MOST_CONSTRAINTS, f"it may have up to {MOST_CONSTRAINTS} constraints")
-    require(not count or header["version"] == VERSION, f"constraints need version {VERSION} of the format")
+    require(not count or header["version"] >= 3, "constraints need version 3 of the format")
     require(not count or cardinality is None, "beside other constraints, a cardinality must be one of them")
 
     weights, constraints = _read_weights(stream, size), _read_constraints(stream, size, count)
@@ -95,7 +102,9 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
         constraints,
     )
 
-    if solution is not None:
+    if solution is None:
+        require(header.get("solution_cost") is None, "it states the cost of a solution that it lacks")
+    else:
         ones = claim.variables(solution, "the solution")
         require(cardinality in (None, len(ones)), f"the solution has {len(ones)} ones, not {cardinality}")
         chosen = set(ones)

@@ -7,7 +7,7 @@ terms, and keeps the least value of the whole. The tables stay small if the matr
 
 import numpy as np
 
-from solver.proof.verifier.reading import Array, require
+from solver.proof.verifier.reading import Array, Poll, never_stop, require
 
 MOST_ENTRIES = 2**38  # in all tables together
 MOST_BYTES = 2**28  # in the tables that wait at one time
@@ -39,9 +39,10 @@ class Elimination:
         self.entries = [2 ** len(scope) for scope in scopes]
         require(sum(self.entries) <= min(256 * size**3, MOST_ENTRIES), reason)
 
-    def least(self) -> int:
+    def least(self, poll: Poll = never_stop) -> int:
         tables: dict[int, Array] = {}
         for variable in range(len(self.matrix)):
+            poll()
             self.step(variable, tables)
         return sum(map(int, tables.values()))  # those that are left have no scope
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.proof.verifier.constraints import Restricted
-from solver.proof.verifier.reading import Array, require
+from solver.proof.verifier.reading import Array, Poll, never_stop, require
 
 MOST_SOLUTIONS = 2**26
 MOST_BITS = 2**22  # in the partial solutions that are held at a time, under constraints
@@ -85,7 +85,9 @@ def _least(costs: Array, bits: int) -> int:
     return sum(int(digit.min()) << bits * place for place, digit in enumerate(costs))
 
 
-def constrained_solutions(free: list[int], constraints: list[Restricted], most: int = MOST_BITS) -> Array:
+def constrained_solutions(
+    free: list[int], constraints: list[Restricted], most: int = MOST_BITS, poll: Poll = never_stop
+) -> Array:
     """Every solution on the `free` variables, as rows of bits.
 
     The variables are decided in ascending order. After each, the partial solutions for which some constraint
@@ -102,6 +104,7 @@ def constrained_solutions(free: list[int], constraints: list[Restricted], most: 
         solutions = np.concatenate([solutions, solutions])
         solutions[len(solutions) // 2 :, place] = True
         for terms, is_equality, side, least, greatest in containing[variable]:
+            poll()
             decided = {places[other]: value for other, value in terms.items() if other <= variable}
             later = [value for other, value in terms.items() if other > variable]
             kind = np.int64 if greatest - least + abs(side) < 2**62 else object

@@ -15,7 +15,7 @@ from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.enumeration import MOST_SOLUTIONS, constrained_solutions, costs_of, enumerated
 from solver.proof.verifier.implied import Implied
 from solver.proof.verifier.lowering import Lowering
-from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.reading import Array, Poll, integers, never_stop, require
 from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
 
 MOST_TIED = 2**16  # solutions that agree with one tie
@@ -42,7 +42,10 @@ def direct_bound(claim: Claim, ones: list[int], zeros: list[int]) -> int | None:
 
 
 class Leaf(NamedTuple):
-    """The solutions with the given `ones` and `zeros`. `depth` counts the penalties that it lies within."""
+    """The solutions with the given `ones` and `zeros`. `depth` counts the penalties that it lies within.
+
+    Long work calls `poll`, which may raise to stop it.
+    """
 
     weights: Array
     cardinality: int | None
@@ -51,6 +54,16 @@ class Leaf(NamedTuple):
     constraints: Sequence[Constraint] = ()
     product: Product = integer_product
     depth: int = 0
+    poll: Poll = never_stop
+
+    @classmethod
+    def of(cls, claim: Claim, ones: list[int], zeros: list[int], plain: Any = False) -> "Leaf":
+        """A `plain` leaf leaves out every constraint but a cardinality. That can only add solutions."""
+        require(type(plain) is bool, "its key plain must be true or false")
+        if not (plain and claim.constraints):
+            return cls(claim.weights, claim.cardinality, ones, zeros, claim.constraints)
+        count = None if claim.counting is None else claim.constraints[claim.counting][3]
+        return cls(claim.weights, count, ones, zeros)
 
     @property
     def remaining(self) -> int | None:
@@ -62,7 +75,9 @@ class Leaf(NamedTuple):
         if self.constraints:
             ones, unfixed = set(self.ones), set(free)
             rows = [restrict_constraint(constraint, ones, unfixed) for constraint in self.constraints]
-            least = min(costs_of(matrix, constrained_solutions(free, rows)).tolist(), default=None)
+            least = min(
+                costs_of(matrix, constrained_solutions(free, rows, poll=self.poll)).tolist(), default=None
+            )
         else:
             least = enumerated(matrix, self.remaining, most)
         return None if least is None else constant + least
@@ -72,7 +87,7 @@ class Leaf(NamedTuple):
         free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
         require(sorted(order) == free, "its order must list the free variables")
         places = np.searchsorted(free, order)
-        return constant + Elimination(matrix[places][:, places]).least()
+        return constant + Elimination(matrix[places][:, places]).least(self.poll)
 
     def multiplier_bound(self, settled: list[set[int]], evidence: dict[str, Any]) -> Fraction:
         """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""

@@ -3,19 +3,24 @@
 import gzip
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import IO, Any
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Poll = Callable[[], object]  # called during long work, which it may stop by raising
 
 LONGEST_HEADER = 2**20
 
 
 class Refused(Exception):
     """The certificate does not prove its claim."""
+
+
+def never_stop() -> None:
+    """The `Poll` of work that goes on to its end."""
 
 
 def require(condition: object, reason: str) -> None:

@@ -12,23 +12,31 @@ A symmetry maps settled sets to settled sets. The root has chosen none, so at th
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from fractions import Fraction
 from typing import Any
 
 from solver.proof.verifier.claim import Claim, round_up
 from solver.proof.verifier.constraints import Restricted, numbered, restrict_constraint
 from solver.proof.verifier.leaf import Leaf, direct_bound
-from solver.proof.verifier.reading import Refused, integers, require, shown, take
+from solver.proof.verifier.reading import Poll, Refused, integers, never_stop, require, shown, take
 
 LEAVES_IN_FLIGHT = 32
+PATIENCE = 0.2  # seconds between reports, while a leaf is awaited
 
 
 class Walk:
-    """`executor` works out the leaves' bounds; `progress` hears how many nodes have been read."""
+    """`executor` works out the leaves' bounds.
 
-    def __init__(self, claim: Claim, executor: Executor, progress: Callable[[int], object]) -> None:
-        self.claim, self.executor, self.progress = claim, executor, progress
+    `progress` hears how many nodes have been read, also while it waits.
+
+    Either it or `poll`, which the leaves call in the executor, may raise to stop the check.
+    """
+
+    def __init__(
+        self, claim: Claim, executor: Executor, progress: Callable[[int], object], poll: Poll = never_stop
+    ) -> None:
+        self.claim, self.executor, self.progress, self.poll = claim, executor, progress, poll
         self.permutations: list[list[int]] = []
         self.constraints = set(claim.constraints)
         self.pending: deque[tuple[str, Future[Any]]] = deque()
@@ -46,6 +54,7 @@ class Walk:
                 require(record.get("node") == self.path, "it is missing from the tree")
                 ones, zeros, inherited = self.forced(chosen, inherited, record.get("forced", []), settled)
                 if "branch" in record:
+                    require("close" not in record, "it is both branched and closed")
                     (variable,) = self.claim.variables([record["branch"]], "the branching variable")
                     require(variable not in ones + zeros, "it branches on a variable that is fixed")
                     one, grown = self.path + "L", [*chosen, variable]
@@ -125,7 +134,7 @@ class Walk:
 
     def close(self, record: dict, ones: list[int], zeros: list[int], settled: dict, stream: Iterator) -> None:
         claim, how = self.claim, record.get("close")
-        leaf = Leaf(claim.weights, claim.cardinality, ones, zeros, claim.constraints)
+        leaf = Leaf.of(claim, ones, zeros, record.get("plain", False))._replace(poll=self.poll)
         self.leaves += 1
         if how == "image":
             require(self.image(record, settled) <= set(ones), "the image of its twin is not among its ones")
@@ -163,6 +172,8 @@ class Walk:
         """Wait for the leaves' bounds, the oldest first, until only `keep` are pending."""
         while len(self.pending) > keep:
             self.path, bound = self.pending.popleft()
+            while wait([bound], PATIENCE).not_done:
+                self.progress(self.nodes)
             self.require_claim(bound.result())
 
     def require_claim(self, bound: Fraction | int | None) -> None:

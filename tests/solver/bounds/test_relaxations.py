@@ -11,11 +11,10 @@ from scipy import sparse
 import solver
 from solver.bounds.admm.engine import Admm
 from solver.bounds.newton.engine import NewtonBracketing
-from solver.bounds.parameters import DEFAULTS
 from solver.bounds.symmetric_root import block, symmetric_root
 from solver.model.subproblem import Subproblem
 from solver.proof.evidence import certify
-from solver.search.stopping import is_exhausted
+from solver.search.bounding.stopping import is_exhausted
 from tests.brute_force import least_cost, random_problem, torus_problem
 
 NO_SETS = np.zeros((0, 1), dtype=np.int16)
@@ -53,7 +52,7 @@ def converged(engine, goal=math.inf):
     brackets = []
     for bracket in engine.brackets(goal):
         brackets.append(bracket)
-        if bracket.lower >= goal or is_exhausted(engine.progress(), DEFAULTS):
+        if bracket.lower >= goal or is_exhausted(engine.progress()):
             break
     return brackets
 

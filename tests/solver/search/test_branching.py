@@ -5,9 +5,9 @@ import pytest
 
 import solver
 from solver.model.subproblem import Subproblem
+from solver.search.bounding.engine_run import Bounding
 from solver.search.branching import choose_variable, orbit_table
 from solver.search.context import Context
-from solver.search.engine_run import Bounding
 from solver.search.options import Options
 from solver.search.slices import run_slice
 from solver.symmetry.group import Group

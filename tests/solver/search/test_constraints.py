@@ -9,7 +9,6 @@ import pytest
 import solver
 from solver import InputError, Problem
 from solver.bounds.newton.engine import NewtonBracketing
-from solver.bounds.parameters import Parameters
 from solver.instances.qap import from_qap, marked_places
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
@@ -48,9 +47,11 @@ def test_the_answer_is_that_of_enumeration(kind, enumeration, tmp_path):
 
 @each_kind
 def test_a_deep_tree_from_weak_bounds_gives_the_same(kind, tmp_path, monkeypatch):
-    hasty = Parameters(round=3, most_rounds=2)
-    monkeypatch.setattr("solver.local.runner.Context", lambda *given: Context(*given, hasty))
-    monkeypatch.setattr("solver.search.engine_run.NUMERICAL_FAULTS", ())  # a cold restart would hide them
+    monkeypatch.setattr("solver.bounds.admm.engine.ROUND", 3)
+    monkeypatch.setattr("solver.bounds.admm.engine.MOST_ROUNDS", 2)
+    monkeypatch.setattr(
+        "solver.search.bounding.engine_run.NUMERICAL_FAULTS", ()
+    )  # a cold restart would hide them
     for seed in SEEDS[: len(SEEDS) // 2]:
         check(kind, 100 + seed, tmp_path, enumeration=False, heuristic=False)
 
@@ -77,11 +78,13 @@ def test_the_papers_method_names_the_one_that_takes_inequalities():
 
 
 @each_kind
-def test_each_nodes_bound_is_below_its_own_optimum_and_has_a_reason(kind):
+def test_each_nodes_bound_is_below_its_own_optimum_and_has_a_reason(kind, monkeypatch):
+    monkeypatch.setattr("solver.bounds.admm.engine.ROUND", 10)
+    monkeypatch.setattr("solver.bounds.admm.engine.MOST_ROUNDS", 2)
     matrix, triples = kind(np.random.default_rng(7))
     problem = Problem(matrix, constraints=triples)
     options = Options.of(enumeration=False, isomorphism=False)
-    context = Context(problem, options, Parameters(round=10, most_rounds=2))
+    context = Context(problem, options)
     for visit in run_slice(context, [context.root], seconds=math.inf, descend=True).visits:
         true = least_cost(problem, visit.node.ones, visit.node.zeros)
         assert true is None or visit.bound <= true

@@ -10,14 +10,13 @@ import pytest
 
 import solver
 from solver import InputError, Problem
-from solver.bounds.parameters import Parameters
+from solver.exhaustive.enumeration import best_solution
 from solver.model.penalty import penalty_qubo
 from solver.model.subproblem import Subproblem
 from solver.presolve.plan import collapsed, is_uneven
 from solver.proof.lowered import Lowered
 from solver.proof.node_proof import member, pack_node_proof, unpack_node_proof
 from solver.search.context import Context
-from solver.search.enumeration import best_solution
 from solver.search.observer import Observer
 from solver.search.options import Options
 from solver.search.slices import run_slice
@@ -97,7 +96,9 @@ def test_plain_numbers_are_left_as_they_are():
     dense = max_cut(
         1 - np.eye(60, dtype=int) - np.abs(random_problem(0, 60).weights) % 2 * (1 - np.eye(60, dtype=int))
     )
-    assert not any(map(is_uneven, (solver.load("tai64c"), random_problem(0, 40, None), dense)))
+    assert not any(
+        is_uneven(Subproblem(even)) for even in (solver.load("tai64c"), random_problem(0, 40, None), dense)
+    )
 
 
 def test_a_star_of_1600_has_its_group_and_its_cut():
@@ -110,7 +111,9 @@ def test_a_star_of_1600_has_its_group_and_its_cut():
 
 @pytest.mark.parametrize("method", ["cuts", "paper"])
 @pytest.mark.parametrize(("left", "done"), [(math.inf, (1, True)), (0.033, (1, False)), (0, (0, False))])
-def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(method, left, done):
+def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(method, left, done, monkeypatch):
+    monkeypatch.setattr("solver.search.bounding.stopping.CHECKING_COST", 10**6)
+
     class Late(Observer):
         def interrupted(self):
             return True
@@ -118,7 +121,7 @@ def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(met
         def seconds_left(self):
             return left
 
-    context = Context(random_problem(0, 400, None), Options.of(method), Parameters(checking_cost=10**6))
+    context = Context(random_problem(0, 400, None), Options.of(method))
     (visit,) = run_slice(context, [context.root], observer=Late()).visits
     assert (visit.iterations, visit.bound > context.root.bound) == done
 
@@ -163,8 +166,8 @@ def test_a_leaf_that_needs_no_steps_and_no_multipliers_still_has_its_line():
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__)
 def test_each_kind_is_bounded_truly_below_the_root_too(kind, tmp_path, monkeypatch):
     """With one short round for a node, the remedies have to work on subproblems, from warm starts."""
-    hasty = Parameters(round=2, most_rounds=1)
-    monkeypatch.setattr("solver.local.runner.Context", lambda *given: Context(*given, hasty))
+    monkeypatch.setattr("solver.bounds.admm.engine.ROUND", 2)
+    monkeypatch.setattr("solver.bounds.admm.engine.MOST_ROUNDS", 1)
     for seed, branching in enumerate(("covariance", "average")):
         problem = kind(np.random.default_rng(seed), 8)
         result = solved(problem, tmp_path, enumeration=False, heuristic=False, branching=branching)

@@ -3,7 +3,8 @@ import pytest
 
 import solver
 from solver.heuristics.invariant import invariant_start
-from solver.heuristics.primal import PrimalHeuristic
+from solver.heuristics.plain import TabuHeuristic
+from solver.model.subproblem import Subproblem
 from solver.symmetry.group import symmetry_group
 from tests.brute_force import optimum
 
@@ -25,7 +26,7 @@ def test_starts_from_subgroups_are_feasible_and_reach_the_optimum(cardinality):
 
 def test_a_subgroup_leads_to_an_optimum_that_random_starts_miss():
     problem = solver.load("grey:16x16:96")
-    heuristic = PrimalHeuristic(problem, 0, 0)
+    heuristic = TabuHeuristic(Subproblem(problem), np.random.default_rng([0, 0]))
     symmetric = heuristic.from_symmetry(symmetry_group(problem).sample, depth=0)
     assert problem.value(problem.cost(symmetric)) == 49_182_368
     assert problem.cost(heuristic.from_scratch()) > problem.cost(symmetric)
@@ -33,6 +34,9 @@ def test_a_subgroup_leads_to_an_optimum_that_random_starts_miss():
 
 def test_no_subgroup_is_tried_without_symmetry_or_deep_in_the_tree():
     problem = _ring(12, 6)
-    heuristic, elements = PrimalHeuristic(problem, 0, 0), symmetry_group(problem).sample
+    heuristic, elements = (
+        TabuHeuristic(Subproblem(problem), np.random.default_rng([0, 0])),
+        symmetry_group(problem).sample,
+    )
     assert heuristic.from_symmetry(elements[:1], depth=0) is None
     assert heuristic.from_symmetry(elements, depth=16) is None

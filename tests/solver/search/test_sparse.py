@@ -10,13 +10,12 @@ from scipy.optimize import linprog
 
 from solver import Problem
 from solver.bounds.cycles.engine import CycleProgramme
-from solver.bounds.parameters import Parameters
+from solver.exhaustive.elimination import NodeElimination, elimination_order
 from solver.model.subproblem import Subproblem
 from solver.proof.evidence import certify
 from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.reading import Refused
 from solver.search.context import Context
-from solver.search.elimination import NodeElimination, elimination_order
 from solver.search.options import Options
 from solver.search.reasons import reason
 from solver.search.slices import run_slice
@@ -45,11 +44,16 @@ def torus(rows, columns, seed=0):
 
 @pytest.mark.parametrize("largest", [1, 50, 10**5, 10**16])
 def test_elimination_is_exact_in_any_order_and_width_of_integer(largest, monkeypatch):
-    monkeypatch.setattr("solver.search.elimination.MOST_CHOICES", 2**10)
+    monkeypatch.setattr("solver.exhaustive.elimination.MOST_CHOICES", 2**10)
+    monkeypatch.setattr("solver.exhaustive.elimination.SPARSE_FROM", 4)
     monkeypatch.setattr("solver.proof.verifier.elimination.RUN", 3)
     for seed in range(8):
         problem = sparse(seed, 13, largest)
-        order = np.random.default_rng(seed).permutation(13) if seed < 6 else elimination_order(problem)
+        order = (
+            np.random.default_rng(seed).permutation(13)
+            if seed < 6
+            else elimination_order(Subproblem(problem))
+        )
         node = NodeElimination(Subproblem(problem, [3], [5]), order, lambda: False)
         true = least_cost(problem, [3], [5])
         assert node.least_cost() == problem.cost(node.best_solution()) == true
@@ -74,9 +78,9 @@ def test_a_ring_and_a_tree_get_narrow_orders():
     tree = np.zeros((300, 300), dtype=int)
     tree[np.arange(1, 300), np.arange(299) // 3] = 1
     for problem, widest in ((torus(5, 60), 12), (Problem(tree), 1)):
-        order = elimination_order(problem)
+        order = elimination_order(Subproblem(problem))
         assert max(map(len, Elimination(problem.weights[np.ix_(order, order)]).scopes)) <= widest
-    assert elimination_order(torus(20, 20)) is None
+    assert elimination_order(Subproblem(torus(20, 20))) is None
 
 
 def test_both_ways_prove_the_same_optimum_to_both_verifiers(tmp_path):
@@ -136,8 +140,9 @@ def test_the_programme_reaches_the_metric_bound_and_proves_it(seed):
 
 @pytest.mark.parametrize("cycle_gap", [0, 100], ids=["then by ADMM", "alone"])
 def test_a_tree_of_programmes_finds_the_optimum(cycle_gap, tmp_path, monkeypatch):
-    hasty = Parameters(sparse_from=4, most_cycle_rounds=2, cycle_gap=cycle_gap)
-    monkeypatch.setattr("solver.local.runner.Context", lambda *given: Context(*given, hasty))
+    monkeypatch.setattr("solver.bounds.cycles.engine.SPARSE_FROM", 4)
+    monkeypatch.setattr("solver.bounds.cycles.engine.MOST_ROUNDS", 2)
+    monkeypatch.setattr("solver.search.bounding.engines.CYCLE_GAP", cycle_gap)
     for seed in range(4):
         problem = sparse(seed)
         result = solved(problem, tmp_path, enumeration=False, heuristic=False)

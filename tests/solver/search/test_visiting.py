@@ -7,17 +7,16 @@ import pytest
 
 import solver
 from solver.bounds.admm.engine import Admm
-from solver.bounds.parameters import DEFAULTS
 from solver.bounds.relaxation import Bracket
 from solver.model.subproblem import Subproblem
+from solver.search.bounding.guide import NodeGuide
+from solver.search.bounding.stopping import StoppingRule
 from solver.search.context import Context
 from solver.search.incumbent import Incumbent
 from solver.search.observer import Observer
 from solver.search.options import Options
 from solver.search.reasons import reason
 from solver.search.slices import run_slice
-from solver.search.steering import Steering
-from solver.search.stopping import StoppingRule
 from tests.brute_force import least_cost, max_cut, random_problem, torus_problem
 
 WEAK = {"cuts": False, "penalty": 2}
@@ -129,10 +128,10 @@ def test_a_node_with_two_images_of_the_best_solution_is_branched_on(ones, parted
     incumbent = Incumbent(Context(problem, Options.of()), None)
     incumbent.offer(lattice)
     engine = Admm(Subproblem(problem, ones))
-    rule = StoppingRule(problem.size, Observer(), DEFAULTS)
+    rule = StoppingRule(problem.size, Observer())
 
     def branches(excluded):
-        several = Steering(engine, incumbent, excluded).holds_several_optima
+        several = NodeGuide(engine.subproblem, incumbent, excluded, None).holds_several_optima
         return rule.should_branch(Bracket(0, 2), 1, engine.progress(), several)
 
     assert branches(None) == parted

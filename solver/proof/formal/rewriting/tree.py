@@ -160,10 +160,10 @@ class Rewriting:
         ones, zeros = (
             [fixing.variable for fixing in own if fixing.value == value] for value in (True, False)
         )
-        leaf = Leaf(
-            self.claim.weights, self.claim.cardinality, node.chosen + ones, zeros, self.claim.constraints
-        )
-        proof = argument.closed(self._closing(record, Closer(argument, leaf, self.goal, self.rows), cited))
+        leaf, rows = Leaf.of(self.claim, node.chosen + ones, zeros, record.get("plain", False)), self.rows
+        if self.claim.constraints and not leaf.constraints:
+            rows = [] if self.claim.counting is None else [rows[self.claim.counting]]
+        proof = argument.closed(self._closing(record, Closer(argument, leaf, self.goal, rows), cited))
         self._emit(f"0 {calculus.poly(calculus.not_all(chosen))} {listed(proof)} {node.keep}")
         self.facts, self.leaves = node.keep + 1, self.leaves + 1
 

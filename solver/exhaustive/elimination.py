@@ -1,6 +1,5 @@
-"""Solve a sparse problem without constraints by the verifier's dynamic programming, in a good order."""
+"""Solve a sparse node where no row can bind, by the verifier's dynamic programming, in a good order."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -8,30 +7,26 @@ from scipy.linalg import eigh
 from scipy.sparse.csgraph import connected_components
 
 from solver.arrays import Array
-from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.proof.verifier.elimination import Elimination
-from solver.proof.verifier.reading import Refused
+from solver.proof.verifier.reading import Poll, Refused
 
+SPARSE_FROM = 100  # variables; a smaller problem is bounded in a moment anyway
 WIDEST = 28  # variables in a scope; a larger table is beyond the verifier's limit
 MOST_CHOICES = 2**31  # bits that are kept at a time, to trace a solution back
 
 
-class Interrupted(Exception):
-    """The search was stopped before the elimination had ended."""
-
-
-def elimination_order(problem: Problem) -> Array | None:
-    """The cheaper of two orders of the variables, or None if neither is within the verifier's limits."""
-    graph = problem.weights != 0
+def elimination_order(root: Subproblem) -> Array | None:
+    """The cheaper of two orders of the free variables, or None if neither is within the verifier's limits."""
+    graph = root.matrix != 0
     np.fill_diagonal(graph, False)
-    if graph.sum() > 2 * WIDEST * problem.size:
+    if len(graph) < SPARSE_FROM or graph.sum() > 2 * WIDEST * len(graph):
         return None
     plans = []
     for order in (_by_least_degree(graph), _by_sweep(graph)):
         with suppress(Refused):
-            plans.append((sum(Elimination(problem.weights[np.ix_(order, order)]).entries), order))
-    return np.array(min(plans)[1]) if plans else None
+            plans.append((sum(Elimination(root.exact_matrix[np.ix_(order, order)]).entries), order))
+    return root.free[min(plans)[1]] if plans else None
 
 
 def _by_least_degree(graph: Array) -> list[int]:
@@ -70,11 +65,11 @@ def _by_sweep(graph: Array) -> list[int]:
 class NodeElimination:
     """A node's free variables in the problem's `order`. Raises `Refused` if that is beyond the limits.
 
-    Its methods raise `Interrupted` once `stop()` is true.
+    `poll` is called before each step, and may raise to stop it.
     """
 
-    def __init__(self, subproblem: Subproblem, order: Array, stop: Callable[[], bool]) -> None:
-        self.subproblem, self.stop = subproblem, stop
+    def __init__(self, subproblem: Subproblem, order: Array, poll: Poll) -> None:
+        self.subproblem, self.poll = subproblem, poll
         self.order = order[np.isin(order, subproblem.free)]
         places = np.searchsorted(subproblem.free, self.order)
         self.plan = Elimination(subproblem.exact_matrix[np.ix_(places, places)])
@@ -94,8 +89,7 @@ class NodeElimination:
         return tables
 
     def _step(self, variable: int, tables: dict[int, Array]) -> tuple[Array, Array]:
-        if self.stop():
-            raise Interrupted
+        self.poll()
         return self.plan.step(variable, tables)
 
     def _trace_back(self, tables: dict[int, Array], steps: range, y: Array) -> None:

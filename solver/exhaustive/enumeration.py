@@ -12,22 +12,17 @@ from solver.arrays import Array
 from solver.compiled import kernel
 from solver.model.subproblem import Subproblem
 from solver.proof.verifier.constraints import restrict_constraint
-from solver.proof.verifier.enumeration import MOST_BITS, constrained_solutions, costs_of
+from solver.proof.verifier.enumeration import constrained_solutions, costs_of
+from solver.proof.verifier.reading import Poll, never_stop
 
 TAIL = 10  # variables whose 2^TAIL choices are tried as one vector
 STEP_COST = 100  # a step of the depth-first search takes as long as this many entries of such a vector
 
 
-def best_solution(subproblem: Subproblem, most: int = MOST_BITS) -> tuple[int, ...] | None:
-    """The variables at 1 in a best solution, or None if there is no solution.
-
-    Under constraints beyond a cardinality this is the verifier's enumeration, which raises `Refused` once its
-    partial solutions have more than `most` bits.
-    """
+def best_solution(subproblem: Subproblem) -> tuple[int, ...] | None:
+    """The variables at 1 in a best solution, if there is one. No row but a cardinality may bind."""
     if subproblem.infeasible:
         return None
-    if not subproblem.problem.constraints.are_simple:
-        return _best_under_constraints(subproblem, most)
     matrix, free = subproblem.exact_matrix, subproblem.free
     if subproblem.remaining is None:
         matters = np.flatnonzero((matrix != 0).any(axis=0))
@@ -36,11 +31,16 @@ def best_solution(subproblem: Subproblem, most: int = MOST_BITS) -> tuple[int, .
     return tuple(np.union1d(subproblem.ones, free[chosen]).tolist())
 
 
-def _best_under_constraints(subproblem: Subproblem, most: int) -> tuple[int, ...] | None:
+def best_under_rows(subproblem: Subproblem, most: int, poll: Poll = never_stop) -> tuple[int, ...] | None:
+    """`best_solution` for any node, by the verifier's enumeration.
+
+    It raises `Refused` once its partial solutions have more than `most` bits. `poll` may raise to stop it.
+    """
     rows, places = subproblem.constraints, range(len(subproblem.free))
-    can_break = rows.is_equality | (rows.sums(np.abs(rows.coefficients)) > rows.slacks)
-    restricted = [restrict_constraint(row, (), places) for row in rows.take(np.flatnonzero(can_break)).rows]
-    solutions = constrained_solutions(list(places), restricted, most)
+    restricted = [
+        restrict_constraint(row, (), places) for row in rows.take(np.flatnonzero(rows.can_bind)).rows
+    ]
+    solutions = constrained_solutions(list(places), restricted, most, poll)
     if not len(solutions):
         return None
     chosen = solutions[costs_of(subproblem.exact_matrix, solutions).argmin()]

@@ -8,24 +8,25 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Array
-from solver.bounds.cycles.engine import is_of_cycles, suits_cycles
 from solver.bounds.relaxation import Bracket
-from solver.heuristics.constrained import ConstrainedHeuristic
-from solver.heuristics.primal import PrimalHeuristic
+from solver.heuristics.heuristic import heuristic_for
+from solver.heuristics.plain import TabuHeuristic
 from solver.model.problem import Problem
-from solver.model.subproblem import Subproblem
+from solver.model.subproblem import Programme, Subproblem
 from solver.presolve.plan import collapsed, lower
 from solver.presolve.tightening import loose_rows
 from solver.presolve.tilt import penalises_count
 from solver.proof.evidence import Certified, certify_directly, joined_cases
 from solver.proof.lowered import Lowered
+from solver.search.bounding.engine_run import Bounding, EngineRun
+from solver.search.bounding.engines import engines_for
+from solver.search.bounding.guide import Moments, NodeGuide
+from solver.search.bounding.stopping import StoppingRule
 from solver.search.context import Context
-from solver.search.engine_run import Bounding, EngineRun
 from solver.search.incumbent import Incumbent
 from solver.search.node import Node
 from solver.search.observer import Observer
 from solver.search.options import Options
-from solver.search.stopping import StoppingRule
 
 
 class NodeBound:
@@ -45,26 +46,34 @@ class NodeBound:
     ) -> None:
         self.incumbent, self.context, self.observer = incumbent, incumbent.context, observer
         self.node, self.warm, self.excluded, self.report = node, warm, excluded, report
-        seeds = self.context.options.seed, zlib.crc32(node.path.encode())
-        kind = PrimalHeuristic if self.context.problem.constraints.are_simple else ConstrainedHeuristic
-        self.heuristic = kind(self.context.problem, *seeds, observer.interrupted)
+        self.random = np.random.default_rng([self.context.options.seed, zlib.crc32(node.path.encode())])
+        self.heuristic = heuristic_for(self.context.propagated, self.random, observer.interrupted)
         self.brackets: list[Bracket] = []
 
-    def of(self, subproblem: Subproblem) -> Bounding:
-        if self._stopping_rule(subproblem).is_too_late_to_start():
-            return self._last_seconds()
-        if not self.context.uneven:
-            at_root = (
-                self.context.options.cuts and not self.node.path and not len(subproblem.problem.constraints)
-            )
-            loose = at_root and len(loose_rows(subproblem.matrix))
-            return (self._without_engine(Lowered(subproblem)) if loose else None) or self._relax(subproblem)
-        if subproblem.remaining is None and penalises_count(subproblem.matrix):
-            return self._count_by_count(subproblem)
-        return self._lowered(subproblem, None)
+    def look_for_solutions(self) -> None:
+        """Search from scratch at the root, and from symmetry.
 
-    def _stopping_rule(self, subproblem: Subproblem) -> StoppingRule:
-        return StoppingRule(len(subproblem.free), self.observer, self.context.parameters)
+        Without cuts, other nodes are too cheap for that.
+        """
+        options, depth = self.context.options, self.node.depth
+        if options.heuristic and not depth:
+            self.incumbent.offer(self.heuristic.from_scratch())
+        if options.heuristic and (options.cuts or not depth):
+            self.incumbent.offer(self.heuristic.from_symmetry(self.context.whole_group.sample, depth))
+
+    def of(self, node: Subproblem) -> Bounding:
+        if StoppingRule(len(node.free), self.observer).is_too_late_to_start():
+            return self._last_seconds()
+        if node.has_rows:
+            return self._relax(node)
+        if self.context.uneven:
+            by_count = node.remaining is None and penalises_count(node.matrix)
+            return self._count_by_count(node) if by_count else self._lowered(node, None)
+        may_collapse = self.context.options.cuts and not self.node.path and node.remaining is None
+        closed = (
+            self._without_engine(Lowered(node)) if may_collapse and len(loose_rows(node.matrix)) else None
+        )
+        return closed or self._relax(node)
 
     def _last_seconds(self) -> Bounding:
         """With no time left for a bound, look for solutions until the limit."""
@@ -76,50 +85,54 @@ class NodeBound:
             self.incumbent.offer(self.heuristic.from_scratch())
         return Bounding()
 
-    def _relax(self, subproblem: Subproblem) -> Bounding:
-        """A sparse node tries the linear programme first, unless its parent had to go on to ADMM."""
-        parameters, is_for_cycles = self.context.parameters, not self.warm or is_of_cycles(self.warm)
-        if not (is_for_cycles and self.context.options.cuts and suits_cycles(subproblem, parameters)):
-            return self._run_engine(subproblem, None if is_for_cycles else self.warm)
-        first = self._run_engine(subproblem, self.warm, by_cycles=True)
-        pairs = np.abs(np.triu(subproblem.matrix, 1))
-        allowance = round(parameters.cycle_gap * pairs[pairs > 0].mean())
-        is_near = first.certified and self.incumbent.closes(first.certified.bound + allowance)
-        if is_near or self.observer.interrupted() or self.incumbent.refutes_target:
-            return first
-        second = self._run_engine(subproblem, None)
-        proved = [done.certified for done in (first, second) if done.certified]
-        best = max(proved, key=lambda certified: certified.bound, default=None)
-        return replace(second, brackets=first.brackets + second.brackets, certified=best)
+    def _relax(self, node: Subproblem) -> Bounding:
+        def improve(moments: Moments, iterations: int) -> tuple[int, ...] | None:
+            best, thorough = self.incumbent.best, self.context.options.cuts
+            return self.heuristic.from_relaxation(node, moments, iterations, best, thorough)
 
-    def _run_engine(self, subproblem: Subproblem, warm: bytes | None, by_cycles: bool = False) -> Bounding:
-        def round_off(moments: tuple[Array, Array], iterations: int) -> None:
-            if not self.context.options.heuristic:
-                return
-            if isinstance(subproblem, Lowered):
-                self.incumbent.offer(self.heuristic.within(subproblem, moments))
-            else:
-                best, thorough = self.incumbent.best, self.context.options.cuts
-                self.incumbent.offer(
-                    self.heuristic.from_relaxation(subproblem, moments, iterations, best, thorough)
-                )
+        return self._run_engines(node, improve)
 
-        rule = self._stopping_rule(subproblem)
-        run = EngineRun(self.incumbent, subproblem, self.excluded, rule, self._report, round_off, by_cycles)
-        return run.bounding(warm)
+    def _run_engines(
+        self, programme: Programme, improve: Callable[[Moments, int], tuple[int, ...] | None]
+    ) -> Bounding:
+        """Run one engine after another, until one comes near the cutoff. `improve` rounds their solutions."""
+        incumbent, runs = self.incumbent, list[Bounding]()
+
+        def round_off(moments: Moments, iterations: int) -> None:
+            if self.context.options.heuristic:
+                incumbent.offer(improve(moments, iterations))
+
+        for engine in engines_for(programme, self.context.options, self.warm):
+            guide = NodeGuide(programme, incumbent, self.excluded, round_off)
+            rule = StoppingRule(len(programme.free), self.observer)
+            runs.append(done := EngineRun(guide, rule, self._report).bounding(engine, self.warm))
+            is_near = done.certified and incumbent.closes(done.certified.bound + engine.allowance(programme))
+            if is_near or self.observer.interrupted() or incumbent.refutes_target:
+                break
+        best = max(
+            (run.certified for run in runs if run.certified), key=lambda proved: proved.bound, default=None
+        )
+        return replace(
+            runs[-1], brackets=[bracket for run in runs for bracket in run.brackets], certified=best
+        )
+
+    def _search(self, programme: Programme, moments: Moments | None = None) -> tuple[int, ...]:
+        """A good solution by the programme's own costs. After presolve they show what floats would hide."""
+        return TabuHeuristic(programme, self.random, self.observer.interrupted).briefly(moments)
 
     def _report(self, bracket: Bracket) -> None:
         self.brackets.append(bracket)
         self.report(self.node, len(self.brackets), bracket, self.incumbent.cutoff)
 
     def _lowered(self, subproblem: Subproblem, count: int | None) -> Bounding:
-        lowered = lower(subproblem, count, self._least_penalty, self.heuristic)
+        lowered = lower(subproblem, count, self._least_penalty, self._search)
         if self.context.options.heuristic:
-            self.incumbent.offer(self.heuristic.within(lowered))
+            self.incumbent.offer(self._search(lowered))
         if closed := self._without_engine(lowered):
             return closed
         spins = np.abs(lowered.spin_matrix[1:])
-        return replace(self._relax(lowered), magnitudes=spins.sum(axis=1) - spins.diagonal(1))
+        done = self._run_engines(lowered, lambda moments, _: self._search(lowered, moments))
+        return replace(done, magnitudes=spins.sum(axis=1) - spins.diagonal(1))
 
     def _without_engine(self, lowered: Lowered) -> Bounding | None:
         """The sum of the negative entries left after presolve, if that bound closes the node."""
@@ -154,10 +167,10 @@ class NodeBound:
         problem = Problem(matrix, count)
         if problem.unit != 1:
             return None
-        context = Context(problem, Options.of(seed=self.context.options.seed), self.context.parameters)
+        context = Context(problem, Options.of(seed=self.context.options.seed))
         incumbent, whole = Incumbent(context, None), Subproblem(problem)
         inner = NodeBound(incumbent, self.observer, context.root, None, None, lambda *_: None)
-        incumbent.offer(inner.heuristic.within(whole))
+        incumbent.offer(inner._search(whole))
         certified = (inner._without_engine(Lowered(whole)) or inner._relax(whole)).certified
         return (
             (certified.bound, certified.evidence) if certified and incumbent.closes(certified.bound) else None

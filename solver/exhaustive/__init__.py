@@ -1,0 +1,1 @@
+"""Solve a node outright: by trying every solution, or by dynamic programming."""

@@ -1,0 +1,1 @@
+"""The ways to close a node. Each is a `method.Method`, and `Visitor` tries them in order."""

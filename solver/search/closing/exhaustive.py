@@ -1,0 +1,82 @@
+"""Close a node by solving it outright.
+
+Each method is tried `at_once` where it is quicker than a bound, and with higher limits once the bound has
+failed.
+"""
+
+from dataclasses import dataclass
+
+from solver.exhaustive.elimination import NodeElimination
+from solver.exhaustive.enumeration import best_solution, best_under_rows
+from solver.proof.verifier.enumeration import MOST_BITS, MOST_SOLUTIONS
+from solver.proof.verifier.reading import Refused
+from solver.search.findings import Closing, Findings
+from solver.search.node import ClosedBy
+from solver.search.observer import Interrupted
+
+FEW_SOLUTIONS = 2**21  # enumerated at once; above it a bound is tried first, which verifies faster
+MOST_FREE_UNDER_ROWS = 64  # variables; the number of solutions then shows only on the way
+FEW_BITS = 2**18  # there, the size of the partial solutions up to which they are enumerated at once
+
+ENTRIES_PER_BOUND = 8  # an elimination's entries that take as long as a bound, over the size cubed
+FEW_ENTRIES = 2**31  # no more are worked out before a node has a bound and a solution to show
+ENTRIES_A_SECOND = 2e8  # roughly, with the solution traced back; to keep within a time limit
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    """Try all solutions."""
+
+    at_once: bool
+
+    def applies(self, found: Findings) -> bool:
+        node = found.subproblem
+        if not _is_wanted(found, self.at_once):
+            return False
+        if node.has_rows:
+            return len(node.free) <= MOST_FREE_UNDER_ROWS
+        return node.solution_count <= (FEW_SOLUTIONS if self.at_once else MOST_SOLUTIONS)
+
+    def close(self, found: Findings) -> Closing | None:
+        node, most = found.subproblem, FEW_BITS if self.at_once else MOST_BITS
+        try:
+            best = best_under_rows(node, most, found.observer.poll) if node.has_rows else best_solution(node)
+        except (Refused, Interrupted):
+            return None
+        least = found.incumbent.offer(best)
+        return Closing(ClosedBy.ENUMERATION, least, {"close": "enumeration", **found.rows_left_out})
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """Dynamic programming, on a sparse node where no row can bind."""
+
+    at_once: bool
+
+    def applies(self, found: Findings) -> bool:
+        node = found.subproblem
+        is_free = not node.has_rows and node.remaining is None
+        return is_free and _is_wanted(found, self.at_once) and found.context.elimination_order is not None
+
+    def close(self, found: Findings) -> Closing | None:
+        order, most = found.context.elimination_order, ENTRIES_A_SECOND * found.observer.seconds_left()
+        assert order is not None
+        if self.at_once:
+            most = min(most, FEW_ENTRIES, ENTRIES_PER_BOUND * len(found.subproblem.free) ** 3)
+        try:
+            node = NodeElimination(found.subproblem, order, found.observer.poll)
+            if sum(node.plan.entries) > most:
+                return None
+            if not found.incumbent.closes(least := node.least_cost()):
+                found.incumbent.offer(node.best_solution())
+        except (Refused, Interrupted):
+            return None
+        return Closing(
+            ClosedBy.ELIMINATION, least, {"close": "elimination", "order": (node.order + 1).tolist()}
+        )
+
+
+def _is_wanted(found: Findings, at_once: bool) -> bool:
+    if not found.context.options.enumeration or found.incumbent.closes(found.bound):
+        return False
+    return at_once or not (found.incumbent.refutes_target or found.observer.interrupted())
