@@ -3,9 +3,10 @@
 import hashlib
 import multiprocessing
 import os
-from collections.abc import Callable
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -21,7 +22,7 @@ from solver.model.problem import Problem
 from solver.proof.differences import constraints_of, difference
 from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
-from solver.proof.verifier.reading import Refused, records
+from solver.proof.verifier.reading import Poll, Refused, never_stop, records
 from solver.proof.verifier.tree import Walk
 
 Instance = Problem | str | os.PathLike[str]
@@ -93,9 +94,9 @@ def verify_on(
             facts = facts_of(claim)
             facts["instance_check"] = hold_against and hold_against(claim)
             stack.enter_context(threadpool_limits(1))
-            executor = _executor(processes and len(claim.weights) >= PROCESSES_FROM, workers or core_count())
-            stack.callback(executor.shutdown, cancel_futures=True)
-            walk = Walk(claim, executor, progress or (lambda nodes: None))
+            in_processes = processes and len(claim.weights) >= PROCESSES_FROM
+            executor, poll = stack.enter_context(_executor(in_processes, workers or core_count()))
+            walk = Walk(claim, executor, progress or (lambda nodes: None), poll)
             walk.run(stream)
         except Refused as refusal:
             return Verdict(False, str(refusal), **facts)
@@ -112,10 +113,29 @@ def verify_on(
     )
 
 
-def _executor(processes: bool, workers: int) -> Executor:
+@contextmanager
+def _executor(processes: bool, workers: int) -> Iterator[tuple[Executor, Poll]]:
+    """Where the leaves are checked, and what they poll. Those still in hand at the end are stopped."""
     if processes and workers > 1:
-        return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    return ThreadPoolExecutor(workers)
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+        try:
+            yield pool, never_stop
+        finally:
+            for process in multiprocessing.active_children():  # the command has no others
+                process.terminate()
+            pool.shutdown()
+        return
+    threads, ended = ThreadPoolExecutor(workers), threading.Event()
+
+    def poll() -> None:
+        if ended.is_set():
+            raise CancelledError
+
+    try:
+        yield threads, poll
+    finally:
+        ended.set()
+        threads.shutdown(cancel_futures=True)
 
 
 def facts_of(claim: Claim) -> dict[str, Any]:
