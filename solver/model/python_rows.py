@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from numbers import Rational
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.model.numbers import Number, exact
+from solver.model.numbers import WHOLE_FLOATS, Number, exact
 from solver.model.ranges import Range, Ranges
 from solver.model.rounding import tolerance
 
@@ -81,7 +81,11 @@ def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
 
     entries = coo_array(given.A)
     rows: list[list[tuple[int, Any]]] = [[] for _ in range(entries.shape[0])]
-    for row, column, value in zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True):
+    are_whole = (np.abs(entries.data) < WHOLE_FLOATS).all() and (
+        entries.data == entries.data.astype(int)
+    ).all()
+    values = entries.data.astype(int).tolist() if are_whole else entries.data  # far quicker than one by one
+    for row, column, value in zip(entries.row.tolist(), entries.col.tolist(), values, strict=True):
         rows[row].append((column, value))
     lowers, uppers = (
         [None if end == none else end for end in np.broadcast_to(ends, len(rows))]
@@ -92,11 +96,11 @@ def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
 
 def _range(terms: list[tuple[int, Any]], lower: Any, upper: Any, what: str) -> Range:
     """The row in exact numbers. A Fraction is never taken for rounded, however many digits it has."""
-    values = [exact(value, f"a coefficient of {what}") for _, value in terms]
+    values = [value if type(value) is int else exact(value, f"a coefficient of {what}") for _, value in terms]
     low, high = [None if end is None else exact(end, f"a limit of {what}") for end in (lower, upper)]
     coefficients: dict[int, Number] = {}
     for (place, _), value in zip(terms, values, strict=True):
         coefficients[place] = coefficients.get(place, 0) + value
     given = [*(value for _, value in terms), lower, upper]
-    fractions = {value for value in given if isinstance(value, Rational)}
+    fractions = {value for value in given if isinstance(value, Fraction)}
     return Range(coefficients, low, high, tolerance=tolerance(values, low, high, exempt=fractions))

@@ -3,11 +3,8 @@
 import math
 
 from solver.bounds.relaxation import Bracket
+from solver.errors import Interrupted
 from solver.search.node import Node, Visit
-
-
-class Interrupted(Exception):
-    """The slice was stopped within a long step."""
 
 
 class Observer:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import typer
 
+from solver import long_steps
 from solver.errors import InputError
 from tai256c_site.cli import archive, estimate, files, serve, solve, study
 
@@ -37,3 +38,8 @@ def main() -> None:
     except InputError as error:
         print(f"tai256c: {error}", file=sys.stderr)
         sys.exit(2)
+    except SystemExit as end:
+        if long_steps.any_running():  # a stopped search has left it, and all files are written
+            sys.stdout.flush()
+            os._exit(end.code if isinstance(end.code, int) else 0)
+        raise

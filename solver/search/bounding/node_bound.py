@@ -62,7 +62,7 @@ class NodeBound:
             self.incumbent.offer(self.heuristic.from_symmetry(self.context.whole_group.sample, depth))
 
     def of(self, node: Subproblem) -> Bounding:
-        if StoppingRule(len(node.free), self.observer).is_too_late_to_start():
+        if StoppingRule(node, self.observer).is_too_late_to_start():
             return self._last_seconds()
         if node.has_rows:
             return self._relax(node)
@@ -104,7 +104,7 @@ class NodeBound:
 
         for engine in engines_for(programme, self.context.options, self.warm):
             guide = NodeGuide(programme, incumbent, self.excluded, round_off)
-            rule = StoppingRule(len(programme.free), self.observer)
+            rule = StoppingRule(programme, self.observer)
             runs.append(done := EngineRun(guide, rule, self._report).bounding(engine, self.warm))
             is_near = done.certified and incumbent.closes(done.certified.bound + engine.allowance(programme))
             if is_near or self.observer.interrupted() or incumbent.refutes_target:

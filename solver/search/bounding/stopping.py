@@ -1,9 +1,12 @@
 """When to stop bounding a node. The engines only report their progress; every decision is made here."""
 
 import math
+import time
 from collections.abc import Callable
 
 from solver.bounds.relaxation import DOUBLE_PRECISION, SINGLE_PRECISION, Bracket, Progress
+from solver.long_steps import Outcome, run_aside
+from solver.model.subproblem import Programme
 from solver.search.observer import Observer
 
 MARGIN = 0.99  # the goal lies this share of the costs' step below the cutoff
@@ -11,7 +14,16 @@ MOST_STALLS = 2  # in a row
 HOPELESS_STALLS = 8  # in a row, even where the floats are precise enough
 FEW_OPTIMA = 4  # the rank up to which a stalled relaxation is taken for a mixture of a few optima
 MOST_FAILED_CHECKS = 3  # bounds that reached the goal in floats, but not in the exact check
-SLOW_FROM = 400  # variables; from here on, the clock is watched within a round
+SLOW_FROM, SLOW_TERMS = (
+    400,
+    10**5,
+)  # variables, or terms in rows; from here on, the clock is watched within a round
+GRACE_SECONDS = 1.2  # after a stop, for such a node's last reading and exact check
+EARLY_CHECKS = (
+    1,
+    8,
+    32,
+)  # rounds after which a bound is checked, if that takes longer than the grace
 START_SECONDS = 2.0  # roughly, to start an engine on 2,000 variables and make one iteration
 ENDING_COST = 2  # a last iteration and reading, in multiples of the time taken to start
 CHECKING_COST = 3  # and the exact check
@@ -32,16 +44,30 @@ def is_exhausted(progress: Progress) -> bool:
 
 
 class StoppingRule:
-    """The rule for one node with `size` free variables.
+    """The rule for one run of an engine.
 
     `can_check` is false if the time limit leaves no room for the exact check. The engine's work then only
     yields a warm start.
     """
 
-    def __init__(self, size: int, observer: Observer) -> None:
-        self.size, self.observer = size, observer
-        self.is_slow = size >= SLOW_FROM
-        self.can_check, self.reserved_seconds = True, 0.0
+    def __init__(self, node: Programme, observer: Observer) -> None:
+        self.size, self.observer = len(node.free), observer
+        self.is_slow = self.size >= SLOW_FROM or (
+            node.has_rows and len(node.constraints.variables) >= SLOW_TERMS
+        )
+        self.can_check, self.checking_seconds, self.reserved_seconds = True, 0.0, 0.0
+        self._hurries = False
+        self._give_up_at = math.inf
+
+    def awaited(self, step: Callable[[], Outcome]) -> Outcome:
+        """Take one of an engine's steps. A slow node's is given up, with `Interrupted`, soon after a stop."""
+        return run_aside(step, self._keeps_waiting) if self.is_slow else step()
+
+    def _keeps_waiting(self) -> bool:
+        self._hurries = self.is_out_of_time()
+        if self._hurries and self.observer.interrupted():
+            self._give_up_at = min(self._give_up_at, time.monotonic() + GRACE_SECONDS)
+        return time.monotonic() < self._give_up_at
 
     def is_too_late_to_start(self) -> bool:
         """Whether the time limit would pass before an engine had started and ended."""
@@ -51,6 +77,7 @@ class StoppingRule:
     def reserve_time(self, starting_seconds: float) -> None:
         """Keep back enough of the time limit to end the run, judging by how long the engine took to start."""
         if self.is_slow:
+            self.checking_seconds = CHECKING_COST * starting_seconds
             self.can_check = (
                 self.observer.seconds_left() > (ENDING_COST + CHECKING_COST - 1) * starting_seconds
             )
@@ -60,8 +87,15 @@ class StoppingRule:
         return self.observer.interrupted() or self.observer.seconds_left() < self.reserved_seconds
 
     def cuts_round_short(self) -> bool:
-        """Asked after each iteration. Only a large node's round is long enough to be worth cutting short."""
-        return self.is_slow and self.is_out_of_time()
+        """Asked after each iteration, on the step's thread.
+
+        Only a slow node's round is worth cutting short.
+        """
+        return self._hurries
+
+    def checks_early(self, rounds: int) -> bool:
+        """Whether to check a bound that is short of the goal, so that a stop would find one that is proved."""
+        return self.checking_seconds > GRACE_SECONDS and rounds in EARLY_CHECKS
 
     def goal(self, cutoff: int, step: int) -> float:
         """The bound at which to try the exact check. Costs come in steps, so a bound is rounded up to one."""

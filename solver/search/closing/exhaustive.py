@@ -6,13 +6,13 @@ failed.
 
 from dataclasses import dataclass
 
+from solver.errors import Interrupted
 from solver.exhaustive.elimination import NodeElimination
 from solver.exhaustive.enumeration import best_solution, best_under_rows
 from solver.proof.verifier.enumeration import MOST_BITS, MOST_SOLUTIONS
 from solver.proof.verifier.reading import Refused
 from solver.search.findings import Closing, Findings
 from solver.search.node import ClosedBy
-from solver.search.observer import Interrupted
 
 FEW_SOLUTIONS = 2**21  # enumerated at once; above it a bound is tried first, which verifies faster
 MOST_FREE_UNDER_ROWS = 64  # variables; the number of solutions then shows only on the way

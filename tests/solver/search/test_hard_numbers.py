@@ -113,6 +113,7 @@ def test_a_star_of_1600_has_its_group_and_its_cut():
 @pytest.mark.parametrize(("left", "done"), [(math.inf, (1, True)), (0.033, (1, False)), (0, (0, False))])
 def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(method, left, done, monkeypatch):
     monkeypatch.setattr("solver.search.bounding.stopping.CHECKING_COST", 10**6)
+    monkeypatch.setattr("solver.search.bounding.stopping.GRACE_SECONDS", math.inf)
 
     class Late(Observer):
         def interrupted(self):

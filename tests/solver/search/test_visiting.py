@@ -128,7 +128,7 @@ def test_a_node_with_two_images_of_the_best_solution_is_branched_on(ones, parted
     incumbent = Incumbent(Context(problem, Options.of()), None)
     incumbent.offer(lattice)
     engine = Admm(Subproblem(problem, ones))
-    rule = StoppingRule(problem.size, Observer())
+    rule = StoppingRule(engine.subproblem, Observer())
 
     def branches(excluded):
         several = NodeGuide(engine.subproblem, incumbent, excluded, None).holds_several_optima
