@@ -10,6 +10,7 @@ from tests import lean
 
 
 def records_of(problem, folder, **options):
+    (folder / "a.cert").unlink(missing_ok=True)  # a proof that shows more would be kept
     solver.solve(problem, workers=1, certificate=folder / "a.cert", **options)
     return [json.loads(line) for line in gzip.decompress((folder / "a.cert").read_bytes()).splitlines()]
 
@@ -44,6 +45,7 @@ def scrambled(value, chance):
 def solved(problem, tmp_path, *method, **options):
     """Solve, and hold the result against its own certificate."""
     file = tmp_path / "proof.cert"
+    file.unlink(missing_ok=True)
     result = solver.solve(problem, *method, certificate=file, **{"workers": 1} | options)
     verdict = solver.verify(file, problem, workers=1)
     assert (verdict.valid, verdict.reason) == (True, None)

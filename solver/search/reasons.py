@@ -9,34 +9,21 @@ import math
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
 from solver.model.propagation import propagate
-from solver.proof.verifier.enumeration import MOST_SOLUTIONS
 from solver.search.context import Context
-from solver.search.node import Decision, Visit
+from solver.search.node import ClosedBy, Decision, Visit
 
 
 def reason(context: Context, visit: Visit) -> str:
     problem = context.problem
 
-    def shown(cost: int) -> str:
-        return _value_text(problem, cost)
-
     if visit.decision == Decision.ISOMORPHIC:
         return "Isomorphic: a symmetry maps all its solutions to ones that its twin accounts for."
     if visit.bound is None:
         return f"Infeasible: {_why_infeasible(problem, visit)}."
-    if visit.bound >= problem.impossible_cost and not problem.constraints.are_simple:
+    if visit.bound >= problem.impossible_cost:
         return "Pruned: its bound is beyond every value, which proves that it has no solution."
     if visit.decision == Decision.SOLVED:
-        subproblem = propagate(visit.subproblem(problem)).subproblem
-        if len(subproblem.free) and not problem.constraints.are_simple:
-            return f"Solved: the best of its solutions, all tried, has the value {shown(visit.bound)}."
-        if (count := subproblem.solution_count) > MOST_SOLUTIONS:
-            return f"Solved: by dynamic programming, its best solution has the value {shown(visit.bound)}."
-        if count > 1:
-            return (
-                f"Solved: the best of its {count:,} solutions, all tried, has the value {shown(visit.bound)}."
-            )
-        return f"Solved: no choice is left, and its one solution has the value {shown(visit.bound)}."
+        return f"Solved: {_how_solved(problem, visit)} has the value {_value_text(problem, visit.bound)}."
     if visit.decision == Decision.PRUNED:
         return _why_pruned(context, visit, visit.bound)
     size, first = len(visit.orbit), problem.names[visit.orbit[0]]
@@ -93,9 +80,28 @@ def _why_branched(context: Context, visit: Visit, bound: int) -> str:
     return f"its proved bound {_value_text(problem, bound)} stayed short of {_goal(context, cutoff)}"
 
 
+def _how_solved(problem: Problem, visit: Visit) -> str:
+    match visit.closed_by:
+        case ClosedBy.ONLY_SOLUTION:
+            return "no choice is left, and its one solution"
+        case ClosedBy.ELIMINATION:
+            return "by dynamic programming, its best solution"
+        case ClosedBy.ENUMERATION:
+            node = propagate(visit.subproblem(problem)).subproblem
+            count = "" if node.has_rows else f"{node.solution_count:,} "
+            return f"the best of its {count}solutions, all tried,"
+    return "its best solution"
+
+
 def _why_infeasible(problem: Problem, visit: Visit) -> str:
-    if problem.constraints.are_simple:
+    if not problem.constraints.has_rows:
         return f"its fixed variables leave no way to have exactly {problem.cardinality} at 1"
-    if (broken := propagate(visit.subproblem(problem)).broken) is None:
+    node = propagate(visit.subproblem(problem))
+    if node.broken is None:
         return "no choice of its free variables meets all the constraints"
-    return f"its fixed variables break {problem.title_of_binary(broken)}"
+    row = problem.title_of_binary(node.broken)
+    return (
+        f"nothing meets {row}"
+        if len(node.subproblem.free) == problem.size
+        else f"its fixed variables break {row}"
+    )

@@ -229,7 +229,7 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
 def _bare(problem: Problem) -> Problem:
     """The problem without names, notes or grid, as a certificate has it. Clones mark a QAP of two classes."""
     size, count = problem.size, problem.cardinality or 0
-    simple = problem.constraints.are_simple
+    simple = not problem.constraints.has_rows
     from_qap = simple and (problem.clones is not None or catalogue.is_name(problem.name))
     whole = problem.sense == "min" and problem.constant == 0 and problem.unit.denominator == 1
     classes = (tuple(range(count)), tuple(range(count, size)))

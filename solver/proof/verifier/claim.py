@@ -102,9 +102,7 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
         constraints,
     )
 
-    if solution is None:
-        require(header.get("solution_cost") is None, "it states the cost of a solution that it lacks")
-    else:
+    if solution is not None:
         ones = claim.variables(solution, "the solution")
         require(cardinality in (None, len(ones)), f"the solution has {len(ones)} ones, not {cardinality}")
         chosen = set(ones)

@@ -98,8 +98,7 @@ class EngineRun:
         rule, offset, failed_checks = self.rule, self.programme.offset, 0
         goal = rule.goal(self.incumbent.needed - offset, self.programme.problem.step)
         brackets, reported = engine.brackets(goal), self.done.brackets
-        while True:
-            bracket = rule.awaited(lambda: next(brackets))
+        while bracket := rule.awaited(lambda: next(brackets, None)):
             if not math.isfinite(bracket.lower) or math.isnan(bracket.upper):
                 raise ArithmeticError("the engine's bracket is not a number")
             reported.append(Bracket(bracket.lower + offset, bracket.upper + offset))
@@ -114,7 +113,8 @@ class EngineRun:
             if engine.steer(self.guide):
                 return not self.incumbent.refutes_target
             if rule.should_branch(bracket, goal, engine.progress(), self.guide.holds_several_optima):
-                return False
+                break
+        return False
 
     def _second_chance(self, engine: Relaxation) -> bool:
         """Look for a better solution before branching. With cuts, its lower cutoff may still be reached."""

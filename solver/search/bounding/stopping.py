@@ -94,7 +94,7 @@ class StoppingRule:
         return self._hurries
 
     def checks_early(self, rounds: int) -> bool:
-        """Whether to check a bound that is short of the goal, so that a stop would find one that is proved."""
+        """Whether to check a bound that is short of the goal, so that a stop finds one that is proved."""
         return self.checking_seconds > GRACE_SECONDS and rounds in EARLY_CHECKS
 
     def goal(self, cutoff: int, step: int) -> float:

@@ -104,6 +104,7 @@ class Node(models.Model):
             cuts=detail.cuts,
             seconds=self.seconds,
             failure=detail.failure,
+            closed_by=search.ClosedBy(detail.closed_by) if detail.closed_by else None,
         )
 
 
@@ -122,6 +123,7 @@ class NodeDetail(models.Model):
     iterations = models.BigIntegerField()
     cuts = models.IntegerField()
     failure = models.TextField()
+    closed_by = models.TextField(null=True)
 
     @classmethod
     def of(cls, node: Node, visit: search.Visit) -> "NodeDetail":
@@ -138,6 +140,7 @@ class NodeDetail(models.Model):
             iterations=visit.iterations,
             cuts=visit.cuts,
             failure=visit.failure,
+            closed_by=visit.closed_by,
         )
 
 

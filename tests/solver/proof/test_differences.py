@@ -22,7 +22,7 @@ GIVEN = {"matrix": MATRIX, "cardinality": 2, "labels": list("abc")}
             {"matrix": np.triu(MATRIX)},
             "the pair a and b counts 4 in it and 2 in the instance, and 1 more differ",
         ),
-        ({"constraints": [({"a": 1, "c": 2}, "<=", 2)]}, "only the instance has the constraint a + 2 c ≤ 2"),
+        ({"constraints": [({"a": 1, "c": 2}, "<=", 2)]}, "only the instance has constraint 1 (a + 2 c ≤ 2)"),
     ],
 )
 def test_a_mismatch_says_what_differs(tmp_path, changes, words):

@@ -1,7 +1,9 @@
-"""Each way to close a leaf that format 2 adds: false uses of it are refused, and true ones prove no more."""
+"""Enumeration, ties, steps and cases: false uses of it are refused, and true ones prove no more."""
 
 import copy
 import random
+from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -108,33 +110,65 @@ def test_a_case_does_not_speak_for_other_counts(tmp_path, proof_of):
     assert "only a QUBO can have cases" in refusal(records)
 
 
+def planted(seed):
+    """A problem that is the sum of some steps and a tie, and those as evidence. They prove just its optimum.
+
+    The products are 0 at the solution {1, 2, 3} and the tilt at every one. For an odd seed that solution
+    agrees with the tie, so that its price counts. For an even one, every solution misses the tie somewhere.
+    """
+    chance, size, count = random.Random(seed), 6, 3
+    unit = np.eye(size + 1, dtype=int).astype(object)  # linear forms in (1, y)
+    literals = {i: unit[i] for i in range(1, size + 1)} | {-i: unit[0] - unit[i] for i in range(1, size + 1)}
+    zero_there = [-1, -2, -3, 4, 5, 6]
+    products = [
+        [chance.randint(1, 9), chance.choice(zero_there), chance.choice([*literals])] for _ in range(4)
+    ]
+    tilt, tie, weight = (
+        [chance.randint(-9, 9) for _ in unit],
+        [1, 1, 2, 3, -4 if seed % 2 else 4],
+        chance.randint(1, 5),
+    )
+    agreement = unit[0] + sum(2 * literals[term] - unit[0] for term in tie[1:])
+
+    def matrix_of(form):
+        return form[1:, 1:] + np.diag(form[0, 1:] + form[1:, 0])
+
+    squared = matrix_of(-2 * weight * np.outer(agreement, agreement))
+    steps = sum(2 * multiplier * np.outer(literals[a], literals[b]) for multiplier, a, b in products)
+    steps = matrix_of(steps + 2 * np.outer(unit[1:].sum(axis=0) - count * unit[0], tilt))
+    spins, signs = unit[0] + unit[1:], np.r_[1, np.sign(tie[1:]), 0, 0]
+    diagonal = (spins.T @ squared @ spins + 8 * weight * np.outer(signs, signs)).diagonal()
+    evidence = {
+        "steps": [
+            {"products": [[2 * multiplier, a, b] for multiplier, a, b in products]},
+            {"tilt": [2 * g for g in tilt]},
+        ],
+        "shift": 30,
+        "diagonal": (diagonal << 30).tolist(),
+        "cuts": [],
+        "multipliers": [],
+        "ties": [tie],
+        "tie_multipliers": [8 * weight << 30],
+    }
+    return (steps + steps.T) // 2 + squared, count, evidence
+
+
 @pytest.mark.parametrize("seed", range(40))
-def test_any_steps_and_ties_give_a_true_bound(seed):
-    chance, size = random.Random(seed), 5
-    problem = random_problem(seed, size + 2, [None, 3][seed % 2])
+def test_steps_and_ties_prove_the_optimum_and_no_more(seed):
+    matrix, count, evidence = planted(seed)
+    least = min(matrix[np.ix_(ones, ones)].sum() for ones in combinations(range(len(matrix)), count))
+    assert least - Fraction(1, 100) < Leaf(matrix, count, [], []).multiplier_bound([], evidence) <= least
 
-    def numbers(count, most=30):
-        return [chance.randint(-most, most) for _ in range(count)]
 
-    def literal():
-        return chance.choice([-1, 1]) * chance.randint(1, size)
-
-    def evidence():
-        products = [[chance.randint(0, 9), literal(), literal()] for _ in range(3)]
-        tie = [
-            chance.randint(0, 1),
-            *(chance.choice([-1, 1]) * i for i in chance.sample(range(1, size + 1), 3)),
-        ]
-        dual = {"shift": 20, "diagonal": numbers(size + 1, 2**24), "cuts": [], "multipliers": []}
-        dual |= {"ties": [tie], "tie_multipliers": [chance.randint(0, 2**22)]}
-        return {"steps": [{"products": products}, {"tilt": numbers(size + 1, 4)}]} | chance.choice([dual, {}])
-
-    given = (
-        evidence() if problem.cardinality else {"cases": [evidence() | {"count": k} for k in (seed % 5, 3)]}
-    )
-    assert Leaf(problem.weights, problem.cardinality, [5], [6]).multiplier_bound([], given) <= least_cost(
-        problem, [5], [6]
-    )
+@pytest.mark.parametrize("seed", range(20))
+def test_a_case_with_a_tilt_is_exact_at_every_count(seed):
+    """The cost is (sum y - aim) g(y) alone, so sorting g gives each count's least cost."""
+    chance, size = np.random.default_rng(seed), 6
+    aim, (first, *rest) = int(chance.integers(size + 1)), (2 * chance.integers(-9, 10, size + 1)).tolist()
+    matrix = np.add.outer(rest, rest) // 2 + np.diag(first - aim * np.array(rest))
+    least = [Leaf(matrix, count, [], []).enumerated_bound() for count in range(size + 1)]
+    case = {"count": aim, "steps": [{"tilt": [first, *rest]}]}
+    assert Leaf(matrix, None, [], []).bound_by_count([], case) == least
 
 
 @pytest.mark.parametrize("kind", ["float_cut", "offset", "one_hot", "count_penalty", "few_huge_entries"])
