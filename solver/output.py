@@ -12,7 +12,7 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from itertools import count
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 from solver.errors import InputError
 
@@ -21,13 +21,6 @@ Chunks = Iterable[bytes] | Iterable[str]
 STANDARD_STREAMS = (1, 2)
 
 log = logging.getLogger("solver")
-
-
-class Written(NamedTuple):
-    """Where an output went. If that is not where it was asked for, `note` says why."""
-
-    file: str
-    note: str | None = None
 
 
 def check_outputs(outputs: Mapping[str, File | None], inputs: Iterable[tuple[str, File | None]] = ()) -> None:
@@ -44,8 +37,8 @@ def check_outputs(outputs: Mapping[str, File | None], inputs: Iterable[tuple[str
             raise InputError(f"{other} and {what} need a file each, but both are {file}")
 
 
-def write_output(file: File, chunks: Chunks, what: str, *, replace: bool = True) -> Written:
-    """Write bytes, or text as UTF-8. `what` names the content in a message, as in "the certificate".
+def write_output(file: File, chunks: Chunks, what: str, *, replace: bool = True) -> str:
+    """Write bytes, or text as UTF-8, and return the file that holds them. `what` names them in a message.
 
     An older file of that name keeps its content until the new one is whole, and its permissions after that.
     It stays for good if it is a proof that shows more, or if `replace` is false. The output then gets a
@@ -66,7 +59,7 @@ def write_output(file: File, chunks: Chunks, what: str, *, replace: bool = True)
                 _write(output, chunks)
     except OSError as error:
         raise InputError(f"{what} cannot be written to {file}: {error.strerror}") from None
-    return Written(os.fspath(file))
+    return os.fspath(file)
 
 
 def is_standard_output(file: File | None) -> bool:
@@ -122,7 +115,7 @@ def _replaceable(file: File) -> bool:
     return folder.is_dir() and os.access(folder, os.W_OK)
 
 
-def _write_whole(file: File, chunks: Chunks, what: str, replace: bool) -> Written:
+def _write_whole(file: File, chunks: Chunks, what: str, replace: bool) -> str:
     """Write under a hidden name first, and only then decide which name the output gets."""
     from solver.archive.claims import shows_more
 
@@ -139,13 +132,13 @@ def _write_whole(file: File, chunks: Chunks, what: str, replace: bool) -> Writte
         if target.exists() and (not replace or shows_more(target, partial)):
             spare = partial.replace(_numbered(folder / target.name))
             why = "holds a proof that shows more" if replace else "exists"
-            log.warning(note := f"{file} {why}, so it is kept, and {what} is written to {spare}")
-            return Written(str(spare), note)
+            log.warning("%s %s, so it is kept, and %s is written to %s.", file, why, what, spare)
+            return str(spare)
         if _replaceable(file):
             partial.replace(target)
         else:
             shutil.copyfile(partial, target)
-        return Written(os.fspath(file))
+        return os.fspath(file)
     finally:
         partial.unlink(missing_ok=True)
 

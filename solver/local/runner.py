@@ -17,7 +17,7 @@ from solver.local.pool import SlicePool
 from solver.local.warm_cache import WarmCache
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
-from solver.output import File, Written, check_outputs, write_output
+from solver.output import File, check_outputs, write_output
 from solver.proof.certificate import certificate_chunks
 from solver.search.context import Context
 from solver.search.options import Options, whole_number
@@ -44,6 +44,7 @@ def solve(
     archive: File | None = None,
     progress: Callable[[Result], object] | None = None,
     stop: Callable[[], bool] | None = None,
+    total_limits: bool = False,
     **options: Any,
 ) -> LocalResult:
     """Prove the optimum, or with `target=` that no solution is better than that. See docs/python.md.
@@ -51,7 +52,8 @@ def solve(
     `progress` gets the result so far after each slice. The search ends early, with the bound proved so far,
     once `stop()` is true. A `checkpoint` file is resumed if it exists. An `archive` is the whole job as a
     file, for the site. `start` is a solution in any form, or its file. The other keywords are those of
-    `Problem.restricted` and the fields of `Options`; `time_limit` and `node_limit` count from this call.
+    `Problem.restricted` and the fields of `Options`. `time_limit` and `node_limit` count from this call, or
+    with `total_limits` from the checkpoint's beginning, as they do for a job on the site.
 
     No file replaces the problem's own, the start's, or a proof that shows more; see `solver.output`.
     Ctrl-C stops the search, writes the files, and raises a KeyboardInterrupt whose `result` is the Result.
@@ -74,11 +76,10 @@ def solve(
     problem.log_notes(problem.notes)
     workers = None if workers is None else whole_number(workers, "the number of workers", 1)
     kept = {"proofs": certificate is not None or archive is not None, "visits": archive is not None}
-    written: dict[str, Written] = {}
+    written: dict[str, str] = {}
 
     def result() -> LocalResult:
-        files: dict[str, Any] = {name: output.file for name, output in written.items()}
-        return LocalResult(**vars(record.totals.result()) | files)
+        return LocalResult(**vars(record.totals.result()), **written)
 
     with (
         closing(Checkpoint(context, checkpoint, **kept)) as record,
@@ -88,7 +89,7 @@ def solve(
         context = totals.context  # a checkpoint's rows may have other numbers than the given problem's
         ensure_compiled(search.must_stop)
         with SlicePool(context, workers, search.must_stop) as pool:
-            search.run(pool, progress)
+            search.run(pool, progress, total_limits)
         if certificate is not None:
             chunks = certificate_chunks(context, totals.bound, totals.best, record.proofs())
             written["certificate"] = write_output(certificate, chunks, "the certificate")
@@ -97,9 +98,8 @@ def solve(
             header = Header(context, problem.name, *about, has_proof=True)
             chunks = archive_chunks(header, record.visits(), record.proofs())
             written["archive"] = write_output(archive, chunks, "the archive")
-        ended = result()
-        problem.log_notes(ended.notes)
-        return ended
+        problem.log_notes(totals.result().notes)
+        return result()
 
 
 class _Search:
@@ -116,9 +116,12 @@ class _Search:
     def must_stop(self) -> bool:
         return self.stop() or self.totals.concluded
 
-    def run(self, pool: SlicePool, progress: Callable[[Result], object] | None) -> None:
+    def run(self, pool: SlicePool, progress: Callable[[Result], object] | None, total_limits: bool) -> None:
         totals = self.totals
-        earlier_nodes, earlier_seconds = totals.nodes, totals.seconds  # the limits count from this call
+        earlier_nodes, earlier_seconds = totals.nodes, totals.seconds  # what the limits do not count
+        if total_limits:
+            pool.started -= earlier_seconds
+            earlier_nodes, earlier_seconds = 0, 0.0
         promised: dict[str, int] = {}  # the visits that each slice in flight may make, by its first node
         while True:
             while pool.idle and self.waiting and not pool.interrupted():

@@ -33,7 +33,7 @@ def write(file: Path) -> File:
     database = settings.DATABASES["default"]
     if database["ENGINE"].endswith("sqlite3"):
         return _copy_sqlite(Path(database["NAME"]), file)
-    return write_output(file, _dump_postgresql(), WHAT).file
+    return write_output(file, _dump_postgresql(), WHAT)
 
 
 def _copy_sqlite(database: Path, file: Path) -> File:
@@ -53,7 +53,7 @@ def _copy_sqlite(database: Path, file: Path) -> File:
                     os.fsync(content.fileno())
                     copy.replace(target)
                     return file
-                return write_output(file, iter(partial(content.read, BLOCK_BYTES), b""), WHAT).file
+                return write_output(file, iter(partial(content.read, BLOCK_BYTES), b""), WHAT)
     except (sqlite3.Error, OSError) as error:
         raise InputError(f"{WHAT} failed: {error}") from None
 

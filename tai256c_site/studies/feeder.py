@@ -1,4 +1,4 @@
-"""Giving the workers a study's jobs, a few at a time.
+"""Give the workers a study's jobs, a few at a time.
 
 Each job that ends leaves a task to feed its study, in the same transaction. So a study needs no process of
 its own, and goes on after any restart. Locks are taken in the order quota, study, job.
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def locked(study_id: int) -> Iterator[Study]:
-    """The study, in a transaction of its own. Raises `Study.DoesNotExist` if it was deleted."""
+    """Give the study, in a transaction of its own. Raises `Study.DoesNotExist` if it was deleted."""
     with locks.atomic_ahead():
         yield Study.objects.select_for_update(no_key=True).get(pk=study_id)
 
@@ -48,21 +48,26 @@ def feed(study_id: int) -> None:
             pass
 
 
-def at_once() -> int:
-    """How many of a study's jobs run at once. One for each worker keeps all busy while trees are narrow."""
-    return min(max(lifecycle.live_workers().count(), FEWEST_AT_ONCE), MOST_AT_ONCE)
+def _has_room(unended: list[Job], following: Run | None) -> bool:
+    """Whether one more job may start. One for each worker keeps all busy while the trees are narrow."""
+    runs = [*Run.objects.filter(job__in=unended), *([following] if following else [])]
+    if any(Setting.from_json(run.setting).runs_alone for run in runs):
+        return not unended
+    return len(unended) < min(max(lifecycle.live_workers().count(), FEWEST_AT_ONCE), MOST_AT_ONCE)
 
 
 def _step(study_id: int) -> bool:
-    """Launch one job if there is room, or finish the study. A paused job keeps its place."""
+    """Launch one job if there is room, or finish the study. Returns whether it launched one."""
     with locked(study_id) as study:
         if study.state not in (Study.State.RUNNING, Study.State.PAUSED):
             return False
-        unended = study.jobs.filter(state__in=UNENDED).count()
+        unended = list(study.jobs.filter(state__in=UNENDED).only("pk"))  # a paused job keeps its place
         unverified, run = _unverified(study).first(), study.runs.filter(waiting=True).first()
         if not (unended or unverified or run):
             end(study, Study.State.FINISHED)
-        if study.state != Study.State.RUNNING or unended >= at_once() or not (unverified or run):
+        if study.state != Study.State.RUNNING or not (unverified or run):
+            return False
+        if not _has_room(unended, None if unverified else run):
             return False
         if unverified:
             with suppress(Job.DoesNotExist):

@@ -9,7 +9,6 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +22,11 @@ from solver.output import write_output
 from solver.proof.verdict import verify_on
 from solver.search.context import Context
 from solver.search.options import Options
+from solver.search.totals import Limits
 from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies.plan import Plan, Setting, planned_row
 
-LIMITS = ("time_limit", "node_limit")
+LIMITS = Limits._fields
 
 
 class _Interrupted(Exception):
@@ -65,7 +65,7 @@ class LocalStudy:
     show: Callable[[str], object] = lambda text: None
 
     def job(self, instance: str, setting: Setting) -> dict[str, Any]:
-        """The job's JSON: from the folder if it ended before, and as far as it got once `stop()` holds."""
+        """Return the job's JSON: from the folder if it ended before, and as far as it got once `stop()` holds."""
         row = planned_row(instance, setting)
         if self.stop():
             return row
@@ -100,7 +100,7 @@ class LocalStudy:
         return row
 
     def _stem(self, problem: Problem, setting: Setting) -> str:
-        """The name of a job's files, from its problem and options.
+        """Name a job's files by its problem and options.
 
         A limit is left out unless the study varies it, so that a run with a higher limit finds the
         checkpoint. An option at its default is left out, so that adding an option changes no name.
@@ -121,6 +121,7 @@ class LocalStudy:
         return self.folder / f"{stem}.unverified.cert" if self.plan.verify else None
 
     def _suffices(self, stored: dict[str, Any], setting: Setting, certificate: Path | None) -> bool:
+        """Whether a stored job has all that this study asks of it."""
         same_limits = all(stored["options"][limit] == getattr(setting.options, limit) for limit in LIMITS)
         kept = certificate and stored.get("certificate") == str(certificate) and certificate.exists()
         return bool(
@@ -132,20 +133,15 @@ class LocalStudy:
     def _search(
         self, problem: Problem, setting: Setting, checkpoint: Path, certificate: Path | None
     ) -> dict[str, Any]:
-        options = vars(setting.options)
-        solve = partial(solver.solve, problem, workers=self.workers, checkpoint=checkpoint)
-        left: dict[str, Any] = {}
-        if checkpoint.exists():  # the limits are totals, but those of `solve` count from the call
-            before = solve(stop=lambda: True, **options)
-            spent = {"time_limit": before.seconds, "node_limit": before.nodes}
-            left = {limit: options[limit] - spent[limit] for limit in LIMITS if options[limit] is not None}
-        if any(rest <= 0 for rest in left.values()):
-            return solve(certificate=certificate, stop=lambda: True, **options).to_json()
-        return solve(
+        return solver.solve(
+            problem,
+            workers=self.workers,
+            checkpoint=checkpoint,
             certificate=certificate,
             stop=self.stop,
             progress=lambda now: self.show(f"{now.seconds:.0f} s, {now.nodes:,} nodes"),
-            **options | left,
+            total_limits=True,
+            **vars(setting.options),
         ).to_json()
 
     def _estimate(self, problem: Problem, setting: Setting) -> dict[str, Any]:
@@ -177,7 +173,7 @@ class LocalStudy:
 
 
 def _read(record: Path) -> dict[str, Any] | None:
-    """A job's stored JSON, or None if it is missing or damaged, in which case the job is run again."""
+    """Return a job's stored JSON, or None if it is missing or damaged. The job is then run again."""
     try:
         stored = json.loads(record.read_bytes())
     except (OSError, ValueError):

@@ -1,4 +1,8 @@
-"""What a study runs: its instances times its settings. The site and the command both start here."""
+"""What a study runs: its instances times its settings. The site and the command both start here.
+
+A limit means the same in both: it is a total over all runs of a job, and its time is time on all the
+workers. `Limits` does the counting, and `Setting.runs_alone` keeps a study's other jobs off the workers.
+"""
 
 import itertools
 import json
@@ -36,6 +40,11 @@ class Setting:
         if not isinstance(label, str) or len(label) > 60 or not label.isprintable():
             raise InputError("a setting's label must be one line of at most 60 characters")
         return cls(*checked_options(kind, given), label)
+
+    @property
+    def runs_alone(self) -> bool:
+        """Whether the job must not share the workers with the study's others, which would use up its time."""
+        return self.options.time_limit is not None
 
     def to_json(self) -> dict[str, Any]:
         sampling = self.sampling and vars(self.sampling)

@@ -75,6 +75,15 @@ def test_limits_are_totals_and_a_higher_one_goes_on(study, short_slices):
     assert [(one["nodes"], one["verified"]) for one in (job(2, "--verify"), job(5))] == [(2, True), (5, None)]
 
 
+def test_a_time_limit_counts_the_time_of_earlier_runs(study, short_slices):
+    line = "grey:4x4:7 --method paper --folder kept"
+    first = study(f"{line} --node-limit 2")[1]["jobs"][0]
+    used_up = study(f"{line} --time-limit {first['seconds'] / 2}")[1]["jobs"][0]
+    assert (used_up["nodes"], used_up["seconds"]) == (2, first["seconds"])
+    further = study(f"{line} --time-limit 1000")[1]["jobs"][0]
+    assert (further["status"], further["seconds"] > first["seconds"]) == ("optimal", True)
+
+
 def test_a_lower_limit_loses_no_finished_proof_or_result(study, short_slices):
     line = "grey:4x4:7 --method paper"
     first = study(f"{line} --folder kept --certificates kept")[1]["jobs"][0]

@@ -45,6 +45,11 @@ def text(client, url):
     return b"".join(client.get(url).streaming_content).decode()
 
 
+def test_a_job_with_a_time_limit_has_the_workers_to_itself_as_in_the_command(client):
+    url = launch(client, time_limit=1000, verify=True)
+    assert (work(), states(client, url)) == (1, ("finished", ["finished"] * 6))
+
+
 def test_a_study_feeds_a_few_jobs_at_a_time_and_verifies_each(client):
     url = launch(client, verify=True)
     assert states(client, url) == ("running", ["queued"] + ["waiting"] * 5)
