@@ -68,7 +68,7 @@ def is_standard_output(file: File | None) -> bool:
 
 
 def _require_writable(file: File, what: str) -> None:
-    """The file is not opened, as that would end a pipe's reader."""
+    """Refuse a file that cannot be written. It is not opened, as that would end a pipe's reader."""
     try:
         if _standard_stream(file) is not None:
             return

@@ -1,6 +1,6 @@
 """The status page and the health route: workers, queue and storage."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -17,8 +17,19 @@ from tai256c_site.jobs.running.lifecycle import live_workers
 from tai256c_site.workers import tasks, verification, warm_cache
 
 
-def measure() -> dict[str, Any]:
-    """Numbers only, with no names: the health route needs no account."""
+class Health(TypedDict):
+    """What /health answers. A number that could not be measured is None."""
+
+    ok: bool
+    problems: list[str]
+    version: str
+    workers: int | None
+    queue: dict[str, int | None]
+    storage: dict[str, int | str | None]
+
+
+def measure() -> Health:
+    """Measure the site's health. It holds no names, since the health route is open to all."""
     problems, workers = [], None
     queue: dict[str, Any] = dict.fromkeys(("jobs_queued", "jobs_running", "slices_waiting", "slices_running"))
     room: dict[str, Any] = dict.fromkeys(("database_bytes", "free_bytes", "warm_cache_bytes"))

@@ -29,7 +29,7 @@ def used_bytes() -> int:
 
 
 def free_bytes() -> int | None:
-    """None for PostgreSQL, whose disk we cannot see."""
+    """Return the room left on SQLite's disk, or None for PostgreSQL, whose disk we cannot see."""
     return shutil.disk_usage(Path(settings.DATA_DIR)).free if connection.vendor == "sqlite" else None
 
 
@@ -39,7 +39,7 @@ def nearly_full() -> bool:
 
 
 def tend_reserve(*, needed: bool = False) -> None:
-    """A file holds some room back, and gives it up so that a full disk can still record a pause."""
+    """Keep a file that holds some room back, or delete it so that a full disk can still record a pause."""
     reserve = Path(settings.DATA_DIR, "reserve")
     with suppress(OSError):
         if needed or nearly_full():
@@ -73,7 +73,7 @@ def means_full(error: BaseException) -> bool:
 
 
 def set_timeouts(connection: Any, **_: Any) -> None:
-    """PostgreSQL ends a session that hangs inside a transaction or stops reading, and so frees its locks."""
+    """Have PostgreSQL end a session that hangs in a transaction or stops reading, and so free its locks."""
     if connection.vendor == "postgresql":
         lease = math.ceil(settings.LEASE_SECONDS * 1000)
         with connection.cursor() as cursor:

@@ -40,7 +40,7 @@ class Checkpoint:
     def __init__(
         self, context: Context, file: str | PathLike[str] | None, *, proofs: bool, visits: bool
     ) -> None:
-        """`proofs` and `visits` say which of the two will be read back, for a certificate or an archive.
+        """Open or begin a checkpoint. `proofs` and `visits` say which of the two will be read back.
 
         A file always keeps both, since whoever resumes it may ask for them.
         """
@@ -95,7 +95,7 @@ class Checkpoint:
         return Totals(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
 
     def _as_begun(self, context: Context, stored: Problem) -> Context:
-        """The search with its rows as the checkpoint has them, since its proofs cite those by number."""
+        """Return the search with its rows as the checkpoint has them, since its proofs cite their numbers."""
         if not context.problem.same_as(stored):
             raise InputError(f"the checkpoint {self.file} belongs to another problem")
         if context.problem.constraints.rows == stored.constraints.rows:
@@ -136,7 +136,7 @@ class Checkpoint:
         yield from self.db.execute("SELECT path, proof FROM visited ORDER BY path")
 
     def visits(self) -> Iterator[tuple[Visit, float]]:
-        """Each visit with its time, in the order in which they were stored."""
+        """Yield each visit with its time, in the order in which they were stored."""
         for row in self.db.execute("SELECT node, visit FROM visits ORDER BY number"):
             node, record = map(json.loads, row)
             yield read_visit(record, Node.from_json(node), self.problem), record["at"]

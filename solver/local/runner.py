@@ -76,7 +76,7 @@ def solve(
     problem.log_notes(problem.notes)
     workers = None if workers is None else whole_number(workers, "the number of workers", 1)
     kept = {"proofs": certificate is not None or archive is not None, "visits": archive is not None}
-    written: dict[str, str] = {}
+    written: dict[str, Any] = {}  # the files, by their field of the result
 
     def result() -> LocalResult:
         return LocalResult(**vars(record.totals.result()), **written)

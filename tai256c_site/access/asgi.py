@@ -19,10 +19,12 @@ from tai256c_site.access.limits import check_upload_size
 from tai256c_site.access.models import Token
 from tai256c_site.access.rules import Refusal, is_own_origin, may_view
 
+Scope = dict[str, Any]  # ASGI defines the keys of both
+Message = dict[str, Any]
 RECHECK_SECONDS = 2
 
 
-def headers_of(scope: dict[str, Any]) -> dict[str, str]:
+def headers_of(scope: Scope) -> dict[str, str]:
     return {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
 
 
@@ -32,7 +34,7 @@ async def respond(send: Any, status: int, headers: dict[str, str], body: str = "
     await send({"type": "http.response.body", "body": body.encode()})
 
 
-async def refuse(scope: dict[str, Any], send: Any, refusal: Refusal) -> None:
+async def refuse(scope: Scope, send: Any, refusal: Refusal) -> None:
     """Answer in the API's form or as plain text. A socket's handshake just gets the status 403."""
     if scope["type"] == "websocket":
         await send({"type": "websocket.close"})
@@ -47,10 +49,10 @@ async def refuse(scope: dict[str, Any], send: Any, refusal: Refusal) -> None:
 class BodyLimit(BaseMiddleware):
     """Django writes a whole body to disk before it looks at it, so the limit has to come first."""
 
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def __call__(self, scope: Scope, receive: Any, send: Any) -> None:
         received = 0
 
-        async def counted() -> dict[str, Any]:
+        async def counted() -> Message:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
@@ -66,7 +68,7 @@ class BodyLimit(BaseMiddleware):
 
 
 class _SocketGuard(BaseMiddleware):
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def __call__(self, scope: Scope, receive: Any, send: Any) -> None:
         headers = headers_of(scope)
         host = headers.get("host", "")
         known_host = validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
@@ -79,11 +81,11 @@ class _SocketGuard(BaseMiddleware):
         else:
             await self._serve_while_admitted(scope, receive, send)
 
-    async def _serve_while_admitted(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        """The account may be disabled, its token replaced or its session ended while the socket is open."""
+    async def _serve_while_admitted(self, scope: Scope, receive: Any, send: Any) -> None:
+        """Serve a socket until its account is disabled, its token replaced or its session ended."""
         closed = False
 
-        async def guarded_send(message: dict[str, Any]) -> None:
+        async def guarded_send(message: Message) -> None:
             nonlocal closed
             if not closed:
                 closed = message["type"] == "websocket.close"
@@ -103,8 +105,8 @@ class _SocketGuard(BaseMiddleware):
             rechecking.cancel()
 
 
-async def _admitted(scope: dict[str, Any]) -> bool:
-    """By what the database says now."""
+async def _admitted(scope: Scope) -> bool:
+    """Whether the socket's token or session lets it in, by what the database says now."""
     if not settings.ACCOUNTS:
         return True
     if (authorization := headers_of(scope).get("authorization")) is not None:

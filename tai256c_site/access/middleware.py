@@ -37,7 +37,7 @@ class AccessMiddleware(MiddlewareMixin):
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
-        """Errors that Django or Ninja answer by themselves get the API's form too."""
+        """Give the API's form to errors that Django or Ninja answer by themselves."""
         status = response.status_code
         if status < 400 or not _for_api(request) or response.get("Content-Type", "").startswith(JSON):
             return response
@@ -77,7 +77,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def _bare(request: HttpRequest, message: str, status: int) -> HttpResponse:
-    """An answer that needs neither a session nor a template."""
+    """Make an answer that needs neither a session nor a template."""
     if _for_api(request):
         return JsonResponse({"detail": message}, status=status)
     return HttpResponse(message, content_type="text/plain", status=status)
@@ -88,7 +88,10 @@ def _for_api(request: HttpRequest) -> bool:
 
 
 def _identify(request: HttpRequest) -> None:
-    """The API has no CSRF tokens. It relies on browsers, which name the page behind every request."""
+    """Set an API request's user from its token, and refuse one that another site's page has sent.
+
+    The API has no CSRF tokens. It relies on browsers, which name the page behind every request.
+    """
     headers = request.headers
     origin = headers.get("Origin")
     foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")

@@ -19,14 +19,14 @@ class Token(models.Model):
 
     @classmethod
     def issue(cls, user: Any) -> str:
-        """A new token for the user, in place of the old one."""
+        """Make a new token for the user in place of the old one, and return it."""
         token = secrets.token_urlsafe(32)
         cls.objects.update_or_create(user=user, defaults={"digest": _digest(token)})
         return token
 
     @classmethod
     def bearer(cls, authorization: str) -> Any:
-        """The user whose token an Authorization header holds, or None."""
+        """Return the user whose token an Authorization header holds, or None."""
         scheme, _, token = authorization.partition(" ")
         found = cls.objects.select_related("user").filter(digest=_digest(token.strip())).first()
         return found.user if found and found.user.is_active and scheme.lower() == "bearer" else None

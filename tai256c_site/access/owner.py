@@ -14,7 +14,7 @@ from channels.middleware import BaseMiddleware
 from django.conf import settings
 from django.http import parse_cookie
 
-from tai256c_site.access.asgi import headers_of, refuse, respond
+from tai256c_site.access.asgi import Scope, headers_of, refuse, respond
 from tai256c_site.access.peers import peer_user
 from tai256c_site.access.rules import Refusal
 from tai256c_site.data_folder import ACCESS_TOKEN
@@ -30,7 +30,7 @@ HOW_TO_GET_IN = (
 class OwnerOnly(BaseMiddleware):
     """Stands before pages, files, the API and the socket. Only /health is open, as it is with accounts."""
 
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+    async def __call__(self, scope: Scope, receive: Any, send: Any) -> None:
         if settings.ACCOUNTS or scope["path"] == "/health":
             return await self.inner(scope, receive, send)
         headers = headers_of(scope)
@@ -48,7 +48,7 @@ class OwnerOnly(BaseMiddleware):
         await refuse(scope, send, Refusal(HOW_TO_GET_IN))
 
 
-def _is_owner(scope: dict[str, Any], headers: dict[str, str]) -> bool:
+def _is_owner(scope: Scope, headers: dict[str, str]) -> bool:
     # A proxy speaks for anybody, and the server may have taken `client` from its header.
     if "x-forwarded-for" in headers or not scope.get("client"):
         return False
@@ -62,12 +62,12 @@ def _is_token(offered: str) -> bool:
     return False
 
 
-def _cookie_name(scope: dict[str, Any]) -> str:
+def _cookie_name(scope: Scope) -> str:
     """Browsers share cookies between the ports of a host, so each site names its own by its port."""
     return f"tai256c_token_{scope['server'][1]}"
 
 
-async def _exchange_for_cookie(scope: dict[str, Any], send: Any, token: str, query: str) -> None:
+async def _exchange_for_cookie(scope: Scope, send: Any, token: str, query: str) -> None:
     """Send a browser on to the same address without the token, so that copied links do not hold it."""
     path = quote("/" + scope["path"].lstrip("/"))
     headers = {

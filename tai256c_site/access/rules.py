@@ -23,7 +23,7 @@ class Refusal(Exception):
 
 
 def owner_of(request: HttpRequest) -> Any:
-    """Whom a new job or problem belongs to: None where there are no accounts."""
+    """Return the owner of a new job or problem, or None where there are no accounts."""
     return request.user if request.user.is_authenticated else None
 
 

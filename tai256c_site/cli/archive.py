@@ -90,7 +90,7 @@ def _convert(
 
 @contextmanager
 def seekable(path: Path) -> Iterator[IO[bytes]]:
-    """The file, or a temporary copy of a pipe, for a command that reads it twice."""
+    """Open the file, or a temporary copy of a pipe, for a command that reads it twice."""
     with ExitStack() as stack:
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))

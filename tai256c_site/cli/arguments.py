@@ -40,7 +40,7 @@ LOADING = {name: _loading(name, keyword) for name, keyword in loading.LOADING.it
 
 
 def flags(options: Mapping[str, Option]) -> dict[str, Any]:
-    """A flag for each option. Values stay text, for the option's own check to read."""
+    """Make a flag for each option. Values stay text, for the option's own check to read."""
     made: dict[str, Any] = {}
     for name, one in options.items():
         usual = one.default if isinstance(one.default, int) else None
@@ -75,7 +75,7 @@ def taking(more: Mapping[str, Any], without: tuple[str, ...] = ()) -> Callable[[
 
 
 def picked(given: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a command's flags that were given and are among the names."""
+    """Return those of a command's flags that were given and are among the names."""
     return {name: value for name, value in given.items() if name in names and value is not None}
 
 

@@ -93,7 +93,7 @@ def study(
 
 
 def _options(given: dict[str, Any], lists: list[tuple[str, str | None]], vary: list[str]) -> dict[str, Any]:
-    """Each option's single value, or the list of values that it takes in turn."""
+    """Return each option's single value, or the list of values that it takes in turn."""
     from tai256c_site.studies.values import split
 
     options = arg.picked(given, OPTIONS)

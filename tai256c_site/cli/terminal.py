@@ -21,7 +21,7 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def print_rows(rows: dict[str, object]) -> None:
-    """Labels and values in two columns, less the values that are None."""
+    """Print labels and values in two columns, less the values that are None."""
     shown = {label: value for label, value in rows.items() if value is not None}
     width = max(map(len, shown))
     for label, value in shown.items():
@@ -39,12 +39,12 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
+    """Replace control characters, so that a name from a file cannot steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def names(problem: "Problem") -> list[str]:
-    """The variables' names for a list with blanks between, so in quotes where they hold one."""
+    """Return the variables' names, in quotes where they hold a blank."""
     return [name if name.split() == [name] else f'"{name}"' for name in problem.names]
 
 
@@ -54,7 +54,7 @@ def number(value: Fraction | int | None) -> str | None:
 
 @contextmanager
 def progress_line() -> Iterator[Callable[[str], None]]:
-    """One line that is rewritten on a terminal. A log gets a new line every ten seconds."""
+    """Give a function that rewrites one line on a terminal. A log gets a new line every ten seconds."""
     live, last = sys.stderr.isatty(), time.monotonic()
 
     def show(text: str) -> None:
@@ -71,5 +71,5 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
 
 def stop_on_interrupt() -> AbstractContextManager[Callable[[], bool]]:
-    """The first Ctrl-C or SIGTERM asks for a clean stop, and the second ends the command at once."""
+    """Turn the first Ctrl-C or SIGTERM into a request to stop. The second ends the command at once."""
     return stop_on_signals(signal.SIGINT, signal.SIGTERM)

@@ -13,7 +13,10 @@ from tai256c_site.access.models import Token
 def save(
     name: str, password: Callable[[], str], *, token: bool, staff: bool | None, active: bool | None
 ) -> str:
-    """Asks for a password if nothing else is to be done. Returns the new token, or what was done."""
+    """Make or change an account, and return its new token or a sentence on what was done.
+
+    It asks for a password if nothing else is to be done.
+    """
     users = get_user_model()
     user = users.objects.filter(username=name).first()
     if user is None and active is not None:

@@ -37,7 +37,7 @@ def write(file: Path) -> File:
 
 
 def _copy_sqlite(database: Path, file: Path) -> File:
-    """VACUUM INTO reads one snapshot. SQLite's own `.backup` starts again whenever a worker writes."""
+    """Copy one snapshot by VACUUM INTO. SQLite's own `.backup` starts again whenever a worker writes."""
     if not database.exists() or not database.stat().st_size:
         raise InputError(f"no site has used the data folder {database.parent}; name yours with --data-dir")
     target = Path(os.path.realpath(file))

@@ -75,7 +75,7 @@ def _web_server(descriptor: int) -> Callable[[], None]:
 
 
 def _give_way() -> None:
-    """Pages and lessons stay quick while every core searches.
+    """Lower this worker's priority, so that pages and lessons stay quick while every core searches.
 
     Where Linux groups processes by session, only the group's niceness counts against the web server's. It
     lets one group in the whole system change that in a tenth of a second, so workers may have to try again.

@@ -19,7 +19,7 @@ from solver.errors import InputError
 
 
 def set_up_django(data_dir: Path | None) -> None:
-    """Through the environment, so that child processes get the same settings."""
+    """Set Django up through the environment, so that child processes get the same settings."""
     if data_dir is not None:
         os.environ["TAI256C_DATA_DIR"] = str(data_dir.expanduser().resolve())
     os.environ["DJANGO_SETTINGS_MODULE"] = "tai256c_site.settings"
@@ -28,7 +28,7 @@ def set_up_django(data_dir: Path | None) -> None:
 
 @contextmanager
 def sole_use(folder: Path) -> Iterator[None]:
-    """The system drops the lock when the process ends, so a crash leaves none behind."""
+    """Lock the data folder. The system drops the lock when the process ends, so a crash leaves none."""
     try:
         lock = (folder / "lock").open("a+")
     except OSError as error:
@@ -45,7 +45,7 @@ def sole_use(folder: Path) -> Iterator[None]:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """The launcher keeps the socket, so requests wait and are not refused while the web server restarts."""
+    """Open the site's socket. The launcher keeps it, so requests wait while the web server restarts."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:

@@ -88,7 +88,7 @@ def _workers(count: int) -> list[Child]:
 
 
 def _workers_seen(host: str, port: int) -> int:
-    """By the health route; -1 while the web server does not answer."""
+    """Ask the health route how many workers there are. Returns -1 while the web server does not answer."""
     with (
         closing(HTTPConnection(host, port, timeout=1)) as connection,
         suppress(OSError, HTTPException, ValueError),

@@ -51,13 +51,13 @@ class Child:
         return True
 
     def failure(self) -> int:
-        """Says that it did not start, below its own error, and gives the launcher's exit status."""
+        """Say that it did not start, below its own error, and return the launcher's exit status."""
         if (status := self.process.returncode) != REFUSED:
             print(f"tai256c: the {self.name} could not start; it ended with status {status}", file=sys.stderr)
         return REFUSED if status == REFUSED else 1
 
     def restart_if_due(self) -> None:
-        """One that keeps dying young is started less and less often."""
+        """Start it again if it has ended. The wait grows if it keeps dying soon after its start."""
         age = time.monotonic() - self.started
         if self.process.poll() is None or age < self.delay:
             return
@@ -98,7 +98,7 @@ class Supervisor:
             started.append(child)
 
     def watch(self) -> int:
-        """Returns the exit status, once a signal has come or a child cannot start or is turned away."""
+        """Restart children until a signal comes, or one cannot start. Returns the exit status."""
         while not self.signals:
             for child in (child for group in self.groups for child in group):
                 if child.process.poll() is None:

@@ -47,7 +47,7 @@ class Pool:
     def run(
         self, function: Callable[Arguments, Answer], /, *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Answer:
-        """Returns or raises what the function does. A `Refusal` says that it ran out of time or memory.
+        """Call the function in a process. A `Refusal` says that it ran out of time or memory.
 
         The function, its arguments and its answer are pickled; an open file arrives open for reading. It may
         use the database, but is outside the caller's transaction, so call it before you begin one.
@@ -85,7 +85,7 @@ class Pool:
         return answer.result()
 
     def _take(self) -> Process:
-        """The process that was used last, whose caches are the warmest, or a new one."""
+        """Return the process that was used last, whose caches are the warmest, or a new one."""
         with self._lock:
             while self._idle:
                 if (process := self._idle.pop()).alive:

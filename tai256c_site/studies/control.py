@@ -37,7 +37,7 @@ def resume(study_id: int) -> None:
 
 
 def cancel(study_id: int) -> None:
-    """Its jobs keep what they have proved, and the waiting ones never start."""
+    """End a study for good. Its jobs keep what they have proved, and the waiting ones never start."""
     with feeder.locked(study_id) as study:
         if study.state != Study.State.CANCELLED:
             control.require_state(study.state in UNENDED, study, "cancelled")
@@ -54,7 +54,7 @@ def edit(study_id: int, fields: Mapping[str, Any]) -> None:
 
 
 def delete(study_id: int) -> None:
-    """The study goes at once. A worker then deletes its jobs, which may take a while."""
+    """Delete a study at once. A worker then deletes its jobs, which may take a while."""
     with feeder.locked(study_id) as study:
         _to_each(control.cancel, study, feeder.UNENDED)
         feeder.release_problems(study.runs.all())

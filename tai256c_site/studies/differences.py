@@ -24,7 +24,7 @@ def value_of(row: Row, name: str) -> Any:
 
 
 def varied(rows: Sequence[Row]) -> list[str]:
-    """The names of what differs among the rows, without options that a label or another option decides."""
+    """Name what differs among the rows, less options that a label or another option decides."""
     names = [
         name
         for name in ("instance", "label", "kind", *OPTIONS)
@@ -58,7 +58,7 @@ def title(name: str) -> str:
 
 
 def words(row: Row, name: str) -> str:
-    """The value alone, as under its title."""
+    """Write the value alone, as under its title."""
     value = value_of(row, name)
     if isinstance(value, tuple):
         return "{" + ", ".join(map(str, value[:6])) + ", …" * (len(value) > 6) + "}"
@@ -68,7 +68,7 @@ def words(row: Row, name: str) -> str:
 
 
 def phrase(row: Row, name: str) -> str:
-    """The value with as much of its title as it takes to be understood."""
+    """Write the value with as much of its title as it takes to be understood."""
     if value_of(row, name) is None and words(row, name) == "none":
         return f"no {title(name).lower()}"
     alone = name in SPEAKING_FOR_ITSELF or (name == "target" and row["target"] is None)
@@ -76,7 +76,7 @@ def phrase(row: Row, name: str) -> str:
 
 
 def names(rows: Sequence[Row], differing: Sequence[str]) -> list[str]:
-    """A name for each row from what differs. Jobs that differ in nothing are told apart by their ids."""
+    """Name each row by what differs. Jobs that differ in nothing are told apart by their ids."""
     found = [", ".join(phrase(row, name) for name in differing) or row["instance"] for row in rows]
     counts = Counter(found)
     return [
@@ -86,6 +86,6 @@ def names(rows: Sequence[Row], differing: Sequence[str]) -> list[str]:
 
 
 def told_apart(problems: Sequence[tuple[str, int | None]]) -> list[str]:
-    """A name for each (name, id) of a problem. Where different problems share a name, each gets its id."""
+    """Name each (name, id) of a problem. Where different problems share a name, each gets its id."""
     counts = Counter(name for name, _ in set(problems))
     return [f"{name} (problem {pk})" if counts[name] > 1 and pk else name for name, pk in problems]

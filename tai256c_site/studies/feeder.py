@@ -83,7 +83,7 @@ def _unverified(study: Study) -> QuerySet:
 
 
 def _try_to_launch(study: Study, run: Run) -> None:
-    """A job that cannot be made is a failed row of the table, and the study goes on."""
+    """Launch a run. One that cannot be launched becomes a failed row of the table, and the study goes on."""
     try:
         with transaction.atomic():
             launch(study, run, run.problem or submission.stored_problem(run.instance, None))

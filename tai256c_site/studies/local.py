@@ -65,7 +65,7 @@ class LocalStudy:
     show: Callable[[str], object] = lambda text: None
 
     def job(self, instance: str, setting: Setting) -> dict[str, Any]:
-        """Return the job's JSON: from the folder if it ended before, and as far as it got once `stop()` holds."""
+        """Run a job, or take it from the folder, and return its JSON. It ends early once `stop()` holds."""
         row = planned_row(instance, setting)
         if self.stop():
             return row

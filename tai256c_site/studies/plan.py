@@ -9,7 +9,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from solver.errors import InputError
 from solver.estimate.survey import SAMPLING, Sampling, checked_options
@@ -23,6 +23,14 @@ from tai256c_site.studies.ready import ready_fields
 PLURALS = {"methods": "method", "targets": "target", "seeds": "seed"}
 OPTIONS = declared(Options) | SAMPLING
 FOUND = (*Result.__dataclass_fields__, "bound_exact", "best_value_exact", "verified", "verdict")
+
+
+class SettingJson(TypedDict):
+    """A `Setting` as a run stores it."""
+
+    options: dict[str, Any]
+    sampling: Mapping[str, int] | None
+    label: str
 
 
 @dataclass(frozen=True)
@@ -46,13 +54,13 @@ class Setting:
         """Whether the job must not share the workers with the study's others, which would use up its time."""
         return self.options.time_limit is not None
 
-    def to_json(self) -> dict[str, Any]:
-        sampling = self.sampling and vars(self.sampling)
+    def to_json(self) -> SettingJson:
+        sampling = vars(self.sampling) if self.sampling else None
         return {"options": self.options.to_json(), "sampling": sampling, "label": self.label}
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Setting":
-        sampling = stored["sampling"] and Sampling(**stored["sampling"])
+    def from_json(cls, stored: SettingJson) -> "Setting":
+        sampling = Sampling(**stored["sampling"]) if stored["sampling"] else None
         return cls(Options.from_json(stored["options"]), sampling, stored["label"])
 
 
@@ -87,7 +95,7 @@ class Plan:
 
     @property
     def runs(self) -> list[tuple[str | int, Setting]]:
-        """An instance's runs are together, so a study that is cut short still compares its settings."""
+        """Each instance with each setting, by instance: a study that is cut short still compares them."""
         return list(itertools.product(self.instances, self.settings))
 
 
@@ -114,7 +122,7 @@ def _singular(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _settings(kind: str, given: dict[str, Any]) -> tuple[list[Setting], list[str]]:
-    """Every combination of the values, and notes on those that contradict themselves and are left out.
+    """Return every combination of the values, and notes on the contradictory ones that are left out.
 
     A value that is in no possible combination is a mistake, and refuses the whole study.
     """
@@ -145,14 +153,14 @@ def _settings(kind: str, given: dict[str, Any]) -> tuple[list[Setting], list[str
 
 
 def _in_order(given: Mapping[str, Any]) -> list[str]:
-    """The given options in the order of their declaration, but the seed last, so that it varies fastest."""
+    """Sort the given options as they are declared, but the seed last, so that it varies fastest."""
     if unknown := sorted(given.keys() - set(OPTIONS)):
         raise InputError(f"there is no option {unknown[0]!r:.60}")
     return sorted(given, key=lambda name: (name == "seed", list(OPTIONS).index(name)))
 
 
 def axis(name: str, given: Any) -> list[Any]:
-    """The values that an option takes in turn. A start is one value, though it is a list."""
+    """List the values that an option takes in turn. A start is one value, though it is a list."""
     if name == "start":
         return [given]
     found: list[Any] = []
@@ -165,7 +173,7 @@ def axis(name: str, given: Any) -> list[Any]:
 
 
 def planned_row(instance: str, setting: Setting) -> dict[str, Any]:
-    """The JSON of a job that does not exist yet. It has a job's keys, with None for all that is found."""
+    """Return the JSON of a job that does not exist yet, with None for all that a search finds."""
     options, target = setting.options, setting.options.target
     return {
         "instance": instance,

@@ -20,7 +20,7 @@ from tai256c_site.studies.plan import Plan, planned_row
 
 
 def launch(fields: Mapping[str, Any], owner: Any = None) -> Study:
-    """From the fields of `Plan.of`, those of `restricting`, and a `note`.
+    """Start a study from the fields of `Plan.of`, those of `restricting`, and a `note`.
 
     Raises InputError, or a Refusal if the queue is full.
     """
@@ -64,7 +64,7 @@ def _create(
 
 
 def checked_instance(instance: str | int) -> StoredProblem | None:
-    """The stored problem of an id. A name must be the catalogue's, and is never taken for a file."""
+    """Return the stored problem of an id, or None for a name of the catalogue. A name is never a file."""
     if isinstance(instance, int):
         return stored_problem(None, instance)
     try:
@@ -94,7 +94,7 @@ def _loaded(instance: str | int) -> Problem:
 
 
 def _demands(options: Options) -> Options:
-    """Only those options that a problem may not suit."""
+    """Keep only those options that a problem may not suit."""
     names = ("method", "engine", "start", "start_from_best_known")
     return replace(Options.of(), **{name: getattr(options, name) for name in names})
 

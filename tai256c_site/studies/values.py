@@ -39,7 +39,7 @@ def split(name: str, text: str, *, ask: bool = False) -> list[Any]:
 
 
 def spread(value: Any) -> list[Any]:
-    """The whole numbers of a range, both ends included. Any other value stands for itself."""
+    """List the whole numbers of a range, both ends included. Any other value stands for itself."""
     if not isinstance(value, str) or ".." not in value:
         return [value]
     if not (match := _RANGE.fullmatch(value.strip())):

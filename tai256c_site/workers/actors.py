@@ -23,7 +23,7 @@ process = WorkerProcess()
 
 @dramatiq.actor(broker=broker, queue_name=SLICES, actor_name=ACTORS[SLICES])
 def search_slice(lease_id: int) -> None:
-    """A job with short slices keeps the worker for several of them, so that jobs get equal time."""
+    """Run a slice, or several if they are short and other jobs wait, so that jobs get equal time."""
     until = time.monotonic() + SLICE_SECONDS * settings.SLICE_STRETCH / 2
     job_id = work(lease_id)
     while job_id and time.monotonic() < until and not process.ending.is_set():

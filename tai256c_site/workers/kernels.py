@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 
 def load_kernels() -> None:
-    """One process compiles, while the others wait and then load. A failure shows again in the first job."""
+    """Load the kernels. If they need compiling, one process does it while the others wait.
+
+    A failure is only logged, since it shows again in the first job.
+    """
     from solver.local.warm_up import warm_up  # the web server only names this function
 
     try:

@@ -24,14 +24,14 @@ class LockCost:
         self.seconds += (seconds - self.seconds) / 2
 
     def slice_seconds(self, workers: int) -> float:
-        """The least length of a slice. It is random, so that workers that start together drift apart."""
+        """Return the least length of a slice. It is random, so that workers drift apart."""
         if workers < FEW_WORKERS:
             return 0.0
         return min(workers * self.seconds / LOCK_SHARE, LONGEST_SECONDS / 1.25) * random.uniform(0.75, 1.25)
 
 
 def spaced(seconds: float, workers: int, few: int = FEW_WORKERS) -> float:
-    """A pause between polls, lengthened so that all workers together poll no more than `few` would."""
+    """Lengthen a pause between polls, so that all workers together poll no more than `few` would."""
     return seconds * max(1.0, workers / few)
 
 

@@ -19,7 +19,7 @@ from tai256c_site.workers.publisher import Publisher
 
 
 def _process_space() -> str:
-    """A token shared by the processes that have our kernel and PID namespace. Host names may repeat."""
+    """Name our kernel and PID namespace. The host's name will not do, since containers may share one."""
     try:
         boot = Path("/proc/sys/kernel/random/boot_id").read_text()
         return f"{zlib.crc32((boot + os.readlink('/proc/self/ns/pid')).encode()):08x}"

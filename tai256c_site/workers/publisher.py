@@ -32,12 +32,12 @@ class Publisher(threading.Thread):
         self.pace(workers=1)
 
     def pace(self, workers: int) -> None:
-        """The more workers there are, the rarer and shorter are the messages of each."""
+        """Make this worker's messages rarer and shorter, the more workers there are."""
         slowing = pacing.spaced(1.0, workers, AT_FULL_PACE)
         self.pause, self.most_nodes = PAUSE_SECONDS * slowing, math.ceil(MOST_NODES / slowing)
 
     def publish(self, job_id: int, path: str, describe: Describe) -> None:
-        """`describe` gives the node's JSON. It is called only if the node is sent."""
+        """Queue a node for sending. `describe` gives its JSON, and is called only if it is sent."""
         with self._news:
             self._waiting[job_id, path] = describe
             while len(self._waiting) > self.most_nodes:

@@ -81,7 +81,7 @@ class Watch(Observer):
 
 
 def search(lease_id: int, process: WorkerProcess) -> int | None:
-    """Returns the job's id, if the lease was this worker's to take."""
+    """Claim, run and store a slice. Returns its job's id, or None if the lease could not be taken."""
     claimed = transactions.claim(lease_id, process.name, process.lock_cost)
     if claimed is None:
         return None
@@ -111,7 +111,7 @@ def search(lease_id: int, process: WorkerProcess) -> int | None:
 
 
 def _store(claimed: transactions.ClaimedSlice, done: Slice, process: WorkerProcess) -> bool:
-    """Waits out a restart of the database. Storing twice is harmless, as the first ends the lease."""
+    """Store a slice, waiting out a restart of the database. A second store does nothing."""
     patience = time.monotonic() + settings.LEASE_SECONDS
     while True:
         try:

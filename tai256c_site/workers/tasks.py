@@ -41,7 +41,7 @@ def enqueue(function: Callable[..., object], *arguments: Any, queue: str = broke
 
 
 def calls(function: Callable[..., object]) -> QuerySet:
-    """The function's tasks that wait or run. Deleting one withdraws it."""
+    """Return the function's tasks that wait or run. Deleting one withdraws it."""
     return Task.objects.filter(function=_name(function))
 
 
@@ -66,7 +66,7 @@ def run(task_id: int, process: WorkerProcess) -> None:
 
 
 def note_progress() -> None:
-    """A long task calls this often. Raises `Stopped` if the worker is ending."""
+    """Tell the watchdog that the task in hand goes on. Raises `Stopped` if the worker is ending."""
     task_id, process = _in_hand.get()
     process.note_progress(Task, task_id)
     if process.ending.is_set():
@@ -74,7 +74,7 @@ def note_progress() -> None:
 
 
 def require_lease() -> None:
-    """Raises `Stopped` if the task in hand was withdrawn, or given to another worker."""
+    """Raise `Stopped` if the task in hand was withdrawn, or given to another worker."""
     task_id, process = _in_hand.get()
     if not Task.objects.filter(pk=task_id, holder=process.name).exists():
         raise Stopped
@@ -87,7 +87,7 @@ def sweep(dead: Collection[str], *, queue_lost: bool) -> None:
 
 
 def _give_back(tasks: QuerySet, failure: str = "") -> None:
-    """Without a `failure`, the cause is taken to be the death of the task's worker."""
+    """Queue tasks again, or drop those that keep failing. No `failure` means that the worker died."""
     for task in tasks.all():
         with suppress(lifecycle.Busy), transaction.atomic():
             if task.attempts >= settings.MOST_ATTEMPTS:

@@ -95,13 +95,13 @@ def _load_problem(job_id: int) -> float:
 
 
 def _sharing_lock(job_id: int) -> int:
-    """The workers that take the same lock as this one. SQLite has a single one for all jobs."""
+    """Count the workers that take the same lock as this one. SQLite has a single one for all jobs."""
     running = lifecycle.slices_running()
     return 1 + (running if connection.vendor == "sqlite" else running.filter(job=job_id)).count()
 
 
 def _plan(job: Job, unclaimed: int, workers: int, least_seconds: float) -> tuple[int, float]:
-    """The solver's count of nodes and seconds, with more nodes if the slice is to be longer."""
+    """Return the solver's count of nodes and seconds, with more nodes if the slice is to be longer."""
     node_seconds = job.work_seconds / job.visited if job.visited else None
     stretch = max(settings.SLICE_STRETCH, least_seconds / SLICE_SECONDS)
     count, seconds = plan_slice(job.context, unclaimed, workers, node_seconds and node_seconds / stretch)

@@ -8,7 +8,7 @@ from tai256c_site.jobs.models import Installation
 
 
 def declare() -> bool:
-    """Returns whether this version is new to the database."""
+    """Record this version as the site's. Returns whether it is new to the database."""
     known = Installation.objects.filter(version=VERSION).exists()
     Installation.objects.update_or_create(pk=1, defaults={"version": VERSION})
     return not known

@@ -19,7 +19,7 @@ dramatiq.set_broker(broker)
 
 
 def send(queue: str, row_ids: Iterable[int]) -> None:
-    """A message that cannot be sent now is sent again by the sweep."""
+    """Queue a message for each row. If Redis is away, the sweep sends them later."""
     try:
         for row_id in row_ids:
             broker.enqueue(dramatiq.Message(queue, ACTORS[queue], (row_id,), {}, {}))
@@ -28,5 +28,5 @@ def send(queue: str, row_ids: Iterable[int]) -> None:
 
 
 def group_name(job_id: int) -> str:
-    """The Channels group in which a job's viewers hear of brackets."""
+    """Name the Channels group in which a job's viewers hear of brackets."""
     return f"job.{job_id}"

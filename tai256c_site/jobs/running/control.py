@@ -12,7 +12,7 @@ from tai256c_site.jobs.signals import job_ended
 
 
 def pause(job_id: int) -> Job:
-    """The slices in flight stop at their next step, and what they have done is stored."""
+    """Pause a job. Its slices in flight stop at their next step, and what they have done is stored."""
     with lifecycle.locked(job_id) as job:
         if job.state != Job.State.PAUSED:
             require_state(job.active, job, "paused")
@@ -48,7 +48,7 @@ def resume(job_id: int, **limits: Any) -> Job:
 
 
 def cancel(job_id: int) -> Job:
-    """The job keeps its tree, its bound and its certificate, but cannot go on."""
+    """End a job for good. It keeps its tree, its bound and its certificate."""
     with lifecycle.locked(job_id) as job:
         if job.state != Job.State.CANCELLED:
             require_state(job.active or job.state == Job.State.PAUSED, job, "cancelled")

@@ -31,7 +31,7 @@ class Busy(OperationalError):
 
 
 def lease_horizon() -> Any:
-    """The time before which a lease must have been renewed last to count as expired."""
+    """Return the database's time one lease ago. A lease that was last renewed before it has expired."""
     return Now() - timedelta(seconds=settings.LEASE_SECONDS)
 
 
@@ -40,7 +40,7 @@ def live_workers() -> QuerySet:
 
 
 def searches() -> QuerySet:
-    """The jobs that share the workers, slice by slice."""
+    """Return the jobs that share the workers, slice by slice."""
     return Job.objects.filter(state__in=Job.ACTIVE).exclude(kind=Job.Kind.VERIFY)
 
 
@@ -101,13 +101,13 @@ def limits(job: Job) -> Limits:
 
 
 def limit_reached(job: Job) -> Any:
-    """The `Job.StopReason` of the limit that the job has used up, or None."""
+    """Return the `Job.StopReason` of the limit that the job has used up, or None."""
     name = limits(job).reached(job.visited, job.seconds)
     return name and Job.StopReason(name)
 
 
 def nodes_allowed(job: Job, workers: int = 1) -> int | None:
-    """One worker's share of the node limit that the slices in flight have left. None if there is no limit."""
+    """Return one worker's share of the nodes that are not yet visited or promised; None without a limit."""
     promised = job.options["node_limit"] and job.leases.aggregate(sum=Sum("budget"))["sum"]
     return limits(job).share(job.visited + (promised or 0), workers)
 

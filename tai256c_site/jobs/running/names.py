@@ -16,7 +16,7 @@ _UNFIT_IN_NOTE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def checked_name(name: Any) -> str:
-    """One line in any script, stripped. A name that would show as nothing counts as none."""
+    """Return the name stripped, or "" if it would show as nothing. It must be one line, in any script."""
     rule = f"the name must be one line of at most {NAME_LENGTH} characters"
     if not isinstance(name, str) or len(name) > NAME_LENGTH:
         raise InputError(rule)

@@ -14,7 +14,7 @@ from tai256c_site.jobs.running import locks
 
 @contextmanager
 def locked(owner: Any) -> Iterator[None]:
-    """A transaction in which nobody else starts a job of this owner's. Enter it before any job's lock."""
+    """Begin a transaction in which nobody else starts a job of this owner's. Take it before a job's lock."""
     with locks.atomic_ahead():
         locks.take(locks.QUOTA, owner.pk if owner else 0)
         yield

@@ -102,7 +102,7 @@ def create_verification(subject: Job, **about: Any) -> Job:
 
 
 def stored_problem(instance: Any, problem_id: Any) -> StoredProblem:
-    """The problem of a catalogue name or of an id. It may offload work, so call it outside a transaction."""
+    """Find the problem of a catalogue name or an id. It may offload work: call it outside a transaction."""
     if (instance is None) == (problem_id is None):
         raise InputError("give either an instance, such as tai64c or grey:8x8:13, or a stored problem")
     if instance is not None:
@@ -120,7 +120,7 @@ def _store_named(instance: str) -> int:
 
 
 def read_start(stored: StoredProblem, start: Any) -> list[int]:
-    """The variables at 1, from a solution file's text or bytes, a list or a dict. Text is never a path."""
+    """Read the variables at 1 from a solution's text or bytes, a list or a dict. Text is never a path."""
     return offload.heavy.run(_read_start, stored.digest, start)
 
 
