@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypedDict, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -20,6 +20,7 @@ from solver.instances.qap import from_qap
 from solver.model.numbers import exact_keys, simplest
 from solver.model.problem import Problem
 from solver.proof.differences import constraints_of, difference
+from solver.proof.statement import statement
 from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
 from solver.proof.verifier.reading import Poll, Refused, never_stop, records
@@ -27,6 +28,34 @@ from solver.proof.verifier.tree import Walk
 
 Instance = Problem | str | os.PathLike[str]
 PROCESSES_FROM = 100  # variables; below this a leaf is checked sooner than it is sent to another process
+
+
+class Facts(TypedDict, total=False):
+    """What a `Verdict` says of the certificate's problem, as far as that could be read."""
+
+    instance: str | None
+    sense: str | None
+    variables: int | None
+    cardinality: int | None
+    constraints: int
+    matrix_sha256: str | None
+    instance_check: str | None
+
+
+class VerdictJson(Facts, total=False):
+    """A `Verdict` as JSON. One that an earlier release stored may lack keys."""
+
+    valid: bool
+    reason: str | None
+    bound: int | float | None
+    bound_exact: str | None
+    best_value: int | float | None
+    best_value_exact: str | None
+    optimal: bool
+    infeasible: bool
+    nodes: int
+    leaves: int
+    formal: bool
 
 
 @dataclass(frozen=True)
@@ -57,8 +86,13 @@ class Verdict:
     infeasible: bool = False
     formal: bool = False
 
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | exact_keys(bound=self.bound, best_value=self.best_value)
+    @property
+    def statement(self) -> str:
+        """What is proved, as a clause. It is empty for a refusal."""
+        return statement(self.sense, self.bound, self.best_value, self.infeasible)
+
+    def to_json(self) -> VerdictJson:
+        return cast(VerdictJson, vars(self) | exact_keys(bound=self.bound, best_value=self.best_value))
 
 
 def verify(
@@ -79,8 +113,11 @@ def verify_on(
     workers: int | None,
     progress: Callable[[int], object] | None,
 ) -> Verdict:
-    """Processes scale better than threads, but import the caller's script, so only our command uses them."""
-    facts: dict[str, Any] = {}
+    """Verify on processes or on threads.
+
+    Processes scale better, but import the caller's script again, so only our own command uses them.
+    """
+    facts: Facts = {}
     hold_against = None if instance is None else comparison(instance)
     with ExitStack() as stack:
         if isinstance(certificate, str | os.PathLike):
@@ -92,7 +129,7 @@ def verify_on(
             stream = records(certificate)
             claim = read_claim(stream)
             facts = facts_of(claim)
-            facts["instance_check"] = hold_against and hold_against(claim)
+            facts["instance_check"] = hold_against(claim) if hold_against else None
             stack.enter_context(threadpool_limits(1))
             in_processes = processes and len(claim.weights) >= PROCESSES_FROM
             executor, poll = stack.enter_context(_executor(in_processes, workers or core_count()))
@@ -115,7 +152,7 @@ def verify_on(
 
 @contextmanager
 def _executor(processes: bool, workers: int) -> Iterator[tuple[Executor, Poll]]:
-    """Where the leaves are checked, and what they poll. Those still in hand at the end are stopped."""
+    """Give an executor for the leaves, and what they poll. Those still in hand at the end are stopped."""
     if processes and workers > 1:
         pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
         try:
@@ -138,7 +175,7 @@ def _executor(processes: bool, workers: int) -> Iterator[tuple[Executor, Poll]]:
         threads.shutdown(cancel_futures=True)
 
 
-def facts_of(claim: Claim) -> dict[str, Any]:
+def facts_of(claim: Claim) -> Facts:
     weights = claim.weights
     data = str(weights.tolist()).encode() if weights.dtype == object else weights.astype("<i8").tobytes()
     return {
@@ -152,7 +189,10 @@ def facts_of(claim: Claim) -> dict[str, Any]:
 
 
 def comparison(instance: Instance) -> Callable[[Claim], str]:
-    """A plain QAPLIB file is read and converted by the verifier itself, and anything else by `load`."""
+    """Return a function that refuses a claim about another problem, or else says how it compared the two.
+
+    A plain QAPLIB file is read and converted by the verifier itself, and anything else by `load`.
+    """
     if not isinstance(instance, Problem):
         if qap := plain_qap(instance):
 

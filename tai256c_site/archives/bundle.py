@@ -25,6 +25,7 @@ from solver.model.problem import Clones, Problem
 from solver.model.solution import Solution
 from solver.proof import verifier
 from solver.proof.formal import rewriting, toolchain
+from solver.proof.statement import statement
 from solver.proof.verifier.claim import FORMAT, Claim, read_claim
 from solver.proof.verifier.reading import Refused, records
 
@@ -35,7 +36,7 @@ DOCS = HERE.parent / "docs" if (HERE.parent / "docs").is_dir() else HERE.parents
 README = """\
 # A proof to check
 
-The claim is that {claim}.{found}
+For the problem in `{instance}`, the claim is that {claim}.{found}
 
 Do not take this page's word. With Python 3.11 or later and numpy, run
 
@@ -209,11 +210,7 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         found += ", which is then the optimum." if best.cost == bound else "."
         form = "permutation" if problem.clones else "variables, as 0 or 1"
         row = f"| `solution.sln` | the size, the solution's value, and its {form} |\n"
-    claim = f"the problem in `{instance}` has no solution"
-    if bound < problem.impossible_cost:
-        better, value = "below" if problem.sense == "min" else "above", problem.value(bound)
-        claim = f"no solution of the problem in `{instance}` has a value {better} "
-        claim += decimal_text(value, grouped=True)
+    claim = statement(problem.sense, problem.value(bound), None, bound >= problem.impossible_cost)
     readme = README.format(
         instance=instance,
         format=format,

@@ -171,7 +171,7 @@ def run(check_id: int) -> None:
             else:
                 with certificate_in(upload, settings.MAX_ARCHIVE_BYTES) as (file, size):
                     save = partial(_save_progress, check_id)
-                    outcome = verification.verdict(file, instance, lambda _: file.tell() / size, save)
+                    outcome = dict(verification.verdict(file, instance, lambda _: file.tell() / size, save))
         except InputError as error:
             outcome = {"error": re.sub(re.escape(folder + os.sep) + r"\w+.", "", str(error))}
     # A reason may quote the certificate's name, which may hold any character.
@@ -181,7 +181,7 @@ def run(check_id: int) -> None:
         check.parts.all().delete()
 
 
-def _save_progress(check_id: int, progress: dict[str, Any]) -> None:
+def _save_progress(check_id: int, progress: verification.Progress) -> None:
     Check.objects.filter(pk=check_id, ended=None).update(outcome=progress)
 
 

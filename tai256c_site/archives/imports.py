@@ -21,6 +21,7 @@ from solver.archive.reader import ArchiveReader, whole_archive
 from solver.errors import InputError
 from solver.instances import catalogue
 from solver.model.problem import Problem
+from solver.proof.verdict import VerdictJson
 from solver.search.node import Visit
 from solver.search.result import Result, proved_bound
 from tai256c_site.jobs.display.serializers import standing
@@ -140,7 +141,7 @@ def hear_verdict(job: Job, **_: Any) -> None:
         judge(Job.objects.get(pk=job.subject_id), job.outcome)
 
 
-def judge(job: Job, verdict: dict[str, Any]) -> None:
+def judge(job: Job, verdict: VerdictJson) -> None:
     """Accept the claim if the verdict is about this problem, this bound and this solution's value."""
     if not job.claim:
         return

@@ -1,6 +1,7 @@
 """The commands that search nothing: inspect, evaluate and convert."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,13 +34,13 @@ def inspect(
         terminal.print_json(facts | {"group_order": order if order < 10**4000 else count_text(order)})
         return
     classes = facts["clone_classes"]
-    labels = " ".join(f"{at}={name}" for at, name in enumerate(terminal.names(loaded)[:LABELS_SHOWN], 1))
+    labels = [f"{at}={name}" for at, name in enumerate(terminal.names(loaded), 1)]
     terminal.print_rows(
         {
             "Instance": loaded.name,
             "Objective": f"{loaded.sense}imise",
             "Variables": loaded.size,
-            "Labels": loaded.labels and labels + " ..." * (loaded.size > LABELS_SHOWN),
+            "Labels": _first(labels, LABELS_SHOWN) if loaded.labels else None,
             "Cardinality": "none" if loaded.cardinality is None else loaded.cardinality,
             "Constraints": loaded.subject_to if loaded.has_rows else None,
             "Clone classes": classes and (" and " if len(classes) < 3 else ", ").join(map(str, classes)),
@@ -53,11 +54,15 @@ def inspect(
     for orbit, *averages in zip(
         facts["orbits"][:ORBITS_SHOWN], facts["averages"], facts["averages_by_text"], strict=False
     ):
-        members = " ".join(map(str, orbit[:MEMBERS_SHOWN]))
-        members += " ..." * (len(orbit) > MEMBERS_SHOWN)
+        members = _first(orbit, MEMBERS_SHOWN)
         print(f"{len(orbit):>5}", *(f"{average:>18,.9g}" for average in averages), "", members)
     if len(facts["orbits"]) > ORBITS_SHOWN:
         print(f"and {len(facts['orbits']) - ORBITS_SHOWN} more; --json has them all")
+
+
+def _first(items: Sequence[object], most: int) -> str:
+    shown = " ".join(map(str, items[:most]))
+    return f"{shown} ..." if len(items) > most else shown
 
 
 @arg.taking(arg.LOADING)

@@ -134,25 +134,29 @@ def verify(
 
 
 def _print_verdict(verdict: "Verdict") -> None:
-    about = f"{verdict.instance} ({verdict.sense}imise, {verdict.variables} variables"
-    about += f", {verdict.constraints:,} constraint{'s' * (verdict.constraints > 1)}" * bool(
-        verdict.constraints
-    )
-    about += ")" if verdict.cardinality is None else f", {verdict.cardinality} at 1)"
     rows: dict[str, object] = {
         "Certificate": "valid" if verdict.valid else f"REFUSED: {verdict.reason}",
-        "Instance": verdict.variables and about,
+        "Instance": _instance_of(verdict) if verdict.variables else None,
         "Matrix SHA-256": verdict.matrix_sha256,
     }
     if verdict.valid:
-        side = "below" if verdict.sense == "min" else "above"
-        proved = "meets the constraints" if verdict.infeasible else f"is {side} {number(verdict.bound)}"
-        found = f"has the value {number(verdict.best_value)}" + ", so it is optimal" * verdict.optimal
+        found = f"has the value {number(verdict.best_value)}"
+        if verdict.optimal:
+            found += ", so it is optimal"
         rows |= {
             "Your instance": verdict.instance_check or "not compared; the name is the certificate's own word",
-            "Proved": f"no solution {proved}",
+            "Proved": verdict.statement,
             "Solution": None if verdict.best_value is None else found,
             "Checked": f"{verdict.nodes:,} nodes, {verdict.leaves:,} of them leaves",
             "Checker": "the one that is proved correct in Lean" if verdict.formal else None,
         }
     terminal.print_rows(rows)
+
+
+def _instance_of(verdict: "Verdict") -> str:
+    parts = [f"{verdict.sense}imise", f"{verdict.variables} variables"]
+    if verdict.constraints:
+        parts.append("1 constraint" if verdict.constraints == 1 else f"{verdict.constraints:,} constraints")
+    if verdict.cardinality is not None:
+        parts.append(f"{verdict.cardinality} at 1")
+    return f"{verdict.instance} ({', '.join(parts)})"

@@ -4,10 +4,10 @@ import json
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from solver.local.interrupts import stop_on_signals
 from tai256c_site.jobs.display.numbers import value_text
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from solver.model.problem import Problem
 
 
-def print_json(result: dict[str, Any]) -> None:
+def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, allow_nan=False))
 
 

@@ -1,4 +1,4 @@
-"""Verifying a certificate in the background. A job's and an uploaded one are both tasks that call `verdict`.
+"""Verify a certificate in the background. A job's and an uploaded one are both tasks that call `verdict`.
 
 A verification job has a task for as long as it is queued or running. It starts again if it is interrupted.
 A search with a small certificate is verified as soon as it finishes, by a task with no job of its own.
@@ -6,15 +6,15 @@ A search with a small certificate is verified as soon as it finishes, by a task 
 
 import io
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, TypedDict
 
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
 from solver.cores import core_count
-from solver.proof.verdict import Instance, verify
+from solver.proof.verdict import Instance, VerdictJson, verify
 from tai256c_site import storage
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.running import broker, lifecycle
@@ -28,6 +28,13 @@ SMALL_CERTIFICATE = 2_000_000  # numbers: nodes times variables squared, and the
 FEWEST_COUNTED = 40  # variables; a leaf of fewer takes about as long
 UNASKED_SECONDS = 3  # a single leaf can take minutes, so the size alone does not tell
 SAID_BY_THE_JOB = ("instance", "sense", "variables", "cardinality")
+
+
+class Progress(TypedDict):
+    """How many nodes a verification has read, and what share of them that is."""
+
+    nodes: int
+    progress: float
 
 
 class _TooSlow(Exception):
@@ -52,9 +59,9 @@ def verdict(
     certificate: IO[bytes],
     instance: Instance | None,
     share: Callable[[int], float],
-    save: Callable[[dict[str, Any]], object],
-) -> dict[str, Any]:
-    """The verdict's JSON. Meanwhile `save` gets the progress, which `share` works out from the nodes read."""
+    save: Callable[[Progress], object],
+) -> VerdictJson:
+    """Verify a certificate. Meanwhile `save` gets the progress, which `share` works out from the nodes."""
     reported = time.monotonic()
 
     def report(nodes: int) -> None:
@@ -68,10 +75,10 @@ def verdict(
 
 
 def run(job_id: int) -> None:
-    """The task of a verification job."""
+    """Run a verification job, and store its progress and its verdict."""
     started = time.monotonic()
 
-    def save(outcome: dict[str, Any]) -> None:
+    def save(outcome: Mapping[str, object]) -> None:
         with lifecycle.locked(job_id) as job:
             tasks.require_lease()
             leases.start(job)
@@ -106,11 +113,11 @@ def run_unasked(job_id: int) -> None:
         _verify(Job.objects.get(pk=job_id), None, require_time_left)
 
 
-def _verify(subject: Job, check_id: int | None, save: Callable[[dict[str, Any]], object]) -> dict[str, Any]:
+def _verify(subject: Job, check_id: int | None, save: Callable[[Progress], object]) -> dict[str, object]:
     """Verify the job's certificate as it is now, and mark the job with the verdict."""
     stream = io.BufferedReader(_Stream(certificates.chunks(subject)))
     found = verdict(stream, subject.context.problem, lambda nodes: nodes / (subject.visited or 1), save)
-    outcome = {key: found[key] for key in found if key not in SAID_BY_THE_JOB} | {"progress": 1.0}
+    outcome = {key: value for key, value in found.items() if key not in SAID_BY_THE_JOB} | {"progress": 1.0}
     with lifecycle.locked(subject.pk) as job:
         tasks.require_lease()
         job.verdict = outcome | {"check": check_id, "ended": timezone.now().isoformat()}
@@ -120,7 +127,10 @@ def _verify(subject: Job, check_id: int | None, save: Callable[[dict[str, Any]],
 
 
 def offer_if_small(job: Job, **_: Any) -> None:
-    """A study says itself whether its jobs are verified, since that would disturb their times."""
+    """Queue the verification of a small search that has finished.
+
+    A study says itself whether its jobs are verified, since that would disturb their times.
+    """
     finished = job.kind == Job.Kind.SOLVE and job.state == Job.State.FINISHED and job.study_id is None
     if not finished:
         return

@@ -74,7 +74,7 @@ def leans_verdict(
     stream = records(certificate)
     claim = read_claim(stream)
     facts = facts_of(claim)
-    facts["instance_check"] = READ_BY_LEAN if qap else hold_against and hold_against(claim)
+    facts["instance_check"] = READ_BY_LEAN if qap else hold_against(claim) if hold_against else None
     rewriting = Rewriting(claim, qap, stream)
 
     def lines() -> Iterator[str]:

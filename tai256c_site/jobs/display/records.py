@@ -2,9 +2,17 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from solver.proof.verdict import VerdictJson
 from tai256c_site.jobs.display.standing import Claim, Words
 
 Number = int | float
+
+
+class JobVerdict(VerdictJson, total=False):
+    """A job's latest verdict, with the id of the verification job, if there was one, and when it ended."""
+
+    check: int | None
+    ended: str
 
 
 class JobJson(TypedDict):
@@ -64,7 +72,7 @@ class JobJson(TypedDict):
     progress: float
     remaining_range: tuple[float, float] | None
     remaining_seconds: float | None
-    verdict: dict[str, Any] | None
+    verdict: JobVerdict | None
     verified: bool | None
     claimed: NotRequired[Claim]
     imported: NotRequired[dict[str, bool]]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, TypedDict, cast
 
+from solver.proof.statement import better, statement
 from tai256c_site.jobs.display.numbers import gap_text, value_text
 
 
@@ -147,17 +148,12 @@ class Standing:
 
     @property
     def better(self) -> str:
-        return "below" if self.sense == "min" else "above"
+        return better(self.sense)
 
     @property
     def statement(self) -> str:
         """What the stated bound says about the problem, as a clause. It is empty if nothing is stated."""
-        if self.infeasible:
-            return "no solution meets the constraints"
-        if (bound := self.stated_bound) is None:
-            return ""
-        says = "the optimum is" if bound == self.best_value else f"no solution has a value {self.better}"
-        return f"{says} {value_text(bound)}"
+        return statement(self.sense, self.stated_bound, self.best_value, self.infeasible)
 
     @property
     def headline(self) -> str:

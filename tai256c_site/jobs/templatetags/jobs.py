@@ -7,12 +7,14 @@ from django import template
 from solver.formats.loading import LOADING, Keyword
 from solver.model.restrictions import RESTRICTING
 from tai256c_site.jobs.display import flags, numbers
+from tai256c_site.jobs.display.standing import Standing
 
 register = template.Library()
 register.filter("gap", numbers.gap_text)
 register.filter("duration", numbers.duration_text)
 register.filter("exact", lambda text: numbers.value_text(text) if text else "–")
 register.filter("unflagged", flags.unflagged)
+register.filter("statement", lambda verdict: Standing.of(verdict).statement)
 register.filter("spaced", lambda name: name.replace("_", " "))
 
 

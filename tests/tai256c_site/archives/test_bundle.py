@@ -86,7 +86,7 @@ def test_an_infeasible_problems_bundle_says_so(python, tmp_path):
     _, folder = bundled(solver.Problem(np.eye(3, dtype=int), at_least=2, zeros=[1, 2]), tmp_path)
     done = run_check(python, folder)
     assert (done.returncode, "The problem is infeasible" in done.stdout) == (0, True)
-    assert "`instance.qplib` has no solution." in (folder / "README.md").read_text()
+    assert "the claim is that no solution meets the constraints." in (folder / "README.md").read_text()
 
 
 @pytest.mark.parametrize(
