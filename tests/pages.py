@@ -39,3 +39,12 @@ def refused_once(page):
     """Chromium logs every answer of 400, also one that the page then explains."""
     assert ["status of 400" in error for error in page.errors] == [True]
     page.errors.clear()
+
+
+def sign_in(page, address, name, password):
+    """Open the address on a site with accounts, by way of the form that it leads to."""
+    page.goto(address)
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+    page.wait_for_url(lambda url: "/account/login/" not in url)

@@ -12,7 +12,8 @@ export function reached() {
 }
 
 export async function reach(url, options) {
-  const response = await fetch(url, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
+  // After Back, a browser would otherwise answer from its cache.
+  const response = await fetch(url, { cache: "no-cache", ...options }).catch(() => Promise.reject(new Error(UNREACHABLE)));
   reached();
   return response;
 }

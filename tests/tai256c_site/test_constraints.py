@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
 import solver
@@ -233,3 +234,21 @@ def test_the_form_offers_no_known_value_of_the_plain_problem_once_constraints_ar
     page.get_by_text("More options").click()
     page.get_by_label("Fixed to 1").fill("1, 2")
     expect(page.locator("#launch")).not_to_contain_text("1,855,928")
+
+
+def test_the_name_of_an_upload_says_which_constraints_were_added(client, db):
+    file = SimpleUploadedFile("team.dat", write(solver.load("grey:3x3:4"), "qaplib")[0].encode())
+    uploaded = client.post("/api/problems", {"file": file, "ones": "1, 2"}).json()
+    assert uploaded["name"] == "team (ones 1 2)"
+    for change, name in (({"at_most": 4}, "team (at most 4, ones 1 2)"), ({"ones": None}, "team")):
+        assert client.post(f"/api{uploaded['url']}change", change, "application/json").json()["name"] == name
+
+
+def test_the_report_of_a_qap_names_only_what_it_draws_and_cuts_no_label(page, live_site):
+    matrices = np.random.default_rng(3).integers(9, size=(24, 12))
+    file = "12\n" + "\n".join(" ".join(map(str, row)) for row in matrices)
+    problem = live_site.post("/api/problems", {"text": file, "format": "qaplib"})
+    page.goto(live_site.solve(problem=problem["id"], method="paper", node_limit=1)["url"] + "report/")
+    assert {trace["name"][:12] for trace in traces(page, "#figure3")} == {"(A) branched"}
+    expect(page.locator("#figure3 + figcaption")).to_contain_text("nodes that were (A) branched. ")
+    assert "…" not in str([trace.get("text") for trace in traces(page, "#orbit-map")])

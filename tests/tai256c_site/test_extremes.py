@@ -2,11 +2,13 @@
 
 import json
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
 
 from solver import Problem
+from solver.search.options import OPTIONS
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, StoredProblem
 from tai256c_site.jobs.running import cleanup
@@ -132,3 +134,20 @@ def test_a_deleted_upload_goes_with_its_last_job_and_the_catalogue_stays(client)
     StoredProblem.objects.store(Problem(WEIGHTS))  # as version 1.0.0 left them
     cleanup.discard_all_unused()
     assert StoredProblem.objects.get() == jobs[2].problem
+
+
+def test_no_field_crashes_on_deep_nesting_or_is_echoed_whole(client, job):
+    long, constraints = "x" * 5000, ["at_most", "at_least", "ones", "zeros"]
+    routes = {
+        "jobs": ({"instance": "grey:3x3:3"}, [*OPTIONS, *constraints, "kind", "instance"]),
+        "studies": ({"instances": ["grey:3x3:3"]}, [*OPTIONS, "kind", "settings", "verify", "ready"]),
+        f"problems/{job.problem_id}/change": ({}, ["sense", "cardinality", *constraints]),
+        f"jobs/{job.pk}/edit": ({}, ["name"]),
+        f"jobs/{job.pk}/resume": ({}, ["node_limit"]),
+    }
+    for route, (given, fields) in routes.items():
+        for field, value in product(
+            [*fields, long], [f'"{long}"', f'{{"{long}": 1}}', "[" * 900 + "]" * 900]
+        ):
+            answer = post(client, f"/api/{route}", json.dumps(given | {field: "?"}).replace('"?"', value))
+            assert (answer.status_code, len(answer.content) < 500) == (400, True), (route, field[:20])

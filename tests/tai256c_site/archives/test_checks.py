@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from playwright.sync_api import expect
 
 import solver
 from solver.formats.writers import write
@@ -13,7 +14,8 @@ from tai256c_site.archives.bundle import bundle_of_file
 from tai256c_site.archives.models import Check, Part
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.workers.models import Task
-from tests.pages import MARKUP
+from tests.archiving import archive_of
+from tests.pages import MARKUP, refused_once
 from tests.working import work_off_tasks
 
 NAME = "grey:3x3:4"
@@ -144,3 +146,41 @@ def test_a_check_removes_what_a_killed_worker_left(client, db, proof, tmp_path, 
         (tmp_path / f"{scratch.PREFIX}left" / "upload").mkdir(parents=True)
         assert answer(client, certificate=proof[1])["valid"]
         assert list(map(str, tmp_path.iterdir())) == [in_use]
+
+
+def test_a_solution_that_states_another_value_gets_a_warning(page, live_site):
+    value = int(solver.load(NAME).value(solver.load(NAME).cost(range(4))))
+    for stated, warnings in ((value, 0), (1652, 1)):
+        page.goto("/check/")
+        form = page.get_by_role("form", name="Price a solution")
+        file = {
+            "name": "a.sln",
+            "mimeType": "text/plain",
+            "buffer": f"9 {stated}\n1 2 3 4 5 6 7 8 9".encode(),
+        }
+        form.get_by_label("Solution").set_input_files(file)
+        form.get_by_label("By name").fill(NAME)
+        form.get_by_role("button", name="Price").click()
+        expect(page.locator("#verdict h2")).to_contain_text(f"Its value is {value:,}")
+        expect(page.locator(".warning", has_text="states the value")).to_have_count(warnings)
+
+
+def test_a_file_in_the_wrong_form_is_told_what_it_is_and_where_it_goes(page, proof, tmp_path):
+    archive, bundle = (
+        archive_of(solver.load(NAME), tmp_path)[1],
+        b"".join(bundle_of_file(io.BytesIO(proof[1]))),
+    )
+    for address, field, data, words in (
+        ("/check/", "#certificate", archive, "it is a job's archive. Open it with “Import”"),
+        ("/check/", "#solution", proof[1], "it is a certificate. Give it to “Verify a certificate”"),
+        ("/import/", "#archive", bundle, "it is a proof.zip. Give it to “Verify a certificate”"),
+        ("/problems/new/", "#file", archive, "it is a job's archive"),
+    ):
+        page.goto(address)
+        page.locator(field).set_input_files({"name": "mine", "mimeType": "text/plain", "buffer": data})
+        form = page.locator(f"form:has({field})")
+        if field == "#solution":
+            form.get_by_label("By name").fill(NAME)
+        form.locator("button.primary").click()
+        expect(form.get_by_role("alert")).to_contain_text(words)
+        refused_once(page)

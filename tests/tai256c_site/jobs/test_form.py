@@ -108,3 +108,12 @@ def test_run_again_fills_the_form_and_its_hints_follow_the_instance(page, live_s
     expect(page.locator("h1")).to_contain_text("grey:3x4:5")
     again = live_site.get("/api/jobs?q=grey:3x4:5")[0]
     assert again["options"] == job["options"] | {"start": [1, 2, 3, 4, 5]}
+
+
+@pytest.mark.parametrize("address", ["/jobs/new/", "/studies/new/"])
+def test_advice_on_fixed_variables_is_about_the_instance_that_was_given(client, db, address):
+    def errors(instance):
+        return client.post(address, {"instance": instance, "ones": "5000"}).context["form"].errors
+
+    assert errors("nug12").keys() == {"instance"}
+    assert "they run from 1 to 9" in errors("grey:3x3:2")["ones"][0]

@@ -8,8 +8,9 @@ from playwright.sync_api import expect
 
 from tai256c_site.access.models import Token
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.running.submission import launch
-from tests.pages import MARKUP, traces
+from tai256c_site.jobs.running.submission import launch, launch_verification
+from tests.pages import MARKUP, refused_once, traces
+from tests.working import work_off, work_off_tasks
 
 
 def listed(client, query=""):
@@ -119,3 +120,69 @@ def test_the_lists_tools_in_a_browser(page, live_site):
     page.get_by_role("button", name="Delete").click()
     expect(page.locator("#said")).to_have_text("Deleted 2 jobs.")
     expect(page.locator("#jobs .name")).to_have_text(["tooled 2"])
+
+
+def test_a_search_finds_what_the_rows_print(client, run_job):
+    other = run_job(instance="grey:3x3:3", name="Straße")
+    job = run_job(instance="grey:4x4:7", method="paper", target="1.5e6", name="U\u0308BUNG", seed=77)
+    for words in ("übung", "paper", "1,500,000", "target 1500000", "seed 77", "1,575,000", "proved"):
+        assert listed(client, f"q={words}") == [job.pk], words
+    for words in ("STRASSE", "cuts optimum", "optimal 300,000"):
+        assert listed(client, f"q={words}") == [other.pk], words
+    assert listed(client, "q=paper 300,000") == []
+    assert [found["id"] for found in client.get(f"/api/jobs?q=grey&before={job.pk}").json()] == [other.pk]
+
+
+def test_the_csv_and_the_order_by_nodes_are_those_of_the_list(client, run_job):
+    paper = {"instance": "grey:4x4:7", "method": "paper"}
+    whole, short = run_job(**paper), run_job(**paper, target=1_570_000, node_limit=2)
+    check = work_off(launch_verification(whole))
+    work_off_tasks()
+    queued = launch(paper)
+    assert listed(client, "sort=-nodes") == [queued.pk, check.pk, whole.pk, short.pk]
+    lines = csv.DictReader(io.StringIO(client.get("/api/jobs.csv?sort=-nodes").getvalue().decode()))
+    bound = short.result.bound
+    assert [[line[key] for key in ("status", "verified", "bound", "gap")] for line in lines] == [
+        ["", "", "", ""],
+        ["valid", "", "1575000", ""],
+        ["optimal", "true", "1575000", "0.0"],
+        ["stopped", "true", str(bound), str((1_570_000 - bound) / 1_570_000)],
+    ]
+    shown = client.get(f"/api/jobs/{short.pk}").json()["standing"]["stated_gap"]
+    assert shown == (1_570_000 - bound) / 1_570_000
+
+
+def test_a_job_that_leaves_the_list_leaves_the_selection_and_the_question_names_the_rest(page, live_site):
+    questions = []
+    page.on("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))
+    gone, kept = (live_site.launch(instance="grey:10x10:37", method="paper", name=f"tick {n}") for n in "ab")
+    page.goto("/jobs/?state=active&q=tick")
+    page.get_by_label("Select the jobs on this page").check()
+    expect(page.locator("#picked")).to_have_text("2 jobs selected")
+    live_site.post(f"/api/jobs/{gone}/cancel")
+    expect(page.locator("#picked")).to_have_text("1 job selected")
+    page.get_by_role("button", name="Delete").click()
+    expect(page.locator("#said")).to_have_text("Deleted 1 job.")
+    assert questions[0].endswith(f"undone.\n\n#{kept} tick b")
+    assert live_site.job(gone)["state"] == "cancelled"
+
+    page.get_by_label("Search").fill("a " * 11)
+    expect(page.get_by_role("alert")).to_contain_text("A search has at most 10 words")
+    refused_once(page)
+
+
+@pytest.mark.slow
+def test_select_all_takes_other_pages_only_while_their_jobs_still_match(own_site, open_page):
+    site, questions = own_site(workers=0, TAI256C_MAX_QUEUED_JOBS=60), []
+    first, *_ = [site.launch(instance="grey:3x3:2") for _ in range(52)]
+    page = open_page(site.url)
+    page.on("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))
+    page.goto("/jobs/?state=active")
+    page.get_by_label("Select the jobs on this page").check()
+    page.get_by_role("button", name="Select all 52").click()
+    expect(page.locator("#picked")).to_have_text("52 jobs selected")
+    site.post(f"/api/jobs/{first}/cancel")
+    page.get_by_role("button", name="Delete").click()
+    expect(page.locator("#said")).to_have_text("Deleted 51 jobs.")
+    assert questions[0].endswith("and 41 more of this list")
+    assert [job["id"] for job in site.get("/api/jobs")] == [first]

@@ -92,7 +92,7 @@ def test_a_job_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_site
         expect(page.locator("#state")).to_have_text(state)
     assert page.evaluate("document.documentElement.scrollWidth") == 375
     page.get_by_role("button", name="Delete").tap()
-    expect(page).to_have_url(re.compile(r"\d/$"))
+    expect(page).to_have_url("/jobs/")
 
 
 def test_the_tree_and_the_torus_follow_a_search_while_it_runs(open_page, live_site):

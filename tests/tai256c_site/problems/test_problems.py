@@ -108,3 +108,13 @@ def test_only_its_owner_deletes_a_problem(client, db, settings, django_user_mode
     pk = client.post("/api/problems", {"text": "1"}, headers=origin).json()["id"]
     client.force_login(second)
     assert client.delete(f"/api/problems/{pk}", headers=origin).status_code == 403
+
+
+def test_a_file_beside_pasted_text_gets_advice_about_those_two(page):
+    page.goto("/problems/new/")
+    page.get_by_label("Or paste it").fill("0 1\n1 0")
+    file = {"name": "a.txt", "mimeType": "text/plain", "buffer": b"0 2\n2 0"}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Read and preview").click()
+    expect(page.locator("#upload-error")).to_have_text("Give either a file or pasted text, not both")
+    refused_once(page)

@@ -74,3 +74,22 @@ def test_a_study_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_si
         expect(page.locator("#state")).to_have_text(state)
     expect(page.locator("#rows .badge.cancelled")).to_have_count(10)
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_compare_shows_the_other_jobs_once_one_is_deleted(page, live_site):
+    gone, *kept = (live_site.solve(instance="grey:3x3:2", seed=seed)["id"] for seed in range(3))
+    live_site.request("DELETE", f"/api/jobs/{gone}")
+    query = f"?jobs={gone},{kept[0]},{kept[1]}"
+    page.goto(f"/compare/{query}")
+    expect(page.locator("#rows tr")).to_have_count(2)
+    expect(page.get_by_text(f"Job {gone} is left out: deleted")).to_be_visible()
+    assert len(saved(page, "CSV").path().read_text().splitlines()) == 3
+    assert live_site.request("GET", f"/api/compare/table.csv{query}")[0] == 404
+
+
+def test_a_cancelled_study_has_one_count(page, live_site):
+    page.on("dialog", lambda dialog: dialog.accept())
+    fields = {"instances": ["grey:10x10:37"], "methods": ["paper"], "seeds": "1..24"}
+    page.goto(live_site.post("/api/studies", fields)["url"])
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#outcomes, #done")).to_have_text(["24 cancelled", "24 of 24 jobs ended"])
