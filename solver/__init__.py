@@ -9,19 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from solver.errors import InputError
+    from solver.explanation import explain
     from solver.formats.loader import load
     from solver.local.runner import solve
     from solver.model.problem import Problem
     from solver.proof.verdict import verify
     from solver.search.result import Result
 
-__all__ = ["InputError", "Problem", "Result", "load", "solve", "verify"]
+__all__ = ["InputError", "Problem", "Result", "explain", "load", "solve", "verify"]
 
 _HOMES = {
     "InputError": "solver.errors",
     "Problem": "solver.model.problem",
     "Result": "solver.search.result",
     "Sampler": "solver.sampler",  # needs dimod, so `import *` leaves it out
+    "explain": "solver.explanation",
     "load": "solver.formats.loader",
     "solve": "solver.local.runner",
     "verify": "solver.proof.verdict",

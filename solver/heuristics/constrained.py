@@ -68,6 +68,8 @@ class RepairHeuristic:
                 return
 
     def _annealed(self, start: Array, work: float, hot: float) -> Array:
+        if not self.problem.weights.any():  # every solution is as good as another
+            return start
         work = int(min(max(work, 10**4), MOST_WORK))
         return anneal_feasibly(
             self.problem.float_weights, self.system, start, work, hot, COLD / 2, kernel_seed(self.random)

@@ -4,7 +4,7 @@ import heapq
 import os
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from solver.archive.header import Header
@@ -24,6 +24,8 @@ from solver.search.options import Options, whole_number
 from solver.search.result import Result
 from solver.search.slices import ORDERS, Slice, plan_slice
 from solver.search.totals import reopen_last
+
+HOW_TO_EXPLAIN = "To see which constraints conflict, use the command `explain`, or `solver.explain(problem)`."
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,9 @@ def solve(
     written: dict[str, Any] = {}  # the files, by their field of the result
 
     def result() -> LocalResult:
-        return LocalResult(**vars(record.totals.result()), **written)
+        found = record.totals.result()
+        notes = [*found.notes, HOW_TO_EXPLAIN] if found.status == "infeasible" else found.notes
+        return LocalResult(**vars(replace(found, notes=notes)), **written)
 
     with (
         closing(Checkpoint(context, checkpoint, **kept)) as record,
@@ -98,7 +102,7 @@ def solve(
             header = Header(context, problem.name, *about, has_proof=True)
             chunks = archive_chunks(header, record.visits(), record.proofs())
             written["archive"] = write_output(archive, chunks, "the archive")
-        problem.log_notes(totals.result().notes)
+        problem.log_notes(result().notes)
         return result()
 
 

@@ -116,10 +116,14 @@ def in_spins(row: Range) -> Range:
 
 def title(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
     """The row by its name, or else its number from 1, with its formula."""
-    row = model.rows[number]
     name = name_of(model, number)[:60]
-    shown = name if name.isdecimal() else repr(name)
-    return f"constraint {shown} ({formula(row, names, spins)}{_parity(row, spins)})"
+    return f"constraint {name if name.isdecimal() else repr(name)} ({statement(model, number, names, spins)})"
+
+
+def statement(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
+    """The row's formula, and why no integers meet it if that is so."""
+    row = model.rows[number]
+    return formula(row, names, spins) + _parity(row, spins)
 
 
 def name_of(model: Model, number: int) -> str:

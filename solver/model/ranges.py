@@ -37,9 +37,9 @@ class Range(NamedTuple):
 class Ranges:
     """Many a `Range` over `size` variables, in arrays, since a file may have millions.
 
-    Row k has the entries starts[k]:starts[k + 1] of `variables` and `numerators`, and `limits[k]` has its
-    lower and upper limit where `has_limits[k]` says so. All these numbers are over `denominators[k]`.
-    `tolerances` has the rows with rounded numbers.
+    Row k has the entries starts[k]:starts[k + 1] of `variables` and `numerators`, as they were written, and
+    `limits[k]` has its lower and upper limit where `has_limits[k]` says so. All these numbers are over
+    `denominators[k]`. `tolerances` has the rows with rounded numbers.
     """
 
     size: int
@@ -56,7 +56,7 @@ class Ranges:
     def of(cls, size: int, ranges: Iterable[Range] = ()) -> "Ranges":
         columns: dict[str, list[Any]] = {name: [] for name in _STORED}
         for number, (coefficients, lower, upper, name, tolerance) in enumerate(ranges):
-            variables = sorted(variable for variable, value in coefficients.items() if value)
+            variables = [variable for variable, value in coefficients.items() if value]
             values = [*(coefficients[variable] for variable in variables), lower or 0, upper or 0]
             denominator = math.lcm(*(value.denominator for value in values))
             *whole, low, high = (value.numerator * (denominator // value.denominator) for value in values)
@@ -164,7 +164,7 @@ class Ranges:
         A range with two different limits gives two rows, the lower first. Since a'x is whole, an inequality's
         side is rounded inwards. An equality that no integers meet becomes 0 = 1.
         """
-        held = self._with_tolerances()
+        held = self._with_tolerances()._ascending()
         is_equality = held.has_limits.all(axis=1) & (held.limits[:, 0] == held.limits[:, 1])
         sources, ends = np.nonzero(held.has_limits & np.c_[~is_equality, np.ones_like(is_equality)])
         is_equality, divisors = is_equality[sources], _divisors(held.starts, held.numerators)[sources]
@@ -184,6 +184,18 @@ class Ranges:
         names = tuple(self.names[source] for source in sources.tolist())
         terms = lengths, held.variables[entries], coefficients
         return Constraints.of_arrays(self.size, *terms, is_equality, sides, names), sources
+
+    def _ascending(self) -> "Ranges":
+        """The same rows with their terms in the order of the variables.
+
+        Raises ValueError if one is repeated.
+        """
+        places = np.repeat(np.arange(len(self)) * self.size, np.diff(self.starts)) + self.variables
+        if (np.diff(places) > 0).all():
+            return self
+        if not np.diff(places[order := places.argsort(kind="stable")]).all():
+            raise ValueError("a row has a variable twice")
+        return replace(self, variables=self.variables[order], numerators=self.numerators[order])
 
     def _with_tolerances(self) -> "Ranges":
         """Exact rows in place of the rounded ones, each in integers of its own scale.
@@ -233,17 +245,14 @@ class Ranges:
             all(len(columns[name]) == len(lengths) for name in ("lowers", "uppers", "denominators", "names"))
             and sum(lengths) == len(variables) == len(columns["numerators"])
             and min(lengths, default=0) >= 0
+            and all(columns["numerators"])
             and min(columns["denominators"], default=1) > 0
             and 0 <= min(variables, default=0) <= max(variables, default=0) < size
             and all(type(part) is int and part >= 0 for part in chain(*tolerances))
             and all(tolerance[0] < len(lengths) for tolerance in tolerances)
         ):
             raise ValueError
-        ranges = cls._of_columns(size, **columns)
-        owners = np.repeat(np.arange(len(lengths)), lengths)
-        if not (ranges.numerators.all() and ((np.diff(ranges.variables) > 0) | (np.diff(owners) > 0)).all()):
-            raise ValueError
-        return ranges
+        return cls._of_columns(size, **columns)
 
 
 _ARRAYS = ("variables", "numerators", "limits", "has_limits", "denominators")

@@ -9,10 +9,10 @@ import typer
 
 from solver import long_steps
 from solver.errors import InputError
-from tai256c_site.cli import archive, estimate, files, serve, solve, study
+from tai256c_site.cli import archive, estimate, explain, files, serve, solve, study
 
 COMMANDS: list[Callable[..., None]] = [serve.serve, serve.worker, serve.account, serve.backup]
-COMMANDS += [solve.solve, solve.verify, estimate.estimate, study.study, study.atlas]
+COMMANDS += [solve.solve, solve.verify, explain.explain, estimate.estimate, study.study, study.atlas]
 COMMANDS += [archive.bundle, archive.report, archive.trim, files.inspect, files.evaluate, files.convert]
 
 

@@ -31,7 +31,9 @@ def random_ranges(chance, size):
     ranges = []
     for _ in range(chance.integers(0, 5)):
         scale = int(chance.choice([1, 10**15])) ** 2
-        terms = {variable: number() for variable in range(size) if chance.random() < 0.7}
+        terms = {
+            variable: number() for variable in chance.permutation(size).tolist() if chance.random() < 0.7
+        }
         terms = dict.fromkeys(range(size), number()) if chance.random() < 0.4 else terms
         low, high = sorted([number(), number()])
         limits = [(low, high), (low, None), (None, high), (low, low), (None, None)][chance.integers(5)]
@@ -64,7 +66,7 @@ def test_the_binary_rows_have_the_solutions_of_the_stated_ones_and_survive_stori
 @pytest.mark.parametrize(
     ("row", "words"),
     [
-        ("r: 2.5 a - 5 b >= -1", "constraint 'r' (2.5 a − 5 b ≥ -1)"),
+        ("r: 2.5 c - 5 b >= -1", "constraint 'r' (2.5 c − 5 b ≥ -1)"),
         (
             "odd: 2 a + 2 b + 4 d = 5",
             "constraint 'odd' (2 a + 2 b + 4 d = 5, whose left side is always even)",
@@ -129,7 +131,7 @@ def test_variables_are_fixed_by_label_or_by_number():
 @pytest.mark.parametrize(
     "damage",
     [
-        {"variables": [1, 0]},
+        {"variables": [1, 1]},
         {"variables": [0, 4]},
         {"numerators": [0, 1]},
         {"numerators": [1.5, 1]},
