@@ -73,7 +73,9 @@ def test_every_declared_library_is_used():
     )
     for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
         name = re.match(r"[\w-]+", line)[0]
-        module = {"django-ninja": "ninja", "markdown-it-py": "markdown_it"}.get(name, name.replace("-", "_"))
+        module = {"beautifulsoup4": "bs4", "django-ninja": "ninja", "markdown-it-py": "markdown_it"}.get(
+            name, name.replace("-", "_")
+        )
         assert re.search(rf'(import |from |"){module}\b', sources), name
 
 

@@ -1,5 +1,6 @@
 """A verdict marks its job, and a small certificate is verified without being asked for."""
 
+from tai256c_site.jobs.display.records import JobVerdict
 from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.models import Job, Proof
 from tai256c_site.jobs.running import control, submission
@@ -25,6 +26,7 @@ def test_a_small_search_is_verified_each_time_that_it_finishes(client, run_job):
     assert marks(client, job) == (True, "verified", "verified")
     assert summary(work_off(control.resume(job.pk, node_limit=None)))["verified"] is None
     assert marks(client, job) == (True, "verified", "verified")
+    assert job.verdict.keys() - {"progress"} <= JobVerdict.__optional_keys__
     assert (job.verdict["optimal"], Job.objects.count()) == (True, 1)
 
 
