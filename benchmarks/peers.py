@@ -88,7 +88,7 @@ def _cell(runs: list[Outcome]) -> str:
         return "not run" if middle == NOT_RUN else "unfinished"
     if not middle.is_proved:
         return f"gap {middle.gap:.1%}"
-    spread = f" ({min(runs).seconds:.1f} to {max(runs).seconds:.1f})" * (len(runs) > 1)
+    spread = f" ({min(runs).seconds:.1f} to {max(runs).seconds:.1f})" if len(runs) > 1 else ""
     return f"{middle.seconds:.2f} s{spread}"
 
 

@@ -1,6 +1,6 @@
 """What a problem is, before any search: its size, its constraints, its clones and its symmetry."""
 
-from typing import Any
+from typing import TypedDict
 
 from solver.instances.catalogue import best_known_value
 from solver.model import descriptions
@@ -13,7 +13,41 @@ from solver.search.options import Options
 MOST_LISTED = 200  # constraints of each kind
 
 
-def inspect(subproblem: Subproblem) -> dict[str, Any]:
+class ListedRow(TypedDict):
+    number: int
+    name: str | None
+    formula: str
+
+
+class RowKind(TypedDict):
+    kind: str
+    words: str
+    count: int
+    rows: list[ListedRow]
+
+
+class Facts(TypedDict):
+    name: str
+    reading: str
+    format: str | None
+    labels: list[str] | None
+    spins: bool
+    variables: int
+    cardinality: int | None
+    constraints: list[RowKind]
+    sense: str
+    grid: tuple[int, int] | None
+    clone_classes: list[int] | None
+    group_order: int
+    flip_symmetric: bool
+    orbits: list[list[int]]
+    averages: list[float]
+    averages_by_text: list[float]
+    best_known_value: int | None
+    notes: list[str]
+
+
+def inspect(subproblem: Subproblem) -> Facts:
     """The facts as JSON, counted from 1. The orbits come as in the paper's Table 1, worst average first."""
     problem = subproblem.problem
     context = Context(problem, Options.of())
@@ -22,14 +56,16 @@ def inspect(subproblem: Subproblem) -> dict[str, Any]:
         "name": problem.name,
         "reading": problem.reading,
         "format": problem.origin.format or None,
-        "labels": problem.labels and list(problem.names),
+        "labels": list(problem.names) if problem.labels else None,
         "spins": problem.spins,
         "variables": problem.size,
         "cardinality": problem.cardinality,
         "constraints": by_kind(problem),
         "sense": problem.sense,
         "grid": problem.grid,
-        "clone_classes": problem.clones and [len(members) for members in problem.clones.classes if members],
+        "clone_classes": [len(members) for members in problem.clones.classes if members]
+        if problem.clones
+        else None,
         "group_order": context.group(subproblem).order,
         "flip_symmetric": context.flip_symmetric,
         "orbits": [[member + 1 for member in row.members] for row in table],
@@ -40,11 +76,11 @@ def inspect(subproblem: Subproblem) -> dict[str, Any]:
     }
 
 
-def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[dict[str, Any]]:
+def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[RowKind]:
     """For each kind of constraint that it has: its `words`, its `count`, and its first `most` `rows`."""
     model = problem.model
 
-    def described(number: int) -> dict[str, Any]:
+    def described(number: int) -> ListedRow:
         formula = descriptions.formula(model.rows[number], problem.names, problem.spins)
         return {"number": number + 1, "name": model.rows.names[number] or None, "formula": formula}
 

@@ -3,31 +3,33 @@
 On thousands of variables one factorisation takes seconds. A step that is given up runs to its end unheeded.
 """
 
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+from weakref import WeakSet
 
 from solver.errors import Interrupted
 
 Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.05
-_THREAD_NAME = "long step"
+
+_given_up: WeakSet[Future[Any]] = WeakSet()
 
 
 def run_aside(step: Callable[[], Outcome], keep_waiting: Callable[[], bool]) -> Outcome:
     """What the step returns. Raises `Interrupted` once `keep_waiting()` is false."""
     if not keep_waiting():
         raise Interrupted
-    thread = ThreadPoolExecutor(1, _THREAD_NAME)
+    thread = ThreadPoolExecutor(1)
     outcome = thread.submit(step)
     thread.shutdown(wait=False)
     while wait([outcome], POLL_SECONDS).not_done:
         if not keep_waiting():
+            _given_up.add(outcome)
             raise Interrupted
     return outcome.result()
 
 
 def any_running() -> bool:
     """Whether a step that was given up still runs. Python would wait for it before it exits."""
-    return any(thread.name.startswith(_THREAD_NAME) for thread in threading.enumerate())
+    return not all(step.done() for step in _given_up)

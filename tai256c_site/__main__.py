@@ -1,4 +1,4 @@
-from tai256c_site.cli import main
+from tai256c_site.cli import main_of_process
 
 if __name__ == "__main__":
-    main()
+    main_of_process()

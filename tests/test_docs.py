@@ -1,5 +1,6 @@
 import doctest
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,12 @@ def test_every_link_leads_somewhere(page):
         assert target.exists(), file
         if anchor:
             assert anchor in [heading.anchor for heading in render(file, target.read_text()).headings], anchor
+
+
+def test_the_layers_in_the_map_are_the_ones_that_are_enforced():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
+    text = (ROOT / "docs/architecture.md").read_text()
+    for contract in contracts[:2]:
+        table = text.partition(f"| `{contract['containers'][0]}` | |\n|---|---|\n")[2].partition("\n\n")[0]
+        rows = [re.findall(r"`(\w+)`", line.split("|")[1]) for line in table.splitlines()]
+        assert rows == [layer.split(" | ") for layer in contract["layers"] if layer != "__main__"]

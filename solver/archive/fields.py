@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from solver.model.problem import Problem
+from solver.proof.verifier.reading import Record
 
 T = TypeVar("T")
 LARGEST = 1e306  # a little above any problem's values
@@ -21,7 +22,7 @@ def require(condition: object, reason: str) -> None:
         raise Damaged(reason)
 
 
-def field(record: dict[str, Any], name: str, read: Callable[[Any], T]) -> T:
+def field(record: Record, name: str, read: Callable[[Any], T]) -> T:
     require(name in record, f"it lacks the key {name!r}")
     try:
         return read(record[name])

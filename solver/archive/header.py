@@ -15,6 +15,7 @@ from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import MAX_VARIABLES, Problem
 from solver.model.solution import Solution
+from solver.proof.verifier.reading import Record
 from solver.search.context import Context
 from solver.search.options import Options
 
@@ -42,7 +43,7 @@ class Header:
     has_proof: bool
     program: str = field(default_factory=partial(metadata.version, "tai256c"))
 
-    def records(self) -> list[dict[str, Any]]:
+    def records(self) -> list[Record]:
         problem = self.context.problem
         job = {
             "format": FORMAT,
@@ -64,14 +65,14 @@ class Header:
         return [job, {"problem": json.loads(zlib.decompress(problem.to_bytes()))}]
 
 
-def stated_sizes(record: dict[str, Any]) -> list[int]:
+def stated_sizes(record: Record) -> list[int]:
     """The numbers of variables, constraints and terms. Archives from before constraints state none."""
-    stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0} | record
+    stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0} | dict(record)
     limits = {"variables": MAX_VARIABLES, "constraints": MAX_CONSTRAINTS, "terms": MAX_TERMS}
     return [fields.field(stated, name, partial(fields.count, most=most)) for name, most in limits.items()]
 
 
-def read_header(record: dict[str, Any], problem: Problem) -> Header:
+def read_header(record: Record, problem: Problem) -> Header:
     read = partial(fields.field, record)
     context = Context(problem, read("options", _options))
     try:

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import IO, Any
+from typing import IO
 
 from solver.archive import fields
 from solver.archive.fields import Damaged, field, require
@@ -21,6 +21,7 @@ from solver.archive.visits import from_base64, read_visit
 from solver.archive.writer import END
 from solver.errors import InputError
 from solver.proof.verifier.claim import FORMAT as CERTIFICATE
+from solver.proof.verifier.reading import Record
 from solver.search.node import Visit
 from solver.search.totals import Totals
 
@@ -82,19 +83,21 @@ class ArchiveReader:
             require(not (self.header.has_proof and self._paths), "the proofs are not those of the nodes")
             require(not self._lines.read(1), "the archive goes on after its end")
 
-    def _first(self) -> dict[str, Any]:
+    def _first(self) -> Record:
         try:
             record = self._take()
         except (Damaged, gzip.BadGzipFile, EOFError, zlib.error):
             raise InputError("the file is no archive of a job, or is damaged at its start") from None
         if record.get("format") != FORMAT:
-            hint = "; it is a certificate, which can be checked" * (record.get("format") == CERTIFICATE)
+            hint = (
+                "; it is a certificate, which can be checked" if record.get("format") == CERTIFICATE else ""
+            )
             raise InputError(f"the file is no archive of a job{hint}")
         if type(version := record.get("version")) is not int or version != VERSION:
             raise InputError(f"the archive has version {version!r:.20}, and this program reads {VERSION}")
         return record
 
-    def _take(self) -> dict[str, Any]:
+    def _take(self) -> Record:
         self._line += 1
         if not (line := read_line(self._readline, self._room)):
             raise EOFError

@@ -11,6 +11,7 @@ from solver.archive import fields
 from solver.archive.fields import field, require
 from solver.bounds.relaxation import Bracket
 from solver.model.problem import Problem
+from solver.proof.verifier.reading import Record
 from solver.search.node import ClosedBy, Decision, Node, Visit
 
 
@@ -77,18 +78,18 @@ CODECS = {
 }
 
 
-def visit_record(visit: Visit, at: float) -> dict[str, Any]:
+def visit_record(visit: Visit, at: float) -> Record:
     """`at` is the search's time when the visit ended."""
     node = visit.node
     place = {"node": node.path, "ones": from_one(node.ones), "zeros": from_one(node.zeros), "at": at}
     return place | {name: codec.write(getattr(visit, name)) for name, codec in CODECS.items()}
 
 
-def read_visit(record: dict[str, Any], node: Node, problem: Problem) -> Visit:
+def read_visit(record: Record, node: Node, problem: Problem) -> Visit:
     """The checked visit of `node`, which the caller takes from the children of its parent's visit."""
     stated = [field(record, name, partial(fields.variables, problem)) for name in ("ones", "zeros")]
     require(stated == [node.ones, node.zeros], "its fixed variables are not those that its parent gave it")
-    record = {"closed_by": None} | record  # releases up to 1.3 did not write it
+    record = {"closed_by": None, **record}  # releases up to 1.3 did not write it
     given = {name: field(record, name, partial(codec.read, problem)) for name, codec in CODECS.items()}
     visit = Visit(node=node, proof=b"", **given)
     fixed = node.ones + node.zeros + visit.forced + visit.orbit

@@ -4,10 +4,10 @@ import json
 import zlib
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import Any
 
 from solver.archive.header import Header
 from solver.archive.visits import to_base64, visit_record
+from solver.proof.verifier.reading import Record
 from solver.search.node import Visit
 
 END = {"end": True}
@@ -36,7 +36,7 @@ def archive_body(
     yield from _member(chain(stored, [END]), zlib.Z_HUFFMAN_ONLY)
 
 
-def _member(records: Iterable[dict[str, Any]], strategy: int = zlib.Z_DEFAULT_STRATEGY) -> Iterator[bytes]:
+def _member(records: Iterable[Record], strategy: int = zlib.Z_DEFAULT_STRATEGY) -> Iterator[bytes]:
     packer = zlib.compressobj(wbits=GZIP, strategy=strategy)
     for record in records:
         yield packer.compress(json.dumps(record, separators=(",", ":"), allow_nan=False).encode() + b"\n")

@@ -1,10 +1,10 @@
 """Estimate the tree of a target on this machine, by running the survey's nodes as slices."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import cast
 
 from solver.errors import InputError
-from solver.estimate.survey import Sampling, Survey
+from solver.estimate.survey import Sampling, Summary, Survey
 from solver.local.compiling import ensure_compiled
 from solver.local.pool import SlicePool
 from solver.local.warm_cache import WarmCache
@@ -15,13 +15,22 @@ from solver.search.node import Decision, Node
 from solver.search.slices import plan_slice
 
 
+class Estimate(Summary):
+    status: str
+    target: int | float | None
+    target_exact: str
+    best_value: int | float | None
+    best_value_exact: str | None
+    seconds: float
+
+
 def estimate(
     context: Context,
     sampling: Sampling,
     workers: int | None = None,
-    progress: Callable[[dict[str, Any]], object] | None = None,
+    progress: Callable[[Estimate], object] | None = None,
     stop: Callable[[], bool] = lambda: False,
-) -> dict[str, Any]:
+) -> Estimate:
     """The survey's summary, with a `status` of estimated, target_refuted or stopped.
 
     `progress` is called with the summary so far after each depth.
@@ -78,13 +87,10 @@ class _Run:
         self.warm.release(child for child in children if child.path not in wanted)
         return sorted((child for child in children if child.path in wanted), key=lambda child: child.path)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Estimate:
         context, summary = self.context, self.survey.summary(self.pool.workers)
         status = "estimated" if summary["complete"] else "stopped"
         best = None if self.best is None else context.problem.value(self.best.cost)
-        return (
-            {"status": "target_refuted" if context.refuted_by(self.best) else status}
-            | summary
-            | exact_keys(target=context.options.target, best_value=best)
-            | {"seconds": self.pool.seconds}
-        )
+        status = "target_refuted" if context.refuted_by(self.best) else status
+        values = exact_keys(target=context.options.target, best_value=best)
+        return cast(Estimate, {"status": status, **summary, **values, "seconds": self.pool.seconds})

@@ -8,7 +8,7 @@ import random
 import statistics
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from solver.errors import InputError
 from solver.search.declaration import checked, declared, option, whole_number
@@ -57,6 +57,20 @@ def checked_options(kind: Any, given: Mapping[str, Any]) -> tuple[Options, Sampl
     return options, Sampling.of(given)
 
 
+class Summary(TypedDict):
+    complete: bool
+    exact: bool
+    estimated_nodes: int
+    estimated_seconds: float
+    estimated_core_seconds: float
+    estimated_nodes_per_depth: list[float]
+    repeat_nodes: list[int]
+    standard_deviation: float | None
+    sampled_nodes: int
+    sampled_nodes_per_depth: list[int]
+    workers: int
+
+
 @dataclass
 class Walk:
     """One repeat. `levels` has the paper's t-hat for each depth, and `sample` is drawn from the last."""
@@ -101,7 +115,7 @@ class Survey:
                 children, self.exact = sorted(draw.sample(children, rules.sample_size)), False
             walk.sample = children
 
-    def summary(self, workers: int) -> dict[str, Any]:
+    def summary(self, workers: int) -> Summary:
         """The estimate so far: means over the repeats. Until it is `complete`, deeper levels are missing."""
         totals = [sum(walk.levels) for walk in self.walks]
         per_depth = [

@@ -47,7 +47,8 @@ def deferred_interrupt(result: Callable[[], "Result"]) -> Iterator[Callable[[], 
     """
     ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     ours &= threading.current_thread() is threading.main_thread()
-    with stop_on_signals(*[signal.SIGINT] * ours) as asked:
+    kinds = [signal.SIGINT] if ours else []
+    with stop_on_signals(*kinds) as asked:
         try:
             yield asked
         except (KeyboardInterrupt, SystemError) as error:

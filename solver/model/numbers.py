@@ -75,7 +75,8 @@ def decimal_text(number: Fraction | int, *, grouped: bool = False) -> str:
         return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
     whole, part = divmod(digits, 10**places)
     text = f"{Decimal(whole):,}" if grouped else str(Decimal(whole))  # int prints only 4,300 digits
-    return "-" * (number < 0) + text + ("." + str(Decimal(part)).zfill(places)).rstrip("0").rstrip(".")
+    sign = "-" if number < 0 else ""
+    return sign + text + ("." + str(Decimal(part)).zfill(places)).rstrip("0").rstrip(".")
 
 
 def simplest(number: Fraction) -> int | Fraction:

@@ -1,7 +1,6 @@
 """Which steps a node's matrix goes through, and whether a problem needs any."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -12,12 +11,13 @@ from solver.presolve.penalty import find_penalty
 from solver.presolve.tightening import loose_rows, tighten
 from solver.presolve.tilt import centre, penalises_count
 from solver.proof.lowered import Lowered
+from solver.proof.records import Evidence
 
 UNEVEN = 1000  # a ratio of sizes beyond which single precision starts to lose the smaller ones
 MOST_PENALTIES = 4
 
 # Given a penalty's matrix and the number of ones: its least value and the evidence, or None if that fails.
-Prover = Callable[[Array, int | None], tuple[int, dict[str, Any]] | None]
+Prover = Callable[[Array, int | None], tuple[int, Evidence] | None]
 # The variables at 1 in a good solution, by the lowered costs.
 Search = Callable[[Lowered], tuple[int, ...]]
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Protocol
 from solver.model.constraints import Row
 from solver.model.problem import Problem
 from solver.model.solution import Solution
-from solver.proof.node_proof import Outline, Step, line, member, unpack_node_proof
+from solver.proof.node_proof import line, member, unpack_node_proof
+from solver.proof.records import Outline, Step
 from solver.proof.verifier.claim import FORMAT, VERSION
 
 if TYPE_CHECKING:

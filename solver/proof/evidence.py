@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from solver.bounds.relaxation import Multipliers, Products
 from solver.model.subproblem import Programme
 from solver.proof.certificate import as_certified
 from solver.proof.lowered import Lowered
+from solver.proof.records import Evidence, Form
 from solver.proof.verifier.dual import ROOM
 from solver.proof.verifier.leaf import Leaf
 
@@ -27,16 +27,15 @@ class Certified:
     """
 
     bound: int
-    evidence: dict[str, Any]
+    evidence: Evidence
     excluded: Sequence[int] = ()  # the rows of the excluded sets that it uses, one for each literal
     by_count: Sequence[int] = ()
 
     @property
     def inequalities(self) -> int:
         cases = self.evidence.get("cases", [self.evidence])
-        return sum(len(case.get(key, ())) for case in cases for key in ("cuts", "conflicts", "forms")) + len(
-            self.excluded
-        )
+        kinds = ((case.get("cuts", ()), case.get("conflicts", ()), case.get("forms", ())) for case in cases)
+        return sum(len(listed) for kind in kinds for listed in kind) + len(self.excluded)
 
 
 def certify(subproblem: Programme, multipliers: Multipliers, excluded: Array | None = None) -> Certified:
@@ -77,7 +76,7 @@ def certify(subproblem: Programme, multipliers: Multipliers, excluded: Array | N
         return (np.rint(numbers.astype(float) * scale / multiple).astype(np.int64) * multiple).tolist()
 
     numbers = np.concatenate([[0], subproblem.free + 1])
-    evidence: dict[str, Any] = {
+    evidence: Evidence = {
         "shift": shift,
         "diagonal": whole(diagonal),
         "cuts": _listed(numbers, multipliers.positions[used], coefficients),
@@ -133,7 +132,7 @@ def joined_cases(cases: Sequence[Certified]) -> Certified | None:
 
 
 def _checked(
-    subproblem: Programme, evidence: dict[str, Any], sets: list[set[int]], rows: list[int], doubt: Fraction
+    subproblem: Programme, evidence: Evidence, sets: list[set[int]], rows: list[int], doubt: Fraction
 ) -> Certified:
     problem = subproblem.problem
     fixed = subproblem.ones.tolist(), subproblem.zeros.tolist()
@@ -152,9 +151,9 @@ def _checked(
 
 def _forms(
     numbers: Array, inequalities: Inequalities, products: Products, multipliers: list[int]
-) -> list[dict[str, Any]]:
+) -> list[Form]:
     """Each inequality that has products, with their literals. `numbers` has each position's variable."""
-    forms: dict[int, dict[str, Any]] = {}
+    forms: dict[int, Form] = {}
     literals = (numbers[np.abs(products.literals)] * np.sign(products.literals)).tolist()
     names = numbers[1:].tolist()
     for source, literal, multiplier in zip(products.sources.tolist(), literals, multipliers, strict=True):

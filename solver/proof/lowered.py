@@ -1,10 +1,11 @@
 """A node's costs after presolve, with the exact steps taken, for the verifier to repeat."""
 
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from solver.arrays import Array
 from solver.model.subproblem import Programme, Subproblem
+from solver.proof.records import LoweringStep
 from solver.proof.verifier.lowering import Lowering
 
 
@@ -14,11 +15,13 @@ class Lowered(Programme):
     With a `count`, it is the part of a QUBO that has that many ones among its free variables.
     """
 
-    def __init__(self, original: Subproblem, count: int | None = None, steps: Any = ()) -> None:
+    def __init__(
+        self, original: Subproblem, count: int | None = None, steps: Iterable[LoweringStep] = ()
+    ) -> None:
         super().__init__(original.problem, original.ones, original.zeros)
         self.original, self.count = original, count
         self.remaining = original.remaining if count is None else count
-        self.steps: list[dict[str, Any]] = []
+        self.steps: list[LoweringStep] = []
         # A penalty's least value is taken on trust here. It is checked with the rest of the evidence.
         self._lowering = Lowering(original.exact_matrix, self.remaining, lambda *_: self._trusted)
         for step in steps:
@@ -41,7 +44,7 @@ class Lowered(Programme):
     def matrix(self) -> Array:
         return self.twice.astype(float) / 2
 
-    def apply(self, step: dict[str, Any]) -> None:
+    def apply(self, step: LoweringStep) -> None:
         self._trusted = Fraction(step.get("least", 0))
         self._lowering.apply(step)
         vars(self).pop("spin_matrix", None)

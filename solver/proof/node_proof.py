@@ -10,41 +10,16 @@ import gzip
 import json
 import struct
 import zlib
-from collections.abc import Mapping
-from typing import Any, TypedDict
 
+from solver.proof.records import Evidence, Outline
 from solver.proof.verifier.claim import MOST_VARIABLES
-from solver.proof.verifier.reading import longest_line
+from solver.proof.verifier.reading import Record, longest_line
 
 VERSION = 1
 _PREFIX = struct.Struct("<BI")
 
 
-class Step(TypedDict, total=False):
-    """A witness, perhaps with the `zero` that it fixes; or a `constraint` with what it fixes."""
-
-    twin: str
-    by: int | list[int]
-    zero: int
-    constraint: int
-    ones: list[int]
-    zeros: list[int]
-
-
-class Outline(Step, total=False):
-    """A node's record. docs/proof.md says what the keys mean."""
-
-    forced: list[Step]
-    branch: int
-    orbit: list[Step]
-    close: str
-    order: list[int]
-    plain: bool
-    proves: int
-    excluded: list[Step]
-
-
-def line(record: Mapping[str, Any]) -> bytes:
+def line(record: Record) -> bytes:
     return json.dumps(record, separators=(",", ":"), check_circular=False).encode() + b"\n"
 
 
@@ -52,7 +27,7 @@ def member(lines: bytes) -> bytes:
     return gzip.compress(lines, compresslevel=2, mtime=0)
 
 
-def pack_node_proof(outline: Outline, evidence: Mapping[str, Any] | None = None) -> bytes:
+def pack_node_proof(outline: Outline, evidence: Evidence | None = None) -> bytes:
     packed = zlib.compress(line(outline), 2)
     return _PREFIX.pack(VERSION, len(packed)) + packed + (b"" if evidence is None else member(line(evidence)))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.model.propagation import Propagated
 from solver.model.subproblem import Subproblem
-from solver.proof.node_proof import Outline, Step, pack_node_proof
+from solver.proof.node_proof import pack_node_proof
+from solver.proof.records import Outline, Step
 from solver.search.bounding.engine_run import Bounding
 from solver.search.incumbent import Incumbent
 from solver.search.isomorphism import Excluded, Witness

@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.subproblem import Subproblem
-from solver.proof.node_proof import Step
+from solver.proof.records import Step
 from solver.search.context import Context
 from solver.search.node import ONE, ZERO, Node
 

@@ -1,14 +1,22 @@
 """A node of the tree, and the record of its visit. Variables count from 0 and bounds are costs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import TypedDict
 
 from solver.bounds.relaxation import Bracket
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 
 ONE, ZERO = "L", "R"
+
+
+class StoredNode(TypedDict):
+    path: str
+    variables: Sequence[int]
+    zeros: Sequence[int]
+    bound: int
 
 
 @dataclass(frozen=True)
@@ -38,11 +46,11 @@ class Node:
     def subproblem(self, problem: Problem) -> Subproblem:
         return Subproblem(problem, self.ones, self.zeros)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> StoredNode:
         return {"path": self.path, "variables": self.variables, "zeros": self.zeros, "bound": self.bound}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Node":
+    def from_json(cls, stored: StoredNode) -> "Node":
         return cls(stored["path"], tuple(stored["variables"]), tuple(stored["zeros"]), stored["bound"])
 
 

@@ -38,8 +38,14 @@ def main() -> None:
     except InputError as error:
         print(f"tai256c: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def main_of_process() -> None:
+    """`main`, as all that a process does. It does not wait for a step that a stopped search has given up."""
+    try:
+        main()
     except SystemExit as end:
-        if long_steps.any_running():  # a stopped search has left it, and all files are written
+        if long_steps.any_running() and isinstance(end.code, int):
             sys.stdout.flush()
-            os._exit(end.code if isinstance(end.code, int) else 0)
+            os._exit(end.code)
         raise

@@ -21,7 +21,9 @@ Instance = Annotated[str, typer.Argument(help="tai256c, tai64c, grey:ROWSxCOLS:M
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Processes.", show_default="one a core")]
-Ones = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 1, as in 1,17.")]
+Ones = Annotated[
+    str, typer.Option(metavar="LIST", help="Fix these variables to 1, by label or number, as in 1,17.")
+]
 Zeros = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to 0.")]
 
 

@@ -1,6 +1,6 @@
 """The command that estimates the size of a tree before it is searched."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,6 +9,9 @@ from solver.search.options import OPTIONS, Options
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 from tai256c_site.jobs.display.numbers import duration_text
+
+if TYPE_CHECKING:
+    from solver.estimate.estimator import Estimate
 
 
 @arg.taking(
@@ -30,7 +33,7 @@ def estimate(
     sampling = Sampling.of(given)
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
 
-        def report(now: dict[str, Any]) -> None:
+        def report(now: "Estimate") -> None:
             depth = len(now["sampled_nodes_per_depth"])
             show(
                 f"depth {depth}, {now['sampled_nodes']:,} nodes visited, {now['estimated_nodes']:,} estimated"
@@ -45,7 +48,7 @@ def estimate(
         _print_estimate(found)
 
 
-def _print_estimate(found: dict[str, Any]) -> None:
+def _print_estimate(found: "Estimate") -> None:
     kind = "exactly" if found["exact"] else "about" if found["complete"] else "stopped early; so far about"
     repeats = found["repeat_nodes"]
     terminal.print_rows(

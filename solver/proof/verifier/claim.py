@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from solver.proof.verifier.constraints import Constraint, restrict_constraint
-from solver.proof.verifier.reading import Array, integers, require, shown, take
+from solver.proof.verifier.reading import Array, Record, integers, require, shown, take
 
 FORMAT, VERSION = "tai256c-certificate", 4
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
@@ -68,7 +68,7 @@ class Claim:
         return (cost if self.sense == "min" else -cost) * self.unit + self.constant
 
 
-def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
+def read_claim(stream: Iterator[Record]) -> Claim:
     header = take(stream, "its header")
     require(header.get("format") == FORMAT, "the file is no certificate")
     require(
@@ -114,7 +114,7 @@ def read_claim(stream: Iterator[dict[str, Any]]) -> Claim:
     return claim
 
 
-def _read_weights(stream: Iterator[dict[str, Any]], size: int) -> Array:
+def _read_weights(stream: Iterator[Record], size: int) -> Array:
     rows: list[list[int]] = []
     while len(rows) < size:
         rows.append(integers(take(stream, "the end of its matrix").get("row"), "the matrix"))
@@ -124,7 +124,7 @@ def _read_weights(stream: Iterator[dict[str, Any]], size: int) -> Array:
     return weights.astype(np.int64) if abs(weights).sum() < 2**60 else weights
 
 
-def _read_constraints(stream: Iterator[dict[str, Any]], size: int, count: int) -> list[Constraint]:
+def _read_constraints(stream: Iterator[Record], size: int, count: int) -> list[Constraint]:
     constraints, total = [], 0
     for _ in range(count):
         record = take(stream, "the end of its constraints")

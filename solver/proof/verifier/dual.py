@@ -3,11 +3,10 @@
 import operator
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.reading import Array, Record, integers, require
 from solver.proof.verifier.terms import Terms
 
 ROOM = 2**58  # no entry of M may pass this, which leaves int64 room for the four terms taken from it
@@ -26,7 +25,7 @@ def dual_bound(
     count: int | None,
     normals: Array,
     terms: list[Terms],
-    evidence: dict[str, Any],
+    evidence: Record,
     product: Product,
 ) -> tuple[Fraction, Iterator[Fraction]]:
     """A number and g with y'Ay >= the number + (sum y - count) * g'(1, y), where A is half of `twice`.
@@ -50,7 +49,7 @@ def count_normal(size: int, count: int) -> Array:
     return np.array([[size - 2 * count] + [1] * size])
 
 
-def slack_matrix(twice: Array, terms: list[Terms], evidence: dict[str, Any]) -> Array:
+def slack_matrix(twice: Array, terms: list[Terms], evidence: Record) -> Array:
     """M: what is left of C once the diagonal and the terms are taken from it."""
     (shift,) = integers([evidence.get("shift")], "the shift")
     require(abs(shift) <= 1000, "the shift is too large")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.proof.verifier.constraints import Constraint, Restricted, numbered, restrict_constraint
-from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.reading import Array, Record, integers, require
 from solver.proof.verifier.terms import Terms, checked_multipliers
 
 LARGEST = 2**40  # of a coefficient or a side, so that a form's sums fit in int64
@@ -21,7 +21,7 @@ class Implied:
         self.places = {variable: place for place, variable in enumerate(free, 1)}  # in v
         self.restricted: dict[int, Restricted] = {}
 
-    def equalities(self, evidence: dict[str, Any]) -> Array:
+    def equalities(self, evidence: Record) -> Array:
         """A row h with h'v = 0 for each equality that is cited."""
         numbers = integers(evidence.get("equalities", []), "the equalities")
         require(len(numbers) <= len(self.places) + 1, "it cites more equalities than can be independent")
@@ -33,7 +33,7 @@ class Implied:
             normal[places] = entries
         return normals
 
-    def conflicts(self, evidence: dict[str, Any]) -> Terms:
+    def conflicts(self, evidence: Record) -> Terms:
         """-(1 + s_i + s_j)^2, which is -1 if x_i and x_j cannot both be 1."""
         listed = evidence.get("conflicts", [])
         require(type(listed) is list, "the conflicts are malformed")
@@ -51,7 +51,7 @@ class Implied:
         multipliers = checked_multipliers(evidence.get("conflict_multipliers", []), len(listed))
         return Terms(multipliers, places, np.ones_like(places), -np.ones_like(places), -sum(multipliers))
 
-    def products(self, evidence: dict[str, Any]) -> list[Terms]:
+    def products(self, evidence: Record) -> list[Terms]:
         """For each form, 2 (g'v)(f'v) >= 0. Forms of one width share a `Terms`, so none is padded."""
         forms = evidence.get("forms", [])
         require(type(forms) is list and set(map(type, forms)) <= {dict}, "the forms are malformed")
@@ -62,7 +62,7 @@ class Implied:
             by_width[len(g) + len(f)].append(row)
         return [Terms([2] * len(rows), *np.array(rows).transpose(1, 0, 2)) for rows in by_width.values()]
 
-    def _inequality(self, form: dict[str, Any]) -> tuple[list[int], list[int]]:
+    def _inequality(self, form: Record) -> tuple[list[int], list[int]]:
         """The places and entries of f, with f'v = 2 (side - c'y) >= 0."""
         variables = self._free(integers(form.get("variables"), "a form's variables"))
         coefficients = integers(form.get("coefficients"), "a form's coefficients")
@@ -73,7 +73,7 @@ class Implied:
         require(follows, "a form does not follow from its constraint")
         return self._in_spins(terms, side)
 
-    def _literals(self, form: dict[str, Any]) -> tuple[list[int], list[int]]:
+    def _literals(self, form: Record) -> tuple[list[int], list[int]]:
         """The places and entries of g, where g'v is a sum of multipliers times 1 + s_a, 1 - s_a or 1."""
         literals = integers(form.get("literals"), "a form's literals")
         require(len(literals) <= 2 * len(self.places) + 1, "a form has more literals than there are")

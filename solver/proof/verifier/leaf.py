@@ -15,7 +15,7 @@ from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.enumeration import MOST_SOLUTIONS, constrained_solutions, costs_of, enumerated
 from solver.proof.verifier.implied import Implied
 from solver.proof.verifier.lowering import Lowering
-from solver.proof.verifier.reading import Array, Poll, integers, never_stop, require
+from solver.proof.verifier.reading import Array, Poll, Record, integers, never_stop, require
 from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
 
 MOST_TIED = 2**16  # solutions that agree with one tie
@@ -89,7 +89,7 @@ class Leaf(NamedTuple):
         places = np.searchsorted(free, order)
         return constant + Elimination(matrix[places][:, places]).least(self.poll)
 
-    def multiplier_bound(self, settled: list[set[int]], evidence: dict[str, Any]) -> Fraction:
+    def multiplier_bound(self, settled: list[set[int]], evidence: Record) -> Fraction:
         """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""
         if "cases" not in evidence:
             return self.bound(settled, evidence)
@@ -113,7 +113,7 @@ class Leaf(NamedTuple):
         return min([level - doubt, *tied])
 
     def bound_by_count(
-        self, settled: list[set[int]], case: dict[str, Any], doubt: Fraction = Fraction(0)
+        self, settled: list[set[int]], case: Record, doubt: Fraction = Fraction(0)
     ) -> list[Fraction]:
         """A bound for each number of ones among the free variables, from evidence that aims at one."""
         free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
@@ -137,7 +137,7 @@ class Leaf(NamedTuple):
         return Leaf(penalty, self.remaining, [], [], (), self.product, self.depth + 1).bound([], evidence)
 
     def cited(
-        self, free: list[int], settled: list[set[int]], evidence: dict[str, Any]
+        self, free: list[int], settled: list[set[int]], evidence: Record
     ) -> tuple[list[Terms], Array, list[tuple[list[int], list[int]]]]:
         """The evidence's inequalities, a row h for each of its equalities, and its ties' patterns."""
         implied, size = Implied(self.constraints, self.ones, free), len(self.weights)

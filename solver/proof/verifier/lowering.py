@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from solver.proof.verifier.claim import cost_step, round_up
-from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.reading import Array, Record, integers, require
 
 Bound = Callable[[Array, Any], Fraction]
 
@@ -57,7 +57,7 @@ class Lowering:
         self.twice[j, j] -= 2 * multiplier * sign_j * a
         self.constant -= multiplier * a * b
 
-    def subtract_penalty(self, step: dict[str, Any]) -> None:
+    def subtract_penalty(self, step: Record) -> None:
         """c (y'Py - least), where P is the matrix in whole units, and `least` has evidence of its own."""
         unit, multiplier, least = integers(
             [step.get(key) for key in ("unit", "multiplier", "least")], "a penalty"

@@ -3,13 +3,14 @@
 import gzip
 import json
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import IO, Any
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Record = Mapping[str, Any]  # a JSON object from the file, whose keys and values are not checked yet
 Poll = Callable[[], object]  # called during long work, which it may stop by raising
 
 LONGEST_HEADER = 2**20
@@ -42,7 +43,7 @@ def longest_line(size: int) -> int:
     return min(2**22 + 256 * size**2, 2**28)
 
 
-def records(file: IO[bytes]) -> Iterator[dict[str, Any]]:
+def records(file: IO[bytes]) -> Iterator[Record]:
     """Each line as a dict. The first is the header, whose `size` limits the length of the others."""
     most = None
     try:
@@ -61,7 +62,7 @@ def records(file: IO[bytes]) -> Iterator[dict[str, Any]]:
         raise Refused(f"the file is damaged, or is no certificate ({error})") from None
 
 
-def take(stream: Iterator[dict[str, Any]], wanted: str) -> dict[str, Any]:
+def take(stream: Iterator[Record], wanted: str) -> Record:
     record = next(stream, None)
     if record is None:
         raise Refused(f"the file is cut off before {wanted}")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.proof.verifier.reading import Array, integers, require
+from solver.proof.verifier.reading import Array, Record, integers, require
 
 MOST_TERMS = 64  # in a cut or an exclusion
 MOST_TIES = 16
@@ -25,7 +25,7 @@ class Terms(NamedTuple):
     floor: int = 0
 
 
-def cuts(evidence: dict[str, Any], free: list[int], size: int) -> Terms:
+def cuts(evidence: Record, free: list[int], size: int) -> Terms:
     """Squares (b'v)^2, each at least 1: when b has an odd sum, b'v is odd."""
     listed = evidence.get("cuts", ())
     require(type(listed) is list and set(map(type, listed)) <= {list}, "the cuts are malformed")
@@ -38,9 +38,7 @@ def cuts(evidence: dict[str, Any], free: list[int], size: int) -> Terms:
     return Terms(multipliers, places, coefficients, coefficients, sum(multipliers))
 
 
-def ties(
-    evidence: dict[str, Any], free: list[int], size: int
-) -> tuple[Terms, list[tuple[list[int], list[int]]]]:
+def ties(evidence: Record, free: list[int], size: int) -> tuple[Terms, list[tuple[list[int], list[int]]]]:
     """-(b'v)^2 >= -(k - 2)^2, for b with k entries of +1 or -1. It fails only where v agrees with b or -b.
 
     Those patterns are returned too, as ones and zeros. The caller must price their solutions.
@@ -65,7 +63,7 @@ def ties(
 
 
 def exclusions(
-    evidence: dict[str, Any], settled: list[set[int]], ones: list[int], free: list[int], size: int
+    evidence: Record, settled: list[set[int]], ones: list[int], free: list[int], size: int
 ) -> Terms:
     """4 (1 + s_a or 1 - s_a)(|S| - 1 - sum of x on S), which is at least 0 unless x is 1 on all of S."""
     literals = integers(evidence.get("literals", []), "the literals")

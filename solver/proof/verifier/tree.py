@@ -19,7 +19,7 @@ from typing import Any
 from solver.proof.verifier.claim import Claim, round_up
 from solver.proof.verifier.constraints import Restricted, numbered, restrict_constraint
 from solver.proof.verifier.leaf import Leaf, direct_bound
-from solver.proof.verifier.reading import Poll, Refused, integers, never_stop, require, shown, take
+from solver.proof.verifier.reading import Poll, Record, Refused, integers, never_stop, require, shown, take
 
 LEAVES_IN_FLIGHT = 32
 PATIENCE = 0.2  # seconds between reports, while a leaf is awaited
@@ -43,7 +43,7 @@ class Walk:
         self.nodes = self.leaves = 0
         self.path = ""  # of the node being checked
 
-    def run(self, stream: Iterator[dict[str, Any]]) -> None:
+    def run(self, stream: Iterator[Record]) -> None:
         # Each node to come: its path, chosen variables and zeros, and the settled sets that it may cite.
         stack: list[tuple[str, list[int], list[int], dict[str, list[int]]]] = [("", [], [], {})]
         try:
@@ -128,11 +128,13 @@ class Walk:
             ones, zeros = ones + to_one, zeros + to_zero
         return ones, zeros, inherited
 
-    def cited(self, record: dict, ones: list[int], zeros: list[int]) -> Restricted:
+    def cited(self, record: Record, ones: list[int], zeros: list[int]) -> Restricted:
         constraint, fixed = numbered(self.claim.constraints, record.get("constraint")), set(ones)
         return restrict_constraint(constraint, fixed, set(constraint[0]).difference(fixed, zeros))
 
-    def close(self, record: dict, ones: list[int], zeros: list[int], settled: dict, stream: Iterator) -> None:
+    def close(
+        self, record: Record, ones: list[int], zeros: list[int], settled: dict, stream: Iterator
+    ) -> None:
         claim, how = self.claim, record.get("close")
         leaf = Leaf.of(claim, ones, zeros, record.get("plain", False))._replace(poll=self.poll)
         self.leaves += 1
@@ -186,7 +188,7 @@ class Walk:
         )
 
 
-def _listed(witnesses: Any) -> list[dict[str, Any]]:
+def _listed(witnesses: Any) -> list[Record]:
     require(type(witnesses) is list, "a list of witnesses is malformed")
     require(set(map(type, witnesses)) <= {dict}, "a witness is malformed")
     return witnesses

@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from solver.presolve.tightening import loose_rows
 from solver.presolve.tilt import penalises_count
 from solver.proof.evidence import Certified, certify_directly, joined_cases
 from solver.proof.lowered import Lowered
+from solver.proof.records import Evidence
 from solver.search.bounding.engine_run import Bounding, EngineRun
 from solver.search.bounding.engines import engines_for
 from solver.search.bounding.guide import Moments, NodeGuide
@@ -162,7 +162,7 @@ class NodeBound:
                 return replace(done, brackets=self.brackets, certified=certified, iterations=iterations)
             count = min(left, key=lambda other: abs(other - first))
 
-    def _least_penalty(self, matrix: Array, count: int | None) -> tuple[int, dict[str, Any]] | None:
+    def _least_penalty(self, matrix: Array, count: int | None) -> tuple[int, Evidence] | None:
         """The least value of a penalty's matrix, with evidence; None if one node cannot prove it."""
         problem = Problem(matrix, count)
         if problem.unit != 1:

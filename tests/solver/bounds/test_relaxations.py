@@ -103,6 +103,7 @@ def test_g_is_convex_and_a_newton_step_stays_above_the_bound():
 
 
 @pytest.mark.parametrize(("name", "published"), [("tai64c", 1_811_366.8), ("tai256c", 43_849_645.2)])
+@pytest.mark.slow
 def test_newton_bracketing_closes_in_on_the_published_root_bound(name, published):
     problem = solver.load(name)
     unit = float(problem.unit)

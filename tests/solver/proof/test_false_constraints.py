@@ -217,6 +217,7 @@ def test_a_true_proof_under_other_constraints_is_not_about_the_instance(tmp_path
     [constrained.knapsacks, constrained.assignment, constrained.conflicts, constrained.keeps_symmetry],
     ids=lambda kind: kind.__name__,
 )
+@pytest.mark.slow
 def test_no_change_to_a_tree_crashes_the_verifier_or_proves_too_much(kind, tmp_path):
     matrix, triples = kind(np.random.default_rng(1))
     records = records_of(Problem(matrix, constraints=triples), tmp_path, enumeration=False)

@@ -172,6 +172,7 @@ def test_a_case_with_a_tilt_is_exact_at_every_count(seed):
 
 
 @pytest.mark.parametrize("kind", ["float_cut", "offset", "one_hot", "count_penalty", "few_huge_entries"])
+@pytest.mark.slow
 def test_no_change_to_the_evidence_crashes_the_verifier_or_proves_too_much(kind, proof_of):
     records, _ = proof_of(getattr(hard_numbers, kind))
     records[0]["bound"] += 1

@@ -173,6 +173,7 @@ def test_a_twin_whose_image_is_elsewhere(proof):
 @pytest.mark.parametrize(
     "problem", [torus_problem(1, 3, 3, 4), max_cut(np.abs(random_problem(1, 7).weights))]
 )
+@pytest.mark.slow
 def test_no_change_to_a_file_crashes_the_verifier_or_proves_too_much(problem, tmp_path):
     true = records_of(problem, tmp_path, cuts=False, penalty=5)
     true[0]["bound"] = least_cost(problem) + 1

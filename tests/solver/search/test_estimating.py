@@ -32,6 +32,7 @@ def surveyed(branched, sampling, seed=0):
     return survey.summary(workers=2)
 
 
+@pytest.mark.slow
 def test_it_is_exact_when_it_samples_nothing(context, tree):
     found = estimate(context, Sampling(), workers=1)
     assert (found["status"], found["exact"], found["estimated_nodes"]) == ("estimated", True, len(tree))

@@ -122,6 +122,7 @@ def test_a_checkpoint_resumes_on_other_workers_with_isomorphism_on(tmp_path, mon
     assert solved(problem, tmp_path, **options).nodes == last.nodes
 
 
+@pytest.mark.slow
 def test_stopping_within_a_node_does_not_grow_the_tree(tmp_path):
     problem, options = random_problem(3, 18, 8), {"cuts": False, "penalty": 1, "workers": 1}
     solver.solve(problem, node_limit=1, checkpoint=tmp_path / "state", **options)

@@ -6,7 +6,6 @@ the factors below.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 from solver.proof.formal.rewriting import calculus
 from solver.proof.formal.rewriting.argument import Argument
@@ -23,7 +22,7 @@ from solver.proof.formal.rewriting.calculus import (
 )
 from solver.proof.verifier.dual import LIMB, count_normal, propose, slack_matrix
 from solver.proof.verifier.leaf import Leaf
-from solver.proof.verifier.reading import Array
+from solver.proof.verifier.reading import Array, Record
 
 Tilt = tuple[int | Fraction, Form]  # a positive number and g, for that number times (sum y - count) g(y)
 
@@ -36,7 +35,7 @@ class Multipliers:
     """`names` has Lean's number for each of the leaf's variables, fixed or `free`."""
 
     def __init__(
-        self, leaf: Leaf, free: list[int], names: list[int], rows: list[Row], evidence: dict[str, Any]
+        self, leaf: Leaf, free: list[int], names: list[int], rows: list[Row], evidence: Record
     ) -> None:
         self.leaf, self.free, self.names, self.rows, self.evidence = leaf, free, names, rows, evidence
 
@@ -106,7 +105,7 @@ class Multipliers:
             evident(self._literal(pair[0])), argument.linear_lemma(calculus.not_all(both), proof).citation
         )
 
-    def _form(self, argument: Argument, form: dict[str, Any]) -> str:
+    def _form(self, argument: Argument, form: Record) -> str:
         """The lemma d - c'y, times the sum of its literals with their multipliers."""
         variables = [self.names[at - 1] for at in form["variables"]]
         room = calculus.form(-form["side"], variables, form["coefficients"]).times(-1)

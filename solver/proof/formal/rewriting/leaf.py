@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,9 +34,8 @@ from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.enumeration import MOST_SOLUTIONS, TOO_MANY
 from solver.proof.verifier.leaf import Leaf, restrict
 from solver.proof.verifier.lowering import Lowering
-from solver.proof.verifier.reading import Array, require
+from solver.proof.verifier.reading import Array, Record, require
 
-Evidence = dict[str, Any]
 # Of an elimination's tables: the entries in all, and at one time. Lean holds each in some 40 bytes.
 MOST_ENTRIES, MOST_WAITING = 2**30, 2**23
 
@@ -127,7 +126,7 @@ class Closer:
             restricted, calculus.summed([(1, fact(ASSUMED)), (1, fact(goal.citation))])
         )
 
-    def by_multipliers(self, excluded: list[Linear], evidence: Evidence) -> Refutation:
+    def by_multipliers(self, excluded: list[Linear], evidence: Record) -> Refutation:
         if "cases" in evidence:
             return self._by_cases(excluded, evidence["cases"])
         inequalities, tilts = self._inequalities(self.leaf.remaining, excluded, evidence)
@@ -136,7 +135,7 @@ class Closer:
         return calculus.summed(inequalities)
 
     def _inequalities(
-        self, count: int | None, excluded: list[Linear], evidence: Evidence
+        self, count: int | None, excluded: list[Linear], evidence: Record
     ) -> tuple[list[Weighted], list[dual.Tilt]]:
         """The goal and all that the evidence takes from it. The multiples of sum y - count are kept apart."""
         lowered, inequalities, tilts = self._lowered(count, evidence.get("steps", []))
@@ -152,13 +151,13 @@ class Closer:
         return inequalities + guessed, tilts + count_tilts
 
     def _lowered(
-        self, count: int | None, steps: list[Evidence]
+        self, count: int | None, steps: list[Record]
     ) -> tuple[Array, list[Weighted], list[dual.Tilt]]:
         """Twice the matrix that the steps leave, and what they have taken."""
         taken: list[Weighted] = []
         tilts: list[dual.Tilt] = []
 
-        def penalised(penalty: Array, evidence: Evidence) -> Fraction:
+        def penalised(penalty: Array, evidence: Record) -> Fraction:
             taken.append((step["multiplier"], fact(self._penalty(penalty, step["least"], evidence))))
             return Fraction(step["least"])
 
@@ -173,7 +172,7 @@ class Closer:
                     taken.append((multiplier, product(*literals)))
         return lowering.twice, taken, tilts
 
-    def _penalty(self, penalty: Array, least: int, evidence: Evidence) -> str:
+    def _penalty(self, penalty: Array, least: int, evidence: Record) -> str:
         """The lemma y'Py >= least. Its proof is a leaf whose goal is the negation, rounded to P's step."""
         inner, goal = self.argument.within(), Goal.below(least, penalty, self.names, "")
         rounding = calculus.summed([(goal.step, fact(ASSUMED)), (1, fact(ASSUMED_BEFORE))])
@@ -196,7 +195,7 @@ class Closer:
         proof = inner.closed(replace(self, argument=inner).by_enumeration())
         return self.argument.linear_lemma(calculus.not_all(pattern), proof).citation
 
-    def _by_cases(self, excluded: list[Linear], cases: list[Evidence]) -> Refutation:
+    def _by_cases(self, excluded: list[Linear], cases: list[Record]) -> Refutation:
         """Refute each count in turn, so that the lemmas say that there are at least 1, 2, ... free ones."""
         shares = []
         for case in cases:
@@ -214,7 +213,7 @@ class Closer:
             at_least = self.argument.linear_lemma(ones.plus(-k - 1), proof)
         return self._only_solution(Row(at_least, None), len(self.free))
 
-    def _case(self, excluded: list[Linear], case: Evidence) -> tuple[str, int, Form]:
+    def _case(self, excluded: list[Linear], case: Record) -> tuple[str, int, Form]:
         """The lemma that a number less (sum y - aim) g(y) is at least 0; with the aim, and g."""
         aim = case["count"]
         level, tilt, _ = self.leaf.proved(aim, dual.settled_sets(excluded), case)

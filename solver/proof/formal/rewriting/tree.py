@@ -6,7 +6,7 @@ chosen variables are 1, and derives again all that its path has fixed.
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from solver.proof.formal.rewriting import calculus
 from solver.proof.formal.rewriting.argument import Argument
@@ -15,9 +15,8 @@ from solver.proof.formal.rewriting.leaf import Closer
 from solver.proof.formal.rewriting.opening import Qap, opening_line, premises
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.leaf import Leaf
-from solver.proof.verifier.reading import require, take
+from solver.proof.verifier.reading import Record, require, take
 
-Record = dict[str, Any]
 MOST_STEPS = 2000  # in a line
 
 

@@ -32,6 +32,7 @@ def test_the_statement_is_short_and_stands_alone():
     assert "require" not in SOURCES["lakefile.toml"]
 
 
+@pytest.mark.slow
 def test_it_rests_on_the_standard_axioms_and_on_nothing_unsafe(tmp_path):
     axioms = "depends on axioms: [propext, Classical.choice, Quot.sound]"
     *theorems, audit = compiled(SOURCES["Audit.lean"], tmp_path).stdout.splitlines()
@@ -39,6 +40,7 @@ def test_it_rests_on_the_standard_axioms_and_on_nothing_unsafe(tmp_path):
     assert re.fullmatch(r"\d{3,} constants define the checker. Unsafe, opaque or replaced: \[\]", audit)
 
 
+@pytest.mark.slow
 def test_the_audit_finds_a_definition_that_runs_other_code(tmp_path):
     trap = "def other := 1\n@[implemented_by other] def trap := 2\ndef tainted := (checker, trap)\nrun_meta"
     source = SOURCES["Audit.lean"].replace("run_meta", trap).replace("[``checker]", "[``tainted]")
@@ -59,6 +61,7 @@ def test_the_audit_finds_a_definition_that_runs_other_code(tmp_path):
     ],
     ids=["a cut's odd sum", "a multiplier's sign", "a permutation's keeping W"],
 )
+@pytest.mark.slow
 def test_with_a_weaker_check_the_proof_does_not_compile(file, check, weaker, theorem, tmp_path):
     source = SOURCES[f"Checker/{file}.lean"]
     assert source.count(check) == 1
