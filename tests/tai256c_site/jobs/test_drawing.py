@@ -55,3 +55,15 @@ def test_any_graph_gets_distinct_places_and_always_the_same(size, density):
     assert np.isfinite(places).all()
     assert len(np.unique(places.round(3), axis=0)) == size
     assert np.array_equal(places, layout(size, edges))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.random_labeled_tree(500, seed=1), pytest.param(nx.grid_2d_graph(45, 45), marks=pytest.mark.slow)],
+    ids=["tree", "grid"],
+)
+def test_a_large_sparse_graph_is_unfolded(graph):
+    edges = np.array(nx.convert_node_labels_to_integers(graph, ordering="sorted").edges)
+    places = layout(len(graph), edges.tolist())
+    lengths = np.linalg.norm(np.diff(places[edges], axis=1), axis=2)
+    assert np.median(lengths) < 0.03 * np.ptp(places, axis=0).max()
