@@ -7,7 +7,7 @@ from typing import Literal, TypedDict
 
 from solver.errors import InputError
 from solver.formats.source import Source
-from solver.formats.text.rows import Row
+from solver.formats.text.cells import Row
 from solver.formats.text.streams import lines
 
 Mark = Literal["", "comment", "aside"]
@@ -31,7 +31,7 @@ def excerpt(source: Source) -> list[Shown]:
     wanted = {
         *range(1, _TOP + 1),
         *sorted(account.aside)[:_MOST_MARKED],
-        *account.chief_comments(_MOST_MARKED),
+        *sorted(account.comments)[:_MOST_MARKED],
     }
     numbered: Iterator[tuple[int, str]] = lines(source.text)
     with suppress(InputError):  # JSON that is no list of rows is shown as it is
@@ -62,7 +62,7 @@ def _cells(row: Row, aside: set[int]) -> list[tuple[str, Mark]]:
     parts: list[tuple[str, Mark]] = []
     for place, cell in enumerate(row.cells):
         if place < _CELLS or place in aside:
-            parts += [(row.separator * bool(place), ""), (cell, "aside" if place in aside else "")]
+            parts += [(row.separator if place else "", ""), (cell, "aside" if place in aside else "")]
         elif place == _CELLS or place - 1 in aside:
             parts.append((row.separator + "…", ""))
     return parts
@@ -70,4 +70,4 @@ def _cells(row: Row, aside: set[int]) -> list[tuple[str, Mark]]:
 
 def _printable(text: str) -> str:
     letters = (letter if letter.isprintable() or letter == "\t" else " " for letter in text[:_LONGEST])
-    return "".join(letters) + "…" * (len(text) > _LONGEST)
+    return "".join(letters) + ("…" if len(text) > _LONGEST else "")

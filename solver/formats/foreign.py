@@ -1,12 +1,9 @@
 """Formats that we do not read. They are refused by name, since their numbers may pass for another problem."""
 
-import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from solver.errors import InputError
 from solver.formats.source import Source
-from solver.formats.text.rows import Row, rows
 
 WHAT_IS_READ = (
     "tai256c reads a matrix (text, CSV, xlsx, JSON rows, .npy, .npz, Matrix Market), QAPLIB, LP, MPS, QPLIB, "
@@ -15,90 +12,50 @@ WHAT_IS_READ = (
 )
 _AS_EDGES = "Write it as an edge list, `i j weight` on each line, as networkx's write_weighted_edgelist does"
 _AS_LP = "Write it as an LP file in CPLEX's format"
-_TOP = 2**16  # bytes in which a marker is looked for
 
 
 class Foreign(NamedTuple):
-    """`marker` begins a line, or is a test. Formats that have no sure marker are known `by_suffix` too."""
+    """A format is known by a line that begins with its `marker`, or else by the end of the file's name."""
 
     words: str
     advice: str
-    marker: bytes | Callable[[Source], bool] | None
+    marker: bytes | None
     suffixes: str = ""
-    by_suffix: bool = False
-    may_hold_a_matrix: bool = False
 
 
-def _top_rows(source: Source) -> list[Row]:
-    return list(
-        rows(source.text[: source.text.rfind(b"\n", 0, _TOP) + 1 if len(source.text) > _TOP else None])
-    )
-
-
-def _is_tgf(source: Source) -> bool:
-    """Whether a line `#` parts a list of vertices from edges between them."""
-    if not source.has_line(rb"#[ \t]*$"):
-        return False
-    found = [row for row in _top_rows(source) if row.cells]
-    parting = next((at for at, row in enumerate(found) if row.marked), 0)
-    vertices, edges = [row.cells[0] for row in found[:parting]], found[parting + 1 :]
-    ends = {end for row in edges for end in row.cells[:2]}
-    listed = len(set(vertices)) == len(vertices) > 1 and found[parting].marked == "#"
-    return listed and bool(edges) and ends <= set(vertices) and all(len(row.cells) > 1 for row in edges)
-
-
-def _is_lgl(source: Source) -> bool:
-    """Whether lines `# vertex` head lists of neighbours, among which some of those vertices are."""
-    if not re.match(rb"\s*+# \S++[ \t]*+\n\s*+[^#]", source.text):
-        return False
-    found = [row for row in _top_rows(source) if row.cells]
-    heads = [row.cells[-1] for row in found if row.marked]
-    known = {row.cells[0] for row in found} & set(heads) or all(map(str.isdecimal, heads))
-    return len(heads) > 1 and bool(known) and all(len(row.cells) <= 2 for row in found)
-
-
-def _is_adjacency_list(source: Source) -> bool:
-    """By networkx's heading, or by lines `vertex: neighbours` that list such vertices."""
-    if re.match(rb"#.*\n# GMT \w{3} ", source.text):
-        return True
-    if not source.has_line(rb"[\w.-]++ ?(:|->)[ \t]"):
-        return False
-    found = [re.split(":|->", row.text, maxsplit=1) for row in _top_rows(source) if not row.marked]
-    if not all(len(parts) == 2 for parts in found):
-        return False
-    lists = [re.findall(r"[^\s,]+", rest) for _, rest in found]
-    named = {cell for cells in lists for cell in cells}
-    distinct = all(len(set(cells)) == len(cells) < len(found) for cells in lists)
-    return distinct and bool(named & {vertex.strip() for vertex, _ in found})
-
-
-_UNMARKED = {"by_suffix": True, "may_hold_a_matrix": True}
 # fmt: off
 _FOREIGN = (
-    Foreign("a satisfiability problem (DIMACS CNF)", WHAT_IS_READ, rb"p\W+w?cnf\b", ".cnf .wcnf"),
+    Foreign("a satisfiability problem (DIMACS CNF or WCNF)", WHAT_IS_READ,
+            rb"p\W+w?cnf\b|h( -?\d++)++(?<= 0) *+$", ".cnf .wcnf"),
     Foreign("a DIMACS network problem", WHAT_IS_READ, rb"p[ \t]+(sp|max|min|asn|mat)[ \t]+\d"),
     Foreign("a TSPLIB file", WHAT_IS_READ, rb"(NODE_COORD|EDGE_WEIGHT)_SECTION", ".tsp .atsp .vrp"),
     Foreign("XML or HTML", WHAT_IS_READ, rb"\A\s*+<(\?xml|!doctype|html|body|table|graphml|gexf|svg)\b",
             ".graphml .gexf"),
     Foreign("a graph in GML or DOT", _AS_EDGES,
-            rb"(strict\s+)?(di)?graph\b[^\n\[{,;]*+\s*+[\[{]\s*+(\D|\d+ *(-[->]|[\[;]))", ".gml .dot .gv"),
+            rb'graph\s*+\[\s*+(node|directed|multigraph|name|label|id|comment)\s'
+            rb'|(strict )?(di)?graph[\w" ]*+\s*+\{', ".gml .dot .gv"),
     Foreign("a graph in Pajek's format", _AS_EDGES,
-            rb"\*(vertices[ \t,;]++\d|(arcs|edges)(list)?\W*+$|matrix\W*+$)", ".net .paj .pajek",
-            may_hold_a_matrix=True),
+            rb"\*(vertices[ \t,;]++\d|(arcs|edges)(list)?\W*+$|matrix\W*+$)", ".net .paj .pajek"),
     Foreign("a graph in PACE's format", "Change its `p` line to `p edge n m`, and begin each edge with e",
-            rb"p ++[a-z]{2,8}( ++\d++){2,}+ *+$", ".gr .hgr", may_hold_a_matrix=True),
-    Foreign("a graph in UCINET's DL format", _AS_EDGES, rb"\A\s*+dl[\s,]++n\s*+=?\s*+\d", ".dl",
-            may_hold_a_matrix=True),
+            rb"p ++[a-z]{2,8}( ++\d++){2,}+ *+$", ".gr .hgr"),
+    Foreign("a graph in UCINET's DL format", _AS_EDGES, rb"\A\s*+dl[\s,]++n\s*+=?\s*+\d", ".dl"),
     Foreign("a graph in LEDA's, GDF's or nauty's format", _AS_EDGES,
-            rb"LEDA\.GRAPH|nodedef>|>>(graph|sparse|digraph)6<<", ".gw .leda .gdf .g6 .s6 .d6", **_UNMARKED),
+            rb"LEDA\.GRAPH|nodedef>|>>(graph|sparse|digraph)6<<", ".gw .leda .gdf .g6 .s6 .d6"),
     Foreign("a graph in Cytoscape's, LEMON's, Tulip's or Netdraw's format", _AS_EDGES,
-            rb"@(nodes|arcs|edges)[ \t]*+$|\(tlp\b|\*(node|tie) data", ".sif .lgf .tlp .vna", **_UNMARKED),
-    Foreign("a graph in the trivial graph format (TGF)", _AS_EDGES, _is_tgf, ".tgf", **_UNMARKED),
-    Foreign("a graph in the LGL format", _AS_EDGES, _is_lgl, ".lgl", **_UNMARKED),
-    Foreign("an adjacency list", _AS_EDGES, _is_adjacency_list, ".adjlist .adjl .adj .multiline_adjlist",
-            **_UNMARKED),
+            rb"@(nodes|arcs|edges)[ \t]*+$|\(tlp\b|\*(node|tie) data", ".sif .lgf .tlp .vna"),
+    # Vertices, a line with only #, and an edge at the first vertex.
+    Foreign("a graph in the trivial graph format (TGF)", _AS_EDGES,
+            rb"\A(\w++).*+\n(?:(?!\1\s)\w.*+\n)++#\n(?:.++\n)*?(?:\1 |\w++ \1\b)", ".tgf"),
+    # Lines `# vertex`, of which a later one names a neighbour listed above it.
+    Foreign("a graph in the LGL format", _AS_EDGES,
+            rb"\A# \S++\n(?:.++\n){0,50}?(\w++)(?: \S++)?\n(?:.++\n){0,999}?# \1\n", ".lgl"),
+    # networkx's heading, or two lines `vertex: neighbours` of which the second lists the first.
+    Foreign("an adjacency list", _AS_EDGES,
+            rb"\A#.*+\n# GMT \w{3} "
+            rb"|(\w++) ?(?::|->) .*+\n(?:.++\n){0,20}?\w++ ?(?::|->) (?:\w++,? )*?\1\b(?!\.)",
+            ".adjlist .adjl .adj .multiline_adjlist"),
     Foreign("Matrix Market without its first line",
-            "Begin it with `%%MatrixMarket matrix LAYOUT FIELD SYMMETRY`", None, ".mtx .mm", **_UNMARKED),
+            "Begin it with `%%MatrixMarket matrix LAYOUT FIELD SYMMETRY`", None, ".mtx .mm"),
     Foreign("Octave's text for a sparse or other special matrix", "Save full(Q) instead, or use csvwrite",
             rb"[#%] type: ((float )?(sparse|diagonal|permutation|complex)\b|range|cell|(scalar )?struct)"),
     Foreign("a matrix as R prints it", "Save it with write.csv", rb"\[,1\]|\[1,\][ \t]"),
@@ -106,21 +63,17 @@ _FOREIGN = (
             rb"\* #variable=|(min|max)(imi[sz]e)?:[^;]{0,4000}+;[ \t]*$", ".opb .wbo"),
 )
 # fmt: on
-SUFFIXES = {suffix: foreign.words for foreign in _FOREIGN for suffix in foreign.suffixes.split()}
 
 
 def refuse_foreign(source: Source) -> None:
-    """`--format matrix` overrules the marker of a graph's format, whose numbers may well be a matrix."""
-    for foreign in _FOREIGN:
-        if source.as_matrix and foreign.may_hold_a_matrix:
-            continue
-        otherwise = ". If its numbers are a matrix, give --format matrix" * foreign.may_hold_a_matrix
-        marker = foreign.marker
-        if marker and (source.has_line(marker) if isinstance(marker, bytes) else marker(source)):
+    """`--format matrix` overrules a name, and a graph's marker, since its numbers may be a matrix."""
+    otherwise = ". If its numbers are a matrix, give --format matrix"
+    for words, advice, marker, _ in _FOREIGN:
+        is_graph = advice == _AS_EDGES
+        if marker and not (is_graph and source.as_matrix) and source.has_line(marker):
             raise InputError(
-                f"this looks like {foreign.words}, which is not read. {foreign.advice}{otherwise}"
+                f"this looks like {words}, which is not read. {advice}{otherwise if is_graph else ''}"
             )
-        if foreign.by_suffix and source.suffix in foreign.suffixes.split():
-            raise InputError(
-                f"by its name this is {foreign.words}, which is not read. {foreign.advice}{otherwise}"
-            )
+    for words, advice, _, suffixes in _FOREIGN:
+        if source.suffix in suffixes.split() and not source.as_matrix:
+            raise InputError(f"by its name this is {words}, which is not read. {advice}{otherwise}")

@@ -1,6 +1,7 @@
 """From what a person names as an instance to a Problem."""
 
 import os
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -65,9 +66,7 @@ def _loaded(instance: Any, format: str | None, said: dict[str, Any], rows: dict[
 def _of_graph(graph: Any, format: str | None, said: dict[str, Any]) -> Problem:
     if format is None or (format := format_named(format).name) not in graphs.PURPOSES:
         raise InputError(f"a graph may mean several problems; give its format: {', '.join(graphs.PURPOSES)}")
-    source = Source(graph_name(graph), b"", **said)
-    source.edges_only = format in graphs.UNWEIGHTED
-    return graphs.PURPOSES[format](source, graph_of(graph, source))
+    return graphs.read_for(format, Source(graph_name(graph), b"", **said), partial(graph_of, graph))
 
 
 def is_file(instance: str | os.PathLike[str]) -> bool:

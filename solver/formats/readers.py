@@ -64,7 +64,7 @@ def read(source: Source, format: str | None = None, **restrictions: Any) -> Prob
     declared = FORMATS[format_of(source, format)]
     source.account = Account()  # detection has looked at the lines by the rules of every format
     problem = declared.read(source).restricted(**restrictions)
-    problem.notes += tuple(source.account.judge(problem))
+    problem.notes += source.account.notes_on_comments()
     return problem
 
 

@@ -14,19 +14,23 @@ import numpy as np
 from solver.errors import InputError
 from solver.formats.readers import naming, open_source
 from solver.formats.source import Source
-from solver.formats.text.cells import fraction, is_word
-from solver.formats.text.rows import shown
+from solver.formats.text.cells import fraction, is_word, shown
 from solver.formats.text.streams import lines
 from solver.instances.qap import marked_places
-from solver.model.numbers import decimal_text, exact
+from solver.model.numbers import DECIMAL, decimal_text, exact
 from solver.model.problem import Problem
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_STATED = re.compile(rf"#?\s*objective value\s*[=:]\s*({_NUMBER})", re.IGNORECASE)
-_NAMED = re.compile(rf'"?(.*?[^\s"])"?[\s,;=:]+({_NUMBER})(?:\s+\(obj:[^)]*\))?')
+_NUMBER = rf"[-+]?{DECIMAL}"
+# The objective's value, as Gurobi, SCIP, CBC, HiGHS and MIPLIB state it.
+_STATED = re.compile(rf"(?i:#?\s*objective value\s*[=:]|.* - objective value|=obj=)\s*({_NUMBER})")
+_NAMED = re.compile(rf'"?(.*?[^\s"])"?[\s,;=:]+"?({_NUMBER})"?[,;]*(?:\s+\(obj:[^)]*\))?')
+_CBC_LINE = re.compile(rb"(?m)^[* ]*+\d++ ++(\S++ ++\S++) ++\S++ *+$")
+_HIGHS = re.compile(rb"(?ms)^Objective (\S++) *+$.*?^# Columns -?\d++ *+$(.*?)(?:^#|\Z)")
 _NUMBERED = re.compile(r"(\D*?)[\[(]?(\d{1,9})[\])]?")
 # Variables that solvers and modelling tools add, for a constant, a quadratic objective or a range.
-_HELPER = re.compile(r"(quadobj|nlobj|qmatrix)var|objconst|Constant|ONE_VAR_CONSTANT|__dummy|(MPS_)?Rg.+")
+_HELPER = re.compile(
+    r"(quadobj|nlobj|qmatrix)var|objconst|Constant|ONE_VAR_CONSTANT|__dummy|(MPS_)?Rg.+|~r_\d+"
+)
 _BROKEN_NAMED = 20
 _TOLERANCE = Fraction(1, 10**4)  # solvers let an integer miss by 1e-5 or 1e-6
 
@@ -93,20 +97,23 @@ def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction 
 
 def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int]]:
     """The stated value, and the whole numbers after the header `n value`, which may be missing."""
+    has_commas = b"," in re.sub(rb"#.*", b"", source.text)
+    if has_commas:
+        source = Source(source.filename, source.text.replace(b",", b" "), notes=source.notes)
     if (string := _bit_string(source, size)) is not None:
         return string
     rows = list(source.numeric_rows())
-    numbers = [fraction(cell, row) for row in rows for cell in row.filled]
+    numbers = [fraction(cell, row) for row in rows for cell in row.cells]
     stated = None
-    under_header = len(rows[0].filled) == 2 and len(rows) > 1 and len(rows[1].filled) > 2
+    under_header = len(rows[0].cells) == 2 and len(rows) > 1 and len(rows[1].cells) > 2
     if len(numbers) > size or under_header:
         if numbers[0] != size:
             raise InputError(f"the file's first number is {numbers[0]}, but the instance has size {size}")
-        header = 1 if len(numbers) == size + 1 and len(rows[0].filled) == 1 < len(rows[1].filled) else 2
+        header = 1 if len(numbers) == size + 1 and len(rows[0].cells) == 1 < len(rows[1].cells) else 2
         stated, numbers = numbers[1] if header == 2 else None, numbers[header:]
         if len(numbers) != size:
             raise InputError(f"{size} numbers must follow the header, but the file has {len(numbers)}")
-    if any(row.separator == "," for row in rows):
+    if has_commas:
         source.notes.append("Commas separate the numbers.")
     return stated, _whole(numbers)
 
@@ -126,11 +133,11 @@ def _whole(numbers: list[Fraction]) -> list[int]:
 
 
 def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list[int]:
-    if problem.constraints.are_simple and problem.cardinality not in (None, len(ones)):
+    if not problem.has_rows and problem.cardinality not in (None, len(ones)):
         raise InputError(f"the solution has {len(ones)} variables at 1, but {problem.cardinality} must be")
     if count := len(broken := problem.model.broken(ones)):
         named = "; ".join(problem.title(row) for row in broken[:_BROKEN_NAMED])
-        more = f"; and {count - _BROKEN_NAMED:,} more" * (count > _BROKEN_NAMED)
+        more = f"; and {count - _BROKEN_NAMED:,} more" if count > _BROKEN_NAMED else ""
         raise InputError(f"the {what} breaks {named}{more}")
     return ones
 
@@ -138,9 +145,9 @@ def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list
 def _bit_string(source: Source, size: int) -> tuple[Fraction | None, list[int]] | None:
     """0111 or -+++, perhaps wrapped, and perhaps below the header."""
     rows, stated = list(source.rows()), None
-    if rows[1:] and len(top := rows[0].filled) == 2 and top[0] == str(size) and not is_word(top[1]):
+    if rows[1:] and len(top := rows[0].cells) == 2 and top[0] == str(size) and not is_word(top[1]):
         stated = fraction(top[1], rows.pop(0))
-    cells = [cell.strip("'") for row in rows for cell in row.filled]
+    cells = [cell.strip("'") for row in rows for cell in row.cells]
     if not re.fullmatch(r"[01]+|[-+]+", string := "".join(cells)):
         return None
     if len(string) == size and (len(cells) < size or string[0] in "-+"):
@@ -177,7 +184,8 @@ def _of_numbers(
         )
     if not distinct:
         raise InputError(f"the solution has {len(numbers)} numbers of {problem.size}, and some repeat")
-    notes.append(f"The numbers were read as the variables at 1{', counted from 1' * bool(problem.labels)}.")
+    counting = ", counted from 1" if problem.labels else ""
+    notes.append(f"The numbers were read as the variables at 1{counting}.")
     return [number - 1 for number in numbers]
 
 
@@ -206,30 +214,38 @@ def _of_json(problem: Problem, source: Source) -> list[int]:
 def _of_labels(problem: Problem, source: Source) -> list[int] | None:
     """The labels at 1, as `solve` prints them."""
     place = {name: variable for variable, name in enumerate(problem.names)}
-    cells = [cell for row in source.rows() for cell in row.filled]
-    if any(map(is_word, cells)) and set(cells) <= place.keys():
-        source.notes.append("The names were read as the variables at 1.")
-        return sorted({place[cell] for cell in cells})
+    for rows in (source.table_rows(), source.rows()):  # a name may hold blanks, or blanks part the names
+        cells = [cell for row in rows for cell in row.filled]
+        if any(map(is_word, cells)) and set(cells) <= place.keys():
+            source.notes.append("The names were read as the variables at 1.")
+            return sorted({place[cell] for cell in cells})
     return None
 
 
 def _named_lines(problem: Problem, source: Source) -> tuple[Fraction | None, list[tuple[str, str]]] | None:
     """The stated value and the lines `name value` of Gurobi's and SCIP's .sol, if the file is such a one."""
     stated, pairs, names = None, list[tuple[str, str]](), set(problem.names)
-    for number, line in lines(source.text):
+    for number, line in lines(_listing(source.text)):
         named = _NAMED.fullmatch(line := line.strip())
         if match := _STATED.fullmatch(line):
             stated = exact(match[1], "the stated value")
         elif named and (named[1] in names or not re.search(r"[\s,;#%]", named[1])):
             pairs.append((named[1], named[2]))
-        elif (
-            line and not line.startswith(("#", "%")) and (pairs or not is_word(line.split()[0].split(",")[0]))
+        elif line.strip(",;")[:1] not in ("", "#", "%") and (
+            pairs or not is_word(re.split(r"[\s,]", line)[0])
         ):
             if stated is None:
                 return None
             raise InputError(f"line {number}: expected `name value`, but found {shown(line)}")
     complete = len(pairs) > 2 and sorted(name for name, _ in pairs) == sorted(names)
     return (stated, pairs) if stated is not None or complete or any(is_word(n) for n, _ in pairs) else None
+
+
+def _listing(text: bytes) -> bytes:
+    """Cut HiGHS's and CBC's files down to the stated value and the lines `name value`."""
+    if b"# Primal solution values" in text[:200] and (found := _HIGHS.search(text)):
+        return b"=obj= " + found[1] + re.sub(rb"(?m)^(\S++ \S++) \d++$", rb"\1", found[2])
+    return _CBC_LINE.sub(rb"\1", text) if b" - objective value" in text[:200] else text
 
 
 def _of_names(problem: Problem, pairs: Sequence[tuple[Hashable, Any]], notes: list[str]) -> list[int]:

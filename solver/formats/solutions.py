@@ -18,7 +18,9 @@ def solution_text(problem: Problem, ones: Iterable[int], labels: bool = True) ->
     if problem.clones is not None:
         numbers = [str(place + 1) for place in permutation(problem, chosen)]
     else:
-        numbers = [f"{value:{'+' * problem.spins}}" for value in problem.assignment(chosen).values()]
+        numbers = [
+            format(value, "+" if problem.spins else "") for value in problem.assignment(chosen).values()
+        ]
     lines = [f"{len(numbers)} {decimal_text(problem.value(problem.cost(chosen)))}"]
     if labels and problem.labels and problem.clones is None:
         names = (name if name.isprintable() else repr(name) for name in problem.names)

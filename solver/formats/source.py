@@ -7,23 +7,29 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypedDict
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.formats.account import Account, line_list
-from solver.formats.text.cells import is_word, whole
-from solver.formats.text.dialect import Columns, separator_of
+from solver.formats.account import QUOTED, Account, line_list
+from solver.formats.text.cells import Row, is_word, shown, whole
 from solver.formats.text.grids import Grid, is_workbook, json_grid, sheet_grids
-from solver.formats.text.rows import MARKS, Row, rows, shown
+from solver.formats.text.rows import HEAD, Dialect
 from solver.formats.text.streams import MAX_BYTES, as_utf8, unpacked
-from solver.model.problem import MAX_VARIABLES, Problem
+from solver.model.problem import Problem
+from solver.model.weights import MAX_VARIABLES
 
 NPY = b"\x93NUMPY"
-HEAD = 60  # rows; a file shows its layout within these
+MOST_SKIPS = 5000  # lines that are neither data nor comments
 _PACKED = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
-_SKIPS_NOTED = 3
-_MOST_SKIPS = 5000
+
+
+class Described(TypedDict):
+    """The keywords of `Problem` that every reader gives."""
+
+    sense: str
+    name: str
+    notes: list[str]
 
 
 @dataclass
@@ -45,171 +51,128 @@ class Source:
     account: Account = field(default_factory=Account)
     as_matrix: bool = False
     edges_only: bool = False
-    picked: bool = False
 
     def __post_init__(self) -> None:
         self.data, self.text = unpacked(self.data, self.limit), b""
-        self.stem, self._part = _PACKED.sub("", self.filename), ""
-        self.table: Any = None  # where its table is, or why it has none, once that is known
-        self.sheet: Grid | None = None
+        self.stem, self._part, self._picked = _PACKED.sub("", self.filename), "", False
+        self.suffix = PurePath(self.stem.lower()).suffix
+        is_npz = re.match(rb"(?s)PK\x03\x04.{26}[\w .-]{1,200}?\.npy", self.data)
+        self.is_array = self.data.startswith(NPY) or bool(is_npz)
+        self.cache: dict[str, Any] = {}  # what its trials have found out
+        self._sheet: Grid | None = None
         if is_workbook(self.data):
             sheets, texts = sheet_grids(self.data, self.limit)
-            self.sheet = sheets[self.pick(len(sheets), f"sheets ({', '.join(s.name for s in sheets[:9])})")]
-            for sheet in texts[:_SKIPS_NOTED]:
-                first = next(row for row in sheet.rows() if row.cells)
-                self.notes.append(
-                    f"The sheet {sheet.name} ({first.shown}) holds no numbers, and was left out."
-                )
+            self._sheet = sheets[self.pick(len(sheets), f"sheets ({', '.join(s.name for s in sheets[:9])})")]
+            self.notes += [f"The sheet {s.name} holds no numbers, and was left out." for s in texts[:QUOTED]]
         elif not self.is_array:
             self.data = self.text = as_utf8(self.data)
-
-    @property
-    def is_array(self) -> bool:
-        """Whether the file is numpy's .npy or .npz."""
-        return self.data.startswith(NPY) or bool(
-            re.match(rb"(?s)PK\x03\x04.{26}[\w .-]{1,200}?\.npy", self.data)
-        )
 
     @cached_property
     def grid(self) -> Grid | None:
         """The cells of a file whose lines are not its rows."""
-        return self.sheet or json_grid(self.text)
+        return self._sheet or json_grid(self.text)
+
+    @cached_property
+    def _dialect(self) -> Dialect:
+        return Dialect(self.text)
 
     @property
     def name(self) -> str:
         """The problem's name: the file's, and the problem's number if the file holds several."""
         return ("".join(filter(str.isprintable, self.stem)).strip()[:100] or "problem") + self._part
 
-    @property
-    def suffix(self) -> str:
-        return PurePath(_PACKED.sub("", self.filename.lower())).suffix
-
     def trial(self) -> "Source":
-        """A copy to try a reader on, whose notes and account can be thrown away, or adopted."""
+        """Return a copy to try a reader on, whose notes and account can be thrown away."""
+        _ = self.numeric_head, self.grid  # worked out once, for all copies
         other = copy.copy(self)
         other.notes, other.account = list(self.notes), copy.deepcopy(self.account)
         return other
 
-    def adopt(self, trial: "Source") -> None:
-        self.notes[:], self.account = trial.notes, trial.account
-
     def pick(self, count: int, what: str) -> int:
-        """Which of the file's problems is meant, from 0."""
+        """Return which of the file's problems is meant, from 0."""
         if count > 1 and self.number is None:
             raise InputError(f"the file holds {count} {what}; pick one with --problem N, from 1 to {count}")
         if not 1 <= (number := 1 if self.number is None else self.number) <= count:
             raise InputError(f"there is no problem {number}, since the file holds {count}")
-        self._part += f"-{number}" * (count > 1)
-        self.picked = True
+        self._part, self._picked = f"-{number}" if count > 1 else self._part, True
         return number - 1
 
     def has_line(self, pattern: bytes) -> re.Match[bytes] | None:
-        """The first line near the top that begins so, in either case. In the pattern, \\W is no line end."""
+        """Find the first line near the top that begins so, in either case. Here \\W is no line end."""
         pattern = pattern.replace(rb"\W", rb"[^\w\n]")  # or each of many lines of # would scan them all
-        return re.compile(rb'^[ \t"]*+(?:%b)' % pattern, re.IGNORECASE | re.MULTILINE).search(
-            self.text, 0, 2**16
-        )
+        return re.compile(rb'(?im)^[ \t"]*+(?:%b)' % pattern).search(self.text, 0, 2**16)
 
     def line_at(self, place: int) -> int:
         return self.text.count(b"\n", 0, place) + 1
 
-    def rows(self) -> Iterator[Row]:
-        """The rows of a format without labels, in which #, %, //, ! and * begin comments."""
-        empty = True
-        for row in self._uncommented(rows(self.text) if self.grid is None else self.grid.rows()):
-            if row.cells:
-                empty = False
-                yield row
-        if empty:
-            raise InputError("the file holds only comments" if self.text.strip() else "the file is empty")
+    def table_rows(self, account: Account | None = None) -> Iterator[Row]:
+        """Give the rows of a table or a list with names, empty ones too."""
+        comment = (account or self.account).comment
+        return self.grid.rows() if self.grid else self._dialect.rows(comment, with_names=True)
 
-    def table_rows(self) -> Iterator[Row]:
-        """The rows of a table or list with labels, empty ones too. A row that fills the columns is data."""
-        if self.grid is not None:
-            return self.grid.rows()
-        separator, columns = self._dialect
-        return self._uncommented(rows(self.text, separator), columns)
-
-    @cached_property
-    def _dialect(self) -> tuple[str, Columns]:
-        return (separator := separator_of(self.text)), Columns(rows(self.text, separator))
-
-    def _uncommented(self, found: Iterator[Row], columns: Columns | None = None) -> Iterator[Row]:
-        for row in found:
-            if row.marked and not (columns and columns.is_data(row)):
-                numbers = not any(map(is_word, words := row.marked.lstrip(MARKS + '" ').split(None, 9)))
-                like_data = (columns and columns.is_filled_by(row) and row.separator != " ") or (
-                    numbers and words
-                )
-                self.account.comment(row.line, row.marked, bool(like_data))
-                continue
-            if row.marked:
-                self.account.use(row.line)
-            elif row.remark:
-                self.account.comment(row.line, row.remark)
-            yield row
-
-    @cached_property
-    def head(self) -> list[Row]:
-        """The first of `rows`, if there are any."""
-        return self.table_head and self._head(
-            self.trial()._uncommented(self.grid.rows() if self.grid else rows(self.text))
+    def rows(self, account: Account | None = None) -> Iterator[Row]:
+        """Give the rows of a format without names. They have no empty cells."""
+        found = (
+            self.grid.rows()
+            if self.grid
+            else self._dialect.rows((account or self.account).comment, with_names=False)
         )
+        return (row._replace(cells=row.filled) if "" in row.cells else row for row in found if row.cells)
 
     @cached_property
     def table_head(self) -> list[Row]:
-        """The first of `table_rows` that are not empty. A file that has none is refused."""
-        if self.is_array:
-            return []
-        if not (head := self._head(self.trial().table_rows())):
+        """The first of `table_rows` that are not empty. A text that has none is refused."""
+        head = list(islice((row for row in self.table_rows(Account()) if row.cells), HEAD))
+        if not head and not self.is_array:
             raise InputError("the file holds only comments" if self.text.strip() else "the file is empty")
         return head
 
-    @staticmethod
-    def _head(found: Iterator[Row]) -> list[Row]:
-        return list(islice((row for row in found if row.cells), HEAD))
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first of `rows`."""
+        return self.table_head and list(islice(self.rows(Account()), HEAD))
 
     @cached_property
     def numeric_head(self) -> list[Row]:
         """The head from its first row of numbers, less the lines of text."""
-        numeric = (index for index, row in enumerate(self.head) if not any(map(is_word, row.filled[:9])))
-        return [row for row in self.head[next(numeric, HEAD) :] if not all(map(is_word, row.filled[:9]))]
+        first = next((at for at, row in enumerate(self.head) if not any(map(is_word, row.cells[:9]))), HEAD)
+        return [row for row in self.head[first:] if not is_text(row)]
 
     def numeric_rows(self, titles_between: bool = False) -> Iterator[Row]:
-        """The rows from the first that has only numbers. Text may stand above it, and right below it."""
-        count = 0
-        for row in self.rows():
-            cells = row.filled
-            if not (all(map(is_word, cells)) if count else any(map(is_word, cells))):
+        """Give the rows from the first that has only numbers. Text may stand around it, and at the end."""
+        count, footer = 0, None
+        for row in self.rows() if self.table_head else ():
+            if not (is_text(row) if count else any(map(is_word, row.cells[:9]))):
+                if footer:
+                    raise footer.error(
+                        f"{footer.shown} is text where numbers belong; a comment begins with #"
+                    )
                 count += 1
                 yield row
             elif count < 2 or titles_between:
                 self.skip(row)
             else:
-                require_end_mark(row)
-                self.account.set_aside(row.line, row.text, explained=True)
+                self.skip(row, "a footer")
+                footer = footer or row
         if not count:
             raise InputError("no line of the file is a row of numbers")
 
-    def skip(self, row: Row, kind: str = "a title or header", explained: bool = False) -> None:
-        self.skip_line(row.line, row.text, kind, explained)
-
-    def skip_line(self, line: int, text: str, kind: str, explained: bool = False) -> None:
-        """Set a line aside, with a note. Unless the reader has `explained` it, it is judged by `Account`."""
-        self.account.set_aside(line, text, explained)
-        if len(skipped := self.account.aside) > _MOST_SKIPS:
-            raise InputError(f"line {line}: more than {_MOST_SKIPS:,} lines are not data")
-        if len(skipped) <= _SKIPS_NOTED:
-            self.notes.append(f"Line {line} ({shown(text)}) was skipped as {kind}.")
+    def skip(self, row: Row, kind: str = "a title or header") -> None:
+        """Set a line aside, with a note."""
+        (skipped := self.account.aside)[row.line] = row.text
+        if len(skipped) > MOST_SKIPS:
+            raise row.error(f"more than {MOST_SKIPS:,} lines are not data")
+        if len(skipped) <= QUOTED:
+            self.notes.append(f"Line {row.line} ({shown(row.text)}) was skipped as {kind}.")
         else:
             self.notes[:] = [note for note in self.notes if not note.startswith("Also skipped: ")]
-            self.notes.append(f"Also skipped: {line_list(list(islice(skipped, _SKIPS_NOTED, 30)))}.")
+            self.notes.append(f"Also skipped: {line_list(list(islice(skipped, QUOTED, 30)))}.")
 
-    def described(self, sense: str | None = None) -> dict[str, Any]:
-        """Keywords for `Problem`. `sense` is the file's own, if it has one."""
+    def described(self, sense: str | None = None) -> Described:
+        """`sense` is the file's own, if it has one."""
         if sense == "min" and self.maximize:
             raise InputError("the file says to minimise, so it cannot be maximised")
-        if not self.picked:
+        if not self._picked:
             self.pick(1, "problem")
         return {"sense": sense or ("max" if self.maximize else "min"), "name": self.name, "notes": self.notes}
 
@@ -221,24 +184,20 @@ class Source:
     def problem(
         self, matrix: Array, *, cardinality: int | None = None, sense: str | None = None, **terms: Any
     ) -> Problem:
-        """`cardinality` and `sense` are what the file states."""
+        """Make the problem. `cardinality` and `sense` are what the file states."""
         if tuple(terms.get("labels") or ()) == tuple(range(1, len(matrix) + 1)):
             del terms["labels"]  # they say nothing new
         return Problem(matrix, self.agreed_cardinality(cardinality), **self.described(sense), **terms)
 
 
-def is_end_mark(row: Row) -> bool:
-    return [cell.lower() for cell in row.filled] in (["eof"], ["end"])
-
-
-def require_end_mark(row: Row) -> None:
-    """For a line of text among or below the numbers."""
-    if not is_end_mark(row):
-        raise row.error(f"{row.shown} is text where numbers belong; begin it with # if it is a comment")
+def is_text(row: Row) -> bool:
+    """Tell a line of text from a row of numbers with a fault in it."""
+    cells = row.cells
+    return is_word(cells[0]) or (is_word(cells[-1]) and 2 * sum(map(is_word, cells)) > len(cells))
 
 
 def variable_count(cell: str, row: Row, extra: int = 0) -> int:
-    """The number of variables that a header states, less `extra`. It is checked before memory is taken."""
+    """Read the number of variables that a header states, less `extra`, before any memory is taken."""
     size = whole(cell, row, "the size") - extra
     if size > MAX_VARIABLES:
         stated = f"{size:,}" if size < 10**18 else "over 1e18"

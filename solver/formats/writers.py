@@ -8,7 +8,7 @@ from solver.model.problem import Problem
 def write(problem: Problem, format: str) -> tuple[str, list[str]]:
     """The file's text, and notes on what the format could not hold."""
     declared, notes = format_named(format, " to write"), list[str]()
-    if not (declared.holds_rows or problem.constraints.are_simple):
+    if problem.has_rows and not declared.holds_rows:
         raise InputError(
             f"the format {declared.name} cannot hold the constraints ({problem.subject_to}); "
             "lp, mps, qplib and biqcrunch hold any"

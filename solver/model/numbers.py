@@ -17,7 +17,22 @@ MAX_EXPONENT = 300
 MAX_CHARACTERS = 400
 WHOLE_FLOATS = 2**63  # from here on a float stands for what it prints as, so that 1e23 is 10^23
 
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, _\u00a0\u202f'])\d{3}(\1\d{3})*(\.\d*)?")
+DECIMAL = r"(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"  # without its sign, as programs print it
+
+_SIGNED = re.compile(rf"[-+]?{DECIMAL}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, _\u00a0\u202f'\u2019])\d{3}(\1\d{3})*(\.\d*)?")
+_SPELLINGS = {".": str.maketrans("\u2212\u2013dD", "--ee"), ",": str.maketrans("\u2212\u2013dD.,", "--ee,.")}
+
+
+def as_decimal(text: str, mark: str = ".") -> str | None:
+    """Spell a number as `DECIMAL` does, or return None if the text is none with that decimal mark.
+
+    People may group thousands and type a dash for the minus sign, and Fortran writes 1D3 for 1e3.
+    """
+    text = text.translate(_SPELLINGS[mark])
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    return text if _SIGNED.fullmatch(text) else None
 
 
 def exact(number: object, what: str = "an entry") -> Fraction:
@@ -54,8 +69,8 @@ def typed(number: object, what: str) -> Fraction:
     """Like `exact`, and thousands may be grouped: 44150000, 44,150,000 and 4.415e7 are the same."""
     if isinstance(number, bool):
         raise InputError(f"{what} must be a number, not {number}")
-    if isinstance(number, str) and (grouped := _GROUPED.fullmatch(number.strip())):
-        number = number.replace(grouped[1], "")
+    if isinstance(number, str):
+        number = as_decimal(number.strip()) or number
     value = exact(number, what)
     if value and not Fraction(1, 10**MAX_EXPONENT) <= abs(value) < 10 ** (MAX_EXPONENT + 1):
         raise InputError(f"{what} must lie between 1e-{MAX_EXPONENT} and 1e{MAX_EXPONENT} in size")

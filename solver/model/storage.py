@@ -46,10 +46,13 @@ def to_bytes(problem: Problem) -> bytes:
 
 
 def fingerprint(problem: Problem) -> str:
-    """A digest of the problem with its rows in integers, which is the same in every release."""
-    return hashlib.sha256(
-        _packed(problem, _fields(problem, problem.model.in_integers.constraints))
-    ).hexdigest()
+    """A digest of the problem with its rows in integers, which is the same in every release.
+
+    A file's comments are no part of its problem, so the note that quotes them is left out.
+    """
+    fields = _fields(problem, problem.model.in_integers.constraints)
+    fields["notes"] = [note for note in problem.notes if not note.startswith("Comments were set aside: ")]
+    return hashlib.sha256(_packed(problem, fields)).hexdigest()
 
 
 def _fields(problem: Problem, rows: Constraints | None = None) -> dict[str, Any]:

@@ -69,6 +69,9 @@ def test_every_form_of_one_pattern_has_one_value(priced):
         priced("1 2 3", "grey:3x3:2")
 
 
+HIGHS = (
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective -5\n# Columns {}\n# Rows 1\nc 1\n"
+)
 SMALL = [[-3, 4, 0, -2], [0, -5, 1, 0], [0, 0, 2, -6], [0, 0, 0, 1]]
 
 
@@ -87,6 +90,10 @@ SMALL = [[-3, 4, 0, -2], [0, -5, 1, 0], [0, 0, 2, -6], [0, 0, 0, 1]]
         ),
         ("objective value: -3\nx1 1 (obj:-3)\nquadobjvar -4 (obj:1)\n", -3),
         ("x[0] 0\nx[1] 1\nx[2] 1\nx[3] 1\n", -7),
+        ("Optimal - objective value -5.0\n      1 x2      1     -5\n", -5),
+        ("=obj= -5\nx2 1\n", -5),
+        (HIGHS.format("4\nx1 0\nx2 1\nx3 0\nx4 0"), -5),
+        (HIGHS.format("-1\nx2 1 1"), -5),
         ('{"1": 0, "2": 1}', -5),
         ("1", -3),
     ],

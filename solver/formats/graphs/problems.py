@@ -7,9 +7,10 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.formats.graphs import edges
+from solver.formats.graphs.edges import counted
 from solver.formats.graphs.files import Graph, read_graph
 from solver.formats.source import Source
+from solver.formats.text.entries import UNWEIGHTED
 from solver.formats.text.writing import Lines, as_maximum, counted_list, note_missing, speller
 from solver.model.constraints import Constraints
 from solver.model.origin import Origin
@@ -18,12 +19,10 @@ from solver.model.problem import Problem
 _KCLUSTER_NAME = re.compile(r"kcluster(\d{1,9})_\d+_(\d{1,9})_\d+", re.IGNORECASE)
 
 
-def read_maxcut(source: Source, graph: Graph | None = None) -> Problem:
-    graph = graph or read_graph(source)
+def _maxcut(source: Source, graph: Graph) -> Problem:
     if graph.upper.diagonal().any():
         source.notes.append("Loops were left out, since no cut holds one.")
-    matrix = np.triu(graph.upper, 1)
-    matrix = matrix + matrix.T
+    matrix = np.triu(graph.upper, 1) + np.triu(graph.upper, 1).T
     if np.abs(matrix).max() > 2**48:  # so that a row's sum cannot overflow
         matrix = matrix.astype(object)
     origin = Origin("maxcut", f"{graph.kind}, for maxcut", "each edge across the cut counts once")
@@ -31,10 +30,8 @@ def read_maxcut(source: Source, graph: Graph | None = None) -> Problem:
     return source.problem(laplacian, scale=graph.scale, sense="max", labels=graph.labels, origin=origin)
 
 
-def read_kcluster(source: Source, graph: Graph | None = None) -> Problem:
-    graph = graph or read_graph(source)
-    cardinality = source.cardinality
-    if cardinality is None:
+def _kcluster(source: Source, graph: Graph) -> Problem:
+    if (cardinality := source.cardinality) is None:
         named = _KCLUSTER_NAME.match(source.name)
         if not named or int(named[1]) != len(graph.upper):
             raise InputError("a kcluster file does not say how many vertices to choose; give the cardinality")
@@ -44,72 +41,67 @@ def read_kcluster(source: Source, graph: Graph | None = None) -> Problem:
     return _heaviest_subset(source, graph, cardinality, origin)
 
 
-def read_independent(source: Source, graph: Graph | None = None) -> Problem:
-    graph = _unweighted(source, graph)
-    loops = np.flatnonzero(graph.upper.diagonal())
-    if 0 < len(loops) < len(graph.upper):  # a whole diagonal is only a way to write an adjacency matrix
-        raise graph.refusal_of_loop(
-            "which may or may not keep it out of the set; delete the loop, and to keep it out give --zeros"
+def _independent(source: Source, graph: Graph) -> Problem:
+    if not graph.upper.diagonal().all():  # a whole diagonal is only a way to write an adjacency matrix
+        _refuse_loops(
+            graph, "which may or may not keep it out of the set; delete it, and for that give --zeros"
         )
     origin = Origin("independent", f"{graph.kind}, for an independent set", "no edge joins two of the chosen")
     return _most_vertices(source, graph, graph.upper != 0, origin)
 
 
-def read_clique(source: Source, graph: Graph | None = None) -> Problem:
-    graph = _unweighted(source, graph)
+def _clique(source: Source, graph: Graph) -> Problem:
     origin = Origin("clique", f"{graph.kind}, for a clique", "an edge joins every two of the chosen")
     return _most_vertices(source, graph, graph.upper == 0, origin)
 
 
-def _unweighted(source: Source, graph: Graph | None) -> Graph:
-    source.edges_only = True
-    return graph or read_graph(source)
+PURPOSES = {"maxcut": _maxcut, "kcluster": _kcluster, "independent": _independent, "clique": _clique}
+
+
+def read_for(purpose: str, source: Source, read: Callable[[Source], Graph] = read_graph) -> Problem:
+    """Read a graph, and make of it the problem that one of the `PURPOSES` names."""
+    source.edges_only = purpose in ("independent", "clique")
+    return PURPOSES[purpose](source, read(source))
 
 
 def _most_vertices(source: Source, graph: Graph, in_conflict: Array, origin: Origin) -> Problem:
     size = len(graph.upper)
     if graph.upper.diagonal().any():
         source.notes.append("Loops were left out.")
-    source.notes[:] = [note for note in source.notes if note != edges.UNWEIGHTED]
+    source.notes[:] = [note for note in source.notes if note != UNWEIGHTED]
     if graph.scale != 1 or len(np.unique(graph.upper[graph.upper != 0])) > 1:
         source.notes.append("The weights were left out; an entry that is not 0 is an edge.")
     conflicts = Constraints.of_conflicts(size, np.argwhere(np.triu(in_conflict, 1)))
-    return source.problem(
-        np.eye(size, dtype=np.int64), sense="max", constraints=conflicts, labels=graph.labels, origin=origin
-    )
+    ones = np.eye(size, dtype=np.int64)
+    return source.problem(ones, sense="max", constraints=conflicts, labels=graph.labels, origin=origin)
 
 
 def read_mdplib(source: Source) -> Problem:
-    header, size, cardinality, entries, scale = edges.counted(source, "m", first=0)
-    if cardinality > size:
-        raise header.error(f"the cardinality must be from 0 to {size}, not {header.filled[1][:20]}")
-    entries = entries.each_pair_once(size, "pair", source.notes)
-    graph = Graph.listed("MDPLIB's distances", entries, size, scale, range(size))
-    rows, columns = np.triu_indices(size, 1)
-    listed = int((entries.rows != entries.columns).sum())
-    if listed < len(rows):
+    entries, header, cardinality = counted(source, first=0)
+    if cardinality > entries.size:
+        raise header.error(f"the cardinality must be from 0 to {entries.size}, not {header.cells[1][:20]}")
+    entries, (rows, columns) = entries.each_pair_once(source.notes), np.triu_indices(entries.size, 1)
+    if (listed := int((entries.rows != entries.columns).sum())) < len(rows):
         if np.array_equal(entries.rows, rows[:listed]) and np.array_equal(entries.columns, columns[:listed]):
             raise InputError(f"the file is cut off: it lists {listed:,} of the {len(rows):,} pairs")
         source.notes.append(f"Only {listed:,} of the {len(rows):,} pairs are listed; the others count as 0.")
+    graph = Graph.of("MDPLIB's distances", entries.dense(), entries.scale, entries.labels)
     origin = Origin("mdplib", graph.kind, "each pair among the chosen counts once")
     return _heaviest_subset(source, graph, cardinality, origin)
 
 
 def _heaviest_subset(source: Source, graph: Graph, count: int, origin: Origin) -> Problem:
-    if graph.upper.diagonal().any():
-        raise graph.refusal_of_loop("which has no meaning here")
+    _refuse_loops(graph, "which has no meaning here")
     return source.problem(
         graph.upper, scale=graph.scale, sense="max", cardinality=count, labels=graph.labels, origin=origin
     )
 
 
-PURPOSES: dict[str, Callable[[Source, Graph], Problem]] = {
-    "maxcut": read_maxcut,
-    "kcluster": read_kcluster,
-    "independent": read_independent,
-    "clique": read_clique,
-}
-UNWEIGHTED = ("independent", "clique")
+def _refuse_loops(graph: Graph, cause: str) -> None:
+    for place in np.flatnonzero(graph.upper.diagonal())[:1].tolist():
+        raise InputError(
+            f"the vertex {graph.labels[place] if graph.labels else place + 1!r:.40} has a loop, {cause}"
+        )
 
 
 def write_independent(problem: Problem, notes: list[str]) -> Lines:

@@ -2,108 +2,78 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import takewhile
 
 import numpy as np
 
 from solver.errors import InputError
-from solver.formats.models.building import problem_of, terms_by_matrix
+from solver.formats.models.building import NumberedTerms, index, problem_of, value
+from solver.formats.models.writers import written_rows
 from solver.formats.source import Source, variable_count
-from solver.formats.text.cells import Numbers, fraction, is_word, whole
-from solver.formats.text.entries import Entries, EntryList
-from solver.formats.text.rows import Row, shown, span
+from solver.formats.text.cells import Row, is_word, span, whole
 from solver.formats.text.writing import Lines, speller, triples
-from solver.model.numbers import decimal_text
+from solver.model.numbers import Number, decimal_text
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, Model, Variable, check_count
+from solver.model.stated import ONE, Model, Variable, check_count
 
+BIQCRUNCH = rb"[-+]?1[^\w=\n]*+=\W*+(max|min)"  # its own remark on the sense
 PRODUCTS_UP_TO = 512  # variables; BiqCrunch's bound needs the cardinality times each, in n^2 more lines
 _ORIGIN = Origin("biqcrunch", "a BiqCrunch file", "an entry off the diagonal counts twice")
 
 
-def names_biqcrunch(source: Source) -> bool:
-    """Whether the file has BiqCrunch's own remark on the sense, `1 = max problem`."""
-    starts = (" ".join(row.cells[:4]) for row in source.head[:12])
-    return any(re.match(r"[-+]?1[^\w=]*+=\W*+(max|min)", start, re.IGNORECASE) for start in starts)
-
-
 def is_biqcrunch(source: Source) -> bool:
-    """Whether the file begins with the sense and two counts, each alone on a line, and soon has an entry."""
-    cells = [row.filled for row in source.numeric_head[:6]]
-    widths = list(map(len, cells))
-    return widths[:3] == [1, 1, 1] and 5 in widths[4:] and cells[0][0].lstrip("+-") in ("1", "1.0")
+    """Tell whether the file begins with the sense and two counts on a line each, and soon has an entry."""
+    widths = [len(row.cells) for row in source.numeric_head[:6]]
+    return (
+        widths[:3] == [1, 1, 1]
+        and 5 in widths[4:]
+        and source.numeric_head[0].text.lstrip("+-") in ("1", "1.0")
+    )
 
 
 def read_biqcrunch(source: Source) -> Problem:
-    rows = _rows(source)
-    row = _next(rows, "the sense")
-    if (direction := fraction(row.cells[0], row)) not in (1, -1):
+    row = _next(rows := _rows(source), "the sense")
+    if (direction := value(row.cells[0], row)) not in (1, -1):
         raise row.error(f"the sense must be 1 (maximise) or -1 (minimise), not {row.shown}")
-    if (
-        re.search(r"\bmin" if direction == 1 else r"\bmax", row.remark, re.IGNORECASE)
-        and "1" not in row.remark
-    ):
-        raise row.error(
-            f"1 is to maximise and -1 to minimise, so {row.shown} and its remark {shown(row.remark)} disagree"
-        )
     counting = _next(rows, "the number of constraints")
     check_count(count := whole(counting.cells[0], counting, "the number of constraints"))
     row = _next(rows, "the number of blocks")
-    if (blocks := whole(row.cells[0], row, "the number of blocks")) not in (1, 2):
+    if (blocks := value(row.cells[0], row)) not in (1, 2):
         raise row.error(f"there must be 1 or 2 blocks, not {row.shown}")
-    sizing = _next(rows, f"the sizes of the {blocks} block(s) of line {row.line}", most=blocks)
-    size = variable_count(sizing.cells[0], sizing, extra=1)
-    numbers = Numbers(source.notes)
-    while len(numbers) < count:
-        row = _next(rows, f"the right-hand sides for line {counting.line}", most=count)
-        numbers.add(row.cells, row)
-        if len(numbers) > count:
-            raise row.error(f"there are more right-hand sides than the {count} of line {counting.line}")
-    listed, slacks = _entries(rows, EntryList(size + 1, sizing, numbers), count, blocks)
-    values, scale = numbers.finish()
-    entries = listed.among(values)
-    entries.refuse_repeats()
+    row = _next(rows, f"the sizes of the {blocks} block(s) of line {row.line}", most=int(blocks))
+    size, sides = variable_count(row.cells[0], row, extra=1), list[Number]()
+    while len(sides) < count:
+        row = _next(rows, f"the right-hand sides for line {counting.line}", most=count - len(sides))
+        sides += (value(cell, row) for cell in row.cells)
 
-    (objective, _), *own = terms_by_matrix(_as_terms(entries, size), count)
-    model = Model(
-        [Variable(i + 1, "binary") for i in range(size)],
-        objective,
-        [],
-        "max" if direction == 1 else "min",
-        scale,
-    )
-    for number, ((terms, line), side) in enumerate(zip(own, values[:count].tolist(), strict=True), 1):
-        if not terms:
+    terms, slacks = _entries(rows, size, count, int(blocks))
+    variables = [Variable(number, "binary") for number in range(1, size + 1)]
+    model = Model(variables, terms.take(0), [], "max" if direction == 1 else "min")
+    for number, side in enumerate(sides, 1):
+        slack = slacks.get(number, 0)
+        model.constraints.append(
+            terms.constraint(number, None if slack > 0 else side, None if slack < 0 else side)
+        )
+        if not model.constraints[-1].terms:
             raise InputError(
                 f"the file is cut off: constraint {number} of line {counting.line} has no entries"
             )
-        slack = slacks.get(number, 0)
-        model.constraints.append(
-            Constraint(str(number), terms, None if slack > 0 else side, None if slack < 0 else side, line)
-        )
     return problem_of(source, model, _ORIGIN)
 
 
 def _rows(source: Source) -> Iterator[Row]:
-    """The numbers that begin each line; any text after them is a remark."""
+    """Give the numbers that begin each line, which may stand in brackets. Any text after them is a remark."""
     started = False
     for row in source.rows():
-        if not started and row.separator == ";" and not row.cells[0]:
-            source.account.comment(row.line, row.text)
-            continue
-        cells, remark = row.filled, row.remark
-        if any(map(is_word, cells)):
-            words = re.sub(r"[=(]", " = ", " ".join(cells).lstrip("(")).replace(")", " ").split()
+        cells = row.cells
+        if len(cells) != 5 or not "".join(cells[:4]).isdecimal():
+            words = re.sub(r"[(){};]|,(?!\d)", " ", " ".join(cells).replace("=", " = ")).split()
             cells = list(takewhile(lambda word: not is_word(word), words))
-            remark = " ".join(words[len(cells) :]).lstrip("= ")
-        if cells:
+        if cells or (started and not is_word(row.cells[-1])):
             started = True
-            yield row._replace(cells=cells, remark=remark)
-        elif started and re.search(r"\d", "".join(row.cells)):
-            raise row.error(f"expected numbers, but found {row.shown}")
+            yield Row(row.line, cells or row.cells)
         else:
             source.skip(row)
 
@@ -117,66 +87,54 @@ def _next(rows: Iterator[Row], what: str, most: int = 1) -> Row:
 
 
 def _entries(
-    rows: Iterator[Row], entries: EntryList, count: int, blocks: int
-) -> tuple[EntryList, dict[int, int]]:
-    """The first block's entries, and the sign of each inequality's slack in the second."""
-    slacks: dict[int, int] = {}
-    places = set()
+    rows: Iterator[Row], size: int, count: int, blocks: int
+) -> tuple[NumberedTerms, dict[int, Number]]:
+    """Read the terms in the first block, and the coefficient of each inequality's slack in the second."""
+    terms, slacks, places = NumberedTerms(size), dict[int, Number](), set[str]()
     for row in rows:
-        if len(row.cells) != 5:
-            heading = "" if len(entries) else f"; the heading was read {span(1, row.line - 1)}"
-            raise row.error(f"expected `matrix block i j value`, but found {row.shown}{heading}")
-        matrix, block = whole(row.cells[0], row, "the matrix"), whole(row.cells[1], row, "the block")
-        if matrix > count or not 1 <= block <= blocks:
-            raise row.error(
-                f"the file has matrices 0 to {count} and {blocks} block(s), but this is {row.shown}"
+        if len(row.cells) != 5 or (matrix := whole(row.cells[0], row, "the matrix")) > count:
+            expected = f"`matrix block i j value` for {count} constraint(s), as counted {span(1, row.line)}"
+            raise row.error(f"expected {expected}, but found {row.shown}")
+        if index(row, 1, blocks) == 0:
+            # An entry off the diagonal counts twice, and the last index stands for the number 1.
+            i, j = sorted((index(row, 2, size + 1), index(row, 3, size + 1)))
+            entry = value(row.cells[4], row)
+            terms.add(
+                row, matrix, ONE if i == size else i, ONE if j == size else j, entry if i == j else 2 * entry
             )
-        i, j, value = row.cells[2:]
-        if block == 1:
-            entries.add(row, i, j, value, matrix)
-            continue
-        place = whole(i, row, "an index")
-        if matrix == 0 or matrix in slacks or place in places or place != whole(j, row, "an index"):
+        elif matrix == 0 or matrix in slacks or row.cells[2] in places or row.cells[2] != row.cells[3]:
             raise row.error("the second block may only give each constraint one slack of its own")
-        places.add(place)
-        slacks[matrix] = fraction(value, row).numerator
-    return entries, slacks
-
-
-def _as_terms(entries: Entries, size: int) -> Entries:
-    """An entry off the diagonal counts twice, and the last index stands for the number 1."""
-    low, high = np.minimum(entries.rows, entries.columns), np.maximum(entries.rows, entries.columns)
-    values = np.where(low == high, entries.values, 2 * entries.values)
-    return replace(
-        entries,
-        rows=np.where(low == size, ONE, low),
-        columns=np.where(high == size, ONE, high),
-        values=values,
-    )
+        else:
+            places.add(row.cells[2])
+            slacks[matrix] = value(row.cells[4], row)
+    return terms, slacks
 
 
 def write_biqcrunch(problem: Problem, notes: list[str]) -> Lines:
     """Each inequality has a slack in the second block."""
-    size, rows, count = problem.size, problem.constraints.rows, problem.cardinality
-    products = size if count is not None and 1 < size <= PRODUCTS_UP_TO else 0
-    inequalities = [number for number, row in enumerate(rows, 1) if not row.is_equality]
-    if not problem.constraints.are_simple and any(problem.constraints.names):
+    size, rows, count = problem.size, written_rows(problem, []), problem.cardinality
+    equalities = (row for row in rows if row.relation == "=" and len(row.terms) == size)
+    is_counted = count is not None and any(
+        all(a * count == row.side for _, a in row.terms) for row in equalities
+    )
+    products = size if is_counted and count and 1 < size <= PRODUCTS_UP_TO else 0
+    inequalities = [number for number, row in enumerate(rows, 1) if row.relation != "="]
+    if problem.has_rows and any(problem.model.rows.names):
         notes.append("The constraints' names are left out; they keep their order.")
     yield f"{-problem.sign} = {problem.sense} problem"
     yield f"{len(rows) + products} = number of constraints"
     yield f"{1 + bool(inequalities)} = number of blocks"
     yield f"{size + 1}, -{len(inequalities)}" if inequalities else str(size + 1)
     if rows:
-        yield " ".join([*(str(row.side) for row in rows), *"0" * products])
+        yield " ".join([*(decimal_text(row.side) for row in rows), *"0" * products])
     yield from (f"0 1 {triple}" for triple in triples(problem, np.triu(problem.weights), 1))
     if problem.constant:
         yield f"0 1 {size + 1} {size + 1} {decimal_text(problem.constant)}"
     half, slacks = speller(Fraction(1, 2)), {number: place for place, number in enumerate(inequalities, 1)}
     for number, row in enumerate(rows, 1):
-        for i, value in zip(row.variables or [0], row.coefficients or [0], strict=True):
-            yield f"{number} 1 {i + 1} {size + 1} {half(value)}"
+        yield from (f"{number} 1 {i + 1} {size + 1} {half(coefficient)}" for i, coefficient in row.terms)
         if number in slacks:
-            yield f"{number} 2 {slacks[number]} {slacks[number]} 1"
+            yield f"{number} 2 {slacks[number]} {slacks[number]} {1 if row.relation == '<=' else -1}"
     for i in range(1, products + 1):
         number = len(rows) + i
         yield from (f"{number} 1 {min(i, j)} {max(i, j)} 0.5" for j in range(1, size + 1) if j != i)

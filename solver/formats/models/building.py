@@ -1,25 +1,23 @@
 """What the readers of models share: variables by name, exact numbers, and the step to a Problem."""
 
-import itertools
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from functools import lru_cache
 from typing import Literal
 
-import numpy as np
-
 from solver.errors import InputError
 from solver.formats.source import Source
-from solver.formats.text.entries import Entries
-from solver.formats.text.rows import shown
-from solver.model.numbers import Number, exact, simplest
+from solver.formats.text.cells import Row, fraction, shown, span, whole
+from solver.formats.text.entries import repeated
+from solver.model.numbers import Limit, Number, exact, simplest
 from solver.model.origin import Origin
-from solver.model.problem import MAX_VARIABLES, Problem
-from solver.model.stated import ONE, Constraint, Limit, Model, Term, Variable, binary_form, check_count
+from solver.model.problem import Problem
+from solver.model.stated import ONE, Constraint, Model, Term, Variable, binary_form, check_count
+from solver.model.weights import MAX_VARIABLES
 
-NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 UNSUPPORTED = "is not supported; constraints must be linear, or conflicts x * y = 0"
-_INFINITE = re.compile(r"([-+]?)(?:inf(?:inity)?|[1-9]\.?\d*e\+?30[1-8])", re.IGNORECASE)
+INFINITE = re.compile(r"([-+]?)(?:inf(?:inity)?|[1-9]\.?\d*e\+?30[1-8])", re.IGNORECASE)
+_SHORT = re.compile(r"-?\d{1,99}(\.\d{0,99})?")
 _MOST_NAMES = 50 * MAX_VARIABLES  # fixed variables and helpers are not counted against the limit
 
 
@@ -46,24 +44,49 @@ def number(text: str) -> Number:
 
 def limit(text: str, side: Literal["lower", "upper"]) -> Limit:
     """A bound or a right-hand side. Only the word, or the largest double, is infinite: 1e20 is a number."""
-    if not (infinite := _INFINITE.fullmatch(text)):
+    if not (infinite := INFINITE.fullmatch(text)):
         return number(text)
     if (infinite[1] == "-") != (side == "lower"):
         raise InputError(f"{shown(text)} cannot be the {side} limit of anything")
     return None
 
 
-def terms_by_matrix(entries: Entries, count: int) -> Iterator[tuple[list[Term], int]]:
-    """For each of the matrices 0 to `count`, its terms, and the line of its first product or term, or 0."""
-    entries = entries[np.argsort(entries.matrices, kind="stable")]
-    starts = np.searchsorted(entries.matrices, np.arange(count + 2)).tolist()
-    terms = list(zip(entries.rows.tolist(), entries.columns.tolist(), entries.values.tolist(), strict=True))
-    is_product = (entries.columns != ONE) & (entries.columns != entries.rows)
-    for start, end in itertools.pairwise(starts):
-        yield (
-            terms[start:end],
-            int(entries.lines[start + is_product[start:end].argmax()]) if end > start else 0,
+def value(cell: str, row: Row) -> Number:
+    """Read a cell exactly as it is written, since its digits show whether it was rounded."""
+    return number(cell) if _SHORT.fullmatch(cell) else simplest(fraction(cell, row))
+
+
+def index(row: Row, place: int, size: int) -> int:
+    """Read a cell that counts from 1 to `size`, and return it counted from 0."""
+    if not 1 <= (found := whole(row.cells[place], row, "an index")) <= size:
+        raise row.error(
+            f"the index {row.cells[place][:20]} is outside 1 to {size}, as counted {span(1, row.line)}"
         )
+    return found - 1
+
+
+class NumberedTerms:
+    """The terms of the objective, which has the number 0, and of the constraints, which count from 1."""
+
+    def __init__(self, size: int) -> None:
+        self._terms, self._lines = defaultdict[int, list[Term]](list), dict[int, int]()
+        self._width, self._places = size + 1, dict[int, int]()
+
+    def add(self, row: Row, number: int, i: int, j: int, coefficient: Number) -> None:
+        place = (number * self._width + min(i, j)) * self._width + max(i, j)
+        if place in self._places:
+            raise repeated(row.line, self._places[place])
+        self._places[place] = row.line
+        self._terms[number].append((i, j, coefficient))
+        if number not in self._lines or ONE != j != i:  # a product is what may get a constraint refused
+            self._lines[number] = row.line
+
+    def take(self, number: int) -> list[Term]:
+        self._places.clear()
+        return self._terms.pop(number, [])
+
+    def constraint(self, number: int, lower: Limit, upper: Limit) -> Constraint:
+        return Constraint(str(number), self.take(number), lower, upper, self._lines.pop(number, 0))
 
 
 class NamedModel(dict[str, int]):

@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import Literal
 
 from solver.errors import InputError
-from solver.formats.models.building import NUMBER, UNSUPPORTED, NamedModel, limit, number, problem_of
+from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of
 from solver.formats.source import Source
-from solver.formats.text.rows import shown
-from solver.model.numbers import simplest
+from solver.formats.text.cells import Row, shown
+from solver.model.numbers import DECIMAL, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
 from solver.model.stated import ONE, Constraint, Model, Term
@@ -16,7 +16,7 @@ from solver.model.stated import ONE, Constraint, Model, Term
 _ORIGIN = Origin("lp", "an LP file", "each product counts as written, so half within [ ] / 2")
 _LETTERS = r"[^-+*^<>=:\[\]\\\s]*+"
 _NAME = rf"[^-+*^<>=:\[\]\\/\s\d.]{_LETTERS}(?:\[[^*^<>=:\[\]\s]++\]{_LETTERS})*+"  # Gurobi has x[0,1]
-_VALUE = rf"[-+]?\s*+(?:{NUMBER}|(?i:inf(?:inity)?)\b)"
+_VALUE = rf"[-+]?\s*+(?:{DECIMAL}|(?i:inf(?:inity)?)\b)"
 _RELATION = r"<=|=<|>=|=>|==|[<>=]"
 _SENSE = r"(min|max)(?:imi[sz]e|imum)?"
 _SECTIONS = {
@@ -37,7 +37,7 @@ _SECTION = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _TERM = re.compile(
-    rf"([-+\s]*+)(?:(\[)|(?:({NUMBER})(?:\s*+\*(?=\s*+{_NAME}))?)?+\s*+"
+    rf"([-+\s]*+)(?:(\[)|(?:({DECIMAL})(?:\s*+\*(?=\s*+{_NAME}))?)?+\s*+"
     rf"(?:({_NAME})(?!\s*+:)(?:\s*+(?:(\^\s*+2(?![\d.]))|\*\s*+({_NAME})))?)?)"
 )
 _CLOSING = re.compile(r"\s*+\](\s*+/\s*+2(?![\d.]))?")
@@ -46,7 +46,7 @@ _LEFT_LIMIT = re.compile(rf"\s*+({_VALUE})\s*+({_RELATION})")
 _RIGHT_LIMIT = re.compile(rf"\s*+({_RELATION})\s*+({_VALUE})")
 _ROW_END = re.compile(r"[ \t]*+(?:\n|$|(?<=\s)[^\s:]++[ \t]*+:)")
 _BOUNDED = re.compile(rf"\s*+({_NAME})([ \t]++(?i:free)(?!\S))?")
-_GLPK_CONSTANT = re.compile(rf"\\\* constant term = ([-+]?{NUMBER}) \*\\\s*")
+_GLPK_CONSTANT = re.compile(rf"\\\* constant term = ([-+]?{DECIMAL}) \*\\\s*")
 _WORD = re.compile(r"\S+")
 _TO_FRONT = {"<": ">", ">": "<", "=": "="}
 
@@ -118,8 +118,8 @@ class _Parser:
                 self.names.add(self._constraint())
             elif kind == "cuts":
                 cut = self._constraint()
-                self.source.skip_line(
-                    cut.line, cut.name, "a user cut, which by its rules removes no solution", True
+                self.source.skip(
+                    Row(cut.line, [cut.name]), "a user cut, which by its rules removes no solution"
                 )
             elif kind == "bounds":
                 self._bound()
@@ -239,7 +239,7 @@ class _Parser:
 
     def _expected(self, what: str) -> InputError:
         found = self.text[self._next_word() : self.end][:80].partition("\n")[0]
-        if name := re.match(rf"(?!{NUMBER}(?![^\W\d]))\d\w*", found):
+        if name := re.match(rf"(?!{DECIMAL}(?![^\W\d]))\d\w*", found):
             return InputError(
                 f"{shown(name[0])} begins with a digit, which a name in an LP file cannot; "
                 "rename it, or write the model as MPS"

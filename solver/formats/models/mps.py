@@ -6,17 +6,18 @@ from fractions import Fraction
 from typing import Literal
 
 from solver.errors import InputError
-from solver.formats.models.building import NUMBER, UNSUPPORTED, NamedModel, limit, number, problem_of
+from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of
 from solver.formats.source import Source
-from solver.formats.text.rows import shown
+from solver.formats.text.cells import Row, shown
 from solver.formats.text.streams import lines
-from solver.model.numbers import Number, simplest
+from solver.model.numbers import DECIMAL, Number, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
 from solver.model.stated import ONE, Constraint, Model
 
+MPS = rb"ROWS[ \t]*\n(?:\s*+\*.*\n)*+\s*+[NELG]\s"
 _ORIGIN = Origin("mps", "an MPS file", "the objective is c'x + x'Qx / 2, with QUADOBJ's triangle mirrored")
-_VALUE = re.compile(rf"[-+]?{NUMBER.replace('eE', 'eEdD')}")
+_VALUE = re.compile(rf"[-+]?{DECIMAL}")
 _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
 _GLPK_HEADING = rb"\* Non-zeros: +\d+ *\n\* Format: +(Free|Fixed) MPS"
@@ -28,10 +29,6 @@ _SIDES: dict[str, list[Literal["lower", "upper"]]] = {
     **{kind: ["lower", "upper"] for kind in ("FX", "FR", "E")},
     **{kind: [] for kind in ("BV", "SC", "SI", "N")},
 }
-
-
-def is_mps(source: Source) -> bool:
-    return bool(source.has_line(rb"ROWS[ \t]*\n(?:\s*+\*.*\n)*+\s*+[NELG]\s"))
 
 
 def read_mps(source: Source) -> Problem:
@@ -230,7 +227,7 @@ class _Parser:
                 row.terms.append((ONE, ONE, self._constant(number(self.values["RHS"].get(name, "0")))))
             elif kind == "N" or section == "USERCUTS":
                 what = "a row that is neither the objective nor a constraint" if kind == "N" else "a user cut"
-                self.source.skip_line(row.line, f"{kind} {name}", what, True)
+                self.source.skip(Row(row.line, [kind, name]), what)
             else:
                 _set_limits(row, kind, self.values["RHS"].get(name, "0"), self.values["RANGES"].get(name))
         if objective.name in self.values["RANGES"]:
@@ -250,9 +247,10 @@ class _Parser:
 
 def _decimal(text: str, may_be_infinite: bool = False) -> str:
     """Fortran writes 1D3 for 1e3."""
-    if not (_VALUE.fullmatch(text) or (may_be_infinite and text.lstrip("+-").lower() in ("inf", "infinity"))):
+    plain = text.lower().replace("d", "e")
+    if not (_VALUE.fullmatch(plain) or (may_be_infinite and plain.lstrip("+-") in ("inf", "infinity"))):
         raise InputError(f"{shown(text)} is not a number")
-    return text.lower().replace("d", "e")
+    return plain
 
 
 def _set_limits(row: Constraint, kind: str, side: str, width: str | None) -> None:

@@ -1,331 +1,287 @@
-"""Find a square table among a file's titles, footers, header and row labels, by the shape of its numbers."""
+"""Find a square table in a file: titles, perhaps a header, a row for each variable, and footers.
+
+If a header names the rows, the labels say where each entry belongs. Otherwise the shape of the numbers does.
+"""
 
 import re
-from dataclasses import replace
-from itertools import takewhile
-
-import numpy as np
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice, product
+from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.formats.source import HEAD, Source, is_end_mark, require_end_mark, variable_count
-from solver.formats.tables.labelled import labelled_table
-from solver.formats.tables.table import (
-    KEPT_CELLS,
-    Doubt,
-    Line,
-    Table,
-    counts_up,
-    is_header_of,
-    table_rows,
-    triangle,
-    with_cells,
-)
-from solver.formats.text.cells import is_word, spelled
-from solver.formats.text.rows import Row, shown, span
-from solver.model.problem import MAX_VARIABLES
+from solver.formats.source import MOST_SKIPS, Source
+from solver.formats.text.cells import Row, checked, counts_up, folded, is_word, shown, span
+from solver.formats.text.rows import HEAD
+from solver.model.weights import MAX_VARIABLES
 
-_MAX_HEADINGS = 4  # lines above the table that look like rows of it
-_WRITE_DIAGONAL = "put the labels above the columns and before the rows, or write 0 on the diagonal"
+_KEPT = 30  # cells of a row, since millions would fill the memory
+_MOST_COLUMNS = MAX_VARIABLES + 50
+_DASHES = frozenset("-\u2013\u2014.")  # stand for an empty cell
+_SPOILED = re.compile(r"(?i)\d|#\w|^-?(nan|inf|n/?a|null|none)$")  # an entry, so no corner above labels
+_MARKDOWN_RULE = re.compile(r":?---+:?")
+
+
+class Doubt(InputError):
+    """The file holds a table, but a part of it can be read in two ways."""
+
+
+class Table(NamedTuple):
+    """`rows` have only their first cells. `places` are the cells that hold entries, in the rows' order.
+
+    `around` has the titles and footers. The `header`'s cells stand above their columns.
+    """
+
+    rows: list[Row]
+    places: list[int]
+    label_place: int | None
+    row_labels: list[str] | None
+    header: Row | None
+    around: list[Row]
+    is_matched: bool = False  # whether the header names the rows
+    is_triangle: bool = False
+
+
+class _Line(NamedTuple):
+    """A row whose `filled` numbers stand in the places from `start` to before `end`, among its `words`."""
+
+    row: Row
+    start: int
+    end: int
+    filled: int
+    words: dict[int, str]
+
+    @property
+    def is_labelled(self) -> bool:
+        return min(self.words, default=self.start) < self.start
+
+    def is_row_within(self, places: range) -> bool:
+        """Tell whether its words are all beside those places. Between blanks only a label may be."""
+        beside = places if self.row.separator != " " else range(1, _MOST_COLUMNS)
+        return self.start in places and not any(place in places or place in beside for place in self.words)
+
+
+def table_rows(source: Source) -> Iterator[Row]:
+    """Give `Source.table_rows`, with a dash as an empty cell."""
+    count = 0
+    for row in source.table_rows():
+        if len(row.cells) > _MOST_COLUMNS or (count := count + bool(row.cells)) > MAX_VARIABLES + MOST_SKIPS:
+            raise row.error(f"the table is larger than the limit of {MAX_VARIABLES:,} variables")
+        if not _DASHES.isdisjoint(row.cells):
+            cells = ["" if cell in _DASHES else cell for cell in row.cells]
+            row = Row.of(row.line, cells, row.separator)._replace(width=row.width)
+        if not _MARKDOWN_RULE.fullmatch(row.at(1)):
+            yield row
 
 
 def find_table(source: Source) -> Table:
-    if source.table is None:
+    """Return the file's table, or raise the reason why it has none. The file is searched once."""
+    if "table" not in source.cache:
         try:
-            source.table = _checked(labelled_table(source) or _located(source))
+            source.cache["table"] = _by_labels(source.trial()) or _by_shape(source.trial())
         except InputError as error:
-            source.table = error
-    if isinstance(source.table, InputError):
-        raise type(source.table)(*source.table.args)
-    return source.table
+            source.cache["table"] = error
+    if isinstance(found := source.cache["table"], InputError):
+        raise type(found)(*found.args)
+    return found
 
 
-def stands_out(table: Table) -> bool:
-    """Whether this is a table beyond doubt, and not text that has a few numbers in it."""
-    size, labels = len(table.lines), table.row_labels
-    if table.is_matched:
-        return True
-    if size == 1:
-        return not (labels or table.titles or re.match(r"0\d", table.lines[0].first))  # 0111 is a solution
-    phrases = table.lines[0].row.separator == " " and any(
-        " " in label or not label[-1].isalnum() for label in labels or ()
-    )
-    unlabelled = not labels or size > 4
-    return len(table.titles) <= size + 2 and (unlabelled or (len(set(labels or ())) == size and not phrases))
+def _by_labels(source: Source) -> Table | None:
+    """Return None if no header names the rows below it."""
+    head = list(islice((row for row in table_rows(source) if row.cells), HEAD))
+    for at, header in enumerate(head[:-2]):
+        below = head[at + 1 :]
+        if at and len(head[at - 1].filled) == len(header.cells) and not any(map(is_word, header.cells)):
+            break  # it is the first row below a header
+        # R writes no cell for the corner, and between blanks nobody does.
+        if header.cells[0] and header.cells[0] in (row.cells[0] for row in below):
+            header = header._replace(cells=["", *header.cells])
+        names = {place: folded(name) for place, name in enumerate(header.cells) if name}
+        key = folded if len(set(names.values())) == len(names) else str
+        for column in _label_columns(header, below):
+            places = {key(header.cells[place]): place for place in names if place != column}
+            own = {places.get(key(row.at(column)), -1) for row in below[:2]}
+            are_edges = all(any(is_word(row.at(place)) for place in own) for row in below[:2])
+            if len(own - {-1}) == 2 and len(places) == len(names.keys() - {column}) and not are_edges:
+                return _matched(source, header, column, places, key)
+    return None
 
 
-def _checked(table: Table) -> Table:
-    for row in table.footers:
-        if table.is_matched and len(row.filled) > 2 and not all(map(is_word, row.filled)) and table.places:
-            raise Doubt(
-                f"line {row.line}: {row.shown} holds numbers, but has no column of its name; "
-                "add that, or delete the row"
-            )
-        if not _is_footer(row, table):
-            require_end_mark(row)
-    size, labels, top = len(table.lines), table.row_labels or [], table.titles[-1] if table.titles else None
-    if size == 1 and not stands_out(table) and (labels or table.titles[1:]):
-        raise table.lines[0].row.error("this is text with a number in it, and no table")
+def _label_columns(header: Row, below: list[Row]) -> list[int]:
+    """List the columns that may hold labels: those of text, and the first if the header has its numbers."""
+    columns = [place for place, cell in enumerate(below[0].cells) if is_word(cell)][:9]
+    first = below[0].cells.index(below[0].filled[0])
+    corner, names = header.at(first), header.cells[first + 1 :]
+    if first in columns or _SPOILED.search(corner):
+        return columns
+    lacks_corner = len(header.cells) > header.width
+    if lacks_corner and not (counts_up(names) and len(below[0].cells) == len(header.cells)):
+        return columns
+    numbers = {row.at(first) for row in below if row.filled[1:] and not is_word(row.at(first))}
+    are_labels = numbers <= set(names) and all(is_word(name) or name.isdecimal() for name in names)
+    return [first, *columns] if are_labels else columns
+
+
+def _matched(
+    source: Source, header: Row, column: int, places: dict[str, int], key: Callable[[str], str]
+) -> Table:
+    rows, around, is_hollow = dict[int, Row](), list[Row](), True
+    for row in (row for row in table_rows(source) if row.cells and row.line != header.line):
+        if row.line < header.line or (place := places.get(key(row.at(column)))) is None:
+            around.append(row._replace(cells=row.cells[:_KEPT]))
+        elif place in rows:
+            label = shown(row.at(column))
+            raise Doubt(f"line {row.line}: the row {label} is on line {rows[place].line} too; keep one")
+        else:
+            is_hollow &= not row.at(column + len(rows) + 1) and len(row.filled) == len(places)
+            rows[place] = row._replace(cells=row.cells[: column + _KEPT])
+    labels = [row.at(column) for row in rows.values()]
     # A symmetric matrix with an empty diagonal looks like a smaller one below labels that are numbers.
-    hollow = table.shape == "square" and all(line.count == size - 1 for line in table.lines)
-    mirrored = top and not top.cells[0] and labels == top.filled and not any(map(is_word, labels))
-    if hollow and top and mirrored and (not counts_up(labels) or (size < 3 and labels[0] == "1")):
+    if is_hollow and not any(map(is_word, header.cells)) and (not counts_up(labels) or labels == ["1", "2"]):
         raise Doubt(
-            f"line {top.line}: {top.shown} may be labels, or the first row of a matrix with an empty "
+            f"line {header.line}: {header.shown} may be labels, or the first row of a matrix with an empty "
             "diagonal; write a word in the corner for labels, or else 0 on the diagonal"
+        )
+    table = Table(list(rows.values()), list(rows), column, labels, header, around, is_matched=True)
+    if stray := _stray_row(table):
+        raise Doubt(
+            f"line {stray.line}: {stray.shown} has no column of its name; add that, or delete the row"
         )
     return table
 
 
-def _located(source: Source) -> Table:
-    lines, texts, margin = _lines(source)
-    for top in range(min(_MAX_HEADINGS, len(lines))):
-        if top and not _may_be_heading(lines[top - 1], lines[top:], texts):
-            break
-        if _has_empty_corner(lines[top:]) and not any(
-            is_header_of(row, lines[top].row) for row in texts[:HEAD]
+def _stray_row(table: Table) -> Row | None:
+    """Return a line that is no row of the table, but has too many numbers for a title or a footer."""
+    size, first = len(table.rows), table.rows[0]
+    for row in table.around:
+        cells, is_above = row.filled, row.line < first.line
+        words = sum(map(is_word, cells))
+        if is_above and (
+            cells in ([str(size)], [str(size)] * 2) or (words and len(cells) < len(first.filled))
         ):
             continue
-        others = sorted(texts + [line.row for line in lines[:top]])
-        if body := _with_empty_row(lines[top:], others, margin):
-            return _table(
-                body,
-                others,
-                0,
-                "square" if body[0].width > body[0].count else str(triangle([line.count for line in body])),
-            )
-        for left in (0, 1):
-            labelled = left == 0 or _are_labels(
-                [line.first for line in lines[top:]], [row for row in others if row.cells]
-            )
-            if labelled and (shape := _shape(lines[top:], left)):
-                return _table(lines[top:], others, left, shape)
-    raise _misshapen(source, lines, [row for row in texts if row.cells])
-
-
-def _table(lines: list[Line], others: list[Row], left: int, shape: str) -> Table:
-    """`left` is 1 if the first column holds numbers that are labels."""
-    own, start = {line.row.line for line in lines}, lines[0].row.line
-    others = [row for row in others if row.cells and row.line not in own]
-    titles = [row for row in others if row.line < start]
-    footers = [row for row in others if row.line > start and not is_end_mark(row)]
-    rows = [line.label or line.first for line in lines] if left or lines[0].label else None
-    columns = _column_labels(titles[-1], lines, rows) if titles else None
-    lines = [
-        replace(line, start=line.start + left, width=line.width - left, count=line.count - left)
-        for line in lines
-    ]
-    return Table(titles, lines, footers, shape, rows, columns)
-
-
-def _column_labels(header: Row, lines: list[Line], rows: list[str] | None) -> list[str] | None:
-    """The header's cells, if it has one for each column, and perhaps one for the corner."""
-    size, cells = len(lines), header.filled
-    if rows and sorted(cells[-size:]) == sorted(rows):
-        return cells[-size:]
-    if header.separator != max(lines, key=lambda line: line.count).row.separator and size > 1:
-        return None
-    if rows and header.separator != " " and len(cells) == size + 1:
-        return cells[1:]
-    if header.separator == " " and not all(any(map(str.isalnum, cell)) for cell in cells):
-        return None  # as in `k = 2`
-    # With blanks between them, the words of a title cannot be told from labels, unless they are short.
-    wordy = header.separator == " " and any(len(cell) > 2 and not cell[-1].isdigit() for cell in cells)
-    return cells if len(cells) == size and not (wordy and not rows) and not (wordy and size < 3) else None
-
-
-def _with_empty_row(lines: list[Line], others: list[Row], margin: int) -> list[Line] | None:
-    """The lines of a triangle that lacks its diagonal, with the row that is therefore empty.
-
-    The other rows alone look like a smaller triangle with a diagonal. Where the file does not show which is
-    meant, the user is asked. `margin` is the number of empty columns that were cut from every line.
-    """
-    size, counts, labelled = len(lines) + 1, [line.count for line in lines], bool(lines[-1].label)
-    indented = lines[0].width > lines[0].count if labelled else margin > 0
-    in_place = indented and all(line.width == lines[0].width for line in lines)
-    above = [row for row in others if row.line < lines[0].row.line]
-    below = [row for row in others if row.line > lines[-1].row.line]
-    upper = counts == list(range(size - 1, 0, -1)) and (size > 2 or (in_place and bool(below)))
-    if not upper and not (counts == list(range(1, size)) and lines[0].width == 1):
-        return None
-    diagonal = (line.row.filled[-line.count if upper else -1] for line in lines[:_MAX_HEADINGS])
-    if not any(re.search("[1-9]", cell) for cell in diagonal) and (
-        size > 3 or not any(not row.cells for row in others)
-    ):
-        return None  # a diagonal of zeros is there
-    row = next(iter(below if upper else above[::-1]), None)
-    if row and len(row.filled) != int(labelled):
-        row = None
-    header = next((title.filled for title in reversed(above) if title.cells and title is not row), [])
-    headed = not labelled and len(header) == size
-    shift = int(upper and in_place and not labelled)
-    width = lines[0].start - shift + size
-    padded = all(line.row.width == width for line in lines)
-    fits = all(line.width + shift <= size for line in lines)
-    if row and fits and (headed or (labelled and upper and in_place) or (padded and row.width == width)):
-        lines = [replace(line, start=line.start - shift, width=line.width + shift) for line in lines]
-        empty = Line(row, "".join(row.filled), lines[0].start, 0, 0)
-        return [*lines, empty] if upper else [empty, *lines]
-    beside = row is not None and (labelled or row.width in (0, size))
-    unheaded = labelled or len(header) != size - 1
-    if size > 3 - shift and (
-        (headed and above[-1].separator == lines[size // 2].row.separator != " ")
-        or ((beside or shift) and unheaded)
-    ):
-        raise Doubt(
-            f"line {(row or lines[0].row).line}: the rows form a triangle, which may lack its diagonal and "
-            f"so have {size} variables and not {size - 1}; {_WRITE_DIAGONAL}"
-        )
+        is_within = not is_above and row.line < table.rows[-1].line and not table.is_matched
+        if (
+            is_within or min(size, 2) * words < len(cells) or (cells[1:] and len(set(cells)) == 1)
+        ):  # such as NA,NA,NA
+            return row
     return None
 
 
-def _is_footer(row: Row, table: Table) -> bool:
-    """Whether it is text with no digit below a real table, and not a row of text in the table's columns."""
-    last = table.lines[-1]
-    in_columns = row.separator == last.row.separator != " " and len(row.cells) == last.start + last.width > 1
-    real = len(table.lines) > 1 and stands_out(table)
-    return real and row.line > last.row.line and not in_columns and not re.search(r"\d", "".join(row.cells))
+def _line(row: Row) -> _Line:
+    """Only the cells at both ends are looked at. A word between them is refused with the entries."""
+    filled = (
+        [place for place, cell in enumerate(row.cells) if cell] if "" in row.cells else range(len(row.cells))
+    )
+    ends = sorted({*filled[:9], *filled[-9:]})
+    words = {place: row.cells[place] for place in ends if is_word(row.cells[place])}
+    numbers = [place for place in ends if place not in words] or [len(row.cells), -1]
+    kept = row._replace(cells=row.cells[:_KEPT])
+    return _Line(kept, numbers[0], numbers[-1] + 1, len(filled) - len(words), words)
 
 
-def _lines(source: Source) -> tuple[list[Line], list[Row], int]:
-    """The rows that hold numbers, the other rows, and the number of empty columns left of all the numbers."""
-    lines: list[Line] = []
-    titles: list[Row] = []
-    margin = MAX_VARIABLES
-    for row in table_rows(source):
-        if not row.cells:
-            # Of a run of empty rows, only the one next to the numbers can belong to a triangle.
-            if titles and not titles[-1].cells and not lines:
-                titles.pop()
-            if not lines or not titles or titles[-1].line < lines[-1].row.line:
-                titles.append(row)
-            continue
-        if len(row.cells) > MAX_VARIABLES + _MAX_HEADINGS:
-            raise row.error(f"the table is larger than the limit of {MAX_VARIABLES:,} variables")
-        if max(len(lines), len(titles) // 2) > MAX_VARIABLES + _MAX_HEADINGS:
-            raise row.error(f"a table has at most {MAX_VARIABLES:,} rows, which is the limit of variables")
-        empty = sum(1 for _ in takewhile(lambda cell: not cell, row.cells))
-        words = list(takewhile(is_word, row.cells[empty:]))
-        if (
-            not words
-            and empty + 1 < len(row.cells)
-            and titles
-            and _is_label(row.cells[empty], titles[-1], lines)
-        ):
-            words = [row.cells[empty]]
-        start = empty + len(words) if words else 0
-        cells = row.cells[start:]
-        # MATLAB's common factor may stand below a heading that has a number.
-        is_factor = cells[1:] == ["*"] and not words and len(lines) < _MAX_HEADINGS
-        if (
-            not cells
-            or is_factor
-            or (not lines and _is_mostly_text(cells, bool(words), bool(empty)) and not _is_row(words, titles))
-        ):
-            titles.append(row)
-            continue
-        if not lines and len(cells) == 1 and not words and cells[0].isdecimal() and len(cells[0]) > 8:
-            variable_count(cells[0], row)
-        most = None if len(lines) <= 2 * _MAX_HEADINGS else start + empty + KEPT_CELLS
-        count = len(cells) - cells.count("")
-        lines.append(Line(row._replace(cells=row.cells[:most]), " ".join(words), start, len(cells), count))
-        margin = 0 if words else min(margin, empty)
-    if not lines:
+def _by_shape(source: Source) -> Table:
+    """Take the last of the rows with the most numbers as the pattern, and find the rows that are like it."""
+    lines = [_line(row) for count, row in enumerate(table_rows(source)) if row.cells or count < _MOST_COLUMNS]
+    if not any(line.filled for line in lines):
         raise InputError("no line of the file is a row of numbers")
-    return (
-        [replace(line, start=line.start + margin, width=line.width - margin) for line in lines],
-        titles,
-        margin,
-    )
+    pattern = max(reversed(lines), key=lambda line: line.filled)
+    alike = [line for line in lines if line.filled and line.is_labelled == pattern.is_labelled]
+    full = [line for line in alike if line.filled == pattern.filled]
+    extent = range(min(line.start for line in full), max(line.end for line in full))
+    full, alike = ([line for line in some if line.is_row_within(extent)] for some in (full, alike))
+    if len(alike) > MAX_VARIABLES + 2:
+        raise InputError(f"the table has {len(alike):,} rows; the limit is {MAX_VARIABLES:,} variables")
+    # A size or a header that counts may stand among the rows, and a first column that counts beside them.
+    for rows, top, left in product((full, alike), range(3), (0, 1)):
+        body, places = rows[top:], extent[left:]
+        counts, rising = [line.filled - left for line in body], list(range(1, len(body) + 1))
+        is_triangle = counts in (rising, rising[::-1]) and (
+            len(body) > 2 or len({line.row.width for line in body}) == 1
+        )
+        if not body or len(body) != len(places) or not (len(set(counts)) == 1 or is_triangle):
+            continue
+        may_count = len(body) > 1 or lines[0].start == 1  # a single row needs a header with a corner
+        if left and not (may_count and counts_up([line.row.at(extent[0]) for line in body])):
+            continue
+        label_place = min(pattern.words) if pattern.is_labelled else extent[0] if left else None
+        if counts[0] != counts[-1] or len(body) == 1:
+            body, places = _with_empty_row(body, places, lines, label_place)
+        if not _stray_row(table := _table(source, body, places, label_place, lines)):
+            return table
+    raise _misshapen(lines, pattern, extent)
 
 
-def _is_label(cell: str, header: Row, lines: list[Line]) -> bool:
-    """Whether a number names its row: it is next in a header that has an empty corner, among words."""
-    return (
-        header.cells[:1] == [""]
-        and header.filled[len(lines) : len(lines) + 1] == [cell]
-        and any(map(is_word, header.cells))
-    )
+def _with_empty_row(
+    body: list[_Line], places: range, lines: list[_Line], label_place: int | None
+) -> tuple[list[_Line], range]:
+    """Add the empty row and column of a triangle that lacks its diagonal, if all their cells are written.
+
+    The other rows alone look like a smaller triangle with a diagonal, so a mere hint of them is asked about.
+    """
+    has_labels, first, size = label_place is not None, lines.index(body[0]), len(body)
+    is_indented = places[0] == (1 if label_place is None else label_place + 2)
+    is_upper = body[0].filled > body[-1].filled or (size == 1 and is_indented)
+    next_to = lines[lines.index(body[-1]) + 1 :][:1] if is_upper else lines[:first][-1:]
+    empty = [line for line in next_to if len(line.row.filled) == has_labels]
+    wider = range(places.start - (is_upper and is_indented), places.stop + (not is_upper))
+    if empty and len(wider) > size and {line.row.width for line in body + empty} == {wider.stop}:
+        return body + empty if is_upper else empty + body, wider
+    above = [line.row for line in lines[:first] if line.row.separator != " " and not has_labels]
+    is_hinted = empty or any(len(row.filled) == size + 1 for row in above[-1:])
+    if is_upper and (is_indented or body[-1].start > body[0].start):  # its cells keep their places
+        is_hinted = is_indented
+    diagonal = (line.row.at(max(line.start, places[0]) if is_upper else line.end - 1) for line in body[:9])
+    if (
+        is_hinted
+        and (size > 1 or (has_labels and empty and len(lines) == 2))
+        and re.search("[1-9]", "".join(diagonal))
+    ):
+        raise Doubt(
+            f"line {(empty + body)[0].row.line}: the rows form a triangle, which may lack its diagonal and "
+            f"so have {size + 1} variables and not {size}; put the labels above the columns and before the "
+            "rows, or write 0 on the diagonal"
+        )
+    return body, places
 
 
-def _is_row(words: list[str], titles: list[Row]) -> bool:
-    """Whether the line begins with a label of the header above it, so that its text is a bad entry."""
-    return bool(words and titles) and titles[-1].separator != " " and words[0] in titles[-1].filled[:2]
+def _table(
+    source: Source, body: list[_Line], places: range, label_place: int | None, lines: list[_Line]
+) -> Table:
+    """The line above the rows is the header if it has a name or a count for each column."""
+    rows = [line.row for line in body]
+    own, width = {row.line for row in rows}, max(row.width for row in rows)
+    around = [line.row for line in lines if line.row.cells and line.row.line not in own]
+    above = max((row.line for row in around if row.line < rows[0].line), default=0)
+    header = next((row for row in source.table_head if row.line == above), None)
+    if header and len(header.filled) == len(places):
+        header = header._replace(cells=[""] * places.start + header.filled)
+    names = header.cells[places.start : places.stop] if header and len(header.cells) <= width else []
+    # Between blanks, the words of a title cannot be told from labels, unless they are short or numbered.
+    is_title = rows[0].separator == " " and not all(re.fullmatch(r"\w\w?|\S*\d\S?", name) for name in names)
+    are_names = 2 * sum(map(is_word, names)) > len(names) and not is_title
+    if header and len(names) == len(places) and all(names) and (are_names or counts_up(names)):
+        around = [row for row in around if row.line != header.line]
+    else:
+        header = None
+    labels = None if label_place is None else [row.at(label_place) for row in rows]
+    is_triangle = body[0].filled != body[-1].filled
+    return Table(rows, list(places), label_place, labels, header, around, is_triangle=is_triangle)
 
 
-def _is_mostly_text(cells: list[str], after_words: bool, after_corner: bool) -> bool:
-    words = sum(map(is_word, cells))
-    return 2 * words >= len(cells) or ((after_words or after_corner) and words > 0)
-
-
-def _has_empty_corner(lines: list[Line]) -> bool:
-    """Whether the first line holds numeric labels, as pandas writes them, and is not a row with a gap."""
-    top, below = lines[0], [line.first for line in lines[1:]]
-    if top.first or top.label or not below or lines[-1].width < top.width - bool(lines[-1].label):
-        return False
-    if top.cells[1:] == below and not counts_up(below):  # as in any symmetric matrix, so they must be names
-        return len(set(below)) == len(below) and all(cell.removesuffix(".0").isdecimal() for cell in below)
-    return counts_up(top.cells[1:]) and (counts_up(below) or bool(lines[-1].label))
-
-
-def _may_be_heading(line: Line, below: list[Line], texts: list[Row]) -> bool:
-    """Whether a line with numbers may be a title, a header or the size, and so no row of the table."""
-    last = below[-1]
-    sizes = {len(below), len(below) + any(len(row.filled) < 2 and row.line > line.row.line for row in texts)}
-    as_wide = line.row.separator != " " and line.start + line.width == last.start + last.width
-    if as_wide and line.start > last.start > 0:
-        return False  # a row with text for an entry
-    if line.label and (not last.label or line.width == 1):
-        return True
-    if _has_empty_corner([line, *below]) or (line.width in sizes and counts_up(line.cells)):
-        return True
-    return line.width <= 2 and any(set(line.cells) == {str(size)} for size in sizes)
-
-
-def _are_labels(column: list[str], above: list[Row]) -> bool:
-    named = [row.cells for row in above[-_MAX_HEADINGS:]]
-    return (len(column) > 1 or bool(named)) and (
-        counts_up(column) or any(cells[1:] == column for cells in named)
-    )
-
-
-def _shape(lines: list[Line], left: int) -> str | None:
-    size, widths = len(lines), [line.width - left for line in lines]
-    if len({bool(line.label) for line in lines}) > 1 or size > MAX_VARIABLES:
-        return None
-    if widths == [size] * size:
-        return "square"
-    if widths == [size] * (size - 1) + [size - 1] and size > 1 and lines[0].cells[left] == "":
-        return "square"  # with an empty diagonal
-    shape = triangle(widths)
-    return shape if size > 2 and shape in ("lower", "upper") else None
-
-
-def _misshapen(source: Source, lines: list[Line], titles: list[Row]) -> InputError:
-    if len(lines) > MAX_VARIABLES:
-        return InputError(f"the table has {len(lines):,} rows; the limit is {MAX_VARIABLES:,} variables")
-    middle = lines[len(lines) // 2]
-    for line, row in with_cells(source, lines):
-        words, cells = line.row.filled[: line.start], row.cells[line.start :]
-        if (
-            line.label
-            and not middle.label
-            and (line is not lines[0] or line.width + len(words) == middle.width)
-        ):
-            return line.row.error(f"{shown(line.label)} is not a number")
-        if line.label and line.row.separator != " " and line.start > middle.start > 0:
-            return line.row.error(f"{shown(line.row.cells[middle.start])} is not a number")
-        for cell in filter(None, cells):
-            spelled(cell, line.row)
-    counted = lines if lines[0].width == len(lines) else lines[1:] or lines  # the first may be a heading
-    usual = int(np.bincount([line.width for line in counted]).argmax())
-    for line in lines[1:] + lines[:1]:
-        if line.width != usual:
-            return line.row.error(
-                f"{line.row.shown} has {line.width} number(s), where most rows have {usual}"
-            )
-    above = [title for title in titles if title.line < lines[0].row.line]
-    skipped = f" below line {above[-1].line} ({above[-1].shown})" if above else ""
-    where = span(lines[0].row.line, lines[-1].row.line)
+def _misshapen(lines: list[_Line], pattern: _Line, places: range) -> InputError:
+    """Say why the lines with numbers are no square."""
+    for line in lines:
+        if line.filled and line.filled + len(line.words) >= pattern.filled + len(pattern.words):
+            for word in (word for place, word in line.words.items() if place in places):
+                checked(word, line.row, ".")
+    rows = [line for line in lines if line.filled > len(line.words) or line is pattern]
+    usual = Counter(line.filled for line in rows).most_common(1)[0][0]
+    for line in (line for line in rows[1:] + rows[:1] if line.filled != usual):
+        return line.row.error(
+            f"{line.row.shown} has {line.filled} number(s), where most rows have {usual}; write 0 for a gap"
+        )
+    where = span(rows[0].row.line, rows[-1].row.line)
     return InputError(
-        f"the matrix must be square, but it has {len(lines)} row(s) of {usual} number(s){skipped}, {where}"
+        f"the matrix must be square, but it has {len(rows)} row(s) of {usual} number(s), {where}"
     )

@@ -1,10 +1,10 @@
 """The matrix M of x'Mx: as text, a sheet, JSON rows, numpy's and scipy's arrays, or Matrix Market."""
 
 import re
+from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
-from string import ascii_lowercase
 
 import numpy as np
 
@@ -13,68 +13,59 @@ from solver.errors import InputError
 from solver.formats.graphs.edges import could_be_edges
 from solver.formats.source import Source
 from solver.formats.tables.arrays import read_array
-from solver.formats.tables.layout import find_table, stands_out
-from solver.formats.tables.market import read_market
-from solver.formats.tables.meaning import is_symmetric, is_triangular, require_variables_on_both_sides, totals
-from solver.formats.tables.table import Doubt, Table, counts_up
-from solver.formats.text.cells import TOTAL, Numbers, fraction, is_word
-from solver.formats.text.rows import shown
+from solver.formats.tables.layout import Doubt, Table, find_table, table_rows
+from solver.formats.tables.market import MARKET, read_market
+from solver.formats.text.cells import IDENTIFIER, TOTAL, counts_up, folded, fraction, is_word, shown
+from solver.formats.text.numbers import Numbers
 from solver.formats.text.writing import Lines, note_missing, table_lines
 from solver.model.origin import MATRIX
 from solver.model.problem import Problem
 
-_MATLAB_FACTOR = re.compile(r"(1\.0+e[-+]\d{1,3}) \*")
+_MATLAB_FACTOR = re.compile(r"(1\.0+e[-+]\d{1,3}) +\*")
+_AS_MATRIX = "If it is the matrix M all the same, give --format matrix"
 
 
 def is_matrix_file(source: Source) -> bool:
-    """Whether the file begins as .npy, .npz or Matrix Market does. Some collections write only one %."""
-    return source.is_array or bool(
-        source.has_line(rb"%*+[ \t]*+MatrixMarket\W++(matrix|vector)|%%MatrixMarket")
-    )
+    return source.is_array or bool(source.has_line(MARKET))
 
 
 def is_table(source: Source) -> bool:
+    """Tell whether the file holds a table, and not text that has a few numbers in it."""
     try:
         table = find_table(source)
     except InputError:
         return False
-    exported = source.grid is not None or source.suffix in (".csv", ".tsv")
-    return stands_out(table) or (exported and len(table.titles) <= len(table.lines))
+    labels, first = table.row_labels or [], table.rows[0]
+    is_exported = bool(source.grid) or source.suffix in (".csv", ".tsv")
+    if len(table.rows) == 1:  # 0111 is a solution
+        return not table.around and (
+            is_exported or not (labels or table.header or re.match(r"0\d", first.text))
+        )
+    are_names = len(set(labels)) == len(labels) and all(
+        first.separator != " " or x[-1:].isalnum() for x in labels
+    )
+    return table.is_matched or is_exported or (are_names and len(table.around) <= len(table.rows) + 2)
 
 
 def is_evident_table(source: Source) -> bool:
-    """Whether matching labels or empty cells show a table, which no list of edges could be."""
+    """Tell whether matching labels or an empty first cell show a table, which no list of edges could be."""
     try:
         table = find_table(source)
     except InputError as error:
         return isinstance(error, Doubt)
-    return (table.is_matched and len(table.lines) > 1) or any(
-        line.count < max(line.width, 1) for line in table.lines
-    )
+    return table.is_matched or not table.rows[0].at(table.places[0])
 
 
-def names_its_variables(source: Source) -> bool:
-    """Whether a square's header names variables, though u, v or node1 may also head a list of edges."""
-    if not is_table(source) or (table := find_table(source)).shape != "square" or not table.titles:
-        return False
-    if table.row_labels:
-        return sorted(table.row_labels) == sorted(table.column_labels or ())
-    if len(header := table.titles[-1].filled) != len(table.lines):
-        return False
-    ends = [line.cells[:2] for line in table.lines]
-    listable = len(set(map(frozenset, ends))) == len(ends) and all(
-        e.isdecimal() for pair in ends for e in pair
-    )
-    stem = header[0].removesuffix("1")
-    if header == [f"{stem}{number}" for number in range(1, len(header) + 1)]:
-        two_edges = len(header) == 2 and listable and all(len(set(pair)) == 2 for pair in ends)
-        return not (two_edges and stem.lower().startswith(("node", "vertex")))
-    letters = "".join(header).lower()
-    return len(letters) == len(header) and letters in ascii_lowercase and not listable
+def is_symmetric(matrix: Array) -> bool:
+    return all(np.array_equal(row[:i], matrix[:i, i]) for i, row in enumerate(matrix))
+
+
+def is_triangular(matrix: Array) -> bool:
+    return any(not any(row[:i].any() for i, row in enumerate(side)) for side in (matrix, matrix.T))
 
 
 def matrix_of(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
-    """The entries, their scale, and the labels."""
+    """Return the entries, their scale, and the labels."""
     if source.is_array:
         return read_array(source), Fraction(1), None
     return (*read_market(source), None) if is_matrix_file(source) else _read_table(source)
@@ -92,7 +83,7 @@ def read_matrix(source: Source) -> Problem:
             source.notes.append(
                 "The matrix is triangular. It was not mirrored, so in x'Mx each pair counts once."
             )
-    if len(matrix) == 3 and len(source.head) == 3 and could_be_edges(source.head):
+    if [len(row.cells) for row in source.numeric_head] == [3] * 3 and could_be_edges(source.numeric_head):
         source.notes.append("The three rows could also be edges `i j w`; for that, give the format maxcut.")
     return source.problem(matrix, scale=scale, labels=labels, origin=origin)
 
@@ -103,137 +94,139 @@ def write_matrix(problem: Problem, notes: list[str]) -> Lines:
 
 
 def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
-    table = find_table(source)
-    rows, columns = table.row_labels, table.column_labels
-    labels = rows or columns
-    if labels and len(set(labels)) < len(labels):
-        source.notes.append("Labels repeat, so the variables count from 1, in order.")
-        labels = None
-    factor = _account_for_the_rest(source, table, header_used=bool(labels and columns))
-    matrix, scale = _filled(source, table)
-    if labels and rows and columns and rows != columns:
-        if table.is_matched:
-            source.notes.append("The columns were put in the order of the rows, by their labels.")
-            place = {label: at for at, label in enumerate(columns)}
-            matrix, table = matrix[:, [place[label] for label in rows]], replace(table, column_labels=rows)
-        elif any(label in columns and columns.index(label) != place for place, label in enumerate(rows)):
-            odd = next((label for label in rows if label not in columns), rows[0])
-            raise table.titles[-1].error(f"the row {shown(odd)} has no column, and the order differs too")
-        else:
-            source.notes.append("The rows and columns have different labels. They were matched in order.")
-    elif rows and not columns:
-        source.notes.append("The first column was taken as row labels.")
-    elif not rows and len(table.lines) > 2:
-        firsts = [line.first for line in table.lines[1:]]
-        if counts_up(firsts) and table.lines[0].cells[1:] == firsts:
-            source.notes.append(
-                "The first row and column count upwards like labels, but were taken as entries."
-            )
-    if (total := totals(source, table, matrix)) is not None:
-        source.account.set_columns_aside(
-            [(table.places or range(table.lines[0].start, 2**20))[total]], _span(table)
-        )
-        matrix = np.delete(np.delete(matrix, total, 0), total, 1)
-        rows, columns, labels = (
-            side and side[:total] + side[total + 1 :] for side in (rows, table.column_labels, labels)
-        )
-        table = replace(table, row_labels=rows, column_labels=columns)
-    require_variables_on_both_sides(source, table, matrix)
-    counting = (
-        labels
-        and counts_up(labels)
-        and all(label == str(int(label)) for label in labels if label.isdecimal())
-    )
-    return (
-        matrix,
-        scale * factor,
-        [int(x) if counting and x.isdecimal() else x for x in labels] if labels else None,
-    )
-
-
-def _span(table: Table) -> range:
-    return range(
-        table.titles[-1].line if table.column_labels else table.lines[0].row.line,
-        table.lines[-1].row.line + 1,
-    )
-
-
-def _account_for_the_rest(source: Source, table: Table, header_used: bool) -> Fraction:
-    """Set aside what is not the matrix. MATLAB prints a common factor above it, which is given back."""
-    factor, size = Fraction(1), len(table.lines)
+    table, factor = find_table(source), Fraction(1)
     if source.grid and source.grid.key:
-        if (
-            re.search("edge|link|arc|sample|entries|coord|point", source.grid.key, re.IGNORECASE)
-            and not source.as_matrix
-        ):
-            raise InputError(
-                f"the rows stand under the key {shown(source.grid.key)}; "
-                "if they are the matrix M, give --format matrix"
-            )
         source.notes.append(f"The rows stand under the key {shown(source.grid.key)}.")
-        source.account.judge_too(1, source.grid.key)
-    for title in table.titles[: -1 if header_used else None]:
-        if printed := _MATLAB_FACTOR.fullmatch(" ".join(title.filled)):
-            factor *= fraction(printed[1], title)
-            source.notes.append(f"Line {title.line} ({title.shown}) was taken as a factor of all entries.")
+    for row in table.around:
+        if printed := _MATLAB_FACTOR.fullmatch(row.text):
+            factor *= fraction(printed[1], row)
+            source.notes.append(f"Line {row.line} ({row.shown}) was taken as a factor of all entries.")
         else:
-            is_heading = set(title.filled) == {str(size)} or (
-                len(title.filled) >= size and counts_up(title.filled[-size:])
-            )
-            source.skip(
-                title, explained=is_heading or (title is table.titles[-1] and bool(table.column_labels))
-            )
-    if header_used:
-        _judge_header(source, table)
-    for footer in table.footers:
-        source.skip(footer, "a footer")
-    if table.other_columns:
-        names = ", ".join(
-            shown(name) if name else str(place + 1) for place, name in table.other_columns.items()
+            source.skip(row, "a title or header" if row.line < table.rows[0].line else "a footer")
+    columns = [table.header.cells[place] for place in table.places] if table.header else []
+    labels = table.row_labels or columns
+    matrix, scale = _entries(source, table, [bool(TOTAL.fullmatch(label)) for label in labels])
+    if table.row_labels and columns and not table.is_matched:
+        _require_same_variables(source, table.row_labels, columns, matrix)
+    elif labels and not (columns and (counts_up(labels) or any(map(is_word, labels)))):
+        source.notes.append("The first column was taken as row labels.")
+    elif not labels and len(matrix) > 2 and counts_up([*map(str, matrix[0, 1:])]) and is_symmetric(matrix):
+        source.notes.append("The first row and column count upwards like labels, but were taken as entries.")
+    if (total := _totals(source, table, labels, matrix)) is not None:
+        source.skip(table.rows[total], "totals, with the column of the same place")
+        source.account.columns.add(table.places[total])
+        matrix, labels = (
+            np.delete(np.delete(matrix, total, 0), total, 1),
+            labels[:total] + labels[total + 1 :],
         )
-        source.notes.append(f"These columns are no variables, and were left out: {names}.")
-        source.account.set_columns_aside(table.other_columns, _span(table))
-    return factor
+    if len(set(labels)) < len(labels):
+        source.notes.append("Labels repeat, so the variables count from 1, in order.")
+        labels = []
+    counting = counts_up(labels) and all(map(str.isdecimal, labels))
+    return matrix, scale * factor, [int(label) if counting else label for label in labels] or None
 
 
-def _judge_header(source: Source, table: Table) -> None:
-    """The corner is no label. Nor need words be that no row has, if they are mixed with numbers or loose."""
-    header = table.titles[-1]
-    words = sum(map(is_word, header.filled))
-    if table.row_labels:
-        used = {*(table.column_labels or ()), *table.other_columns.values()}
-        source.account.judge_too(header.line, " ".join(cell for cell in header.filled if cell not in used))
-    elif words and (header.separator == " " or words == 1):
-        source.account.judge_too(header.line, header.text)
-
-
-def _filled(source: Source, table: Table) -> tuple[Array, Fraction]:
-    """The entries. Cells may be empty only if they make up a whole triangle or the diagonal."""
-    size, numbers = len(table.lines), Numbers(source.notes)
-    given = np.zeros((size, size), dtype=bool)
-    for index, (row, start, cells) in enumerate(table.entries(source)):
-        full = all(cells)
-        given[index, start : start + len(cells)] = full or list(map(bool, cells))
-        numbers.add(cells if full else [cell for cell in cells if cell], row)
-    if not given.all():
-        below, diagonal = np.tri(size, k=-1, dtype=bool), np.eye(size, dtype=bool)
-        summing = np.array([bool(TOTAL.fullmatch(label)) for label in table.row_labels or [""] * size])
-        gaps, of_totals = ~given & ~np.diag(summing), summing[:, None] | summing
-        for part in (below, below.T, diagonal):
-            if not (given & ~of_totals)[part].any():
-                gaps &= ~part
-        if gaps.any():
-            index, column = np.argwhere(gaps)[0]
-            raise table.lines[index].row.error(f"entry {column + 1} is empty; write 0 if that is meant")
-        if not given.any():
-            raise InputError("the table has labels, but no numbers")
-        included = "included" if given[0, 0] else "left out"
-        side = table.shape.split()[-1]
-        triangle = f"The rows were taken as the {side} triangle, diagonal {included}, with 0 elsewhere."
-        source.notes.append("Empty cells were taken as 0." if table.shape == "square" else triangle)
+def _entries(source: Source, table: Table, are_totals: list[bool]) -> tuple[Array, Fraction]:
+    """Read the rows' entries, and set their other cells aside."""
+    size, numbers, others = len(table.rows), Numbers(source.notes), defaultdict[int, list[str]](list)
+    given, lines = np.ones((size, size), dtype=bool), {row.line for row in table.rows}
+    used, end = {*table.places, table.label_place}, max(table.places) + 1
+    for index, row in enumerate(row for row in table_rows(source) if row.line in lines):
+        padded = row.cells + [""] * (end - len(row.cells))
+        cells = [padded[place] for place in table.places]
+        if not all(cells):
+            given[index], cells = list(map(bool, cells)), list(filter(None, cells))
+        numbers.add(cells, row)
+        if len(row.filled) > len(cells) + (table.label_place is not None):
+            for place in (place for place, cell in enumerate(row.cells) if cell and place not in used):
+                others[place].append(row.cells[place])
     values, scale = numbers.finish()
+    _set_columns_aside(source, table, others)
     if given.all():
         return values.reshape(size, size), scale
     matrix = np.zeros((size, size), dtype=values.dtype)
-    matrix[given] = values
+    matrix[_placed(table, given, are_totals)] = values
+    source.notes.append("Empty cells were taken as 0.")
     return matrix, scale
+
+
+def _placed(table: Table, given: Array, are_totals: list[bool]) -> Array:
+    """Return where the given cells belong. Only the whole diagonal and whole triangles may be empty."""
+    size = len(given)
+    if not given.any():
+        raise InputError("the table has labels, but no numbers")
+    for upper in (np.tri(size, k=k, dtype=bool).T for k in (0, -1)):
+        is_packed_left = np.array_equal(given, np.sort(upper)[:, ::-1])
+        if is_packed_left and size > 2 and table.places == sorted(table.places):
+            return upper
+    counted = ~np.array(are_totals or [False] * size)
+    pairs = np.outer(counted, counted) & ~np.eye(size, dtype=bool)
+    sides = given.astype(np.int8) + given.T  # of each pair, in any order of the columns
+    gaps = pairs & ~given & (sides < sides[pairs].max(initial=0))
+    np.fill_diagonal(gaps, counted & ~given.diagonal() & given.diagonal()[counted].any())
+    for index, column in np.argwhere(gaps)[:1]:
+        raise table.rows[index].error(f"entry {column + 1} is empty; write 0 if that is meant")
+    return given
+
+
+def _set_columns_aside(source: Source, table: Table, others: dict[int, list[str]]) -> None:
+    """A column of text or of identifiers says nothing about the problem. Any other may, and is refused."""
+    top, names = table.header or table.rows[0], dict.fromkeys(others, "")
+    if table.header:
+        unused = {*others, *range(len(top.cells))} - {*table.places, table.label_place}
+        names = {place: top.at(place) for place in sorted(unused) if top.at(place) or place in others}
+    for place, name in names.items():
+        cells = others.get(place, [])
+        is_harmless = cells and (all(map(is_word, cells)) or (name in ("", "#") and counts_up(cells)))
+        if not (is_harmless or IDENTIFIER.fullmatch(name)):
+            doubt = f"{shown(name) if name else place + 1} {'holds numbers' if cells else 'is empty'}"
+            remedy = "add the row, put linear terms on the diagonal, or delete the column"
+            raise top.error(f"the column {doubt}, and has no row of its name; {remedy}")
+    if listed := ", ".join(shown(name) if name else str(place + 1) for place, name in names.items()):
+        source.notes.append(f"These columns are no variables, and were left out: {listed}.")
+    source.account.columns.update(names)
+    source.account.column_lines = range(top.line, table.rows[-1].line + 1)
+
+
+def _require_same_variables(source: Source, rows: list[str], columns: list[str], matrix: Array) -> None:
+    """Match rows and columns with different labels in order, unless the rows may be dates or samples."""
+    places = {folded(label): place for place, label in enumerate(columns)}
+    if not (odd := [pair for pair in zip(rows, columns, strict=True) if folded(pair[0]) != folded(pair[1])]):
+        return
+    is_counted = counts_up(rows) and counts_up(columns)
+    if not is_counted and any(places.get(folded(label), place) != place for place, label in enumerate(rows)):
+        lone = next((label for label in rows if folded(label) not in places), rows[0])
+        raise InputError(f"the row {shown(lone)} has no column, and the order differs too")
+    if not (source.as_matrix or counts_up(columns) or is_symmetric(matrix) or is_triangular(matrix)):
+        raise InputError(
+            f"the table is square, but its rows and columns have other labels, such as {shown(odd[0][0])} "
+            f"and {shown(odd[0][1])}, so it may hold dates or samples. {_AS_MATRIX}"
+        )
+    source.notes.append("The rows and columns have different labels. They were matched in order.")
+
+
+def _totals(source: Source, table: Table, labels: list[str], matrix: Array) -> int | None:
+    """Return the place of a row and a column that are called Total and add up the others.
+
+    Those that do only one of the two are asked about. All is a ticker and a name too.
+    """
+    named = [place for place, label in enumerate(labels) if TOTAL.fullmatch(label)]
+    for place in named or range(len(labels))[2:][-1:]:
+        adds_up = all(_adds_up(side, place, with_corner=not named) for side in (matrix, matrix.T))
+        if adds_up and len(named) == 1:
+            return place
+        if not source.as_matrix and (adds_up or (named and labels[place].lower() != "all")):
+            doubt = (
+                "adds up the other rows and columns" if adds_up else "may be a row of totals or statistics"
+            )
+            raise table.rows[place].error(
+                f"{shown(labels[place])} {doubt}; delete that row and column. {_AS_MATRIX}"
+            )
+    return None
+
+
+def _adds_up(matrix: Array, place: int, with_corner: bool) -> bool:
+    """Tell whether the row is the sum of two or more others, but for rounding."""
+    columns = (column.tolist() for at, column in enumerate(matrix.T) if with_corner or at != place)
+    is_sum = all(abs(sum(c) - 2 * c[place]) * 10**12 <= sum(map(abs, c)) for c in columns)
+    return is_sum and matrix[place].any() and sum(row.any() for row in matrix) >= min(3, len(matrix))

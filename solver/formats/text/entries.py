@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -10,143 +10,144 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.formats.text.cells import Numbers, is_whole, is_word, whole
-from solver.formats.text.rows import Row, shown, span
-from solver.model.terms import Labels, in_order
+from solver.formats.text.cells import Row, is_whole, is_word, shown, span, whole
+from solver.formats.text.numbers import Numbers
+from solver.model.terms import in_order
 from solver.model.weights import MAX_VARIABLES
+
+UNWEIGHTED = "The edges have no weights, so each counts as 1."
+_MOST_ENTRIES = 2 * MAX_VARIABLES**2
 
 
 @dataclass(frozen=True)
 class Entries:
-    """Parallel arrays. `matrices` says which matrix an entry is in; `rows` and `columns` count from 0."""
+    """Parallel arrays, of a matrix of that `size`. `rows` and `columns` count from 0.
+
+    An entry is its value times `scale`. `labels` are None if the variables count from 1.
+    """
 
     lines: Array
-    matrices: Array
     rows: Array
     columns: Array
     values: Array
+    scale: Fraction
+    size: int = 0
+    labels: Sequence[Hashable] | None = None
 
-    def __len__(self) -> int:
-        return len(self.lines)
+    def __getitem__(self, which: Array) -> "Entries":
+        arrays = self.lines[which], self.rows[which], self.columns[which], self.values[which]
+        return Entries(*arrays, self.scale, self.size, self.labels)
 
-    def __getitem__(self, which: Array | slice) -> "Entries":
-        return Entries(*(part[which] for part in vars(self).values()))
+    @property
+    def pairs(self) -> Array:
+        """A number for each entry's place, which is the same for (i, j) and (j, i)."""
+        return np.minimum(self.rows, self.columns) * self.size + np.maximum(self.rows, self.columns)
 
-    def dense(self, size: int) -> Array:
-        matrix = np.zeros((size, size), dtype=self.values.dtype)
+    def dense(self) -> Array:
+        matrix = np.zeros((self.size, self.size), dtype=self.values.dtype)
         np.add.at(matrix, (self.rows, self.columns), self.values)
         return matrix
 
-    def refuse_repeats(self, what: str = "entry") -> None:
-        """Refuse a second entry for a place. (i, j) and (j, i) count as the same place."""
-        keys = np.stack(
-            [np.minimum(self.rows, self.columns), np.maximum(self.rows, self.columns), self.matrices]
-        )
-        order = np.lexsort(keys)
-        again = np.flatnonzero((keys[:, order[1:]] == keys[:, order[:-1]]).all(axis=0))
-        if len(again):
-            place = again[np.argmin(self.lines[order[again + 1]])]
-            first, second = self.lines[order[place : place + 2]]
-            raise InputError(
-                f"line {second}: it repeats the {what} of line {first}, and may be meant to add to it or to "
-                "replace it; keep one line for each"
-            )
+    def refuse_repeats(self) -> None:
+        _, firsts, groups = np.unique(self.pairs, return_index=True, return_inverse=True)
+        for again in np.flatnonzero(firsts[groups] != np.arange(len(groups)))[:1]:
+            raise repeated(self.lines[again], self.lines[firsts[groups[again]]])
 
-    def each_pair_once(self, size: int, what: str, notes: list[str]) -> "Entries":
+    def each_pair_once(self, notes: list[str]) -> "Entries":
         """If every pair is listed in both orders with equal values, keep one order. Refuse other repeats."""
         above, below, entries = self[self.rows < self.columns], self[self.rows > self.columns], self
-        mirrored = len(above) == len(below) and above.values.any()
-        if mirrored and (above.dense(size) == below.dense(size).T).all():
-            below.refuse_repeats(what)
+        if (
+            len(above.lines) == len(below.lines)
+            and above.values.any()
+            and (above.dense() == below.dense().T).all()
+        ):
+            below.refuse_repeats()
             notes.append("Every pair is listed in both orders with the same value; it was taken once.")
             entries = self[self.rows <= self.columns]
-        entries.refuse_repeats(what)
+        entries.refuse_repeats()
         return entries
 
-    def require_count(self, count: int, what: str, header: Row) -> None:
-        if len(self) < count:
-            raise cut_off(header, count, what, len(self))
-        if len(self) > count:
-            raise too_many(header, count, what, int(self.lines[count]))
+
+def repeated(line: int, first: int) -> InputError:
+    doubt = "and may be meant to add to it or to replace it"
+    return InputError(f"line {line}: it repeats the entry of line {first}, {doubt}; keep one line for each")
 
 
-def cut_off(header: Row, count: int, what: str, found: int) -> InputError:
-    return InputError(f"the file is cut off: line {header.line} promises {count:,} {what}; it has {found:,}")
-
-
-def too_many(header: Row, count: int, what: str, line: int) -> InputError:
-    """`line` is the first one beyond the count."""
+def require_count(header: Row, count: int, what: str, lines: Sequence[int] | Array) -> None:
+    """Refuse a file that has fewer or more of something than its `header` promises. Each has its line."""
     promise = f"line {header.line} promises {count:,} {what}"
-    return InputError(f"line {line}: {promise}, and the file has more {span(header.line + 1, line)}")
+    if len(lines) < count:
+        raise InputError(f"the file is cut off: {promise}; it has {len(lines):,}")
+    if len(lines) > count:
+        raise InputError(f"{promise}, and the file has more {span(header.line + 1, lines[count])}")
 
 
-class EntryList:
-    """Gathers `Entries` whose indices run from `first` to `first + size - 1`, as the `header` says."""
-
-    def __init__(self, size: int, header: Row, numbers: Numbers, first: int = 1) -> None:
-        self.size, self.header, self.first, self.numbers = size, header, first, numbers
-        self._places = array("q")
-
-    def __len__(self) -> int:
-        return len(self._places) // 5
-
-    def add(self, row: Row, i: str, j: str, value: str, matrix: int = 0) -> None:
-        self._places.extend((row.line, matrix, self._index(i, row), self._index(j, row), len(self.numbers)))
-        self.numbers.add([value], row)
-
-    def among(self, values: Array) -> Entries:
-        """The entries, given all the finished `numbers`, which other lists may share with this one."""
-        lines, matrices, rows, columns, places = np.array(self._places, dtype=np.int64).reshape(-1, 5).T
-        return Entries(lines, matrices, rows, columns, values[places])
-
-    def finish(self) -> tuple[Entries, Fraction]:
-        values, scale = self.numbers.finish()
-        return self.among(values), scale
-
-    def _index(self, cell: str, row: Row) -> int:
-        index = whole(cell, row, "an index") - self.first
-        if not 0 <= index < self.size:
-            raise row.error(
-                f"the index {cell[:20]} is out of range; by line {self.header.line} this file must "
-                f"count from {self.first} to {self.first + self.size - 1}"
-            )
-        return index
+def numbered(
+    rows: Iterable[Row],
+    notes: list[str],
+    header: Row,
+    size: int,
+    first: int | None = 1,
+    weights_optional: bool = False,
+) -> Entries:
+    """Read entries whose indices count from `first`, or for None from 0 if that occurs and else from 1."""
+    entries = _gathered(
+        rows, notes, lambda cell, row: min(whole(cell, row, "an index"), 2**62), weights_optional
+    )
+    low, high = np.minimum(entries.rows, entries.columns), np.maximum(entries.rows, entries.columns)
+    first = int(low.all()) if first is None else first
+    for line in entries.lines[(low < first) | (high >= first + size)][:1]:
+        wanted = f"by line {header.line} this file must count from {first} to {first + size - 1}"
+        raise InputError(f"line {line}: an index is out of range; {wanted}")
+    labels = None if first else range(size)
+    return replace(
+        entries, rows=entries.rows - first, columns=entries.columns - first, size=size, labels=labels
+    )
 
 
-class LabelledList(EntryList):
-    """Gathers `Entries` between labels. The variables are the labels that occur."""
+def labelled(
+    rows: Iterable[Row], notes: list[str], weights_optional: bool = False
+) -> tuple[Entries, dict[str, Row]]:
+    """Read entries between labels, which become the variables. Also return where each label is first met."""
+    places, met = dict[str, int](), dict[str, Row]()
 
-    def __init__(self, numbers: Numbers) -> None:
-        super().__init__(0, Row(0, []), numbers)
-        self._met: dict[str, int] = {}
-        self.first_rows: dict[str, Row] = {}  # where each label is first met
-
-    def declare(self, labels: Iterable[str], row: Row) -> None:
-        """Variables that exist even if no entry names them."""
-        for label in labels:
-            self._index(label, row)
-
-    def labelled(self) -> tuple[Entries, Fraction, Labels]:
-        if not self._met:
-            raise InputError("the file lists no entries")
-        met: list[str] | list[int] = list(self._met)
-        # 7 and 7.0 are one number, but 007 is a name.
-        if all(is_whole(cell) and not re.match(r"0\d|\+|\d+[eEdD]\d", cell) for cell in self._met):
-            met = [whole(cell, row, "a label") for cell, row in self.first_rows.items()]
-        elif not any(map(is_word, self._met)):
-            for cell, row in self.first_rows.items():
-                if not cell.lstrip("+-").isdecimal():
-                    raise row.error(f"expected a name or a whole number, but found {shown(cell)}")
-        labels = in_order(met)
-        place = {label: index for index, label in enumerate(labels)}
-        places = np.array([place[label] for label in met])
-        entries, scale = self.finish()
-        return replace(entries, rows=places[entries.rows], columns=places[entries.columns]), scale, labels
-
-    def _index(self, cell: str, row: Row) -> int:
-        if cell not in self._met:
-            if len(self._met) == MAX_VARIABLES:
+    def place(cell: str, row: Row) -> int:
+        if cell not in places:
+            if len(places) == MAX_VARIABLES:
                 raise row.error(f"the file names more variables than the limit of {MAX_VARIABLES:,}")
-            self._met[cell] = len(self._met)
-            self.first_rows[cell] = row
-        return self._met[cell]
+            places[cell], met[cell] = len(places), row
+        return places[cell]
+
+    entries, names = _gathered(rows, notes, place, weights_optional), list[Hashable](met)
+    if not met:
+        raise InputError("the file lists no entries")
+    # 7 and 7.0 are one number, but 007 is a name.
+    if all(is_whole(cell) and not re.match(r"0\d|\+|\d+[eEdD]\d", cell) for cell in met):
+        names = [whole(cell, row, "a label") for cell, row in met.items()]
+    elif not any(map(is_word, met)):
+        for cell in (cell for cell in met if not cell.lstrip("+-").isdecimal()):
+            raise met[cell].error(f"expected a name or a whole number, but found {shown(cell)}")
+    labels = in_order(names)
+    order = np.array(list(map(labels.index, names)))
+    return replace(
+        entries, rows=order[entries.rows], columns=order[entries.columns], size=len(labels), labels=labels
+    ), met
+
+
+def _gathered(
+    rows: Iterable[Row], notes: list[str], place: Callable[[str, Row], int], weights_optional: bool
+) -> Entries:
+    numbers, places, width = Numbers(notes), array("q"), 3
+    for count, row in enumerate(rows):
+        if not count and len(row.cells) == 2 and weights_optional:
+            width = 2
+            notes.append(UNWEIGHTED)
+        if len(row.cells) != width:
+            expected = "`i j value`" if width == 3 else f"`i j`, as on line {numbers.lines[0]}"
+            raise row.error(f"expected {expected}, but found {row.shown}")
+        if count == _MOST_ENTRIES:
+            raise row.error(f"there are more entries than the limit of {_MOST_ENTRIES:,}")
+        places.extend((place(row.cells[0], row), place(row.cells[1], row)))
+        numbers.add(row.cells[2:] or ["1"], row)
+    ends = np.array(places, dtype=np.int64)
+    return Entries(np.array(numbers.lines), ends[::2], ends[1::2], *numbers.finish())

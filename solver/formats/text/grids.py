@@ -13,8 +13,8 @@ from typing import Any
 from unicodedata import normalize
 
 from solver.errors import InputError
-from solver.formats.text.cells import is_word
-from solver.formats.text.rows import MAX_CELLS, Row, shown
+from solver.formats.text.cells import Row, is_word, shown
+from solver.formats.text.rows import MAX_CELLS
 from solver.formats.text.streams import too_large
 
 _NESTED: dict[type, str] = {list: "[...]", dict: "{...}"}
@@ -36,7 +36,7 @@ class Grid:
 
 def _joined(cells: list[str]) -> str:
     joined = "\0".join(cell.replace("\0", "").strip() for cell in cells).rstrip("\0")
-    return normalize("NFC", joined).replace("\u2212", "-")
+    return normalize("NFC", joined)
 
 
 def parsed_json(text: bytes) -> Any:

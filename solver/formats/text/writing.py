@@ -13,7 +13,7 @@ from solver.model.problem import Problem
 Lines = Iterator[str]
 
 
-def speller(factor: Fraction) -> Callable[[int], str]:
+def speller(factor: Fraction) -> Callable[[Fraction | int], str]:
     return cache(lambda weight: decimal_text(factor * weight))
 
 

@@ -22,26 +22,45 @@ MATRIX = [[-1, 2], [2, -3]]
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
 def test_a_compressed_file_is_read_to_its_last_byte(read, pack):
     first, second = pack(b"a b 1\nb c 2\n"), pack(b"c d 4\n")
-    for padding in (b"", bytes(8)):
+    for padding in (b"", bytes(8)) if pack is lzma.compress else [b""]:  # only xz allows zeros between
         assert len(read(first + padding + second + padding, "maxcut").edges()) == 3
     for rest in (second[:-3], b"?" + second[1:], second[:12] + b"???" + second[15:], b"c d 4\n"):
         with pytest.raises(InputError, match="damaged or cut off"):
             read(first + rest, "maxcut")
 
 
-@pytest.mark.parametrize(
-    ("text", "said", "note"),
-    [
-        ("maximize\n-1 2\n2 -3\n", {"maximize": True}, "Line 1 ('maximize') was skipped"),
-        ("choose 1\n-1 2\n2 -3\n", {"cardinality": 1}, "Line 1 ('choose 1') was skipped"),
-        ("# maximize\n-1 2\n2 -3\n", {}, "says to maximise, but is a comment"),
-        ("-1 2\n2 -3\n% offset = 4\n", {}, "Line 3 ('% offset = 4') may state a constant"),
-    ],
-)
-def test_a_statement_that_agrees_or_is_a_comment_gets_a_note(read, text, said, note):
-    found = read(text, **said)
-    wanted = Problem(MATRIX, said.get("cardinality"), sense="max" if "maximize" in said else "min")
-    assert (found.same_as(wanted), note in " ".join(found.notes)) == (True, True)
+TEXTS = [
+    "Data by Max Example",
+    "Spin-off portfolio",
+    "largest is best",
+    "choose 1",
+    "offset = 4",
+    "Results 2024",
+]
+TEXTS += ["maximize", "Prices in thousands", "2024 budget report", "n = 99"]
+BODIES = [
+    (None, "-1 2 0\n2 -3 5\n0 5 1\n"),
+    (None, "-1;2,5\n2,5;-3\n"),
+    (None, "4\n1 2\n0 5 1\n7 1 3 2\n"),
+    (None, ",a,b,c\na,0,3,-2\nb,3,0,-4\nc,-2,-4,0\n"),
+    (None, "a,b\n0,9\n2,1\n"),
+    (None, "a 0 9\nb 2 1\n"),
+    (None, "2\n0 1\n2 0\n0 3\n5 0\n"),
+    ("qubo", "3 2\n1 2 5\n2 3 -1\n"),
+    ("maxcut", "3 2\n1 2\n2 3\n"),
+    ("maxcut", "1 2 5\n2 3 4\n3 4 1\n1 4 7\n"),
+    ("maxcut", "source,target,weight\nann,bo,2\nbo,cy,5\n"),
+]
+
+
+@pytest.mark.parametrize(("format", "body"), BODIES, ids=range(len(BODIES)))
+def test_a_title_a_footer_or_a_comment_is_quoted_and_changes_nothing(read, format, body):
+    plain = read(body, format)
+    for text in TEXTS:
+        for content in (f"{text}\n{body}", f"{body}{text}\n", f"# {text}\n{body}", f"{body}% {text}\n"):
+            found = read(content, format)
+            assert (found.same_as(plain), found.labels) == (True, plain.labels), content
+            assert text.split()[-1] in " ".join(found.notes), content
 
 
 def test_bqpjsons_scale_and_offset_are_applied(read):

@@ -1,15 +1,15 @@
 """numpy's way through long rows and float arrays gives what the careful way gives."""
 
 import random
+import re
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from solver import InputError
-from solver.formats.text.bulk import bulk_decimals
-from solver.formats.text.cells import Numbers, spelled
-from solver.formats.text.rows import Row
+from solver.formats.text.cells import Row, fraction
+from solver.formats.text.numbers import Numbers
 from solver.model.decimals import shortest
 
 ROW = Row(1, [])
@@ -35,31 +35,44 @@ def test_a_float_stands_for_the_decimal_that_it_prints_as(kind):
     assert decimals(*shortest(numbers)) == [Fraction(str(number)) for number in numbers]
 
 
-@pytest.mark.parametrize("spelling", ["{!r}", "{:.18e}", "{:.16e}", "{:.17g}", "{:+.5E}"])
-def test_a_long_row_is_read_as_its_cells_are(spelling):
-    numbers, quick = [number for number in floats(np.float64).tolist() if 1e-200 < abs(number) < 1e200], 0
+def gathered(cells):
+    numbers = Numbers([])
+    numbers.add(cells, ROW)
+    values, scale = numbers.finish()
+    return [value * scale for value in values.tolist()]
+
+
+@pytest.mark.parametrize("spelling", ["{!r}", "{:.17g}", "{:+.5E}", "{:.30f}", "{:.18e}", "{:.16e}"])
+def test_a_block_is_exact_but_a_float_printed_in_full_is_its_shortest_decimal(spelling):
+    numbers = [number for number in floats(np.float64).tolist() if 1e-200 < abs(number) < 1e200]
     for start in range(0, len(numbers), 50):
         cells = [spelling.format(number) for number in numbers[start : start + 50]]
-        if (found := bulk_decimals(cells)) is not None:
-            slow = [spelled(cell, ROW) for cell in cells]
-            assert decimals(found.digits, found.powers) == [Fraction(*number[:2]) for number in slow]
-            assert found.shortened == any(number.shortened for number in slow)
-            quick += 50
-    assert quick > 0.8 * len(numbers)
+        for cell, value in zip(cells, gathered(cells), strict=True):
+            in_full = re.fullmatch(r"-?\d\.\d{16,}e.*", cell)
+            assert value == Fraction(repr(float(cell)) if in_full else cell), cell
 
 
-def test_no_spoiled_cell_passes_in_a_long_row():
+def test_no_spoiled_cell_passes_in_a_block():
     chance, passed = random.Random(0), 0
-    for _ in range(3000):
-        cell = "".join(chance.choices("0123456789+-.eE ", [2] * 10 + [4] * 6, k=chance.randint(0, 6)))
-        cells = chance.sample(["0.5", cell, "1e2"], 3)
-        if (found := bulk_decimals(cells)) is not None:
-            assert decimals(found.digits, found.powers) == [Fraction(*spelled(c, ROW)[:2]) for c in cells]
+    for _ in range(1500):
+        cell = "".join(chance.choices("0123456789+-.eE ", [2] * 10 + [4] * 6, k=chance.randint(1, 6)))
+        cells = chance.sample(["0.5", cell, "-1e2"], 3)
+        try:
+            wanted = [fraction(each, ROW) for each in cells]
+        except InputError:
+            with pytest.raises(InputError, match="line 1"):
+                gathered(cells)
+        else:
+            assert gathered(cells) == wanted
             passed += 1
-    assert passed > 300
-    assert [bulk_decimals(["0.5", digits]) for digits in ("9" * 19, "9" * 25, "18446744073709551617")] == [
-        None
-    ] * 3
+    assert passed > 150
+
+
+@pytest.mark.parametrize(
+    "cell", ["9" * 19, "9" * 25, "18446744073709551617", "1.000000000000000001e+00", "-1e-300", "0e999", "-0"]
+)
+def test_a_number_that_no_float_or_int64_holds_stays_exact(cell):
+    assert gathered([cell, "0.5"]) == [Fraction(cell), Fraction(1, 2)]
 
 
 def test_long_and_odd_rows_mix_and_share_their_decimal_mark():

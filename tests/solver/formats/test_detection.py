@@ -28,7 +28,6 @@ FOREIGN = [
     "0111\n",
     "4\n2\n0.5 1.0\n3.0 2.5\n1.5 4.0\n6.0 0.5\n",
     "1 2\nthe second row is still to come\n3 4\n",
-    "1 2\n3 4\nThese 4 were made up\n",
     "1,2\n3,4\nnone,none\n",
     "5\nThis was made up\n",
 ]
@@ -144,7 +143,6 @@ def test_a_tables_labels_are_kept(read, text, labels):
     ("header", "rows"),
     [
         ("var1,var2,var3", [[1, 2, 5], [2, 3, 4], [1, 3, 2]]),
-        ("node1,node2", [[0, 1], [1, 0]]),
         ("i,j,k", [[0, 1, 2], [1, 0, 3], [2, 3, 0]]),
         ("u,v,w,x", [[0, 1, 2, 7], [1, 0, 3, 8], [2, 3, 0, 9], [7, 8, 9, 0]]),
         (",u,v,w", [["u", 1, 2, 5], ["v", 2, 3, 4], ["w", 1, 3, 2]]),

@@ -138,7 +138,7 @@ def test_a_spreadsheets_negative_numbers_are_not_taken_for_labels(read, spelling
 @pytest.mark.parametrize("edge", [("-3", "1"), ("2.5", "1"), ("4", "4"), ("(3)", "(2)")])
 def test_an_empty_corner_beside_numbers_that_are_no_names_is_a_gap(read, edge):
     text = ",{0},{1}\n{0},0,3\n{1},3,5\n"
-    with pytest.raises(InputError, match="line 1: entry 1 is empty"):
+    with pytest.raises(InputError, match=r"line 1: .*write 0"):
         read(text.format(*edge))
     assert read(text.format(2019, 2024)).same_as(Problem([[0, 3], [3, 5]]))
 
@@ -181,6 +181,11 @@ def test_what_was_assumed_is_said(read, content, format, note):
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, format, cause):
     with pytest.raises(InputError, match=f"file.txt: .*{cause}"):
         read(content, format)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+def test_labels_survive_the_encodings_that_spreadsheets_save(read, encoding):
+    assert read(",Müller,São\nMüller,0,1\nSão,1,0\n".encode(encoding)).labels == ("Müller", "São")
 
 
 def test_a_gzip_bomb_is_refused(read):

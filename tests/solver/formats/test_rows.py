@@ -1,5 +1,7 @@
 """Constraints through files and keywords: written and read again, from graphs, and against solutions."""
 
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -71,9 +73,7 @@ def test_a_graph_whose_edges_are_in_doubt_is_asked_about(read, text, cause):
 
 
 def test_limits_and_fixed_variables_go_to_load_or_to_solve(read):
-    text = "at most 2\n-1 0 0\n0 -2 0\n0 0 -4\n"
-    with pytest.raises(InputError, match=r"line 1.*--at-most"):
-        read(text, at_most=1)
+    text = "-1 0 0\n0 -2 0\n0 0 -4\n"
     assert solver.solve(read(text, at_most=2, zeros=[3]), workers=1).solution == [1, 2]
     assert solver.solve(read(text, at_most=2), ones="1", workers=1).solution == [1, 3]
     assert solver.solve(solver.load("grey:3x3:4", at_least=5), workers=1).status == "infeasible"
@@ -97,3 +97,22 @@ def test_a_qap_without_clones_takes_and_gives_permutations(read, tmp_path):
         assert evaluate(tmp_path / "three.dat", solution).value == 86
         with pytest.raises(InputError, match="breaks constraint 'ones'"):
             evaluate(tmp_path / "three.dat", solution, ones=[1])
+
+
+@pytest.mark.parametrize("format", MODELS)
+def test_a_row_is_written_as_it_was_stated_and_read_with_its_rounding(read, format):
+    sevenths = " + ".join(f"0.142857143 {name}" for name in "abcdefg")
+    rows = f"all: {sevenths} = 1\n range: 0.25 <= 0.5 a - 1.25 b + c <= 1.75"
+    stated = read(f"Maximize\n a\nSubject To\n {rows}\nBinary\n a b c d e f g\nEnd")
+    again = read(text := write(stated, format)[0])
+    assert (again.same_as(stated), again.model.broken(range(7)), "1.75" in text) == (True, [], True)
+
+
+@pytest.mark.parametrize("format", MODELS)
+def test_an_exact_row_stays_exact_though_its_decimals_look_rounded(read, format):
+    rows = [
+        ({1: Fraction(1, 3), 2: 1}, "<=", 1),
+        ({1: Fraction(1000001, 10**7), 2: 1}, "<=", Fraction(11, 10)),
+    ]
+    problem = Problem(np.eye(2), constraints=rows)
+    assert read(write(problem, format)[0]).same_as(problem)

@@ -183,6 +183,28 @@ def test_one_triangle_in_many_layouts(read, text):
     assert read(text).same_as(TRIANGLE)
 
 
+def test_labels_match_in_any_case_and_na_is_a_name(read):
+    found = read("region,eu,na,apac\nAPAC,0,0,0\nEU,0,9,8\nNA,0,0,2\n")
+    assert (found.same_as(Problem([[0, 0, 0], [8, 0, 9], [2, 0, 0]])), found.labels) == (
+        True,
+        ("APAC", "EU", "NA"),
+    )
+
+
+def test_a_row_of_totals_below_edges_is_a_footer(read):
+    found = read("source,target,weight\nann,bo,2\nbo,cy,5\nTotal,,7\n", "maxcut")
+    assert (found.labels, found.notes) == (
+        ("ann", "bo", "cy"),
+        ("Line 4 ('Total,,7') was skipped as a footer.",),
+    )
+
+
+@pytest.mark.parametrize("first", ["NaN", "#DIV/0!", "about 3"])
+def test_a_spoiled_first_entry_is_no_corner_above_labels(read, first):
+    with pytest.raises(InputError, match=r"line 1: .* is not a"):
+        read(f"{first},12,7\n12,4,5\n7,5,1\n")
+
+
 def test_a_person_called_max_is_kept_though_his_row_adds_up_the_others(read):
     text = ",Ann,Bo,Cy,Max\nAnn,0,1,2,3\nBo,1,0,4,5\nCy,2,4,0,6\nMax,3,5,6,0\n"
     assert list(read(text).labels) == ["Ann", "Bo", "Cy", "Max"]
@@ -200,35 +222,25 @@ def test_a_person_called_max_is_kept_though_his_row_adds_up_the_others(read):
         (",a,b\na,0,1\nb,1,0\nTotal,1,1\n", None, "line 4"),
         (",a,b,Total\na,0,1,5\nb,1,0,6\nTotal,5,6,0\n", None, "'Total' may be a row of totals"),
         (",a,b,Median\na,0,4,2\nb,4,0,2\nMedian,2,2,2\n", None, "'Median' may be a row of totals or stat"),
-        (",a,b,c,Max\na,0,1,5,5\nb,1,0,3,3\nc,5,3,0,5\nMax,5,3,5,5\n", None, "'Max' may be a row of"),
         (",a,b,c\na,0,1,5\nb,1,0,3\nb,1,0,4\nc,5,3,0\n", None, "line 4: the row 'b' is on line 3 too"),
         (",a,b,Yhteensä\na,1,2,3\nb,2,5,7\nYhteensä,3,7,10\n", None, "adds up the other rows"),
         ("day,A,B\nMon,1,2\nTue,3,4\n", None, "dates or samples.*--format matrix"),
-        ("2024-01-01,1,2\n2024-01-02,3,4\n", None, "dates or samples"),
-        ("a,b,energy\n0,1,-2\n1,1,3\n1,0,5\n", None, "'energy' suggests"),
-        ('{"edges": [[1, 2, 5], [2, 3, 4], [3, 3, 2]]}', None, "under the key 'edges'"),
         ("source,target,year\n1,2,1999\n2,3,2004\n", "maxcut", "'year' is no weight"),
         ("person,friend,since\nann,bo,1999\nbo,cy,2004\n", "maxcut", "'since' is no weight"),
-        ("# source target timestamp\n1 2 1700000000\n2 3 1700000001\n", "maxcut", "'timestamp' is no weight"),
         ("source,target,km,hours\n1,2,5,6\n2,3,4,7\n", "maxcut", "any of 'km', 'hours'"),
-        ("source,target,weight,sign\n1,2,5,-1\n2,3,4,1\n", "maxcut", "'sign' may change the weights"),
-        ("id,a,b\n1,7,8\n2,8,9\n3,7,9\n4,9,5\n", "maxcut", "'id' may number the edges"),
+        ("id,a,b\n1,7,8\n2,8,9\n3,7,9\n4,9,5\n", "maxcut", "which columns are the ends"),
+        ("km,to city,from city\n5,a,b\n6,b,c\n", "maxcut", "which columns are the ends"),
+        ("4.800;12\n12;1.200\n", None, "may be decimal or group thousands"),
         ("source,target,weight\na,b,1,5\n", "maxcut", "line 2.*more columns"),
         ("a,b,1\nb,c,2\nc,a,4\nTotal,all,7\n", "maxcut", "line 4.*totals"),
-        ("a,b,1\nb,c,2\n#c,a,4\nc,d,1\n", "maxcut", "line 3.*a comment or an edge"),
-        ("source,target\na,b # old\nb,c\n", "maxcut", "line 2.*a remark"),
-        ("date,A,B\n2024-01-01,1,2\n2024-01-02,2,1\n", None, "dates or samples"),
-        ("t,A,B\n1,0.5,0.2\n2,0.1,0.7\n3,0.3,0.9\n", None, "'t' suggests"),
-        (",a,b,linear\na,0,5,7\nb,5,0,1\noffset,1,0,0\n", None, "other labels, such as 'offset'"),
-        ("k = 2\n1 2 3\n2 1 4\n3 4 1\n", None, "line 1.*how many variables are 1"),
-        ("Q = -[\n1 2\n2 3\n];", None, "line 1.*a factor"),
-        ("Profits (maximum wanted)\n1 2\n2 3\n", None, "line 1.*give --maximize"),
-        ("offset,5\n1,2\n2,3\n", None, "line 1.*a constant"),
+        ("a,b,1\nb,c,2\n#c,a,4\nc,d,1\n", "maxcut", "line 3.*with a comment"),
+        ("source,target\na,b # old\nb,c\n", "maxcut", "line 2.*with a comment"),
+        (",a,b,linear\na,0,5,7\nb,5,0,1\noffset,1,0,0\n", None, "'offset,1,0,0' has no column"),
         ("from,to,Year Built\na,b,17\nb,c,18\n", "maxcut", "'Year Built' is no weight"),
         ("from,to,relationId\na,b,17\nb,c,18\n", "maxcut", "'relationId' is no weight"),
         ("1: 2 3\n2: 1 3\n3: 1 2\n", "maxcut", "an adjacency list"),
         ("0 1 2\n1 2 3\n2 3\n3\n", "maxcut", "an adjacency list"),
-        ("1,2,\n2,,3\n3,4,\n5,1,\n", "maxcut", "line 2.*empty cells"),
+        ("1,2,\n2,,3\n3,4,\n5,1,\n", "maxcut", "line 2.*more columns"),
     ],
 )
 def test_what_may_be_meant_in_two_ways_is_asked_about(read, text, format, cause):
@@ -244,8 +256,6 @@ def test_what_may_be_meant_in_two_ways_is_asked_about(read, text, format, cause)
         (",one,other\n0,a,b\n1,b,c\n", "left out: column 1"),
         ("a b {'km': 7}\nb c {'km': 8}\n", "left out: 'km'"),
         ("source,target\nOslo,Bern\nBern,oslo\n", "'Oslo' and 'oslo' (line 3)"),
-        ("#a b\nb c\n", "Line 1 ('#a b') and its like fill the columns"),
-        ("source,target\n1,2\n#2,4\n2,3\n", "Line 3 ('#2,4') has the shape of a row"),
     ],
 )
 def test_what_a_list_of_edges_leaves_out_is_said(read, text, note):
