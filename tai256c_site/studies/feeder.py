@@ -58,6 +58,9 @@ def _has_room(unended: list[Job], following: Run | None) -> bool:
 
 def _step(study_id: int) -> bool:
     """Launch one job if there is room, or finish the study. Returns whether it launched one."""
+    if (following := Run.objects.filter(study=study_id, waiting=True).first()) and following.problem:
+        with suppress(InputError):  # the launch says what is wrong with it
+            following.problem.load()  # which may take seconds, so it is cached before the lock is taken
     with locked(study_id) as study:
         if study.state not in (Study.State.RUNNING, Study.State.PAUSED):
             return False

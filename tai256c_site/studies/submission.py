@@ -49,6 +49,7 @@ def _create(
         offload.heavy.run(_check_demands, doubtful, demands)
     runs = _runs(plan, problems)
     first = runs[0].problem or stored_problem(runs[0].instance, None)
+    first.load()  # which may take seconds, so it is cached before any lock is taken
     with quota.locked(owner):
         quota.require_room(owner)
         about = {"kind": plan.kind, "verify": plan.verify, "notes": plan.notes, "note": note}

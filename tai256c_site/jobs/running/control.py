@@ -19,7 +19,8 @@ def pause(job_id: int) -> Job:
             job.state, job.message = Job.State.PAUSED, ""
             job.leases.filter(holder="").delete()
             job_ended.send(Job, job=job)
-            lifecycle.settle(job)
+            job.revision += 1
+            job.save()  # `settle` would load the problem, which may take seconds
     return job
 
 

@@ -43,6 +43,7 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
             copies.append(stored.pk)
         if start is not None:
             options, _ = checked_options(kind, given | {"start": read_start(stored, start)})
+        stored.load()  # which may take seconds, so it is cached before any lock is taken
         with quota.locked(owner):
             quota.require_room(owner)
             return create(stored, options, sampling, owner=owner, **about)
