@@ -43,7 +43,7 @@ class Evaluation:
 
 
 def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluation:
-    """The keywords are those of `load`. A solution that breaks constraints is refused with their names."""
+    """Price a solution, or refuse it with the constraints that it breaks. The keywords are `load`'s."""
     plain = not isinstance(instance, Problem) and not restricting(said)
     qap = _qap(instance, said.get("format"), said.get("problem")) if plain else None
     if qap is not None and (found := _of_permutation(qap, solution)) is not None:
@@ -66,7 +66,7 @@ def _evaluation(value: Fraction, stated: Fraction | None, notes: list[str], read
 
 
 def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
-    """None if the file holds something else, such as the bits of the QAP's binary form."""
+    """Price a permutation. Return None if the file holds something else, such as the QAP's bits."""
     size = len(qap.first)
     with naming(solution):
         source = open_source(solution)
@@ -89,7 +89,7 @@ def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
 
 
 def _is_headed(size: int, source: Source) -> bool:
-    """Whether the file begins `n value`, with an n that is too small to count the binary variables."""
+    """Tell whether the file begins `n value`, with an n that is too small to count the binary variables."""
     top = source.numeric_head[0].filled if source.numeric_head else []
     return len(top) == 2 and top[0].isdecimal() and len(top[0]) < 9 and int(top[0]) < 3 * size
 

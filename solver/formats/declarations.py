@@ -55,9 +55,7 @@ TABLE = Layout("a matrix", matrix.is_table)
 _MATRIX_FILE = Layout("an .npy, .npz or Matrix Market file", matrix.is_matrix_file, signed=True)
 _COO = Layout("a COO file of dimod's", qubos.VARTYPE, signed=True)
 _QS = Layout("a QOBLIB file", qubos.QS, signed=True)
-_COUNTED = Layout(
-    "an edge list", lambda source: edges.has_counts(source) and edges.counted(source, None, True)
-)
+_COUNTED = Layout("an edge list", edges.is_counted)
 _UNCOUNTED = Layout("an edge list without counts", edges.is_uncounted)
 _GRAPH = [
     Layout("a DIMACS graph", files.DIMACS, signed=True),
@@ -71,8 +69,7 @@ _READ_FOR = {purpose: partial(graphs.read_for, purpose) for purpose in graphs.PU
 # fmt: off
 _DECLARED = (
     Format("matrix", "Matrix: text, CSV, xlsx, JSON, .npy, Matrix Market", matrix.read_matrix,
-           matrix.write_matrix, [_MATRIX_FILE, TABLE],
-           "takes the rows as M in x'Mx"),
+           matrix.write_matrix, [_MATRIX_FILE, TABLE], "takes the rows as M in x'Mx"),
     Format("qubo", "QUBO list: i j q from 1, pairs count twice", qubos.read_qubo, qubos.write_qubo,
            [_COUNTED], "minimises x'Qx and counts each pair twice", on_request=(_QS,), claims=(".qs",)),
     Format("maxcut", "Graph, for its largest cut", _READ_FOR["maxcut"], graphs.write_maxcut, _GRAPH,
@@ -90,7 +87,7 @@ _DECLARED = (
            [_COO, Layout("dimod's JSON", dimod_json.is_dimod_json, signed=True), _UNCOUNTED],
            "minimises over bits and counts each pair once", suffix=".coo", holds_spins=True),
     Format("ising", "Ising list: fields and couplings of spins", qubos.read_ising, qubos.write_ising,
-           [_COUNTED._replace(words="a list of fields and couplings"), _UNCOUNTED], "minimises over spins",
+           [_COUNTED, _UNCOUNTED], "minimises over spins",
            on_request=(_COO, _QS), holds_spins=True),
     Format("qbsolv", "qbsolv .qubo", qubos.read_qbsolv, qubos.write_qbsolv,
            [Layout("a qbsolv file", qubos.QBSOLV, signed=True)], suffix=".qubo", claims=(".qubo",)),
@@ -102,8 +99,8 @@ _DECLARED = (
     Format("mps", "MPS", mps.read_mps, write_mps, [Layout("an MPS file", mps.MPS, signed=True)],
            suffix=".mps", claims=(".mps",), holds_rows=True, names_written=model_names),
     Format("qaplib", "QAPLIB: n, then two matrices", qaplib.read_qaplib, qaplib.write_qaplib,
-           [Layout("a QAP", qaplib.is_qap)],
-           "takes n and two matrices", suffix=".dat", claims=(".dat", ".qap")),
+           [Layout("a QAP", qaplib.is_qap)], "takes n and two matrices", suffix=".dat",
+           claims=(".dat", ".qap")),
     Format("biqcrunch", "BiqCrunch .bc", biqcrunch.read_biqcrunch, biqcrunch.write_biqcrunch,
            [Layout("a BiqCrunch file", biqcrunch.BIQCRUNCH, signed=True),
             Layout("a BiqCrunch file", biqcrunch.is_biqcrunch)], suffix=".bc", claims=(".bc",),

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 from solver.errors import InputError
 from solver.formats.declarations import FORMATS, TABLE, Format, Layout
@@ -12,7 +11,7 @@ from solver.formats.graphs.headers import is_named
 from solver.formats.source import Source
 from solver.formats.tables.layout import find_table
 from solver.formats.tables.matrix import is_evident_table
-from solver.formats.text.cells import counts_up, is_word
+from solver.formats.text.cells import counts_up, is_whole, is_word
 
 _LAYOUTS = list(dict.fromkeys(layout for format in FORMATS.values() for layout in format.layouts))
 _NOT_FOR_MATRICES = {
@@ -37,35 +36,29 @@ def detect(source: Source) -> str:
 
 
 def _unsigned(source: Source) -> list[Layout]:
-    """Return the layouts that fit. A square is a matrix, unless its header or its decimals suggest edges."""
-    with suppress(InputError):
-        if is_evident_table(source):
-            return [TABLE]
-        table, rows = find_table(source), source.numeric_head
-        counts = [row for row in table.around if not any(map(is_word, row.cells))]
-        is_counted = counts or any(
-            row and counts_up(row) for row in (table.row_labels, table.header and table.header.filled)
-        )
-        has_weights = len(rows) == 3 and all(
-            re.fullmatch(r"\d+ \d+ \S*\.\d+", " ".join(row.cells)) for row in rows
-        )
-        as_edges = has_weights and (
-            could_be_edges(rows) or all(re.search(r"\.\d{6}$", row.text) for row in rows)
-        )
-        if not (is_counted or table.is_triangle or as_edges or is_named(source.table_head)) and TABLE.fits(
-            source
-        ):
-            return [TABLE]
+    if is_evident_table(source) or (TABLE.fits(source) and _is_plain_square(source)):
+        return [TABLE]
     return [layout for layout in _LAYOUTS if not layout.signed and layout.fits(source)]
+
+
+def _is_plain_square(source: Source) -> bool:
+    """Tell whether all of a table's numbers are entries, and neither header nor decimals suggest edges."""
+    table, rows = find_table(source), source.numeric_head
+    sides = filter(None, (table.row_labels, table.header and table.header.filled))
+    has_counts = any(map(counts_up, sides)) or any(
+        is_whole(row.text.replace(" ", "")) for row in table.around
+    )
+    weights = [re.fullmatch(r"\d+\W\d+\W-?\d*\.(\d+)", row.text) for row in rows]
+    as_dimod = all(weight and len(weight[1]) == 6 for weight in weights)
+    as_edges = len(rows) == 3 and all(weights) and (as_dimod or could_be_edges(rows))
+    return not (has_counts or table.is_triangle or as_edges or is_named(source.table_head))
 
 
 def check_given(source: Source, format: Format) -> None:
     """Refuse a format that the file's own marker contradicts, since it would read another problem."""
-    for layout in _signed(source):
-        if layout not in (*format.layouts, *format.on_request):
-            raise InputError(
-                f"this is {layout.words}, so its format is {_listed(_suggested(layout))}, not {format.name}"
-            )
+    for layout in set(_signed(source)) - {*format.layouts, *format.on_request}:
+        own = _listed(_suggested(layout))
+        raise InputError(f"this is {layout.words}, so its format is {own}, not {format.name}")
 
 
 def _suggested(layout: Layout) -> list[str]:
@@ -73,7 +66,7 @@ def _suggested(layout: Layout) -> list[str]:
 
 
 def _signed(source: Source) -> list[Layout]:
-    """The layout that the file names, if any. A file that names a format that we do not read is refused."""
+    """Return the layout that the file names, if any. Refuse a file that names a foreign format."""
     for layout in _LAYOUTS:
         if layout.signed and layout.fits(source):
             return [layout]
@@ -87,18 +80,12 @@ def _listed(names: Iterable[str]) -> str:
 
 
 def _question(layouts: list[Layout]) -> InputError:
-    choices, named, offered = [], [], dict[str, None]()
-    layouts = sorted(layouts, key=lambda layout: -len(_suggested(layout)))
-    for layout in layouts:
-        if new := [name for name in _suggested(layout) if name not in offered]:
-            choices.append(_listed(new))
-            named.append(layout.words)
-            offered |= dict.fromkeys(new)
+    offered = dict.fromkeys(name for layout in layouts for name in _suggested(layout))
     flags = "; ".join(f"--format {name} {FORMATS[name].meaning}" for name in offered)
-    words = _listed(named)
-    return InputError(
-        f"this is {words}, and may mean several problems; give its format: {', or '.join(choices)} ({flags})"
+    doubt = (
+        f"this is {_listed(dict.fromkeys(layout.words for layout in layouts))}, and may mean several problems"
     )
+    return InputError(f"{doubt}; give its format: {_listed(offered)} ({flags})")
 
 
 def _refusal(source: Source) -> InputError:
@@ -106,10 +93,8 @@ def _refusal(source: Source) -> InputError:
         line = find_table(source).rows[0].line
     except InputError as error:
         words = [is_word(cell) for row in source.table_head for cell in row.filled[1:9] or row.filled]
-        if 3 * sum(words) > 2 * len(words):
-            return InputError(
-                f"this looks like text, such as notes or a log, and not like a problem. {WHAT_IS_READ}"
-            )
-        return InputError(f"this looks like a table of numbers, but it is no matrix: {error}. {WHAT_IS_READ}")
+        is_prose = 3 * sum(words) > 2 * len(words)
+        what = "text, and not like a problem" if is_prose else f"a table, but it is no matrix: {error}"
+        return InputError(f"this looks like {what}. {WHAT_IS_READ}")
     doubt = f"this looks like text with a few numbers in it, from line {line}"
     return InputError(f"{doubt}; if they are a matrix, give --format matrix")

@@ -26,7 +26,7 @@ class Shown(TypedDict):
 
 
 def excerpt(source: Source) -> list[Shown]:
-    """Call it after `read`. A binary array has no lines."""
+    """List the lines to show of a file that has been read. A binary array has none."""
     account = source.account
     wanted = {
         *range(1, _TOP + 1),

@@ -27,7 +27,7 @@ def load(
     ones: Any = None,
     zeros: Any = None,
 ) -> Problem:
-    """tai256c, tai64c, grey:ROWSxCOLS:M, a path, an open file or a graph; see docs/formats.md.
+    """Load tai256c, tai64c, grey:ROWSxCOLS:M, a path, an open file or a graph; see docs/formats.md.
 
     The keywords say what a file does not; `problem` picks one of several, from 1. The last four add
     constraints, as in `Problem.restricted`. The problem's `reading` says how the input was understood, and
@@ -70,7 +70,7 @@ def _of_graph(graph: Any, format: str | None, said: dict[str, Any]) -> Problem:
 
 
 def is_file(instance: str | os.PathLike[str]) -> bool:
-    """Whether the instance is a file, and not a name. A name wins over a file that is called the same."""
+    """Tell whether the instance is a file, and not a name. A name wins over a file of that name."""
     if isinstance(instance, str) and is_name(instance):
         return False
     if not os.path.exists(instance):

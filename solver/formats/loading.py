@@ -36,5 +36,5 @@ LOADING = {
 
 
 def restricting(said: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the keywords that were given and add rows."""
+    """Return those of the keywords that were given and add rows."""
     return {name: said[name] for name in RESTRICTING if said.get(name) is not None}

@@ -23,7 +23,7 @@ _COMMON_SUFFIX = re.compile(r"\.([ct]sv|np[yz]|mtx|mm|sparse|xlsx|json|col|clq|g
 
 
 def open_source(file: File, **said: Any) -> Source:
-    """The keywords are those of `Source`. An open file is read from where it stands, and left open."""
+    """Read a file into a `Source`, with those keywords. An open file is read from where it stands."""
     try:
         if isinstance(file, str | os.PathLike):
             with open(file, "rb") as opened:
@@ -45,7 +45,7 @@ def open_source(file: File, **said: Any) -> Source:
 
 
 def format_of(source: Source, given: str | None) -> str:
-    """The format that was given, if the file allows it, or else the one that the file shows."""
+    """Return the format that was given, if the file allows it, or else the one that the file shows."""
     if given is None:
         return detect(source)
     format = format_named(given)
@@ -55,7 +55,7 @@ def format_of(source: Source, given: str | None) -> str:
 
 
 def read(source: Source, format: str | None = None, **restrictions: Any) -> Problem:
-    """The keywords are those of `Problem.restricted`.
+    """Read the problem, and add the constraints that the keywords of `Problem.restricted` give.
 
     Afterwards `source.account` says which parts of the file were not used.
     """

@@ -44,7 +44,7 @@ class StatedSolution:
 
 
 def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[int]:
-    """The option `start`, the variables at 1 from 1, for a solution in any form.
+    """Turn a solution in any form into the option `start`: the variables at 1, from 1.
 
     That is the text of a solution file, a list as in `Result.solution`, or a dict as in `Result.assignment`.
     Only with `files` is a path opened, so the site leaves that out.
@@ -84,7 +84,7 @@ def read_solution(problem: Problem, source: Source) -> StatedSolution:
 
 
 def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction | None, list[int], bool]:
-    """`listed_numbers`, and whether they are a permutation of the QAP, which may have more variables."""
+    """Return what `listed_numbers` does, and whether the numbers are a permutation of the problem's QAP."""
     places = sum(map(len, problem.clones.classes)) if problem.clones else 0
     if places not in (0, problem.size):
         with suppress(InputError):
@@ -96,7 +96,7 @@ def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction 
 
 
 def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int]]:
-    """The stated value, and the whole numbers after the header `n value`, which may be missing."""
+    """Return the stated value, and the whole numbers after the header `n value`, which may be missing."""
     has_commas = b"," in re.sub(rb"#.*", b"", source.text)
     if has_commas:
         source = Source(source.filename, source.text.replace(b",", b" "), notes=source.notes)
@@ -143,7 +143,7 @@ def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list
 
 
 def _bit_string(source: Source, size: int) -> tuple[Fraction | None, list[int]] | None:
-    """0111 or -+++, perhaps wrapped, and perhaps below the header."""
+    """Read 0111 or -+++, perhaps wrapped, and perhaps below the header."""
     rows, stated = list(source.rows()), None
     if rows[1:] and len(top := rows[0].cells) == 2 and top[0] == str(size) and not is_word(top[1]):
         stated = fraction(top[1], rows.pop(0))
@@ -190,7 +190,7 @@ def _of_numbers(
 
 
 def _of_permutation(problem: Problem, places: Any, stated: Fraction | None) -> list[int]:
-    """Some of QAPLIB's files hold the inverse, which shows in the value that they state."""
+    """Return the variables at 1, for the inverse permutation if only that has the stated value."""
     ones, inverse = marked_places(problem, places), marked_places(problem, np.argsort(places))
     values = [problem.value(problem.cost(pattern)) for pattern in (ones, inverse)]
     return inverse if values[0] != stated == values[1] else ones
@@ -212,7 +212,7 @@ def _of_json(problem: Problem, source: Source) -> list[int]:
 
 
 def _of_labels(problem: Problem, source: Source) -> list[int] | None:
-    """The labels at 1, as `solve` prints them."""
+    """Read the labels at 1, as `solve` prints them. Return None for a file with anything else."""
     place = {name: variable for variable, name in enumerate(problem.names)}
     for rows in (source.table_rows(), source.rows()):  # a name may hold blanks, or blanks part the names
         cells = [cell for row in rows for cell in row.filled]
@@ -223,7 +223,7 @@ def _of_labels(problem: Problem, source: Source) -> list[int] | None:
 
 
 def _named_lines(problem: Problem, source: Source) -> tuple[Fraction | None, list[tuple[str, str]]] | None:
-    """The stated value and the lines `name value` of Gurobi's and SCIP's .sol, if the file is such a one."""
+    """Read the stated value and the lines `name value` of a solver's file. Return None for any other."""
     stated, pairs, names = None, list[tuple[str, str]](), set(problem.names)
     for number, line in lines(_listing(source.text)):
         named = _NAMED.fullmatch(line := line.strip())
@@ -266,7 +266,7 @@ def _of_names(problem: Problem, pairs: Sequence[tuple[Hashable, Any]], notes: li
 
 
 def _places(problem: Problem, names: Sequence[Hashable]) -> list[int]:
-    """The variables with these labels. Names such as x1 also stand for places, as in our LP files."""
+    """Find the variables with these labels. Names such as x1 also stand for places, as in our LP files."""
     known: dict[Hashable, int] = {name: place for place, name in enumerate(problem.names)}
     known |= {label: place for place, label in enumerate(problem.assignment(()))}
     unknown = [name for name in names if name not in known]

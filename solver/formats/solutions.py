@@ -10,7 +10,7 @@ _PER_LINE = 20
 
 
 def solution_text(problem: Problem, ones: Iterable[int], labels: bool = True) -> str:
-    """`n value`, then the permutation from 1 if the problem came from a QAP, and otherwise the bits or spins.
+    """Write `n value`, then the permutation from 1 for a QAP, and otherwise the bits or spins.
 
     With `labels`, each labelled value has a line of its own and its label as a comment. `ones` count from 0.
     """

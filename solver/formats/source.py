@@ -21,6 +21,7 @@ from solver.model.weights import MAX_VARIABLES
 
 NPY = b"\x93NUMPY"
 MOST_SKIPS = 5000  # lines that are neither data nor comments
+_TOP = 2**16  # bytes; a file shows its format within these
 _PACKED = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
 
 
@@ -58,7 +59,7 @@ class Source:
         self.suffix = PurePath(self.stem.lower()).suffix
         is_npz = re.match(rb"(?s)PK\x03\x04.{26}[\w .-]{1,200}?\.npy", self.data)
         self.is_array = self.data.startswith(NPY) or bool(is_npz)
-        self.cache: dict[str, Any] = {}  # what its trials have found out
+        self.tables: list[Any] = []  # its table, or why it has none, once it or a trial has looked
         self._sheet: Grid | None = None
         if is_workbook(self.data):
             sheets, texts = sheet_grids(self.data, self.limit)
@@ -81,11 +82,13 @@ class Source:
         """The problem's name: the file's, and the problem's number if the file holds several."""
         return ("".join(filter(str.isprintable, self.stem)).strip()[:100] or "problem") + self._part
 
-    def trial(self) -> "Source":
+    def trial(self, top_only: bool = False) -> "Source":
         """Return a copy to try a reader on, whose notes and account can be thrown away."""
         _ = self.numeric_head, self.grid  # worked out once, for all copies
         other = copy.copy(self)
         other.notes, other.account = list(self.notes), copy.deepcopy(self.account)
+        if top_only:
+            other.text = self.text[: self.text.find(b"\n", _TOP) + 1 or None]
         return other
 
     def pick(self, count: int, what: str) -> int:
@@ -100,24 +103,20 @@ class Source:
     def has_line(self, pattern: bytes) -> re.Match[bytes] | None:
         """Find the first line near the top that begins so, in either case. Here \\W is no line end."""
         pattern = pattern.replace(rb"\W", rb"[^\w\n]")  # or each of many lines of # would scan them all
-        return re.compile(rb'(?im)^[ \t"]*+(?:%b)' % pattern).search(self.text, 0, 2**16)
+        return re.compile(rb'(?im)^[ \t"]*+(?:%b)' % pattern).search(self.text, 0, _TOP)
 
     def line_at(self, place: int) -> int:
         return self.text.count(b"\n", 0, place) + 1
 
-    def table_rows(self, account: Account | None = None) -> Iterator[Row]:
+    def table_rows(self, account: Account | None = None, with_names: bool = True) -> Iterator[Row]:
         """Give the rows of a table or a list with names, empty ones too."""
         comment = (account or self.account).comment
-        return self.grid.rows() if self.grid else self._dialect.rows(comment, with_names=True)
+        return self.grid.rows() if self.grid else self._dialect.rows(self.text, comment, with_names)
 
     def rows(self, account: Account | None = None) -> Iterator[Row]:
         """Give the rows of a format without names. They have no empty cells."""
-        found = (
-            self.grid.rows()
-            if self.grid
-            else self._dialect.rows((account or self.account).comment, with_names=False)
-        )
-        return (row._replace(cells=row.filled) if "" in row.cells else row for row in found if row.cells)
+        found = (row for row in self.table_rows(account, with_names=False) if row.cells)
+        return (row._replace(cells=row.filled) if "" in row.cells else row for row in found)
 
     @cached_property
     def table_head(self) -> list[Row]:
@@ -136,17 +135,15 @@ class Source:
     def numeric_head(self) -> list[Row]:
         """The head from its first row of numbers, less the lines of text."""
         first = next((at for at, row in enumerate(self.head) if not any(map(is_word, row.cells[:9]))), HEAD)
-        return [row for row in self.head[first:] if not is_text(row)]
+        return [row for row in self.head[first:] if not _is_text(row)]
 
     def numeric_rows(self, titles_between: bool = False) -> Iterator[Row]:
         """Give the rows from the first that has only numbers. Text may stand around it, and at the end."""
         count, footer = 0, None
         for row in self.rows() if self.table_head else ():
-            if not (is_text(row) if count else any(map(is_word, row.cells[:9]))):
+            if not (_is_text(row) if count else any(map(is_word, row.cells[:9]))):
                 if footer:
-                    raise footer.error(
-                        f"{footer.shown} is text where numbers belong; a comment begins with #"
-                    )
+                    raise footer.error(f"{footer.shown} is text among numbers; a comment begins with #")
                 count += 1
                 yield row
             elif count < 2 or titles_between:
@@ -169,7 +166,7 @@ class Source:
             self.notes.append(f"Also skipped: {line_list(list(islice(skipped, QUOTED, 30)))}.")
 
     def described(self, sense: str | None = None) -> Described:
-        """`sense` is the file's own, if it has one."""
+        """Return the problem's sense, name and notes. `sense` is the file's own, if it has one."""
         if sense == "min" and self.maximize:
             raise InputError("the file says to minimise, so it cannot be maximised")
         if not self._picked:
@@ -190,7 +187,7 @@ class Source:
         return Problem(matrix, self.agreed_cardinality(cardinality), **self.described(sense), **terms)
 
 
-def is_text(row: Row) -> bool:
+def _is_text(row: Row) -> bool:
     """Tell a line of text from a row of numbers with a fault in it."""
     cells = row.cells
     return is_word(cells[0]) or (is_word(cells[-1]) and 2 * sum(map(is_word, cells)) > len(cells))

@@ -6,7 +6,7 @@ from solver.model.problem import Problem
 
 
 def write(problem: Problem, format: str) -> tuple[str, list[str]]:
-    """The file's text, and notes on what the format could not hold."""
+    """Return the file's text, and notes on what the format could not hold."""
     declared, notes = format_named(format, " to write"), list[str]()
     if problem.has_rows and not declared.holds_rows:
         raise InputError(

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 from solver.errors import InputError
 from solver.instances.grey import check_shape, grey_qap
@@ -17,6 +17,11 @@ class Entry:
     shape: tuple[int, int, int]
     best: int
     published: tuple[tuple[int, str], ...] = ()
+
+
+class PublishedBound(TypedDict):
+    value: int
+    label: str
 
 
 ENTRIES = {
@@ -36,12 +41,12 @@ _GREY = re.compile(r"grey:([0-9]{1,9})x([0-9]{1,9}):([0-9]{1,9})")
 
 
 def is_name(text: str) -> bool:
-    """Whether the text is meant as a name, and not as a file."""
+    """Tell whether the text is meant as a name, and not as a file."""
     return (text := text.strip().lower()) in ENTRIES or text.startswith("grey:")
 
 
 def shape(name: str) -> tuple[int, int, int]:
-    """The rows, columns and dark cells of tai256c, tai64c or grey:ROWSxCOLS:M, checked."""
+    """Return the rows, columns and dark cells of tai256c, tai64c or grey:ROWSxCOLS:M, checked."""
     text = name.strip().lower()
     if text in ENTRIES:
         rows, columns, dark = ENTRIES[text].shape
@@ -57,13 +62,13 @@ def shape(name: str) -> tuple[int, int, int]:
 
 
 def named(name: str) -> Problem:
-    """The instance of that name, through the conversion from a QAP. It never opens a file."""
+    """Make the instance of that name, through the conversion from a QAP. It never opens a file."""
     rows, columns, dark = shape(name)
     return from_qap(*grey_qap(rows, columns, dark), name=name.strip().lower(), grid=(rows, columns))
 
 
 def best_known_solution(problem: Problem) -> tuple[int, ...] | None:
-    """The variables at 1, from 0."""
+    """Return the variables at 1 of QAPLIB's best known solution, from 0."""
     entry = _entry(problem)
     if entry is None:
         return None
@@ -75,14 +80,14 @@ def best_known_value(problem: Problem) -> int | None:
     return None if ones is None else int(problem.value(problem.cost(ones)))
 
 
-def published_bounds(problem: Problem) -> list[dict[str, Any]]:
-    """Lower bounds as `{"value", "label"}`, the weakest first."""
+def published_bounds(problem: Problem) -> list[PublishedBound]:
+    """List the lower bounds that others have published, the weakest first."""
     entry = _entry(problem)
     return [{"value": value, "label": label} for value, label in (entry.published if entry else ())]
 
 
 def _entry(problem: Problem) -> Entry | None:
-    """By the problem's data, so that QAPLIB's own file is recognised whatever it is called."""
+    """Find the entry by the problem's data, so that QAPLIB's own file is known whatever it is called."""
     for name, entry in ENTRIES.items():
         rows, columns, dark = entry.shape
         if (problem.size, problem.cardinality) == (rows * columns, dark) and problem.same_as(named(name)):

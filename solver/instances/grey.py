@@ -10,7 +10,7 @@ REPULSION = 100_000
 
 
 def repulsions(rows: int, columns: int) -> Array:
-    """B, with cells numbered row by row: 100000 over the squared distance, rounded half to even."""
+    """Return B, with cells numbered row by row: 100000 over the squared distance, rounded half to even."""
     row, column = np.divmod(np.arange(rows * columns), columns)
     down, across = np.abs(row[:, None] - row), np.abs(column[:, None] - column)
     squared = np.minimum(down, rows - down) ** 2 + np.minimum(across, columns - across) ** 2
@@ -26,7 +26,7 @@ def check_shape(rows: int, columns: int, dark: int) -> None:
 
 
 def grey_qap(rows: int, columns: int, dark: int) -> tuple[Array, Array]:
-    """The flows A and distances B, as QAPLIB's files have them."""
+    """Return the flows A and distances B, as QAPLIB's files have them."""
     check_shape(rows, columns, dark)
     flows = np.zeros((rows * columns,) * 2, dtype=np.int64)
     flows[:dark, :dark] = 1
@@ -34,7 +34,7 @@ def grey_qap(rows: int, columns: int, dark: int) -> tuple[Array, Array]:
 
 
 def torus_of(matrix: Array) -> tuple[int, int] | None:
-    """The rows and columns of the torus whose repulsions these are, if there is one."""
+    """Return the rows and columns of the torus whose repulsions these are, if there is one."""
     size = len(matrix)
     if size > 1 and matrix[0, 1] == REPULSION:
         for rows in range(1, size):

@@ -20,7 +20,7 @@ from solver.model.weights import MAX_VARIABLES
 
 
 def clone_classes(matrix: Array) -> list[tuple[int, ...]]:
-    """The classes, by their least member. Being clones is transitive, so one comparison a class is enough."""
+    """List the classes by their least member. Clones are an equivalence, so one comparison each will do."""
     left = np.arange(len(matrix))
     classes = []
     while len(left):
@@ -36,7 +36,7 @@ def clone_classes(matrix: Array) -> list[tuple[int, ...]]:
 
 
 def from_qap(first: Array, second: Array, scale: Fraction | int = 1, **described: Any) -> Problem:
-    """The BQOP with an integer QAP's values, times `scale`. The keywords go to `Problem`."""
+    """Make the BQOP with an integer QAP's values, times `scale`. The keywords go to `Problem`."""
     if first.shape != second.shape or first.shape != (len(first), len(first)):
         raise InputError(f"a QAP needs two square matrices of one size, not {first.shape} and {second.shape}")
     if not (_holds_integers(first) and _holds_integers(second)):
@@ -60,7 +60,7 @@ def from_qap(first: Array, second: Array, scale: Fraction | int = 1, **described
 def _assignment_problem(
     flows: Array, distances: Array, clones: Clones, scale: Fraction | int, described: dict[str, Any]
 ) -> Problem:
-    """Each place gets one class, and each class as many places as it has members."""
+    """Make the problem in which each place gets one class, and each class a place for each member."""
     size, classes = len(flows), clones.classes
     if size * len(classes) > MAX_VARIABLES:
         raise InputError(
@@ -92,7 +92,7 @@ def _assignment_problem(
 
 
 def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
-    """A permutation p of the QAP with the same value as the given variables at 1; all from 0."""
+    """Return a permutation p of the QAP with the same value as the given variables at 1; all from 0."""
     if problem.clones is None:
         raise InputError(f"{problem.name} did not come from a QAP, so it has no permutation")
     chosen = sorted(ones)
@@ -106,7 +106,7 @@ def permutation(problem: Problem, ones: Iterable[int]) -> list[int]:
 
 
 def marked_places(problem: Problem, places: Array) -> list[int]:
-    """The variables at 1 for a permutation of the QAP; all from 0. It undoes `permutation`."""
+    """Return the variables at 1 for a permutation of the QAP; all from 0. It undoes `permutation`."""
     assert problem.clones is not None
     places = places if problem.clones.matrix == "first" else np.argsort(places)
     classes = problem.clones.classes
@@ -117,7 +117,7 @@ def marked_places(problem: Problem, places: Array) -> list[int]:
 
 
 def _marked_first(flows: Array, classes: list[tuple[int, ...]]) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """x marks the class with the larger flow inside it."""
+    """Return the two classes, first the one that x marks: that with the larger flow inside it."""
     one, other = [*classes, ()][:2]
     inside = [_largest(flows[np.ix_(members, members)]) if members else 0 for members in (one, other)]
     return (other, one) if inside[1] > inside[0] or not (other or inside[0]) else (one, other)
@@ -126,7 +126,7 @@ def _marked_first(flows: Array, classes: list[tuple[int, ...]]) -> tuple[tuple[i
 def _objective(
     flows: Array, distances: Array, marked: tuple[int, ...], rest: tuple[int, ...]
 ) -> tuple[Array, int]:
-    """Q and a constant, by putting 1 - x for the places of the second class."""
+    """Return Q and a constant, by putting 1 - x for the places of the second class."""
 
     def between(source: tuple[int, ...], sink: tuple[int, ...]) -> Any:
         apart = source and sink and source[0] != sink[-1]

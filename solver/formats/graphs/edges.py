@@ -18,17 +18,17 @@ _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?'?([^,})']*)")
 
 
 def counted(
-    source: Source, first: int | None, weights_optional: bool = False, rows: Iterable[Row] | None = None
+    source: Source, first: int | None, bare: bool = False, rows: Iterable[Row] | None = None
 ) -> tuple[Entries, Row, int]:
     """Read the line `n count` and the entries below it, from the file or from its `rows`.
 
-    Return the entries, that line, and its count. `first` is as in `numbered`.
+    Return the entries, that line, and its count. `first` and `bare` are as in `numbered`.
     """
     header = next(rows := iter(rows or source.numeric_rows()))
     if len(header.cells) != 2:
         raise header.error(f"expected the size and a count, but found {header.shown}")
     size, count = variable_count(header.cells[0], header), whole(header.cells[1], header, "the count")
-    return numbered(rows, source.notes, header, size, first, weights_optional), header, count
+    return numbered(rows, source.notes, header, size, first, bare), header, count
 
 
 def has_counts(source: Source) -> bool:
@@ -38,27 +38,28 @@ def has_counts(source: Source) -> bool:
         return False
     if any(len(cells) != 2 for cells in body):
         return True
-    size, count, *ends = (
-        whole(c, Row(0, []), "") if is_whole(c) else 10**9 for row in (header, *body) for c in row
-    )
-    return size > 0 and count <= size * size and max(ends, default=0) <= size
+    numbers = [whole(cell, Row(0, []), "") for cells in (header, *body) for cell in cells if is_whole(cell)]
+    size, count, *ends = numbers
+    return len(ends) == 2 * len(body) and count <= size * size and max([1, *ends]) <= size
 
 
-def uncounted(source: Source, weights_optional: bool = False) -> Entries:
+def is_counted(source: Source) -> bool:
+    """Tell whether the top of the file reads as a list below its counts."""
+    return has_counts(source) and bool(counted(source.trial(top_only=True), None, bare=True))
+
+
+def uncounted(source: Source, bare: bool = False) -> Entries:
     """Read a list without counts, between names or numbers."""
     rows = _networkx_rows(source) if _is_networkx(source) else headers.edge_rows(source)
-    entries, met = labelled(rows, source.notes, weights_optional)
+    entries, met = labelled(rows, source.notes, bare)
     spellings, twins = dict[tuple[str, ...], str](), []
     for name, row in met.items():
-        bare = (name.lstrip(MARKS + " ") if name == row.cells[0] else name).partition(" # ")[0]
-        if bare != name and bare in met:
-            raise row.error(
-                f"{shown(name)} may be a name, or {shown(bare)} with a comment; delete or rename it"
-            )
-        if (
-            twin := spellings.setdefault((folded(name).lstrip("0"), *re.findall(r"[1-9]\d*", name)), name)
-        ) != name:
-            twins.append(f"{shown(twin)} and {shown(name)} (line {row.line})")
+        stem = (name.lstrip(MARKS + " ") if name == row.cells[0] else name).partition(" # ")[0]
+        if stem != name and stem in met:
+            raise row.error(f"{shown(name)} may be a name, or {shown(stem)} with a comment; change it")
+        spelling = folded(name).lstrip("0"), *re.findall(r"[1-9]\d*", name)
+        if spellings.setdefault(spelling, name) != name:
+            twins.append(f"{shown(spellings[spelling])} and {shown(name)} (line {row.line})")
     if twins:
         listed = ", ".join(twins[:3]) + (f", and {len(twins) - 3:,} more pairs" if twins[3:] else "")
         source.notes.append(f"These names are nearly the same, but were kept apart: {listed}.")
@@ -71,12 +72,10 @@ def names_its_columns(source: Source) -> bool:
 
 
 def is_uncounted(source: Source) -> bool:
-    """Tell whether the file reads as a list without counts, and is no mere text with few words on a line."""
-    entries = uncounted(source, weights_optional=True)
-    has_few_names = entries.size < 2 * len(entries.lines) or not any(
-        isinstance(x, str) for x in entries.labels or ()
-    )
-    return names_its_columns(source) or (has_few_names and len(source.account.aside) <= len(entries.lines))
+    """Tell whether the top of the file reads as a list without counts, and not as short lines of text."""
+    entries = uncounted(top := source.trial(top_only=True), bare=True)
+    names, edges = sum(isinstance(label, str) for label in entries.labels or ()), len(entries.lines)
+    return names_its_columns(source) or (names < 2 * edges and len(top.account.aside) <= edges)
 
 
 def could_be_edges(rows: list[Row]) -> bool:
@@ -88,12 +87,9 @@ def could_be_edges(rows: list[Row]) -> bool:
 def _is_networkx(source: Source) -> bool:
     """Tell whether the first line below any title has networkx's attributes, or its tuples for vertices."""
     top = islice(re.finditer(rb"(?m)^(?!#(?!\S+ \S+ \{)).*\S", source.text), 2)
-    found = filter(
-        None, (_NETWORKX.fullmatch(line[0][:1000].decode(errors="replace").strip()) for line in top)
-    )
-    return any(
-        m[2] != "=" and (m[3] or all(re.match(r"\(.*, ", end) for end in m.group(1, 2))) for m in found
-    )
+    starts = (line[0][:1000].decode(errors="replace").strip() for line in top)
+    found = (match for match in map(_NETWORKX.fullmatch, starts) if match and match[2] != "=")
+    return any(match[3] or (", " in match[1] and ", " in match[2]) for match in found)
 
 
 def _networkx_rows(source: Source) -> Iterator[Row]:
@@ -108,9 +104,7 @@ def _networkx_rows(source: Source) -> Iterator[Row]:
             are_weighted &= (weight := attributes.get("weight", match[4])) is not None
             yield Row(number, [match[1], match[2], "1" if weight is None else weight])
         elif line:
-            raise InputError(
-                f"line {number}: expected two vertices and their attributes, but found {shown(line)}"
-            )
+            raise InputError(f"line {number}: {shown(line)} is not two vertices and their attributes")
     if not are_weighted:
         source.notes.append("Edges without the attribute `weight` count as 1.")
     if others := [shown(name) for name in keys if name != "weight"]:

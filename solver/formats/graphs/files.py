@@ -36,7 +36,7 @@ class Graph(NamedTuple):
 
     @classmethod
     def of(cls, kind: str, matrix: Array, scale: Fraction, labels: Sequence[Hashable] | None) -> "Graph":
-        """`matrix` has each edge on one side of the diagonal or the other."""
+        """Make the graph of a matrix that has each edge on one side of the diagonal or the other."""
         return cls(kind, np.triu(matrix) + np.tril(matrix, -1).T, scale, labels)
 
 
@@ -77,7 +77,7 @@ def _edge_list(source: Source) -> Graph:
             if any(len(row.cells) != 2 for row in source.numeric_head):
                 raise
             raise InputError(f"{error}. If the first line is an edge, put `source target` above it") from None
-    entries = _each_edge_once(source, uncounted(source, weights_optional=True))
+    entries = _each_edge_once(source, uncounted(source, bare=True))
     ends = [label for label in entries.labels or () if isinstance(label, int)]
     if ends and ends[-1] - min(ends[0], 1) >= len(ends):
         source.notes.append("The vertices are the numbers that occur; those in between were left out.")
@@ -85,21 +85,19 @@ def _edge_list(source: Source) -> Graph:
 
 
 def _below_counts(kind: str, source: Source, rows: Iterator[Row], first: int | None = 1) -> Graph:
-    """The count may be of the lines, or of the edges where those are listed twice."""
-    listed, header, count = counted(source, first, weights_optional=True, rows=rows)
+    """Read the edges below `n m`. Where edges are listed twice, m may count them or their lines."""
+    listed, header, count = counted(source, first, bare=True, rows=rows)
     entries = _each_edge_once(source, listed)
     require_count(header, count, "edges", (entries if len(entries.lines) == count else listed).lines)
     return Graph.of(kind, entries.dense(), entries.scale, entries.labels)
 
 
 def _each_edge_once(source: Source, entries: Entries) -> Entries:
-    """Where weights do not count, an edge may be listed any number of times."""
+    """Drop repeated edges. Only where weights do not count may an edge be listed any number of times."""
     if not source.edges_only:
         return entries.each_pair_once(source.notes)
     for line in entries.lines[entries.values == 0][:1]:
-        raise InputError(
-            f"line {line}: a pair with the weight 0 may be an edge or none; delete it, or the weights"
-        )
+        raise InputError(f"line {line}: a pair with the weight 0 may be an edge or none; delete such weights")
     return entries[np.unique(entries.pairs, return_index=True)[1]]
 
 
@@ -115,12 +113,8 @@ def _adjacency(source: Source) -> Graph:
     matrix, scale, labels = tables.matrix_of(source)
     matrix, denominator = integers(matrix)
     table = None if tables.is_matrix_file(source) else find_table(source)
-    if (
-        table
-        and table.is_triangle
-        and matrix.diagonal().any()
-        and not any(map(is_word, map(str, labels or ())))
-    ):
+    is_named = any(is_word(str(label)) for label in labels or ())
+    if table and table.is_triangle and matrix.diagonal().any() and not is_named:
         raise InputError(
             "the rows form a triangle whose diagonal is not 0, so they may be a matrix without its diagonal, "
             "or an adjacency list, which is not read; write 0 on the diagonal, or write an edge list"
@@ -129,9 +123,7 @@ def _adjacency(source: Source) -> Graph:
         matrix = np.triu(matrix)
     elif not tables.is_triangular(matrix):
         i, j = np.argwhere(matrix != matrix.T)[0] + 1
-        raise InputError(
-            f"an adjacency matrix must be symmetric or triangular, but ({i}, {j}) is not ({j}, {i})"
-        )
+        raise InputError(f"the adjacency matrix is neither triangular nor symmetric, as at ({i}, {j})")
     return Graph.of("an adjacency matrix", matrix, scale / denominator, labels)
 
 
@@ -167,9 +159,7 @@ def _stp_rows(source: Source) -> Iterator[Row]:
                 yield Row(row.line, nodes + rest)
             expected, nodes = ("edges", rest) if expected == "nodes" else ("e", [])
         elif section == "graph" or tag.lower() in ("nodes", "edges", "e"):
-            raise row.error(
-                f"expected Nodes, Edges and then `E i j w` in the section Graph, but found {row.shown}"
-            )
+            raise row.error(f"expected Nodes, Edges and each E in the section Graph, but found {row.shown}")
         elif not section and tag.lower() not in ("33d32945", "eof"):
             source.skip(row, "text outside any section")
     if expected != "e":
@@ -189,9 +179,8 @@ def metis(source: Source) -> Graph:
     if not count and source.suffix not in (".metis", ".graph"):
         raise header.error("a METIS graph without edges needs a name that ends in .metis")
     own, step = code // 100 + code // 10 % 10 * (kinds or 1), 1 + code % 10
-    below = (
-        at for at, line in lines(source.text) if at > header.line and line.lstrip()[:1] not in tuple(MARKS)
-    )
+    plain = (number for number, line in lines(source.text) if not line.lstrip().startswith(tuple(MARKS)))
+    below = (number for number in plain if number > header.line)
     vertices = dict(zip(below, map(str, range(1, size + 1)), strict=False))
 
     def ends() -> Iterator[Row]:
@@ -202,7 +191,7 @@ def metis(source: Source) -> Graph:
             for at in range(own, len(row.cells), step):
                 yield Row(row.line, [vertices[row.line], *row.cells[at : at + step]])
 
-    entries = numbered(ends(), source.notes, header, size, weights_optional=True)
+    entries = numbered(ends(), source.notes, header, size, bare=True)
     require_count(header, 2 * count, "ends of edges", entries.lines)
     for side in (entries.rows < entries.columns, entries.rows > entries.columns):
         entries[side].refuse_repeats()

@@ -55,7 +55,7 @@ def edge_rows(source: Source) -> Iterator[Row]:
         return Row(row.line, cells, row.separator)
 
     def set_aside(rows: list[Row], kind: str) -> None:
-        """A line that names a vertex, fills the columns or has mostly numbers is an edge with a fault."""
+        """Skip text. Refuse a line that names a vertex, fills the columns or has mostly numbers."""
         for row in rows:
             is_full = row.separator != " " and len(row.filled) >= len(model.cells) > 2 and not is_numbered
             is_known = any(is_word(cell) and cell in vertices for cell in row.cells[:2])

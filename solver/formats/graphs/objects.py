@@ -17,7 +17,7 @@ def graph_name(graph: Any) -> str:
 
 
 def graph_of(graph: Any, source: Source) -> Graph:
-    """Parallel edges add up, and an edge without `weight` counts as 1, as in networkx's own `cut_size`."""
+    """Convert the graph. Parallel edges add up, and one without `weight` counts as 1, as in networkx."""
     if not (hasattr(graph, "get_edgelist") or hasattr(graph, "adjacency")):
         raise InputError(f"a graph must be networkx's or igraph's, not a {type(graph).__name__}")
     if graph.is_directed():
@@ -35,7 +35,7 @@ def graph_of(graph: Any, source: Source) -> Graph:
 
 
 def _of_igraph(graph: Any, notes: list[str]) -> tuple[Labels, list[tuple[Any, Any, Any]]]:
-    """The labels are the vertices' `name`, or else their numbers from 0."""
+    """Return the edges, and as labels the vertices' `name`, or else their numbers from 0."""
     labels = tuple(range(graph.vcount()))
     if "name" in graph.vs.attributes():
         if len(set(graph.vs["name"]) - {None}) == len(labels):

@@ -113,7 +113,7 @@ def write_clique(problem: Problem, notes: list[str]) -> Lines:
 
 
 def _conflicts(problem: Problem, format: str) -> Array:
-    """Above the diagonal, which pairs are in conflict, if the problem is only to choose the most vertices."""
+    """Mark the pairs in conflict above the diagonal. Refuse any problem but an independent set."""
     rows, size = problem.constraints, problem.size
     counts = problem.sense == "max" and (problem.unit, problem.constant) == (1, 0)
     plain = (rows.lengths == 2) & ~rows.is_equality & (rows.sides == 1)

@@ -69,7 +69,7 @@ def _rows(source: Source) -> Iterator[Row]:
     for row in source.rows():
         cells = row.cells
         if len(cells) != 5 or not "".join(cells[:4]).isdecimal():
-            words = re.sub(r"[(){};]|,(?!\d)", " ", " ".join(cells).replace("=", " = ")).split()
+            words = re.sub(r"[(){}]|[,;](?!\d)(?<!^;)", " ", " ".join(cells).replace("=", " = ")).split()
             cells = list(takewhile(lambda word: not is_word(word), words))
         if cells or (started and not is_word(row.cells[-1])):
             started = True

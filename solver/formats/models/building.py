@@ -43,7 +43,7 @@ def number(text: str) -> Number:
 
 
 def limit(text: str, side: Literal["lower", "upper"]) -> Limit:
-    """A bound or a right-hand side. Only the word, or the largest double, is infinite: 1e20 is a number."""
+    """Read a bound or a side. Only the word, or the largest double, is infinite: 1e20 is a number."""
     if not (infinite := INFINITE.fullmatch(text)):
         return number(text)
     if (infinite[1] == "-") != (side == "lower"):
@@ -106,7 +106,7 @@ class NamedModel(dict[str, int]):
         return self.model.variables[self[name]]
 
     def bound(self, name: str, side: Literal["lower", "upper"], value: Limit, line: int) -> None:
-        """Solvers differ on which of two bounds holds, so a second must agree with the first."""
+        """Set a bound. Solvers differ on which of two holds, so a second must agree with the first."""
         if self.bounded.setdefault((self[name], side), value) != value:
             raise InputError(f"the variable {shown(name)} has two {side} bounds; keep one")
         setattr(self.variable(name), side, value)

@@ -46,6 +46,6 @@ def read_dimod_json(source: Source) -> Problem:
 
 
 def _label(label: Any) -> Hashable:
-    """JSON has lists for tuples."""
+    """Turn JSON's lists back into tuples. A label that cannot be hashed raises TypeError."""
     hash(label := tuple(map(_label, label)) if isinstance(label, list) else label)
     return label

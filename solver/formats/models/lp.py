@@ -52,7 +52,7 @@ _TO_FRONT = {"<": ">", ">": "<", "=": "="}
 
 
 def is_lp(source: Source) -> bool:
-    """Whether the first word is the sense, and a section follows."""
+    """Tell whether the first word is the sense, and a section follows."""
     start = re.match(rb"(?:\s|\\.*)*+%b\s" % _SENSE.encode(), source.text, re.IGNORECASE)
     sections = "|".join(_SECTIONS.values()).encode()
     return bool(start and re.search(rb"(?im)^[ \t]*+(?:%b)[ \t]*+(?:\\.*)?$" % sections, source.text))
@@ -196,7 +196,7 @@ class _Parser:
     def _limits(
         self, left: re.Match[str] | None, right: re.Match[str] | None
     ) -> list[tuple[Literal["lower", "upper"], str]]:
-        """The limits in `value relation` before an expression, and in `relation value` after it."""
+        """Return the limits in `value relation` before an expression, and in `relation value` after it."""
         stated = [(_TO_FRONT[left[2].strip("=") or "="], left[1])] if left else []
         stated += [(right[1].strip("=") or "=", right[2])] if right else []
         if len(stated) == 2 and {relation for relation, _ in stated} != {"<", ">"}:
@@ -233,7 +233,7 @@ class _Parser:
         return bool(re.compile(r"\S").search(self.text, self.at, self.end))
 
     def _line_start(self, at: int) -> int:
-        """Where the line of the next word begins."""
+        """Return where the line of the next word begins."""
         word = _WORD.search(self.text, at)
         return max(at, self.text.rfind("\n", at, word.start()) + 1) if word else at
 
@@ -253,7 +253,7 @@ class _Parser:
         return InputError(cause)
 
     def _line(self, at: int) -> int:
-        """Places are mostly asked for in order, so counting goes on from the last."""
+        """Return a place's line. Places are mostly asked for in order, so counting goes on from the last."""
         start, line = self._counted if at >= self._counted[0] else (0, 1)
         self._counted = at, line + self.text.count("\n", start, at)
         return self._counted[1]

@@ -93,7 +93,7 @@ class _Parser:
             raise InputError(f"expected a section such as ROWS, but found {shown(text)}")
 
     def _without_comment(self, fields: list[str]) -> list[str]:
-        """From the third field on, a $ begins a comment, unless it begins a known name."""
+        """Cut off a comment. From the third field on, a $ begins one, unless it begins a known name."""
         for place, field in enumerate(fields[2:], 2):
             if field[0] == "$" and field not in self.rows and field not in self.names:
                 self.source.account.comment(self.line, " ".join(fields[place:]))
@@ -156,7 +156,7 @@ class _Parser:
             self._named_row(name).terms.append((column, ONE, number(_decimal(value))))
 
     def _one_set(self, name: str) -> None:
-        """A file may hold several sets of right-hand sides or bounds, of which solvers take one or all."""
+        """Refuse a second set of right-hand sides or bounds, since solvers take either one or all."""
         if self.sets.setdefault(self.section, name) != name:
             raise InputError(f"{self.section} has a second set, {shown(name)}; keep one")
 
@@ -209,7 +209,7 @@ class _Parser:
             matrix[i, j] = number(_decimal(value))
 
     def _constant(self, side: Number) -> Number:
-        """The constant is minus the objective's right-hand side, except in a file that GLPK has signed."""
+        """Return the objective's constant: minus its right-hand side, except in a file that GLPK wrote."""
         if side and self.source.has_line(_GLPK_HEADING):
             self.source.notes.append(
                 "As in GLPK, the objective's right-hand side is its constant, not negated."
@@ -246,7 +246,7 @@ class _Parser:
 
 
 def _decimal(text: str, may_be_infinite: bool = False) -> str:
-    """Fortran writes 1D3 for 1e3."""
+    """Check a number's spelling, and put 1e3 for Fortran's 1D3."""
     plain = text.lower().replace("d", "e")
     if not (_VALUE.fullmatch(plain) or (may_be_infinite and plain.lstrip("+-") in ("inf", "infinity"))):
         raise InputError(f"{shown(text)} is not a number")
@@ -269,7 +269,7 @@ def _set_limits(row: Constraint, kind: str, side: str, width: str | None) -> Non
 
 
 def _products(section: str, matrix: dict[tuple[int, int], Number]) -> list[tuple[int, int, Number]]:
-    """QCMATRIX holds Q of x'Qx. The others hold Q of x'Qx / 2: QMATRIX all of it, the rest a triangle."""
+    """Return the terms of x'Qx for QCMATRIX, and else of x'Qx / 2. QUADOBJ and QSECTION hold a triangle."""
     if section == "QCMATRIX":
         return [(i, j, value) for (i, j), value in matrix.items()]
     whole = section == "QMATRIX"

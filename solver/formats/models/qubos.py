@@ -26,15 +26,15 @@ QS = rb"#\W*(ObjectiveOffset|Vars\W+Non-zeros)\b"
 QBSOLV = rb"p\W+qubo\b"
 VARTYPE = rb"#.*?vartype[ \t]*+[:=][ \t]*+(\w*)"
 _OFFSET = rb'#[ \t,;"]*+ObjectiveOffset\b[ \t,;:="]*+(.*?)[ \t,;"]*+$'
+_BQPJSON = rb"c[ \t,;]++%b[ \t,;]++:[ \t,;]++([-+.\d][^\s;]*?)[ \t,;]*+$"
 _TWICE = "each listed pair counts twice, as in x'Qx with Q symmetric"
 _ISING = Origin("ising", "an Ising model", "the diagonal holds the fields, and each coupling counts once")
 
 
 def read_qubo(source: Source) -> Problem:
     name, title = ("qs", "a QOBLIB QUBO") if source.has_line(QS) else ("qubo", "a QUBO list")
-    return _symmetric(
-        source, _whole_list(source, 1), origin=Origin(name, title, _TWICE), constant=_offset(source)
-    )
+    constant = _stated_number(source, _OFFSET, 0)
+    return _symmetric(source, _whole_list(source, 1), origin=Origin(name, title, _TWICE), constant=constant)
 
 
 def read_ising(source: Source) -> Problem:
@@ -44,7 +44,7 @@ def read_ising(source: Source) -> Problem:
         entries = _whole_list(source, None)
     else:
         entries = uncounted(source) if vartype else uncounted(source).each_pair_once(source.notes)
-    return _as_listed(source, entries, spins=True, origin=_ISING, constant=_offset(source))
+    return _as_listed(source, entries, _ISING, spins=True, constant=_stated_number(source, _OFFSET, 0))
 
 
 def read_coo(source: Source) -> Problem:
@@ -52,25 +52,14 @@ def read_coo(source: Source) -> Problem:
     if is_dimod_json(source):
         return read_dimod_json(source)
     if not (vartype := _vartype(source)):
-        source.notes.append(
-            "The file has no line `# vartype=`, so it was taken as bits; for spins give ising."
-        )
-    return _as_listed(
-        source, uncounted(source), spins=vartype == "SPIN", origin=Origin("coo", "dimod's COO", ONCE)
-    )
+        source.notes.append("With no line `# vartype=`, the file was taken as bits; for spins give ising.")
+    return _as_listed(source, uncounted(source), Origin("coo", "dimod's COO", ONCE), spins=vartype == "SPIN")
 
 
 def read_qbsolv(source: Source) -> Problem:
     """Read `p qubo topology maxNodes nNodes nCouplers`, then the nodes' weights and the couplers, from 0."""
-    stated = (
-        _stated(source, rb"c (scale) : ([-+.\d]\S*) *$"),
-        _stated(source, rb"c (offset) : ([-+.\d]\S*) *$"),
-    )
-    factor, offset = (
-        fraction(*found) if found else Fraction(usual) for found, usual in zip(stated, (1, 0), strict=True)
-    )
-    if stated[0] and factor <= 0:
-        raise stated[0][1].error("the scale must be positive")
+    factor = _stated_number(source, _BQPJSON % b"scale", 1)
+    offset = _stated_number(source, _BQPJSON % b"offset", 0)
     header = next(rows := _qbsolv_rows(source), Row(1, []))
     if header.at(0).lower() != "p" or len(header.cells) != 6:
         raise header.error(f"expected `p qubo 0 maxNodes nNodes nCouplers`, but found {header.shown}")
@@ -88,11 +77,9 @@ def read_qbsolv(source: Source) -> Problem:
         source.notes.append(f"{size - len(used):,} of the {size:,} nodes are in no entry, and {fate}.")
     if (factor, offset) != (1, 0):
         objective = f"{decimal_text(factor)} * (entries + {decimal_text(offset)})"
-        source.notes.append(
-            f"As in bqpjson, the scale and the offset were applied: the objective is {objective}."
-        )
-    entries, origin = replace(entries, scale=entries.scale * factor), Origin("qbsolv", "a qbsolv QUBO", ONCE)
-    return _as_listed(source, entries, spins=False, origin=origin, constant=factor * offset)
+        source.notes.append(f"As in bqpjson, the comments were applied: the objective is {objective}.")
+    entries = replace(entries, scale=entries.scale * factor)
+    return _as_listed(source, entries, Origin("qbsolv", "a qbsolv QUBO", ONCE), constant=factor * offset)
 
 
 def _qbsolv_rows(source: Source) -> Iterator[Row]:
@@ -143,20 +130,19 @@ def _symmetric(source: Source, entries: Entries, **described: Any) -> Problem:
     return source.problem(matrix + matrix.T - np.diag(matrix.diagonal()), scale=entries.scale, **described)
 
 
-def _as_listed(source: Source, entries: Entries, spins: bool, **described: Any) -> Problem:
-    """Each entry counts once. Those on the diagonal are the linear terms."""
-    linear = (matrix := entries.dense()).diagonal().copy()
+def _as_listed(source: Source, entries: Entries, origin: Origin, **described: Any) -> Problem:
+    """Make the problem in which each entry counts once. Those on the diagonal are the linear terms."""
+    matrix = entries.dense()
+    described |= {"linear": matrix.diagonal().copy(), "scale": entries.scale, "labels": entries.labels}
     np.fill_diagonal(matrix, 0)
-    return source.problem(
-        matrix, linear=linear, spins=spins, scale=entries.scale, labels=entries.labels, **described
-    )
+    return source.problem(matrix, origin=origin, **described)
 
 
 def _stated(source: Source, marker: bytes) -> tuple[str, Row] | None:
-    """Find the value in the marker's last group, and its line. The marker has the form of a comment."""
+    """Find the value in a marker that has the form of a comment, and its line."""
     found = None
     for match in re.finditer(rb'(?im)^[ \t"]*+' + marker, source.text):
-        value, row = match.groups()[-1].decode(), Row(source.line_at(match.start()), [])
+        value, row = match[1].decode(), Row(source.line_at(match.start()), [])
         if found:
             raise row.error(f"it states what line {found[1].line} does; keep one")
         source.account.mark(row.line)
@@ -164,8 +150,8 @@ def _stated(source: Source, marker: bytes) -> tuple[str, Row] | None:
     return found
 
 
-def _offset(source: Source) -> Fraction:
-    return fraction(*found) if (found := _stated(source, _OFFSET)) else Fraction(0)
+def _stated_number(source: Source, marker: bytes, usual: int) -> Fraction:
+    return fraction(*found) if (found := _stated(source, marker)) else Fraction(usual)
 
 
 def _vartype(source: Source) -> str | None:
@@ -213,13 +199,13 @@ def write_ising(problem: Problem, notes: list[str]) -> Lines:
 
 
 def _from_zero(problem: Problem, own: Array, times: Fraction | int) -> tuple[list[str], list[str]]:
-    """A line for every variable, with `own` as its weight, and one for each pair; counted from 0."""
+    """Return a line for each variable, with `own` as its weight, and one for each pair, from 0."""
     spell = speller(problem.sign * problem.unit)
     variables = [f"{i} {i} {spell(weight)}" for i, weight in enumerate(own.tolist())]
     return variables, triples(problem, np.triu(problem.weights, 1), times, first=0)
 
 
 def _spin_constant(problem: Problem) -> Fraction:
-    """With x = (1 + s) / 2, a pair's weight halves, a field is half its row's sum, and this is left."""
+    """Return the constant of the objective in spins, which comes from putting (1 + s) / 2 for x."""
     total = int(problem.weights.sum()) + int(problem.weights.trace())
     return problem.constant + problem.sign * problem.unit * total / 4

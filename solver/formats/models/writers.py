@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class WrittenRow(NamedTuple):
 
     name: str
     terms: list[tuple[int, Number]]
-    relation: Literal["<=", ">=", "="]
+    relation: str  # <=, >= or =
     side: Number
 
 
@@ -62,7 +62,7 @@ def written_rows(problem: Problem, notes: list[str]) -> list[WrittenRow]:
 
 
 def _stated_rows(problem: Problem) -> Iterable[Range]:
-    """Rows that were binary from the start stay a'x = b or a'x <= b, as a certificate has them."""
+    """Return the rows. Those that were always binary stay a'x = b or a'x <= b, as in a certificate."""
     if (binary := problem.model.binary) is None:
         return problem.model.rows
     return (
@@ -71,10 +71,8 @@ def _stated_rows(problem: Problem) -> Iterable[Range]:
     )
 
 
-def _one_sided(
-    row: Range, size: int
-) -> Iterator[tuple[list[tuple[int, Number]], Literal["<=", ">=", "="], Number]]:
-    """A row is put in integers if its numbers are long, or would be read back with another tolerance."""
+def _one_sided(row: Range, size: int) -> Iterator[tuple[list[tuple[int, Number]], str, Number]]:
+    """Split a row by its limits. Put it in integers if it would be read back with another tolerance."""
     values = list(row.coefficients.values())
     numbers = [*values, row.lower or 0, row.upper or 0]
     odd = [number for number in numbers if number.denominator > 1 or not -_LONG < number < _LONG]

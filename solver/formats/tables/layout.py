@@ -6,7 +6,7 @@ If a header names the rows, the labels say where each entry belongs. Otherwise t
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice, product
+from itertools import compress, islice, product
 from typing import NamedTuple
 
 from solver.errors import InputError
@@ -76,18 +76,18 @@ def table_rows(source: Source) -> Iterator[Row]:
 
 def find_table(source: Source) -> Table:
     """Return the file's table, or raise the reason why it has none. The file is searched once."""
-    if "table" not in source.cache:
+    if not source.tables:
         try:
-            source.cache["table"] = _by_labels(source.trial()) or _by_shape(source.trial())
+            source.tables.append(_by_labels(source.trial()) or _by_shape(source.trial()))
         except InputError as error:
-            source.cache["table"] = error
-    if isinstance(found := source.cache["table"], InputError):
+            source.tables.append(error)
+    if isinstance(found := source.tables[0], InputError):
         raise type(found)(*found.args)
     return found
 
 
 def _by_labels(source: Source) -> Table | None:
-    """Return None if no header names the rows below it."""
+    """Find the first line that names the two rows below it. Return None if there is none."""
     head = list(islice((row for row in table_rows(source) if row.cells), HEAD))
     for at, header in enumerate(head[:-2]):
         below = head[at + 1 :]
@@ -125,6 +125,7 @@ def _label_columns(header: Row, below: list[Row]) -> list[int]:
 def _matched(
     source: Source, header: Row, column: int, places: dict[str, int], key: Callable[[str], str]
 ) -> Table:
+    """Gather the rows that have the label of one of the header's `places` in that `column`."""
     rows, around, is_hollow = dict[int, Row](), list[Row](), True
     for row in (row for row in table_rows(source) if row.cells and row.line != header.line):
         if row.line < header.line or (place := places.get(key(row.at(column)))) is None:
@@ -144,9 +145,7 @@ def _matched(
         )
     table = Table(list(rows.values()), list(rows), column, labels, header, around, is_matched=True)
     if stray := _stray_row(table):
-        raise Doubt(
-            f"line {stray.line}: {stray.shown} has no column of its name; add that, or delete the row"
-        )
+        raise Doubt(f"line {stray.line}: {stray.shown} has no column of its name; add that, or delete it")
     return table
 
 
@@ -154,25 +153,19 @@ def _stray_row(table: Table) -> Row | None:
     """Return a line that is no row of the table, but has too many numbers for a title or a footer."""
     size, first = len(table.rows), table.rows[0]
     for row in table.around:
-        cells, is_above = row.filled, row.line < first.line
-        words = sum(map(is_word, cells))
-        if is_above and (
-            cells in ([str(size)], [str(size)] * 2) or (words and len(cells) < len(first.filled))
-        ):
-            continue
-        is_within = not is_above and row.line < table.rows[-1].line and not table.is_matched
-        if (
-            is_within or min(size, 2) * words < len(cells) or (cells[1:] and len(set(cells)) == 1)
-        ):  # such as NA,NA,NA
+        cells, words = row.filled, sum(map(is_word, row.cells))
+        is_title = cells in ([str(size)], [str(size)] * 2) or (words and len(cells) < len(first.filled))
+        is_within = first.line < row.line < table.rows[-1].line and not table.is_matched
+        are_gaps = len(cells) > len(set(cells)) == 1  # such as NA,NA,NA
+        is_data = is_within or are_gaps or min(size, 2) * words < len(cells)
+        if is_data and not (is_title and row.line < first.line):
             return row
     return None
 
 
 def _line(row: Row) -> _Line:
-    """Only the cells at both ends are looked at. A word between them is refused with the entries."""
-    filled = (
-        [place for place, cell in enumerate(row.cells) if cell] if "" in row.cells else range(len(row.cells))
-    )
+    """Find where a row's numbers stand, by the cells at both ends. A word between is refused later."""
+    filled = list(compress(range(len(row.cells)), row.cells))
     ends = sorted({*filled[:9], *filled[-9:]})
     words = {place: row.cells[place] for place in ends if is_word(row.cells[place])}
     numbers = [place for place in ends if place not in words] or [len(row.cells), -1]
@@ -196,9 +189,8 @@ def _by_shape(source: Source) -> Table:
     for rows, top, left in product((full, alike), range(3), (0, 1)):
         body, places = rows[top:], extent[left:]
         counts, rising = [line.filled - left for line in body], list(range(1, len(body) + 1))
-        is_triangle = counts in (rising, rising[::-1]) and (
-            len(body) > 2 or len({line.row.width for line in body}) == 1
-        )
+        is_padded = len({line.row.width for line in body}) == 1  # else two rows are too few to tell
+        is_triangle = counts in (rising, rising[::-1]) and (len(body) > 2 or is_padded)
         if not body or len(body) != len(places) or not (len(set(counts)) == 1 or is_triangle):
             continue
         may_count = len(body) > 1 or lines[0].start == 1  # a single row needs a header with a corner
@@ -228,15 +220,12 @@ def _with_empty_row(
     if empty and len(wider) > size and {line.row.width for line in body + empty} == {wider.stop}:
         return body + empty if is_upper else empty + body, wider
     above = [line.row for line in lines[:first] if line.row.separator != " " and not has_labels]
-    is_hinted = empty or any(len(row.filled) == size + 1 for row in above[-1:])
+    is_hinted: object = empty or any(len(row.filled) == size + 1 for row in above[-1:])
     if is_upper and (is_indented or body[-1].start > body[0].start):  # its cells keep their places
         is_hinted = is_indented
     diagonal = (line.row.at(max(line.start, places[0]) if is_upper else line.end - 1) for line in body[:9])
-    if (
-        is_hinted
-        and (size > 1 or (has_labels and empty and len(lines) == 2))
-        and re.search("[1-9]", "".join(diagonal))
-    ):
+    is_hinted = is_hinted if size > 1 else has_labels and empty and len(lines) == 2
+    if is_hinted and re.search("[1-9]", "".join(diagonal)):
         raise Doubt(
             f"line {(empty + body)[0].row.line}: the rows form a triangle, which may lack its diagonal and "
             f"so have {size + 1} variables and not {size}; put the labels above the columns and before the "
@@ -248,7 +237,7 @@ def _with_empty_row(
 def _table(
     source: Source, body: list[_Line], places: range, label_place: int | None, lines: list[_Line]
 ) -> Table:
-    """The line above the rows is the header if it has a name or a count for each column."""
+    """Make the table. The line above it is the header if it has a name or a count for each column."""
     rows = [line.row for line in body]
     own, width = {row.line for row in rows}, max(row.width for row in rows)
     around = [line.row for line in lines if line.row.cells and line.row.line not in own]
@@ -277,11 +266,8 @@ def _misshapen(lines: list[_Line], pattern: _Line, places: range) -> InputError:
                 checked(word, line.row, ".")
     rows = [line for line in lines if line.filled > len(line.words) or line is pattern]
     usual = Counter(line.filled for line in rows).most_common(1)[0][0]
-    for line in (line for line in rows[1:] + rows[:1] if line.filled != usual):
-        return line.row.error(
-            f"{line.row.shown} has {line.filled} number(s), where most rows have {usual}; write 0 for a gap"
-        )
-    where = span(rows[0].row.line, rows[-1].row.line)
-    return InputError(
-        f"the matrix must be square, but it has {len(rows)} row(s) of {usual} number(s), {where}"
-    )
+    if odd := [line for line in rows[1:] + rows[:1] if line.filled != usual]:
+        row, count = odd[0].row, odd[0].filled
+        return row.error(f"{row.shown} has {count} number(s), where most rows have {usual}; write 0 in gaps")
+    shape = f"{len(rows)} row(s) of {usual} number(s), {span(rows[0].row.line, rows[-1].row.line)}"
+    return InputError(f"the matrix must be square, but it has {shape}")

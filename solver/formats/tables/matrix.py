@@ -38,12 +38,10 @@ def is_table(source: Source) -> bool:
     labels, first = table.row_labels or [], table.rows[0]
     is_exported = bool(source.grid) or source.suffix in (".csv", ".tsv")
     if len(table.rows) == 1:  # 0111 is a solution
-        return not table.around and (
-            is_exported or not (labels or table.header or re.match(r"0\d", first.text))
-        )
-    are_names = len(set(labels)) == len(labels) and all(
-        first.separator != " " or x[-1:].isalnum() for x in labels
-    )
+        is_bare = not (labels or table.header or re.match(r"0\d", first.text))
+        return not table.around and (is_exported or is_bare)
+    are_phrases = first.separator == " " and not all(label[-1:].isalnum() for label in labels)
+    are_names = len(set(labels)) == len(labels) and not are_phrases
     return table.is_matched or is_exported or (are_names and len(table.around) <= len(table.rows) + 2)
 
 
@@ -73,16 +71,17 @@ def matrix_of(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
 
 def read_matrix(source: Source) -> Problem:
     matrix, scale, labels = matrix_of(source)
-    origin = replace(MATRIX, pairs="x'Mx counts each pair twice, as M[i,j] and as M[j,i]")
-    if not is_symmetric(matrix):
-        if not is_triangular(matrix):
-            origin = replace(MATRIX, pairs="x'Mx counts a pair as M[i,j] + M[j,i]")
-            source.notes.append("The matrix is not symmetric. In x'Mx a pair counts M[i,j] + M[j,i].")
-        else:
-            origin = replace(MATRIX, pairs="x'Mx counts each pair once, since M is triangular")
-            source.notes.append(
-                "The matrix is triangular. It was not mirrored, so in x'Mx each pair counts once."
-            )
+    if is_symmetric(matrix):
+        pairs = "each pair twice, as M[i,j] and as M[j,i]"
+    elif is_triangular(matrix):
+        pairs = "each pair once, since M is triangular"
+        source.notes.append(
+            "The matrix is triangular. It was not mirrored, so in x'Mx each pair counts once."
+        )
+    else:
+        pairs = "a pair as M[i,j] + M[j,i]"
+        source.notes.append("The matrix is not symmetric. In x'Mx a pair counts M[i,j] + M[j,i].")
+    origin = replace(MATRIX, pairs=f"x'Mx counts {pairs}")
     if [len(row.cells) for row in source.numeric_head] == [3] * 3 and could_be_edges(source.numeric_head):
         source.notes.append("The three rows could also be edges `i j w`; for that, give the format maxcut.")
     return source.problem(matrix, scale=scale, labels=labels, origin=origin)
@@ -115,10 +114,8 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
     if (total := _totals(source, table, labels, matrix)) is not None:
         source.skip(table.rows[total], "totals, with the column of the same place")
         source.account.columns.add(table.places[total])
-        matrix, labels = (
-            np.delete(np.delete(matrix, total, 0), total, 1),
-            labels[:total] + labels[total + 1 :],
-        )
+        matrix = np.delete(np.delete(matrix, total, 0), total, 1)
+        labels = labels[:total] + labels[total + 1 :]
     if len(set(labels)) < len(labels):
         source.notes.append("Labels repeat, so the variables count from 1, in order.")
         labels = []
@@ -170,7 +167,7 @@ def _placed(table: Table, given: Array, are_totals: list[bool]) -> Array:
 
 
 def _set_columns_aside(source: Source, table: Table, others: dict[int, list[str]]) -> None:
-    """A column of text or of identifiers says nothing about the problem. Any other may, and is refused."""
+    """Set aside columns of text or identifiers. Refuse any other, since it may belong to the problem."""
     top, names = table.header or table.rows[0], dict.fromkeys(others, "")
     if table.header:
         unused = {*others, *range(len(top.cells))} - {*table.places, table.label_place}

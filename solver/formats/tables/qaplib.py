@@ -42,7 +42,7 @@ def is_qap(source: Source) -> bool:
 
 
 def _stated_values(head: list[Row]) -> int:
-    """How many numbers after n are known values, as in Taillard's `n optimum best`.
+    """Count the numbers after n that are known values, as in Taillard's `n optimum best`.
 
     The layout alone decides. If the count did, a value would stand in for a missing last entry.
     """

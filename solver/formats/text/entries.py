@@ -56,11 +56,8 @@ class Entries:
     def each_pair_once(self, notes: list[str]) -> "Entries":
         """If every pair is listed in both orders with equal values, keep one order. Refuse other repeats."""
         above, below, entries = self[self.rows < self.columns], self[self.rows > self.columns], self
-        if (
-            len(above.lines) == len(below.lines)
-            and above.values.any()
-            and (above.dense() == below.dense().T).all()
-        ):
+        may_mirror = len(above.lines) == len(below.lines) and above.values.any()
+        if may_mirror and (above.dense() == below.dense().T).all():
             below.refuse_repeats()
             notes.append("Every pair is listed in both orders with the same value; it was taken once.")
             entries = self[self.rows <= self.columns]
@@ -83,31 +80,22 @@ def require_count(header: Row, count: int, what: str, lines: Sequence[int] | Arr
 
 
 def numbered(
-    rows: Iterable[Row],
-    notes: list[str],
-    header: Row,
-    size: int,
-    first: int | None = 1,
-    weights_optional: bool = False,
+    rows: Iterable[Row], notes: list[str], header: Row, size: int, first: int | None = 1, bare: bool = False
 ) -> Entries:
-    """Read entries whose indices count from `first`, or for None from 0 if that occurs and else from 1."""
-    entries = _gathered(
-        rows, notes, lambda cell, row: min(whole(cell, row, "an index"), 2**62), weights_optional
-    )
-    low, high = np.minimum(entries.rows, entries.columns), np.maximum(entries.rows, entries.columns)
-    first = int(low.all()) if first is None else first
-    for line in entries.lines[(low < first) | (high >= first + size)][:1]:
+    """Read entries whose indices count from `first`, or for None from 0 if that occurs and else from 1.
+
+    With `bare`, the rows may all lack their values, which are then 1.
+    """
+    entries = _gathered(rows, notes, lambda cell, row: min(whole(cell, row, "an index"), 2**62), bare)
+    ends = np.array([entries.rows, entries.columns])
+    ends -= (first := int(ends.all()) if first is None else first)
+    for line in entries.lines[((ends < 0) | (ends >= size)).any(axis=0)][:1]:
         wanted = f"by line {header.line} this file must count from {first} to {first + size - 1}"
         raise InputError(f"line {line}: an index is out of range; {wanted}")
-    labels = None if first else range(size)
-    return replace(
-        entries, rows=entries.rows - first, columns=entries.columns - first, size=size, labels=labels
-    )
+    return replace(entries, rows=ends[0], columns=ends[1], size=size, labels=None if first else range(size))
 
 
-def labelled(
-    rows: Iterable[Row], notes: list[str], weights_optional: bool = False
-) -> tuple[Entries, dict[str, Row]]:
+def labelled(rows: Iterable[Row], notes: list[str], bare: bool = False) -> tuple[Entries, dict[str, Row]]:
     """Read entries between labels, which become the variables. Also return where each label is first met."""
     places, met = dict[str, int](), dict[str, Row]()
 
@@ -118,7 +106,7 @@ def labelled(
             places[cell], met[cell] = len(places), row
         return places[cell]
 
-    entries, names = _gathered(rows, notes, place, weights_optional), list[Hashable](met)
+    entries, names = _gathered(rows, notes, place, bare), list[Hashable](met)
     if not met:
         raise InputError("the file lists no entries")
     # 7 and 7.0 are one number, but 007 is a name.
@@ -128,18 +116,14 @@ def labelled(
         for cell in (cell for cell in met if not cell.lstrip("+-").isdecimal()):
             raise met[cell].error(f"expected a name or a whole number, but found {shown(cell)}")
     labels = in_order(names)
-    order = np.array(list(map(labels.index, names)))
-    return replace(
-        entries, rows=order[entries.rows], columns=order[entries.columns], size=len(labels), labels=labels
-    ), met
+    ends = np.array(list(map(labels.index, names)))[[entries.rows, entries.columns],]
+    return replace(entries, rows=ends[0], columns=ends[1], size=len(labels), labels=labels), met
 
 
-def _gathered(
-    rows: Iterable[Row], notes: list[str], place: Callable[[str, Row], int], weights_optional: bool
-) -> Entries:
+def _gathered(rows: Iterable[Row], notes: list[str], place: Callable[[str, Row], int], bare: bool) -> Entries:
     numbers, places, width = Numbers(notes), array("q"), 3
     for count, row in enumerate(rows):
-        if not count and len(row.cells) == 2 and weights_optional:
+        if not count and len(row.cells) == 2 and bare:
             width = 2
             notes.append(UNWEIGHTED)
         if len(row.cells) != width:

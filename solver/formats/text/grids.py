@@ -6,9 +6,8 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import compress, zip_longest
 from typing import Any
 from unicodedata import normalize
 
@@ -16,8 +15,6 @@ from solver.errors import InputError
 from solver.formats.text.cells import Row, is_word, shown
 from solver.formats.text.rows import MAX_CELLS
 from solver.formats.text.streams import too_large
-
-_NESTED: dict[type, str] = {list: "[...]", dict: "{...}"}
 
 
 @dataclass(frozen=True)
@@ -29,43 +26,35 @@ class Grid:
     key: str = ""  # of the JSON object that holds the rows
 
     def rows(self) -> Iterator[Row]:
-        """An empty row has the width 0, since a sheet does not say where its table ends."""
+        """Give the rows. An empty one has the width 0, since a sheet does not say where its table ends."""
         for line, row in enumerate(self.joined, 1):
             yield Row(line, cells := row.split("\0") if row else [], ",", len(cells))
 
 
-def _joined(cells: list[str]) -> str:
-    joined = "\0".join(cell.replace("\0", "").strip() for cell in cells).rstrip("\0")
-    return normalize("NFC", joined)
+def _joined(cells: Iterable[object]) -> str:
+    texts = ("" if cell is None else str(cell).replace("\0", "").strip() for cell in cells)
+    return normalize("NFC", "\0".join(texts).rstrip("\0"))
 
 
 def parsed_json(text: bytes) -> Any:
-    """With its numbers as text, which keeps them exact."""
+    """Parse JSON, and leave its numbers as text, which keeps them exact."""
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except json.JSONDecodeError as error:
-        if comma := re.compile(r",\s*+[\]}]").search(
-            error.doc, max(error.doc.rfind(",", 0, error.pos + 1), 0), error.pos + 200
-        ):
-            line = error.doc.count("\n", 0, comma.start()) + 1
-            raise InputError(
-                f"line {line}: JSON allows no comma before {comma[0][-1]}; delete that comma"
-            ) from None
-        raise InputError(f"the JSON is damaged or cut off ({error})") from None
+        raise InputError(f"the JSON is damaged or cut off, or has a comma too many ({error})") from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
-        raise InputError(
-            f"the JSON has the key {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} twice"
-        )
+        twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the JSON has the key {shown(twice)} twice")
     return found
 
 
 def json_grid(text: bytes) -> Grid | None:
-    """A list of rows, perhaps as the only value of an object. None if the text is not JSON of that depth."""
+    """Read a list of rows, which may be an object's only value. Return None if the text is no JSON."""
     if not re.match(rb"\s*+(\[\s*+[\[{]|\{)", text):
         return None
     try:
@@ -79,9 +68,7 @@ def json_grid(text: bytes) -> Grid | None:
         keys = f", with the keys {shown(', '.join(data))}" if isinstance(data, dict) and data else ""
         raise InputError(f"this is JSON of an unknown layout{keys}; give the matrix as a list of rows")
     for line, row in enumerate(rows):
-        rows[line] = _joined(
-            [cell if isinstance(cell, str) else _NESTED.get(type(cell)) or json.dumps(cell) for cell in row]
-        )
+        rows[line] = _joined(cell if isinstance(cell, str) else json.dumps(cell)[:40] for cell in row)
     return Grid("JSON", rows, key)
 
 
@@ -96,55 +83,41 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_grids(data: bytes, limit: int) -> tuple[list[Grid], list[Grid]]:
-    """The sheets that may hold a problem, and those with only text. A formula counts as its saved value."""
+    """Return the sheets that may hold a problem, and those with only text."""
     from openpyxl import load_workbook
 
     try:
         require_small_zip(data, limit, "workbook")
         with warnings.catch_warnings(action="ignore"):
-            books = [
-                load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (False, True)
-            ]
+            books = [load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (0, 1)]
             grids, room = [], MAX_CELLS
             for written, saved in zip(*(book.worksheets for book in books), strict=True):
                 grid, room = _sheet_grid(written, saved, room)
-                grids += [grid] * any(grid.joined)
+                grids += [grid] if any(grid.joined) else []
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(f"the workbook is damaged or cut off ({shown(str(error))})") from None
     if not grids:
         raise InputError("the workbook is empty")
-    numeric = [any(map(_has_numbers, grid.rows())) for grid in grids]
-    texts = [grid for grid, has in zip(grids, numeric, strict=True) if not has]
-    return (list(compress(grids, numeric)), texts) if any(numeric) else (grids, [])
+    texts = [grid for grid in grids if all(all(map(is_word, row.filled)) for row in grid.rows())]
+    return ([grid for grid in grids if grid not in texts], texts) if texts != grids else (grids, [])
 
 
 def _sheet_grid(written: Any, saved: Any, room: int) -> tuple[Grid, int]:
-    """The sheet, and how many of the `room` cells it leaves to the other sheets."""
+    """Read a sheet, with each formula's saved value. Also return how many of `room` cells are left."""
     rows, formulas = [], {}
     for sheet in (written, saved):
         sheet.reset_dimensions()  # some programs state them wrongly
     for line, cells in enumerate(written.iter_rows()):
         if (room := room - len(cells) - 1) < 0:
-            raise InputError(
-                f"the workbook's sheets together have more cells than the limit of {MAX_CELLS:,}"
-            )
-        rows.append(_joined([_text(cell.value) for cell in cells]))
+            raise InputError(f"the workbook's sheets together have more than {MAX_CELLS:,} cells, the limit")
+        rows.append(_joined(cell.value for cell in cells))
         if places := [(cell.column - 1, cell.coordinate) for cell in cells if cell.data_type == "f"]:
             formulas[line] = places
-    for line, values in zip_longest(range(len(rows)), saved.iter_rows(values_only=True)) if formulas else ():
-        for column, name in formulas.get(line, ()):
-            if values[column] is None:
-                raise InputError(f"the formula in {name} has no saved value; open the workbook and save it")
+    for line, values in enumerate(saved.iter_rows(values_only=True)) if formulas else ():
+        for name in (name for column, name in formulas.get(line, ()) if values[column] is None):
+            raise InputError(f"the formula in {name} has no saved value; open the workbook and save it")
         if line in formulas:
-            rows[line] = _joined(list(map(_text, values)))
+            rows[line] = _joined(values)
     return Grid(shown(written.title), rows), room
-
-
-def _has_numbers(row: Row) -> bool:
-    return not all(map(is_word, row.filled))
-
-
-def _text(value: object) -> str:
-    return "" if value is None else str(value)

@@ -44,18 +44,14 @@ class Numbers:
     def finish(self) -> tuple[Array, Fraction]:
         """Return integers, and the scale that makes the numbers of them."""
         self._end_block()
-        doubtful = [at for at, text in self._blocks.items() if "," in text]
-        pointed = [
-            at for at, text in self._blocks.items() if "." in text and (doubtful or self._separator == ";")
-        ]
-        mark = decimal_mark(cell for at in sorted({*doubtful, *pointed}) for cell in self._with_rows(at))
+        has_commas = any("," in text for text in self._blocks.values())
+        marked = (at for at, text in self._blocks.items() if "," in text or "." in text)
+        cells = (cell for at in marked for cell in self._with_rows(at))
+        mark = decimal_mark(cells) if has_commas or self._separator == ";" else "."
         parts = {at: self._converted(at, mark) for at in list(self._blocks)}
         common = _common_multiple({denominator for _, denominator in parts.values()})
-        small = all(
-            max(int(np.abs(part).max()), 1) * (common // denominator) < _SUMMABLE
-            for part, denominator in parts.values()
-        )
-        values = np.empty(self._count, dtype=np.int64 if small else object)
+        sizes = (max(int(np.abs(part).max()), 1) * (common // below) for part, below in parts.values())
+        values = np.empty(self._count, dtype=np.int64 if max(sizes, default=0) < _SUMMABLE else object)
         while parts:
             at, (part, denominator) = parts.popitem()
             values[at : at + len(part)] = part.astype(values.dtype) * (common // denominator)
@@ -122,7 +118,7 @@ class Numbers:
         return as_integers(digits, powers, _SUMMABLE)
 
     def _shorten(self, digits: Array, powers: Array, long: Array) -> None:
-        """numpy's savetxt prints 0.1 as 1.000000000000000056e-01. Put the shortest decimal for each such."""
+        """Put the shortest decimal for a float printed in full, such as numpy's 1.000000000000000056e-01."""
         long = long[digits[long] >= 10**16]
         floats, misses = nearest_floats(digits[long], powers[long])
         if len(printed := long[misses < 0.5 + 1e-9]):

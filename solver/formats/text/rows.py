@@ -33,7 +33,6 @@ class Dialect:
     """
 
     def __init__(self, text: bytes) -> None:
-        self._text = text
         top = list(islice((_unbracketed(line) for _, line in lines(text) if line.strip()), 5 * HEAD))
         plain = [line for line in top if not _COMMENT.match(line)][:HEAD]
         sample = plain or top[:HEAD]
@@ -48,15 +47,15 @@ class Dialect:
         with_marks = (_split(line, self.separator) for line in top if re.search(f"[{MARKS}]", line[1:]))
         self._marked_names = {cell for cells in islice(with_marks, HEAD) for cell in cells[1:]}
 
-    def rows(self, comment: Callable[[int, str], None], *, with_names: bool) -> Iterator[Row]:
+    def rows(self, text: bytes, comment: Callable[[int, str], None], with_names: bool) -> Iterator[Row]:
         """Split each line that is neither blank nor a comment, and pass the comments to `comment`.
 
-        In a format without names, blanks separate too, and no cell is empty.
+        In a format without names, blanks separate too, and quotes mean nothing.
         """
         separator, numbers = self.separator if with_names else " ", list[int]()
 
         def uncommented() -> Iterator[str]:
-            for number, line in lines(self._text):
+            for number, line in lines(text):
                 if _NOT_PLAIN.search(line):
                     if _COMMENT.match(line) and not (with_names and self._is_data(line)):
                         comment(number, line)
@@ -67,7 +66,8 @@ class Dialect:
                         line = line[: found.end()]
                     line = _unbracketed(line)
                 if separator == " ":
-                    line = line.replace(self.separator, " ").replace("\t", " ").strip()
+                    line = line if with_names else line.replace(self.separator, " ").replace('"', " ")
+                    line = line.replace("\t", " ").strip()
                 if len(line) > MAX_CELLS and line.count(separator) > MAX_CELLS:
                     raise InputError(f"line {number}: it has more cells than the limit of {MAX_CELLS:,}")
                 if line.strip(" \n"):
@@ -76,7 +76,9 @@ class Dialect:
 
         try:
             for cells in csv.reader(uncommented(), delimiter=separator, skipinitialspace=True):
-                if numbers[1:]:  # a quoted cell holds a line break
+                if numbers[1:]:  # a quoted cell holds a line break, or a stray quote has swallowed rows
+                    if separator == " " or any("\n" in cell and separator in cell for cell in cells):
+                        raise csv.Error
                     cells = [cell.replace("\n", " ") for cell in cells]
                 yield Row.of(numbers[0], list(map(str.strip, cells)), separator)
                 numbers.clear()

@@ -18,14 +18,14 @@ def speller(factor: Fraction) -> Callable[[Fraction | int], str]:
 
 
 def triples(problem: Problem, weights: Array, times: Fraction | int, first: int = 1) -> list[str]:
-    """`i j value` for each weight that is not 0, as `times` its entry in the objective's matrix."""
+    """Return `i j value` for each weight that is not 0, as `times` its entry in the objective's matrix."""
     spell, (rows, columns) = speller(problem.sign * problem.unit * times), np.nonzero(weights)
     found = zip(rows.tolist(), columns.tolist(), weights[rows, columns].tolist(), strict=True)
     return [f"{i + first} {j + first} {spell(weight)}" for i, j, weight in found]
 
 
 def counted_list(problem: Problem, weights: Array, times: Fraction | int) -> list[str]:
-    """The line `n count`, and then the `triples`."""
+    """Return the line `n count`, and then the `triples`."""
     return [f"{problem.size} {np.count_nonzero(weights)}", *triples(problem, weights, times)]
 
 
@@ -37,7 +37,7 @@ def table_lines(problem: Problem) -> Lines:
 def note_missing(
     problem: Problem, notes: list[str], *, cardinality: bool, sense: bool, constant: Fraction | None = None
 ) -> None:
-    """`constant` is what the file lacks, if that is not the problem's constant."""
+    """Note what the file cannot hold. `constant` is the one that it lacks, if not the problem's own."""
     flags = []
     if cardinality and problem.cardinality is not None:
         flags.append(f"--cardinality {problem.cardinality}")
@@ -50,7 +50,7 @@ def note_missing(
 
 
 def as_maximum(problem: Problem, notes: list[str]) -> int:
-    """The factor that turns the objective into one to maximise."""
+    """Return the factor that turns the objective into one to maximise."""
     if problem.sense == "min":
         notes.append("The format maximises, so the objective was negated.")
     return -problem.sign

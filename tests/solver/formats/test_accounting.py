@@ -96,7 +96,7 @@ def test_a_graph_format_that_we_do_not_read_is_refused_by_name(read, tmp_path, f
         ("# type: sparse matrix\n1 1 -1\n1 5 -2\n5 5 -3\n", "Octave"),
         ("     [,1] [,2]\n[1,] 1 2\n[2,] 2 1\n", "write.csv"),
         ("* #variable= 1\nmin: -3 x1 ;\n", "OPB"),
-        ("[[-1, 2], [2, -3],]", "no comma before ]"),
+        ("[[-1, 2], [2, -3],]", "a comma too many"),
     ],
 )
 def test_other_text_is_refused_with_what_it_is(read, text, name):

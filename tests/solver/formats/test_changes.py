@@ -96,7 +96,7 @@ def loaded(lines, name):
 def names(message, line):
     """Where a line too many spoils a count, nobody can tell which it is, so a range of lines will do."""
     ranges = re.findall(r"from line (\d+) to line (\d+)", message)
-    return re.search(rf"(?i)\blines? {line}\b|has a loop|give its format", message) or any(
+    return re.search(rf"(?i)\blines? {line}\b|has a loop|must be positive|give its format", message) or any(
         int(a) <= line <= int(b) for a, b in ranges
     )
 

@@ -97,7 +97,7 @@ def test_a_format_with_a_look_of_its_own_is_recognised(read, format):
 @pytest.mark.parametrize("format", ["qubo", "maxcut", "kcluster", "mdplib"])
 def test_an_edge_list_is_never_guessed(read, format):
     with pytest.raises(
-        InputError, match="give its format: qubo, maxcut, kcluster, independent, clique or mdplib"
+        InputError, match="give its format: qubo, maxcut, kcluster, independent, clique, mdplib or ising"
     ):
         read(SAMPLES[format][0])
 
