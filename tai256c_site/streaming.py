@@ -15,7 +15,10 @@ BLOCK_BYTES = 2**18
 def download(
     request: HttpRequest, chunks: Iterable[bytes] | Iterable[str], filename: str, content_type: str
 ) -> StreamingHttpResponse:
-    """`chunks` may query the database. Given it directly, Django would read it all before sending any."""
+    """Stream a file whose `chunks` may query the database.
+
+    Django itself would read all before sending any.
+    """
     blocks = _blocks(chunks)
     content = _one_by_one(blocks) if isinstance(request, ASGIRequest) else blocks
     headers = {"Content-Disposition": content_disposition_header(True, filename)}

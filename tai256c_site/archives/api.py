@@ -35,7 +35,7 @@ def get_archive(request: HttpRequest, job_id: int, proof: bool = True) -> Stream
 
 @router.post("/jobs/import", response={201: dict}, openapi_extra=FILE_BODY)
 def import_job(request: HttpRequest) -> Any:
-    """The body is an archive, or a multipart form with one file. The new job's claim is unchecked."""
+    """Import an archive, sent as the body or as a form's one file. The new job's claim is unchecked."""
     require_launch(request)
     source = request
     if request.content_type == "multipart/form-data":

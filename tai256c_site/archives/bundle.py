@@ -89,7 +89,7 @@ class _Sink(io.RawIOBase):
 
 
 def bundle_chunks(about: dict[str, bytes], certificate: Iterable[bytes]) -> Iterator[bytes]:
-    """The zip file's bytes. `about` comes from `claim_files`. They are the same for the same job."""
+    """Yield the bytes of proof.zip, the same for the same job. `about` comes from `claim_files`."""
     sink = _Sink()
     with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED) as bundle:
         for name, content in (about | _program()).items():
@@ -123,7 +123,7 @@ def bundle_of_file(file: IO[bytes]) -> Iterator[bytes]:
 
 @contextmanager
 def certificate_in(path: Path, most_bytes: int) -> Iterator[tuple[IO[bytes], int]]:
-    """The file, or the certificate in it if it is a bundle, and its size. A bundle's rest is not read."""
+    """Open a certificate, or the one inside a proof.zip, and give it with its size."""
     with path.open("rb") as file:
         is_zip = file.read(2) == b"PK"
         file.seek(0)
@@ -140,7 +140,7 @@ def certificate_in(path: Path, most_bytes: int) -> Iterator[tuple[IO[bytes], int
 
 
 def _certificate_member(bundle: zipfile.ZipFile, most_bytes: int) -> zipfile.ZipInfo:
-    """It may lie in a folder, as when a bundle has been unpacked and packed again."""
+    """Find the zip file's certificate. It lies in a folder if the bundle was packed again."""
     members = [one for one in bundle.infolist() if one.filename.rpartition("/")[2] == CERTIFICATE]
     if len(members) != 1:
         raise InputError(
@@ -224,7 +224,10 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
 
 
 def _bare(problem: Problem) -> Problem:
-    """The problem without names, notes or grid, as a certificate has it. Clones mark a QAP of two classes."""
+    """Strip a problem of names, notes and grid, as a certificate has it.
+
+    A QAP of two classes keeps clones.
+    """
     size, count = problem.size, problem.cardinality or 0
     simple = not problem.constraints.has_rows
     from_qap = simple and (problem.clones is not None or catalogue.is_name(problem.name))

@@ -48,7 +48,7 @@ GIVEN_UP = "The workers could not finish this check, perhaps for lack of memory.
 
 
 class CheckJson(TypedDict):
-    """It also has its progress, its `error`, or the keys of its answer; see docs/archives.md."""
+    """A check in the API. It also has its progress, `error` or answer; see docs/archives.md."""
 
     id: int
     url: str

@@ -52,9 +52,10 @@ def import_upload(file: IO[bytes], owner: Any = None, *, recording: bool = False
 def import_archive(
     file: IO[bytes], owner: Any = None, *, recording: bool = False, most_bytes: int | None = None
 ) -> Job:
-    """The file is read twice: to its end before anything is stored, and then in short transactions.
+    """Check the whole archive, and then store it as a job.
 
-    One long transaction would make every search on SQLite wait for it.
+    The file is read twice: to its end before anything is stored, and then in short transactions. One long
+    transaction would make every search on SQLite wait for it.
     """
     archive = whole_archive(file, most_bytes)
     job = _empty_job(archive.header, owner)
@@ -82,7 +83,7 @@ def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 
 def _empty_job(header: Header, owner: Any) -> Job:
-    """The job's row. Until `_finish` saves it again, it shows no nodes and claims nothing."""
+    """Create the job's row. Until `_finish` saves it again, it shows no nodes and claims nothing."""
     context, problem = header.context, header.context.problem
     name, problem.name = (_honest(name, problem) for name in (header.name, problem.name))
     with transaction.atomic():
@@ -102,7 +103,7 @@ def _empty_job(header: Header, owner: Any) -> Job:
 
 
 def _honest(given: str, problem: Problem) -> str:
-    """The name to store. A catalogue name with other data is changed, so that its proof misleads nobody."""
+    """Clean a name for storing. A catalogue name on other data is changed, so that it misleads nobody."""
     name = checked_name(one_line(given)[:NAME_LENGTH]) or "Imported"
     with suppress(InputError):
         if not catalogue.named(name).same_as(problem):

@@ -16,7 +16,7 @@ from tai256c_site.reports import report
 def report_of(
     file: IO[bytes], verify: bool, workers: int | None, progress: Callable[[int], object]
 ) -> tuple[str, str]:
-    """The HTML, and why the archive's certificate was refused, if it was."""
+    """Return the report's HTML, and why the archive's certificate was refused, if it was."""
     try:
         job = import_archive(file)
     except Refusal:

@@ -15,7 +15,7 @@ YOUNG_SECONDS = 60  # a folder is locked only just after it is made
 
 @contextmanager
 def scratch_folder() -> Iterator[str]:
-    """It is locked while in use. Folders that nobody has locked were left behind, and are removed first."""
+    """Make a temporary folder, locked while in use. First remove those that dead workers left unlocked."""
     for left in Path(tempfile.gettempdir()).glob(PREFIX + "*"):
         with suppress(OSError):
             status = left.lstat()

@@ -15,7 +15,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
 
 
 def recording_page(request: HttpRequest) -> HttpResponse:
-    """Only a POST imports it, so a crawler or a link's preview stores nothing."""
+    """Offer the recording. Only a POST imports it, so a crawler or a link's preview stores nothing."""
     job_id = recording.import_once() if request.method == "POST" else recording.job_id()
     if job_id is not None:
         return redirect("explorer:tree", job_id)

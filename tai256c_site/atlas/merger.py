@@ -16,7 +16,10 @@ from tai256c_site.atlas.wallpaper import kept_group
 
 
 class Merger:
-    """`notes` name the jobs that were left out, and `studies` the files that were not atlases."""
+    """Merges studies and earlier atlases into one atlas.
+
+    `notes` name the jobs that were left out, and `studies` the files that were not atlases.
+    """
 
     def __init__(self) -> None:
         self.notes: list[str] = []
@@ -63,12 +66,12 @@ class Merger:
 
 
 def _release(pattern: Pattern) -> list[int]:
-    """For ordering: of two runs with one bound, the later release's says more about today's solver."""
+    """Return the release's numbers, to sort by. Of two runs with one bound, the later release's is kept."""
     return [int(number) for number in re.findall(r"\d+", pattern.run.release)]
 
 
 def _checked(pattern: Pattern) -> Pattern:
-    """A pattern of an earlier atlas, with its value and its group worked out again from the cells."""
+    """Work out the value and the group of an earlier atlas's pattern again, from its cells."""
     name, cells = instance_name(pattern.side, pattern.dark), pattern.dark_cells
     if pattern.dark not in FAMILIES.get(pattern.side, ()):
         raise InputError(f"{name} is none of the atlas's patterns")
@@ -91,7 +94,7 @@ def _reason_to_leave_out(job: dict[str, Any]) -> str | None:
 
 
 def _pattern(job: dict[str, Any], study: dict[str, Any]) -> Pattern:
-    """The bound is the verifier's, and the value is worked out again from the cells."""
+    """Make a job's pattern, with the verifier's bound, and a value worked out again from the cells."""
     verdict = job["verdict"]
     side, dark = _side(verdict), verdict["cardinality"]
     assert side is not None
@@ -126,5 +129,5 @@ def _value(side: int, cells: list[int]) -> int:
 
 @cache
 def _torus(side: int) -> Problem:
-    """The problems on one torus differ only in their cardinality."""
+    """Return any problem on this torus. They differ only in their cardinality."""
     return named(instance_name(side, FAMILIES[side][0]))

@@ -31,7 +31,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Pattern:
-    """`cells` is a number in hexadecimal, with bit i set if cell i is dark."""
+    """A grey pattern of the atlas. `cells` is a number in hexadecimal, with bit i set if cell i is dark."""
 
     side: int
     dark: int

@@ -47,7 +47,7 @@ WORDS = {
 
 @dataclass(frozen=True)
 class KeptGroup:
-    """`shifts` counts the elements that only shift, the identity among them."""
+    """The group that keeps a pattern. `shifts` counts its pure shifts, the identity among them."""
 
     order: int
     shifts: int
@@ -59,7 +59,7 @@ class KeptGroup:
 
 
 def kept_group(side: int, dark: Iterable[int]) -> KeptGroup:
-    """`dark` counts the cells from 0, row by row, and is not empty."""
+    """Find the group that keeps the dark cells. They count from 0, row by row, and there must be one."""
     points = np.stack(np.divmod(np.fromiter(dark, dtype=np.int64), side), axis=1)
     turns = [shifts for turn in TURNS if len(shifts := _shifts(side, points, turn))]
     lattice = turns[0]
@@ -83,7 +83,7 @@ def _shifts(side: int, points: Array, matrix: Array) -> Array:
 
 
 def _kind(side: int, reflection: Array, shifts: Array, lattice: Array) -> str:
-    """In the plane: "m" if it has only mirrors, "g" if only glides, and "c" if the two alternate."""
+    """Classify a reflection: "m" for only mirrors, "g" for only glides, "c" if they alternate."""
 
     def doubled_slides(vectors: Array) -> Array:
         """Twice the part along the axis, of each vector and of its copies on the neighbouring tiles."""

@@ -10,8 +10,9 @@ from solver.errors import InputError
 from solver.model.numbers import variable_list
 from solver.search.options import whole_number
 from tai256c_site.explorer import folds, queries
-from tai256c_site.explorer.details import details, move, symmetry
+from tai256c_site.explorer.details import SymmetryJson, details, move, symmetry
 from tai256c_site.explorer.moment import Moment, moment_of
+from tai256c_site.explorer.moves import MoveJson
 from tai256c_site.explorer.overview import icicle
 from tai256c_site.explorer.queries import Filters
 from tai256c_site.explorer.throttle import Pacer
@@ -27,7 +28,10 @@ _pacer = Pacer()
 
 
 class View(Schema):
-    """`selected` is a node's number or path, or "latest". `unfold` and `fold` list nodes, with commas."""
+    """The part of the tree that a viewer asks for.
+
+    `selected` is a node's number or path, or "latest". `unfold` and `fold` list nodes, with commas.
+    """
 
     step: str = ""
     marks: str = "100"
@@ -59,7 +63,8 @@ def get_tree(request: HttpRequest, job_id: int, view: Query[View], filters: Quer
         fold=_places(moment, view.fold),
         matching=queries.matching(job, moment, filters),
     )
-    return moment.totals(job.problem.sense) | {
+    return {
+        **moment.totals(job.problem.sense),
         "claimed": bool(job.claim),
         "nodes": nodes,
         "node": None if selected is None else details(job, moment, selected),
@@ -74,7 +79,7 @@ def get_tree(request: HttpRequest, job_id: int, view: Query[View], filters: Quer
 def search_tree(
     request: HttpRequest, job_id: int, filters: Query[Filters], step: str = "", offset: str = "0"
 ) -> dict[str, Any]:
-    """How many nodes pass the filters, and fifty of them."""
+    """Count the nodes that pass the filters, and list fifty of them."""
     job, moment = _open(job_id, step)
     passing = queries.matching(job, moment, filters)
     return queries.found(moment, passing, whole_number(offset, "the offset", 0))
@@ -91,7 +96,7 @@ def get_node(request: HttpRequest, job_id: int, node: str, step: str = "") -> di
 
 
 @router.get("/jobs/{int:job_id}/tree/symmetry")
-def get_symmetry(request: HttpRequest, job_id: int, ones: str = "", zeros: str = "") -> dict[str, Any]:
+def get_symmetry(request: HttpRequest, job_id: int, ones: str = "", zeros: str = "") -> SymmetryJson:
     """The group's order and the orbits with these variables fixed, for a node that is not stored yet."""
     return symmetry(job_or_404(job_id), variable_list(ones), variable_list(zeros))
 
@@ -99,7 +104,7 @@ def get_symmetry(request: HttpRequest, job_id: int, ones: str = "", zeros: str =
 @router.get("/jobs/{int:job_id}/tree/move")
 def get_move(
     request: HttpRequest, job_id: int, source: str, image: str, ones: str = "", zeros: str = ""
-) -> dict[str, Any]:
+) -> MoveJson:
     """A symmetry that takes one variable to another of its orbit, with those variables fixed."""
     ends = (whole_number(end, "a variable") for end in (source, image))
     return move(job_or_404(job_id), variable_list(ones), variable_list(zeros), *ends)

@@ -1,7 +1,7 @@
 """All that the explorer shows of one node, in values and counting from 1."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from solver.search.branching import orbit_table
 from solver.search.node import ONE
 from tai256c_site import offload
 from tai256c_site.explorer.moment import Moment
-from tai256c_site.explorer.moves import plainest
+from tai256c_site.explorer.moves import MoveJson, plainest
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import Job, Node
@@ -21,9 +21,27 @@ from tai256c_site.jobs.tree import leftovers
 
 MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
 
+T = TypeVar("T")
+
+
+class Implied(TypedDict):
+    """The variables that one constraint has fixed."""
+
+    by: str
+    ones: list[int]
+    zeros: list[int]
+
+
+class SymmetryJson(TypedDict):
+    """Each of `orbits` has the fields of a row of the solver's `orbit_table`."""
+
+    group_order: str
+    orbits: list[dict[str, object]]
+    implied: list[Implied]
+
 
 def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
-    """A node that had not been visited at that moment is shown as open."""
+    """Describe one node for the explorer. One that had not been visited at that moment is shown as open."""
     index, context = moment.index, job.context
     path = index.path(place)
     if number := moment.number(place):
@@ -31,7 +49,8 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         visit = row.to_visit()
         node, forced = visit.node, visit.forced
         twin = None if visit.twin is None else index.find(visit.twin)
-        shown = serializers.visit(job, row) | {
+        shown: dict[str, Any] = {
+            **serializers.visit(job, row),
             "twin_number": None if twin is None else moment.number(twin),
             "fractional": [round(byte / 255, 3) for byte in visit.fractional] or None,
             "iterations": visit.iterations,
@@ -43,7 +62,10 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         if path:
             parent = _row(job, int(index.number[index.parent[place]])).to_visit()
             node = parent.children[int(index.is_zero[place])]
-        shown = serializers.bounding(context.problem, node, (), context.target) | moment.mark(place, path)
+        shown = {
+            **serializers.bounding(context.problem, node, (), context.target),
+            **moment.mark(place, path),
+        }
         why = (
             leftovers.open_reason(node, "at this moment it has not been visited yet")
             if moment.step < index.visited
@@ -68,22 +90,22 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
     }
 
 
-def symmetry(job: Job, ones: list[int], zeros: list[int]) -> dict[str, Any]:
-    """With these variables fixed: what the constraints fix in turn, the group's order, and the orbits."""
+def symmetry(job: Job, ones: list[int], zeros: list[int]) -> SymmetryJson:
+    """Work out what the constraints fix beyond these variables, and the group and orbits that are left."""
     return _sized(_symmetry, job, ones, zeros)
 
 
-def move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> dict[str, Any]:
-    """A symmetry that keeps the fixed variables and takes `source` to `image`."""
+def move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> MoveJson:
+    """Find a symmetry that keeps the fixed variables and takes `source` to `image`."""
     return _sized(_move, job, ones, zeros, source, image)
 
 
-def _sized(function: Callable[..., dict[str, Any]], job: Job, *more: Any) -> dict[str, Any]:
+def _sized(function: Callable[..., T], job: Job, *more: Any) -> T:
     large = job.problem.size > MOST_VARIABLES_HERE
     return offload.heavy.run(function, job, *more) if large else function(job, *more)
 
 
-def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> dict[str, Any]:
+def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> MoveJson:
     problem = job.context.problem
     node = propagate(fixed(problem, ones, zeros)).subproblem
     group = job.context.group(node)
@@ -93,7 +115,7 @@ def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) 
     return plainest(problem, np.vstack([others, known]), node.ones, problem.names).to_json()
 
 
-def _symmetry(job: Job, ones: list[int], zeros: list[int]) -> dict[str, Any]:
+def _symmetry(job: Job, ones: list[int], zeros: list[int]) -> SymmetryJson:
     context = job.context
     problem = context.problem
     subproblem = (propagated := propagate(fixed(problem, ones, zeros))).subproblem
@@ -120,7 +142,7 @@ def _row(job: Job, number: int) -> Node:
 
 
 def _steps(job: Job, moment: Moment, place: int, path: str) -> list[dict[str, Any]]:
-    """What each ancestor, named by `number`, fixed on the way to the node."""
+    """List what each ancestor fixed on the way to the node."""
     numbers = moment.index.number[moment.index.ancestors(place)].tolist()
     rows = job.nodes.filter(number__in=numbers).order_by("number").values_list("number", "orbit", "forced")
     return [

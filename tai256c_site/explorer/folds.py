@@ -2,12 +2,11 @@
 
 import heapq
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from solver.arrays import Array
 from solver.search.node import ONE, ZERO
 from tai256c_site.explorer.index import BRANCHED
-from tai256c_site.explorer.moment import Moment
+from tai256c_site.explorer.moment import Mark, Moment
 
 UNFOLDED_AT_ONCE = 12  # branchings that one click reveals
 MOST_BRANCHINGS = 1000
@@ -22,11 +21,11 @@ def visible(
     unfold: Sequence[int] = (),
     fold: Collection[int] = (),
     matching: Array | None = None,
-) -> list[dict[str, Any]]:
-    """About `marks` nodes in preorder, plus what the viewer has unfolded or selected.
+) -> list[Mark]:
+    """Choose about `marks` nodes in preorder, and add what the viewer has unfolded or selected.
 
-    If the viewer has unfolded too much, the earliest of `unfold` fold again. With `matching`, each mark
-    says how many of the nodes that it stands for match.
+    If the viewer has unfolded too much, the earliest of `unfold` fold again. With `matching`, each mark says
+    how many of the nodes that it stands for match.
     """
     index = moment.index
     expanded = _largest(moment, 0, marks // 2)
@@ -54,7 +53,7 @@ def visible(
 
 
 def _largest(moment: Moment, top: int, most: int) -> set[int]:
-    """The branchings at the head of the largest subtrees under `top`."""
+    """Choose up to `most` nodes under `top` to unfold, those with the largest subtrees first."""
     chosen: set[int] = set()
     queue = [(0, top)]
     while queue and len(chosen) < most:

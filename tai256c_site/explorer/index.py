@@ -37,9 +37,10 @@ COLUMNS = [*COPIED, ("number", "i4"), ("state", "i1"), ("depth", "i2"), ("parent
 
 
 class Index:
-    """`columns` are as in `jobs.models.Node`, by place; `child` is the place of the one child, or 0.
+    """A job's tree in arrays, with one place for each node.
 
-    `waiting` has the places of the open nodes by path, and `places` those of the visited ones by number.
+    `columns` are as in `jobs.models.Node`, by place; `child` is the place of the one child, or 0. `waiting`
+    has the places of the open nodes by path, and `places` those of the visited ones by number.
     """
 
     def __init__(self, columns: dict[str, Array], waiting: dict[str, int], places: Array) -> None:
@@ -56,7 +57,7 @@ class Index:
         return cls(columns, {"": 0}, np.zeros(1, dtype=np.intp))
 
     def extended(self, visits: Array) -> "Index":
-        """With the next visits, of the type `READ` and in order."""
+        """Return a new index with the next visits added. They are of the type `READ`, and in order."""
         codes = {state: code for code, state in enumerate(STATES)}
         states = [codes[decision] for decision in visits["decision"]]
         waiting, known = dict(self.waiting), len(self.number)
@@ -129,7 +130,7 @@ _lock = threading.Lock()  # for those two tables; it is never held while a tree 
 
 
 def index_of(job: Job) -> Index:
-    """The job's index, at least as new as the given row. Only new visits are read, by one viewer for all."""
+    """Return the job's index, at least as new as the given row. One viewer reads the new visits for all."""
     key = (job.pk, job.created)
     with _lock:
         reader = _readers.setdefault(key, threading.Semaphore())
@@ -156,7 +157,7 @@ def _nodes_kept() -> int:
 
 
 def _extended(index: Index, job_id: int, visited: int) -> Index:
-    """Straight from the cursor into an array, which is several times quicker than through the ORM."""
+    """Read the job's new visits into the index. The cursor is several times quicker than the ORM."""
     nodes = Node.objects.filter(job=job_id, number__gt=index.visited, number__lte=visited).order_by("number")
     with connection.cursor() as cursor:
         cursor.execute(*nodes.values_list(*READ.names or ()).query.sql_with_params())

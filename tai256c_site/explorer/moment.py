@@ -1,7 +1,7 @@
 """A job's tree as it stood after some number of visits: now, or a step of the replay."""
 
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -13,10 +13,34 @@ from tai256c_site.jobs.tree import leftovers
 MOST_POINTS = 200
 
 
-class Moment:
-    """Arrays are by place, as in the `Index`. Nodes that did not `exist` yet count for nothing.
+class Mark(TypedDict):
+    """A node in the picture of the tree. One that is `folded` stands for that many nodes."""
 
-    `closed` has the places of the unvisited nodes that a later solution closes.
+    number: int | None
+    path: str
+    decision: str
+    bound: float | None
+    folded: NotRequired[int]
+    open: NotRequired[int]
+    matches: NotRequired[int]
+
+
+class TreeTotals(TypedDict):
+    """The tree after `step` of its `steps` visits, `at` that time of the job."""
+
+    step: int
+    steps: int
+    at: float
+    open: int
+    bound: float | None
+    levels: list[dict[str, int]]
+
+
+class Moment:
+    """The tree after `step` visits.
+
+    Arrays are by place, as in the `Index`. Nodes that did not `exist` yet count for nothing. `closed` has the
+    places of the unvisited nodes that a later solution closes.
     """
 
     def __init__(self, index: Index, step: int, closed: tuple[int, ...] = ()) -> None:
@@ -55,7 +79,7 @@ class Moment:
     def number(self, place: int) -> int | None:
         return int(self.index.number[place]) if self.visited[place] else None
 
-    def mark(self, place: int, path: str) -> dict[str, Any]:
+    def mark(self, place: int, path: str) -> Mark:
         bound = float(self.bound[place])
         return {
             "number": self.number(place),
@@ -64,8 +88,8 @@ class Moment:
             "bound": None if np.isnan(bound) else bound,
         }
 
-    def totals(self, sense: str) -> dict[str, Any]:
-        """`bound` is the weakest of any leaf, and `levels` counts the nodes of each depth by decision."""
+    def totals(self, sense: str) -> TreeTotals:
+        """Sum the tree up: its weakest leaf's `bound`, and in `levels` each depth's nodes by decision."""
         least, greatest = self._leaf_bounds
         return {
             "step": self.step,

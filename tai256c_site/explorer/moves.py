@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol, TypedDict
 
 import numpy as np
 
@@ -34,23 +34,42 @@ class Board(Protocol):
     def grid(self) -> tuple[int, int] | None: ...
 
 
+class Motion(TypedDict):
+    """A turn or a mirror, in degrees, about the cell `pivot`, and then a `shift` across and down."""
+
+    pivot: int
+    turn: int
+    mirror: int | None
+    shift: list[int]
+
+
+class MoveJson(TypedDict):
+    images: list[int]
+    words: str
+    motion: Motion | None
+
+
 @dataclass(frozen=True)
 class Move:
-    """Cell i goes to `images[i]`, counted from 0. A smaller `effort` is easier to follow."""
+    """A symmetry, with its words.
+
+    Cell i goes to `images[i]`, counted from 0. A smaller `effort` is easier to follow.
+    """
 
     images: tuple[int, ...]
     words: str
     effort: tuple[int, ...]
-    motion: dict[str, Any] | None = None
+    motion: Motion | None = None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> MoveJson:
         return {"images": [image + 1 for image in self.images], "words": self.words, "motion": self.motion}
 
 
 def as_move(board: Board, symmetry: Array, anchors: Iterable[int] = (), names: Sequence[str] = ()) -> Move:
-    """A turn or mirror is about one of the `anchors`, if no other cell makes the move simpler.
+    """Put a symmetry into words.
 
-    Any other symmetry is told as an exchange of variables, by their `names` if there are any.
+    A turn or mirror is about one of the `anchors`, if no other cell makes the move simpler. Any other
+    symmetry is told as an exchange of variables, by their `names` if there are any.
     """
     if board.grid and (move := _on_torus(*board.grid, symmetry.astype(int), list(anchors))):
         return move
@@ -71,7 +90,7 @@ def as_move(board: Board, symmetry: Array, anchors: Iterable[int] = (), names: S
 
 
 def plainest(board: Board, symmetries: Array, anchors: Iterable[int] = (), names: Sequence[str] = ()) -> Move:
-    """The easiest to follow among the given symmetries, of which there is at least one."""
+    """Choose the move that is easiest to follow. There must be at least one symmetry."""
     if not board.grid:
         moved = (symmetries != np.arange(board.size)).sum(axis=1)
         symmetries = symmetries[moved == moved.min()][:50]
@@ -82,7 +101,7 @@ def plainest(board: Board, symmetries: Array, anchors: Iterable[int] = (), names
 
 
 def _on_torus(rows: int, columns: int, images: Array, anchors: list[int]) -> Move | None:
-    """None if the symmetry is no rigid motion of the torus."""
+    """Describe the symmetry as a rigid motion of the torus, or return None if it is none."""
     if min(rows, columns) < 3:  # a step forth and a step back are then the same
         return None
     sides = np.array([columns, rows])
@@ -104,6 +123,6 @@ def _on_torus(rows: int, columns: int, images: Array, anchors: list[int]) -> Mov
     ways = [(across, "right", "left"), (downwards, "down", "up")]
     shift = " and ".join(f"{abs(by)} {forth if by > 0 else back}" for by, forth, back in ways if by)
     parts = [part for part in (words and f"{words} cell {pivot + 1}", shift and f"a shift {shift}") if part]
-    motion = {"pivot": pivot + 1, "turn": turn, "mirror": mirror, "shift": [across, downwards]}
+    motion: Motion = {"pivot": pivot + 1, "turn": turn, "mirror": mirror, "shift": [across, downwards]}
     effort = (len(parts), list(MOTIONS).index((right, down)), int(lengths[pivot]))
     return Move(tuple(images.tolist()), ", then ".join(parts) or STILL, effort, motion)

@@ -13,7 +13,10 @@ MOST_CELLS = 900
 
 @lru_cache(maxsize=2)
 def icicle(moment: Moment, measure: str) -> dict[str, Any]:
-    """The heaviest subtrees by `measure` (seconds or nodes), as columns. Each starts at `start`."""
+    """Lay out the heaviest subtrees by `measure`, which is seconds or nodes.
+
+    Each key is one column of data.
+    """
     index = moment.index
     weight = moment.seconds if measure == "seconds" else index.subtree_sums(moment.visited)
     start = np.zeros(len(weight))

@@ -19,7 +19,7 @@ PAGE = 50
 
 
 class Filters(Schema):
-    """All text, as it was typed. A node must pass each one that is given."""
+    """The search form's fields, as they were typed. A node must pass each one that is given."""
 
     id: str = ""
     decision: str = ""
@@ -33,7 +33,7 @@ class Filters(Schema):
 
 
 def matching(job: Job, moment: Moment, filters: Filters) -> Array | None:
-    """Whether each node passes, or None if there is no filter."""
+    """Mark each node that passes the filters. Return None if there is no filter."""
     given = {name: text.strip() for name, text in filters.dict().items() if text.strip()}
     fixed_to = given.pop("fixed_to", "")
     if not given:
@@ -89,7 +89,7 @@ def _variable(job: Job, text: str) -> int:
 
 
 def _fixing(job: Job, moment: Moment, variable: int, value: str) -> Array:
-    """The nodes in which the variable is fixed to the value, or to either if that is empty."""
+    """Mark the nodes in which the variable is fixed to the value, or to either if that is empty."""
     if value not in ("", "0", "1"):
         raise InputError(f"a variable is fixed to 0 or 1, not {value!r:.60}")
     index = moment.index

@@ -18,7 +18,10 @@ BOUNDED = (Decision.BRANCHED, Decision.PRUNED)  # other nodes may be closed befo
 
 
 class Stop(NamedTuple):
-    """`number` is the node to select. `shows` is what its picture has: orbits, fractional or solution."""
+    """One stop of the tour.
+
+    `number` is the node to select. `shows` is what its picture has: orbits, fractional or solution.
+    """
 
     title: str
     text: str
@@ -27,7 +30,7 @@ class Stop(NamedTuple):
 
 
 def stops(job: Job) -> list[Stop]:
-    """A stop is left out if the tree has nothing of its kind."""
+    """List the tour's stops. One is left out if the tree has nothing of its kind."""
     nodes, standing = job.nodes.select_related("detail").order_by("number"), serializers.standing(job)
     if (root := nodes.first()) is None:
         return []
@@ -46,7 +49,7 @@ def _root(job: Job, root: Node, standing: Standing) -> Stop:
     symmetries = f"The problem has {count_text(order, grouped=True)} symmetries"
     if root.decision != Decision.BRANCHED:
         text = f"The search begins here, and this one node settles it. {standing.headline}"
-        return Stop("The root", f"{symmetries}. " * (order > 1) + text, root.number, "orbits")
+        return Stop("The root", f"{symmetries}. {text}" if order > 1 else text, root.number, "orbits")
     if size == 1:
         text = (
             "The search begins here, and its bound falls short. So it branches on one "
@@ -96,7 +99,10 @@ def _dead_end(job: Job, nodes: QuerySet) -> Iterator[Stop]:
 
 
 def _solution(job: Job, nodes: QuerySet, standing: Standing) -> Iterator[Stop]:
-    """The node by which it was known: from the nodes' cutoffs where those follow it, or else the history."""
+    """Stop at the first node by which the best solution was known.
+
+    A node's cutoff tells that, unless a target or an allowed gap sets it. The job's history then does.
+    """
     if job.best is None or standing.best_value is None:
         return
     if job.context.target is None and not job.context.options.gap:
@@ -120,6 +126,7 @@ def _last_leaf(job: Job, nodes: QuerySet, standing: Standing) -> Iterator[Stop]:
         status = standing.claim["status"] if standing.claim else standing.status
         covered = status_of(status).closes_tree or not job.unvisited
         text = f"This is the last leaf that the search closed, after {duration_text(node.at)}. "
-        copies = ", or a symmetric copy of it," * (nodes[0].to_visit().group_order > 1)
-        text += f"Every solution{copies} now lies in a closed leaf. " * (covered and job.best is not None)
+        if covered and job.best is not None:
+            copies = ", or a symmetric copy of it," if nodes[0].to_visit().group_order > 1 else ""
+            text += f"Every solution{copies} now lies in a closed leaf. "
         yield Stop("The last leaf", text + standing.headline, node.number, "fractional")

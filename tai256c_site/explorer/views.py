@@ -30,7 +30,7 @@ def explore(request: HttpRequest, job_id: int, node: str | None = None) -> HttpR
 
 
 def _path_of(job: Job, name: str) -> str | None:
-    """As `Index.find`, but from the database, so that the page need not wait for a large tree's index."""
+    """Look up a node's path by its number or path. This asks the database, since an index can take long."""
     if name == "root":
         return ""
     if re.fullmatch("[0-9]{1,11}", name):

@@ -64,7 +64,7 @@ def recorded_result(run: Header) -> dict[str, Any]:
         return round(min(100, TOP + (BOTTOM - TOP) * (value - height) / (value - published[0]["value"])), 2)
 
     def across(seconds: float) -> float:
-        """Most of the rise takes a few seconds, so time is squeezed as it goes on."""
+        """Place a time on the axis, in per cent. The scale is logarithmic, since the bound rises early."""
         return round(100 * math.log1p(seconds) / math.log1p(run.seconds), 2)
 
     bounds = {"this solver": bound} | {entry["label"]: entry["value"] for entry in reversed(published)}

@@ -39,7 +39,7 @@ def _changeable(request: HttpRequest, job_id: int) -> int:
 
 @router.post("/jobs", response={201: dict}, openapi_extra=JSON_BODY)
 def launch_job(request: HttpRequest) -> Any:
-    """The fields come as JSON, or as a multipart form whose `start` may be a file."""
+    """Launch a job. The fields come as JSON, or as a multipart form whose `start` may be a file."""
     require_launch(request)
     fields = json_fields(request)
     if request.content_type == "multipart/form-data":
@@ -104,7 +104,7 @@ def get_snapshot(request: HttpRequest, job_id: int) -> dict[str, Any]:
 
 @router.post("/jobs/{int:job_id}/edit", openapi_extra=JSON_BODY)
 def edit_job(request: HttpRequest, job_id: int) -> JobJson:
-    """The body gives a new `name`, a new `note`, or both."""
+    """Set the job's `name`, its `note`, or both."""
     return serializers.summary(names.edit(_changeable(request, job_id), json_fields(request)))
 
 
@@ -115,7 +115,7 @@ def pause_job(request: HttpRequest, job_id: int) -> JobJson:
 
 @router.post("/jobs/{int:job_id}/resume", openapi_extra=JSON_BODY)
 def resume_job(request: HttpRequest, job_id: int) -> JobJson:
-    """The body may give a new `time_limit` or `node_limit`; null removes one."""
+    """Go on with a job. The body may give a new `time_limit` or `node_limit`; null removes one."""
     limits = json_fields(request)
     if unknown := sorted(limits.keys() - {"time_limit", "node_limit"}):
         raise InputError(f"only time_limit and node_limit can change on resuming, not {unknown[0]!r:.60}")

@@ -74,9 +74,10 @@ _readers: WeakValueDictionary[int, Reader] = WeakValueDictionary()
 
 
 class JobConsumer(AsyncWebsocketConsumer):
-    """`_pump` sends what is stored, and `_relay` what workers announce, without waiting for the database.
+    """One viewer's socket.
 
-    Each sends only the newest state, so nothing piles up for a slow viewer.
+    `_pump` sends what is stored, and `_relay` what workers announce, without waiting for the database. Each
+    sends only the newest state, so nothing piles up for a slow viewer.
     """
 
     tasks: tuple[asyncio.Task[None], ...] = ()

@@ -8,7 +8,7 @@ from solver.errors import InputError
 from solver.model.problem import Problem
 from tai256c_site.lessons.board import Board
 from tai256c_site.lessons.catalogue import LESSONS, State
-from tai256c_site.lessons.questions import Question
+from tai256c_site.lessons.questions import Marking, Question
 
 JOB_SECONDS = 60
 
@@ -27,7 +27,7 @@ def scene(slug: str, board: Board, state: State) -> dict[str, Any]:
     return shown | {"board": board.drawing(), "questions": asked}
 
 
-def mark(slug: str, board: Board, state: State, key: str, answer: str) -> dict[str, Any]:
+def mark(slug: str, board: Board, state: State, key: str, answer: str) -> Marking:
     for question in _questions(slug, board, state):
         if question.key == key:
             return question.mark(answer)
@@ -38,7 +38,9 @@ def answer_sheet(slug: str) -> list[dict[str, Any]]:
     """The questions with which the lesson opens, and all their right answers."""
     lesson = LESSONS[slug]
     asked = _questions(slug, lesson.start, lesson.first_state)
-    return [question.to_json() | {"solutions": question.solutions, "why": question.why} for question in asked]
+    return [
+        {**question.to_json(), "solutions": question.solutions, "why": question.why} for question in asked
+    ]
 
 
 def job(slug: str, board: Board, fields: dict[str, str]) -> tuple[Problem, dict[str, Any]]:

@@ -13,6 +13,7 @@ from tai256c_site.access.rules import Refusal
 from tai256c_site.bodies import json_fields
 from tai256c_site.lessons import answers
 from tai256c_site.lessons.catalogue import LESSONS
+from tai256c_site.lessons.questions import Marking
 from tai256c_site.lessons.views import lesson_or_404
 
 router = Router()
@@ -46,7 +47,7 @@ def scene(request: HttpRequest, slug: str) -> dict[str, Any]:
 
 
 @router.get("/lessons/{slug}/mark", include_in_schema=False)
-def mark(request: HttpRequest, slug: str, question: str = "", answer: str = "") -> dict[str, Any]:
+def mark(request: HttpRequest, slug: str, question: str = "", answer: str = "") -> Marking:
     lesson = lesson_or_404(slug)
     board, state = lesson.board(request.GET), lesson.state(request.GET)
     return offload.quick.cached(answers.mark, slug, board, state, question, answer)

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from solver.errors import InputError
 from solver.search.options import whole_number
@@ -14,6 +14,17 @@ FEWEST_VERTICES, MOST_VERTICES = 5, 10
 GRAPHS = {"petersen": "Petersen’s graph", "cube": "the cube", "cycle": "a cycle", "own": "your own graph"}
 
 Edges = tuple[tuple[int, int], ...]
+
+
+class BoardDrawing(TypedDict):
+    """A torus has a `grid`, and a graph `places` and `edges`."""
+
+    name: str
+    size: int
+    m: int
+    grid: NotRequired[list[int]]
+    places: NotRequired[list[list[float]]]
+    edges: NotRequired[list[list[int]]]
 
 
 @dataclass(frozen=True)
@@ -38,13 +49,13 @@ class Torus:
     def name(self) -> str:
         return f"the {self.rows} × {self.columns} torus with {self.m} dark cells"
 
-    def drawing(self) -> dict[str, Any]:
+    def drawing(self) -> BoardDrawing:
         return {"name": self.name, "size": self.size, "m": self.m, "grid": [self.rows, self.columns]}
 
 
 @dataclass(frozen=True)
 class Graph:
-    """Its cells are its vertices, counted from 0."""
+    """A graph as a board. Its cells are its vertices, counted from 0."""
 
     kind: str
     size: int
@@ -56,8 +67,8 @@ class Graph:
     def name(self) -> str:
         return f"{GRAPHS[self.kind]} with {self.m} of {self.size} cells dark"
 
-    def drawing(self) -> dict[str, Any]:
-        """`places` lie in the square from -1 to 1, with y downwards."""
+    def drawing(self) -> BoardDrawing:
+        """Describe the board for the page. `places` lie in the square from -1 to 1, with y downwards."""
         if self.kind == "petersen":
             places = _ring(5, 1) + _ring(5, 0.5)
         elif self.kind == "cube":
@@ -87,7 +98,7 @@ def read_torus(fields: Mapping[str, str], largest_side: int) -> Torus:
 
 
 def read_graph(fields: Mapping[str, str]) -> Graph:
-    """From `graph` and `m`; a cycle needs `vertices` too, and the student's own graph also `edges`."""
+    """Read a board from `graph` and `m`. A cycle needs `vertices` too, and an own graph also `edges`."""
     if (kind := fields["graph"]) not in GRAPHS:
         raise InputError(f"the graph must be {' or '.join(GRAPHS)}, not {kind[:20]!r}")
     if kind == "petersen":
@@ -121,6 +132,6 @@ def _cycle(length: int, first: int = 0, stride: int = 1) -> list[tuple[int, int]
 
 
 def _ring(count: int, radius: float, start: float = 0) -> list[list[float]]:
-    """Clockwise, from `start` turns past the top."""
+    """Place points on a circle, clockwise from `start` turns past the top."""
     angles = (2 * math.pi * (start + i / count) for i in range(count))
     return [[round(radius * math.sin(angle), 3), round(-radius * math.cos(angle), 3)] for angle in angles]

@@ -11,11 +11,12 @@ State = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Lesson:
-    """`start` is its first board, and `largest_side` that of the largest torus that answers at once.
+    """A lesson's entry in the catalogue.
 
-    `asks` has the keys of the page's state that the solver needs, with their first values. An address that
-    has a state and leaves out a size means that of `implied`, if there is one. `job_part` is the id of the
-    part of its job's page that shows what it taught, if that is not the top.
+    `start` is its first board, and `largest_side` that of the largest torus that answers at once. `asks` has
+    the keys of the page's state that the solver needs, with their first values. An address that has a state
+    and leaves out a size means that of `implied`, if there is one. `job_part` is the id of the part of its
+    job's page that shows what it taught, if that is not the top.
     """
 
     slug: str
@@ -32,7 +33,7 @@ class Lesson:
     job_part: str = ""
 
     def board(self, fields: Mapping[str, str]) -> Board:
-        """What a student asked for, within this lesson's limits."""
+        """Read the board that a student asked for, and refuse one beyond this lesson's limits."""
         if not fields.get("graph"):
             return read_torus(fields, self.largest_side)
         if not self.graphs:

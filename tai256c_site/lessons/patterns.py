@@ -22,7 +22,7 @@ from tai256c_site.lessons.board import Board, Torus
 
 @lru_cache(maxsize=64)
 def problem_on(board: Board) -> Problem:
-    """On a graph, the distance of two cells is the number of edges on a shortest way between them."""
+    """Make the board's problem. On a graph, two cells are as far apart as the shortest path between them."""
     if isinstance(board, Torus):
         return named(board.instance)
     distances = np.array(igraph.Graph(board.size, board.edges).distances(), dtype=float)
@@ -47,7 +47,7 @@ def group_on(board: Board, ones: Iterable[int] = (), zeros: Iterable[int] = ()) 
 
 
 def symmetries(board: Board, ones: Iterable[int] = (), zeros: Iterable[int] = ()) -> Array:
-    """`group_on`, with a row for each symmetry."""
+    """List the symmetries of `group_on`, one in each row."""
     return group_on(board, ones, zeros).sample
 
 
@@ -66,7 +66,7 @@ def price(board: Board, cells: Iterable[int]) -> int:
 
 
 def repulsion(board: Board) -> Array:
-    """B, in values."""
+    """Return the matrix B of what each pair of cells costs, in values."""
     problem = problem_on(board)
     return problem.weights * int(problem.unit)
 

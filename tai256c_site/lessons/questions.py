@@ -6,17 +6,46 @@ Cells count from 0 here, and from 1 in all that a student sees or types.
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 from solver.errors import InputError
 from solver.model.numbers import typed, variable_list
 
-Picture = dict[str, Any]
+
+class Picture(TypedDict):
+    """A board with dark, light and marked cells, counted from 1."""
+
+    ones: list[int]
+    zeros: list[int]
+    marked: list[int]
+    caption: str
+
+
+class OptionJson(TypedDict):
+    label: str
+    picture: Picture | None
+
+
+class QuestionJson(TypedDict):
+    key: str
+    kind: str
+    prompt: str
+    pictures: list[Picture]
+    options: list[OptionJson]
+
+
+class Marking(TypedDict):
+    """What a student is told about an answer."""
+
+    right: bool
+    fault: str | None
+    solution: str
+    why: str
 
 
 @dataclass(frozen=True)
 class Option:
-    """`fault` explains why it is wrong; the right one has none."""
+    """One choice of a question. `fault` explains why it is wrong; the right one has none."""
 
     label: str
     fault: str | None = None
@@ -25,9 +54,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Question:
-    """`fault` takes the student's text, and gives None if it is right. The last picture takes clicks.
+    """A question about the board on screen.
 
-    `solution` is one right answer. If there may be others, `candidates` holds them all, among wrong ones.
+    `fault` takes the student's text, and gives None if it is right. The last picture takes clicks. `solution`
+    is one right answer. If there may be others, `candidates` holds them all, among wrong ones.
     """
 
     key: str
@@ -45,13 +75,17 @@ class Question:
         """Every right answer, for the lecturer's key."""
         return [answer for answer in self.candidates if self.fault(answer) is None] or [self.solution]
 
-    def to_json(self) -> dict[str, Any]:
-        """Nothing here gives the answer away."""
-        options = [{"label": option.label, "picture": option.picture} for option in self.options]
-        shown = {"key": self.key, "kind": self.kind, "prompt": self.prompt}
-        return shown | {"pictures": list(self.pictures), "options": options}
+    def to_json(self) -> QuestionJson:
+        """Describe the question for the page, without anything that gives the answer away."""
+        return {
+            "key": self.key,
+            "kind": self.kind,
+            "prompt": self.prompt,
+            "pictures": list(self.pictures),
+            "options": [{"label": option.label, "picture": option.picture} for option in self.options],
+        }
 
-    def mark(self, answer: str) -> dict[str, Any]:
+    def mark(self, answer: str) -> Marking:
         if not answer.strip():
             raise InputError("give an answer first")
         fault = self.fault(answer)
@@ -61,12 +95,12 @@ class Question:
 def picture(
     ones: Iterable[int] = (), zeros: Iterable[int] = (), marked: Iterable[int] = (), caption: str = ""
 ) -> Picture:
-    parts = {"ones": ones, "zeros": zeros, "marked": marked}
-    return {name: [int(cell) + 1 for cell in cells] for name, cells in parts.items()} | {"caption": caption}
+    dark, light, shown = ([int(cell) + 1 for cell in cells] for cells in (ones, zeros, marked))
+    return {"ones": dark, "zeros": light, "marked": shown, "caption": caption}
 
 
 def named(cells: Iterable[int]) -> str:
-    """As in "cell 3" and "cells 1, 2 and 5"."""
+    """Name cells from 1, as in "cell 3" and "cells 1, 2 and 5"."""
     *others, last = (str(cell + 1) for cell in sorted(cells))
     return f"cells {', '.join(others)} and {last}" if others else f"cell {last}"
 
@@ -110,7 +144,7 @@ def cells_question(
     fault: Callable[[set[int]], str | None],
     pictures: Sequence[Picture],
 ) -> Question:
-    """`right` has each right set of cells. `fault` judges every set."""
+    """Ask for a set of cells. `right` lists the right sets, and `fault` judges any set."""
 
     def judge(answer: str) -> str | None:
         return fault(_cells(answer, size))
@@ -128,7 +162,7 @@ def cell_question(
     fault: Callable[[int], str | None],
     pictures: Sequence[Picture],
 ) -> Question:
-    """`right` is one right cell. `fault` judges every cell, since there may be others."""
+    """Ask for one cell. `right` is a right one; there may be others, so `fault` judges every cell."""
 
     def judge(answer: str) -> str | None:
         if len(cells := _cells(answer, size)) != 1:

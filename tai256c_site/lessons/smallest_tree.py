@@ -20,7 +20,10 @@ class _TooLarge(Exception):
 
 
 class _Search:
-    """Nodes that are moved copies of each other have equal subtrees, so they share one entry in `least`."""
+    """A search for the smallest tree.
+
+    Nodes that are moved copies of each other have equal subtrees, so they share one entry in `least`.
+    """
 
     def __init__(self, board: Board, most_nodes: int) -> None:
         self.board, self.most_nodes = board, most_nodes
@@ -72,9 +75,10 @@ class _Search:
 
 
 def find(board: Board, effort: int) -> dict[str, Any]:
-    """No tree has fewer than `size` nodes. `moves` grow one of that size, or are None if none was found.
+    """Look for the smallest tree that proves the board's optimum.
 
-    `final` is false if more effort may tell more.
+    No tree has fewer than `size` nodes. `moves` grow one of that size, or are None if none was found. `final`
+    is false if more effort may tell more.
     """
     search = _Search(board, NODES_PER_EFFORT * min(effort, MOST_EFFORT))
     root, size = trees.root(board).node, 1

@@ -36,7 +36,7 @@ def search_context(board: Board, way: str) -> Context:
 
 @lru_cache(maxsize=8192)
 def visit(board: Board, node: Node, way: str = "orbits") -> Visit:
-    """Always from a cold start, so that a node's fate does not depend on how the student came to it."""
+    """Visit a node from a cold start, so that its fate does not depend on how the student came to it."""
     return replace(Visitor(search_context(board, way), None, Observer()).visit(node, None)[0], proof=b"")
 
 
@@ -55,7 +55,7 @@ def split(board: Board, parent: Visit, orbit: tuple[int, ...]) -> tuple[Visit, V
 
 
 def rules_tree(board: Board, way: str = "orbits") -> tuple[Tree, bool]:
-    """The paper's rule, left before right, up to `MOST_NODES` nodes; and whether that was all of it."""
+    """Grow the paper's tree, left before right, up to `MOST_NODES` nodes. Also say whether it is whole."""
     tree: Tree = {}
     stack = [search_context(board, way).root]
     while stack and len(tree) < MOST_NODES:

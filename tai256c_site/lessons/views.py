@@ -51,7 +51,7 @@ def lesson(request: HttpRequest, slug: str) -> HttpResponse:
 
 @require_POST
 def launch(request: HttpRequest, slug: str) -> HttpResponse:
-    """The form carries the page's state, from which the lesson makes its job."""
+    """Launch the lesson's job, from the page's state that the form carries."""
     require_launch(request)
     shown = lesson_or_404(slug)
     board, owner = shown.board(request.POST), owner_of(request)

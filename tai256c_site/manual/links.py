@@ -16,7 +16,7 @@ def page_url(name: str) -> str:
 
 
 def source_files(path: str) -> dict[str, Path]:
-    """The source files at a path of the checkout, by their own paths. Only packages are in every install."""
+    """Find the source files at a path, by their own paths. Only packages count: every install has those."""
     root: Path = settings.PACKAGE.parent
     if path.partition("/")[0] not in PACKAGES:
         return {}
@@ -35,7 +35,8 @@ def point_at_site(inline: list[Token]) -> set[str]:
         path = posixpath.normpath(f"docs/{target.path}")
         folder, file = posixpath.split(path)
         if folder == "docs" and file.endswith(".md"):
-            token.attrs[attribute] = page_url(file[:-3]) + f"#{target.fragment}" * bool(target.fragment)
+            page = page_url(file[:-3])
+            token.attrs[attribute] = f"{page}#{target.fragment}" if target.fragment else page
         elif folder == "docs" and file.endswith(".png"):
             token.attrs[attribute] = reverse("manual-picture", args=[file[:-4]])
         elif path == "README.md":

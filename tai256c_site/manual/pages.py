@@ -29,7 +29,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Page:
-    """`html` is all that follows the title. `sources` are the files of the project that it links to."""
+    """A page of the manual.
+
+    `html` is all that follows the title, and `sources` the files that it links to.
+    """
 
     name: str
     headings: tuple[Heading, ...]
@@ -62,7 +65,7 @@ def contents() -> dict[str, list[Page]]:
 
 
 def render(name: str, text: str) -> Page:
-    """HTML in the text stays text. The first heading is the title."""
+    """Render Markdown as a page, whose title is the first heading. HTML in the text stays text."""
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     tokens = markdown.parse(text)
     headings = _anchor_headings(tokens)
@@ -75,7 +78,7 @@ def render(name: str, text: str) -> Page:
 
 
 def anchor_of(heading: str) -> str:
-    """As GitHub makes it, so that one link works both there and here."""
+    """Make a heading's anchor as GitHub does, so that one link works both there and here."""
     return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
 
 

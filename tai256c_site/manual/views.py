@@ -24,7 +24,7 @@ def picture(request: HttpRequest, name: str) -> HttpResponse:
 
 
 def source(request: HttpRequest, path: str) -> HttpResponse:
-    """Only what a page of the manual links to."""
+    """Show a source file, if a page of the manual links to it."""
     citing = [page for page in pages().values() if path in page.sources]
     if not citing:
         raise Http404("The manual links to no such file.")

@@ -16,7 +16,7 @@ from tai256c_site.access.rules import may_change, owner_of, require_change, requ
 from tai256c_site.bodies import JSON_BODY, json_fields, parsed
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.problems.changes import changed
-from tai256c_site.problems.preview import brief, preview, problem_or_404
+from tai256c_site.problems.preview import ProblemJson, brief, preview, problem_or_404
 from tai256c_site.problems.uploads import receive
 from tai256c_site.streaming import download, name_part
 
@@ -27,7 +27,7 @@ router = Router(tags=["problems"])
 
 @router.post("/problems", response={201: dict}, openapi_extra=JSON_BODY)
 def store_problem(request: HttpRequest) -> Any:
-    """JSON with `text` or `instance`, or a multipart form that may have a `file`."""
+    """Store a problem: from JSON with `text` or `instance`, or a multipart form that may have a `file`."""
     require_launch(request)
     multipart = request.content_type == "multipart/form-data"
     file = request.FILES.get("file") if multipart else None
@@ -38,16 +38,16 @@ def store_problem(request: HttpRequest) -> Any:
 
 def _read_and_store(
     fields: dict[str, Any] | bytes, upload: tuple[str, bytes] | None, owner_id: int | None
-) -> dict[str, Any]:
+) -> ProblemJson:
     file = None if upload is None else SimpleUploadedFile(*upload)
     problem, excerpt = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
     stored = StoredProblem.objects.store(problem, User.objects.filter(pk=owner_id).first(), listed=True)
     StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
-    return brief(stored) | {"notes": problem.notes, "reading": problem.reading}
+    return brief(stored) | {"notes": list(problem.notes), "reading": problem.reading}
 
 
 @router.get("/problems")
-def list_problems(request: HttpRequest) -> list[dict[str, Any]]:
+def list_problems(request: HttpRequest) -> list[ProblemJson]:
     return [brief(stored) for stored in StoredProblem.objects.filter(listed=True).order_by("-id")[:PAGE]]
 
 
@@ -67,17 +67,17 @@ def change_problem(request: HttpRequest, problem_id: int) -> Any:
 
 def _change_and_store(
     stored: StoredProblem, fields: dict[str, Any], owner: Any, excerpt: list[Any]
-) -> dict[str, Any]:
+) -> ProblemJson:
     problem = changed(given := stored.load(), fields)
     if problem is not given:
         stored = StoredProblem.objects.store(problem, owner, listed=True)
         StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
-    return brief(stored) | {"notes": problem.notes, "reading": problem.reading}
+    return brief(stored) | {"notes": list(problem.notes), "reading": problem.reading}
 
 
 @router.delete("/problems/{int:problem_id}", response={204: None})
 def delete_problem(request: HttpRequest, problem_id: int) -> Any:
-    """While jobs or studies use it, it only leaves the list."""
+    """Delete a problem. While jobs or studies use it, it only leaves the list."""
     stored = problem_or_404(problem_id)
     require_change(request, stored)
     try:

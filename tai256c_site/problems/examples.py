@@ -16,7 +16,7 @@ TEAM_FLOWS = ((5, 2, 0, 3), (2, 6, 1, 0), (0, 1, 4, 4), (3, 0, 4, 7))  # visits 
 
 @dataclass(frozen=True)
 class Example:
-    """Without a `graph`, the slug is the name of an instance in the catalogue."""
+    """A problem that ships with the site. Without a `graph`, its slug names an instance of the catalogue."""
 
     slug: str
     name: str

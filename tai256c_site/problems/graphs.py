@@ -26,13 +26,13 @@ def petersen() -> Graph:
 
 
 def paley(prime: int) -> Graph:
-    """Two residues are joined if they differ by a square. The prime is 1 modulo 4."""
+    """Join two residues if they differ by a square. The prime must be 1 modulo 4."""
     squares = {residue * residue % prime for residue in range(prime)}
     return Graph(_circle(prime), [(u, v) for u, v in combinations(range(prime), 2) if v - u in squares])
 
 
 def hypercube(dimension: int) -> Graph:
-    """Two numbers are joined if they differ in one bit."""
+    """Join two numbers if they differ in one bit."""
     corners, bits = range(2**dimension), range(dimension)
     axes = _circle(2 * dimension + 2)
     places = [sum(axes[bit] * ((u >> bit & 1) - 0.5) for bit in bits) for u in corners]
@@ -73,7 +73,7 @@ def floor(rows: int, columns: int) -> Graph:
 
 
 def coin_flips(size: int, chance: float, seed: int) -> Graph:
-    """Each pair is an edge by chance. Of Python's random functions, only `random` is fixed for ever."""
+    """Make each pair an edge by chance. Of Python's random functions, only `random` is fixed for ever."""
     draw = random.Random(seed).random
     return Graph(_circle(size), [pair for pair in combinations(range(size), 2) if draw() < chance])
 

@@ -1,6 +1,6 @@
 """What is shown of a stored problem before anyone launches it."""
 
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 from django.http import Http404
@@ -14,6 +14,21 @@ from tai256c_site.problems.changes import settings_of
 MOST_PIXELS = 256
 
 
+class ProblemJson(TypedDict):
+    """A stored problem in the API. One that has just been stored also says how it was read."""
+
+    id: int
+    url: str
+    name: str
+    variables: int
+    cardinality: int | None
+    subject_to: str | None
+    sense: str
+    created: str
+    notes: NotRequired[list[str]]
+    reading: NotRequired[str]
+
+
 def problem_or_404(problem_id: int) -> StoredProblem:
     stored = StoredProblem.objects.filter(pk=problem_id).first()
     if stored is None:
@@ -21,7 +36,7 @@ def problem_or_404(problem_id: int) -> StoredProblem:
     return stored
 
 
-def brief(stored: StoredProblem) -> dict[str, Any]:
+def brief(stored: StoredProblem) -> ProblemJson:
     return {
         "id": stored.pk,
         "url": f"/problems/{stored.pk}/",
@@ -35,11 +50,11 @@ def brief(stored: StoredProblem) -> dict[str, Any]:
 
 
 def preview(stored: StoredProblem) -> dict[str, Any]:
-    return offload.heavy.cached(_facts, stored.digest) | brief(stored) | {"drawing": drawing_of(stored)}
+    return {**offload.heavy.cached(_facts, stored.digest), **brief(stored), "drawing": drawing_of(stored)}
 
 
 def _facts(digest: str) -> dict[str, Any]:
-    """Each entry of `heat` is the mean of a square of `heat_block` rows and columns."""
+    """Inspect a problem. Each entry of `heat` is the mean of a square of `heat_block` rows and columns."""
     from solver.inspection import inspect
     from solver.model.numbers import count_text
     from solver.model.subproblem import Subproblem

@@ -22,7 +22,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def example(request: HttpRequest, slug: str) -> HttpResponse:
-    """Its preview. An example is stored once for everyone, unlisted, so a visitor may ask for it too."""
+    """Go to an example's preview. It is stored once for everyone, unlisted, so a visitor may ask for it."""
     return redirect("problem", StoredProblem.objects.store(_example_or_404(slug).problem()).pk)
 
 

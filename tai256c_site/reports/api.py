@@ -69,5 +69,5 @@ def _search(job_id: int) -> Job:
 def _file(
     request: HttpRequest, job: Job, text: Iterable[str], suffix: str, kind: str
 ) -> StreamingHttpResponse:
-    stem = job.file_stem + "-unchecked" * bool(standing(job).doubt)
+    stem = f"{job.file_stem}-unchecked" if standing(job).doubt else job.file_stem
     return download(request, text, f"{stem}.{suffix}", f"{kind}; charset=utf-8")

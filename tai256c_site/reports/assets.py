@@ -18,7 +18,7 @@ _RELATIVE_IMPORT = re.compile(r'^((?:import|export)\b[^";]*")(\.{1,2}/[^"]+)"', 
 
 @cache
 def assets(entry: str = ENTRY, more_styles: tuple[str, ...] = ()) -> dict[str, str]:
-    """They are our own files and Plotly's, never a user's, so a template may mark them safe."""
+    """Gather the files that a report embeds. None is a user's, so a template may mark them safe."""
     return {
         "styles": "\n".join(map(_read, STYLES + more_styles)),
         "theme": _script(_read("js/theme.js")),

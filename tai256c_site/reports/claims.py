@@ -24,13 +24,13 @@ ENDINGS: dict[str, str] = {
 
 
 def headline(job: Job) -> str:
-    """The standing's sentence. An estimate that has visited its whole tree has proved its target too."""
+    """State the job's result. An estimate that has visited its whole tree has proved its target too."""
     now, status = standing(job), job.result.status
     return replace(now, status=status, infeasible=now.infeasible or status == "infeasible").headline
 
 
 def sentences(job: Job) -> list[str]:
-    """What the headline rests on, and what it leaves open."""
+    """List the sentences that say what the headline rests on, and what it leaves open."""
     parts = (_unproved,) if job.claim else (_optimum, _question, _work, _origin, _published)
     return [sentence for part in parts if (sentence := part(job))]
 

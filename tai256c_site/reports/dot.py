@@ -51,6 +51,6 @@ def _node(problem: Problem, path: str, number: str, decision: str, cost: int | N
 
 
 def _label(*rows: str) -> str:
-    """Even in a quoted label, Graphviz expands backslash escapes and HTML entities."""
+    """Quote lines as one label. Even in quotes, Graphviz would expand backslash escapes and HTML entities."""
     escaped = (one_line(row).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for row in rows)
     return '"' + "\\n".join(escaped) + '"'

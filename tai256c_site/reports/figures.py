@@ -1,7 +1,7 @@
 """The data of a report's figures: the top of the tree, the orbit table, and the tree's growth."""
 
 from itertools import accumulate
-from typing import Any
+from typing import TypedDict
 
 from solver.model.numbers import count_text
 from solver.model.propagation import propagate
@@ -20,8 +20,40 @@ MOST_ESTIMATES = 4
 ESTIMATES_SEARCHED = 200
 
 
-def outline(job: Job) -> dict[str, Any]:
-    """As much of the tree's top as one picture can show. Subtrees below `depth` are folded, if it is set."""
+class Outline(TypedDict):
+    """The marks of a tree's top. Below `depth`, if that is set, subtrees are folded."""
+
+    nodes: list[dict[str, str | int]]
+    depth: int | None
+
+
+class OrbitTable(TypedDict):
+    """The root's group, and the orbits at the node with `ones` and `zeros`. `rows` lists some of them."""
+
+    root_order: str
+    root_orbits: int
+    ones: list[int]
+    zeros: list[int]
+    order: str
+    orbits: list[list[int]]
+    rows: list[dict[str, object]]
+    chosen: list[int]
+
+
+class EstimateCurve(TypedDict):
+    """An estimate in Figure 1."""
+
+    id: int
+    target: str
+    method: str
+    finished: bool
+    visited: int
+    estimated_nodes: int | None
+    rates: list[float | None]
+
+
+def outline(job: Job) -> Outline:
+    """Choose as much of the tree's top as one picture can show."""
     sizes = [sum(level[kind] for kind in (*Decision, "open")) for level in job.levels]
     depth = sum(total <= MOST_MARKS for total in accumulate(sizes)) - 1
     visited = job.nodes.filter(number__lte=job.visited)
@@ -39,14 +71,14 @@ def outline(job: Job) -> dict[str, Any]:
     return {"nodes": list(marks.values()), "depth": depth if any(sizes[depth + 1 :]) else None}
 
 
-def first_choice(job: Job) -> dict[str, Any]:
-    """The paper's Table 1: the root's orbits or, if it has only one, those that are left once x_1 = 1."""
+def first_choice(job: Job) -> OrbitTable:
+    """Work out the paper's Table 1: the root's orbits or, if it has only one, those left once x_1 = 1."""
     context = job.context
     root = Subproblem(context.problem, (), ())
     root_orbits = len(context.whole_group.orbits(range(context.problem.size)))
     below = root_orbits == 1 and root.only_solution is None
     subproblem = propagate(Subproblem(context.problem, (0,), ()) if below else root).subproblem
-    node = job.nodes.filter(path=ONE * below).first()
+    node = job.nodes.filter(path=ONE if below else "").first()
     chosen = node.orbit if node and node.number <= job.visited else ()
     no_choice = subproblem.infeasible or subproblem.only_solution is not None
     rows = [] if no_choice else orbit_table(context, subproblem)
@@ -54,7 +86,7 @@ def first_choice(job: Job) -> dict[str, Any]:
     return {
         "root_order": count_text(context.whole_group.order),
         "root_orbits": root_orbits,
-        "ones": [1] * below,
+        "ones": [1] if below else [],
         "zeros": from_one(subproblem.zeros),
         "order": count_text(context.group(subproblem).order),
         "orbits": [from_one(row.members) for row in rows],
@@ -72,20 +104,20 @@ def rates(job: Job) -> list[float | None]:
     ]
 
 
-def estimates(job: Job) -> list[dict[str, Any]]:
-    """The newest estimates of the same problem, under any name; those for the job's own target come first."""
+def estimates(job: Job) -> list[EstimateCurve]:
+    """Find the newest estimates of the same problem, under any name. Those for its target come first."""
     problem, target = job.context.problem, job.options["target"]
     alike = {f"problem__{key}": getattr(problem, key) for key in ("size", "cardinality", "sense")}
     others = Job.objects.filter(kind=Job.Kind.ESTIMATE, visited__gt=0, **alike).exclude(pk=job.pk)
     others = others.defer("history").prefetch_related("problem")[:ESTIMATES_SEARCHED]
-    found: list[Any] = []
+    found: list[EstimateCurve] = []
     for other in sorted(others, key=lambda other: other.options["target"] != target):
         if len(found) < MOST_ESTIMATES and other.context.problem.same_as(problem):
             found.append(describe_estimate(other))
     return found
 
 
-def describe_estimate(estimate: Job) -> dict[str, Any]:
+def describe_estimate(estimate: Job) -> EstimateCurve:
     target = estimate.context.options.target
     assert target is not None
     finished = estimate.state == Job.State.FINISHED and not estimate.stop_reason

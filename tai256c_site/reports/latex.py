@@ -59,7 +59,7 @@ def floating(top: list[str], layout: str, head: list[str], body: list[str]) -> s
 
 
 def escape(name: str) -> str:
-    """ASCII that prints the name under any engine. What the standard fonts lack becomes its code point."""
+    """Turn a name into ASCII that any engine prints. What the standard fonts lack becomes its code point."""
     return "".join(map(_character, unicodedata.normalize("NFC", one_line(name))))
 
 

@@ -37,7 +37,7 @@ def served(request: HttpRequest, job: Job) -> str:
 
 
 def html(job: Job, address: str | None) -> str:
-    """`address` is that of the job's page. A report that is written from an archive has none."""
+    """Render the report. `address` is that of the job's page; a report written from an archive has none."""
     problem, shown = job.context.problem, result(job)
     data = {
         "job": shown,
@@ -132,7 +132,7 @@ def _run(job: Job) -> dict[str, str]:
 
 
 def result(job: Job) -> dict[str, Any]:
-    """The API's keys, and what a reader needs once the site is gone."""
+    """Gather the job's keys of the API, and what else a reader needs once the site is gone."""
     problem = job.context.problem
     return {
         **serializers.summary(job),
@@ -150,7 +150,7 @@ def result(job: Job) -> dict[str, Any]:
 
 
 def verifications(job: Job) -> list[dict[str, Any]]:
-    """The newest finished checks. One that is not `current` was made before the job went on."""
+    """List the newest finished checks. One that is not `current` was made before the job went on."""
     now = serializers.standing(job)
     checks = job.verifications.filter(state=Job.State.FINISHED)[:CHECKS_LISTED]
     return [

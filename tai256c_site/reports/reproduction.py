@@ -16,7 +16,7 @@ START = "start.json"
 
 
 def catalogue_name(problem: Problem) -> str | None:
-    """The problem's name in the catalogue. None for any other problem, even one that has such a name."""
+    """Return the problem's name if it is that instance of the catalogue, by its data, and else None."""
     try:
         named = catalogue.named(problem.name)
     except InputError:
@@ -25,7 +25,7 @@ def catalogue_name(problem: Problem) -> str | None:
 
 
 def commands(job: Job) -> dict[str, str]:
-    """`run` and `verify`, with FILE in place of a problem that came from one."""
+    """Write the commands `run` and `verify`. FILE stands for a problem that is not in the catalogue."""
     instance = catalogue_name(job.context.problem) or FILE
     flags = _flags(job)
     run = " ".join(["tai256c", job.kind, instance, *flags])

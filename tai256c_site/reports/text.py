@@ -32,7 +32,7 @@ def fixed_values(problem: Problem) -> tuple[str, str]:
 
 
 def bound_text(problem: Problem, cost: int | None) -> str:
-    """The value as a decimal, for programs. One that never ends is rounded to the side that claims less."""
+    """Write a value as a decimal, for programs. One that never ends is rounded so that it claims less."""
     if cost is None:
         return ""
     value = problem.value(cost)

@@ -16,14 +16,14 @@ ROWS_A_QUERY = 400
 
 
 class Visited(NamedTuple):
-    """`parent` is a node's number, or None at the root."""
+    """A visited node. `parent` is a node's number, or None at the root."""
 
     row: Node
     parent: int | None
 
 
 class Unvisited(NamedTuple):
-    """`state` is "open", or says that a later solution closed it."""
+    """An unvisited node. `state` is "open", or says that a later solution closed it."""
 
     node: search.Node
     parent: int | None

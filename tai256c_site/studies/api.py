@@ -59,13 +59,13 @@ def cancel_study(request: HttpRequest, study_id: int) -> StudyJson:
 
 @router.post("/studies/{int:study_id}/edit", openapi_extra=JSON_BODY)
 def edit_study(request: HttpRequest, study_id: int) -> StudyJson:
-    """The body gives a new `name`, a new `note`, or both."""
+    """Set the study's `name`, its `note`, or both."""
     return _changed(request, study_id, lambda pk: control.edit(pk, json_fields(request)))
 
 
 @router.delete("/studies/{int:study_id}", response={204: None})
 def delete_study(request: HttpRequest, study_id: int) -> Any:
-    """Its jobs go with it."""
+    """Delete the study with its jobs."""
     require_change(request, study_or_404(study_id))
     with suppress(Study.DoesNotExist):
         control.delete(study_id)
@@ -81,7 +81,7 @@ def get_study_overview(request: HttpRequest, study_id: int) -> dict[str, Any]:
 
 @router.get("/studies/{int:study_id}/{file}")
 def get_study_file(request: HttpRequest, study_id: int, file: str) -> StreamingHttpResponse:
-    """table.csv, table.tex or report.html."""
+    """Download table.csv, table.tex or report.html."""
     study = study_or_404(study_id)
     return _download(request, file, *_sized(study.total, _text, study, file))
 

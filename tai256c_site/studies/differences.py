@@ -61,7 +61,8 @@ def words(row: Row, name: str) -> str:
     """Write the value alone, as under its title."""
     value = value_of(row, name)
     if isinstance(value, tuple):
-        return "{" + ", ".join(map(str, value[:6])) + ", …" * (len(value) > 6) + "}"
+        shown = [*value[:6], "…"] if len(value) > 6 else value
+        return "{" + ", ".join(map(str, shown)) + "}"
     if name not in OPTIONS or OPTIONS[name].choices:
         return value or "none"
     return OPTIONS[name].words(value).removeprefix("the ")

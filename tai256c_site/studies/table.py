@@ -24,7 +24,7 @@ class Column:
 
 
 def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
-    """What was varied, and then what was found."""
+    """Choose the table's columns: what was varied, and then what was found."""
     searches, estimates = (any(row["kind"] == kind for row in rows) for kind in ("solve", "estimate"))
     asked = ["instance", *(name for name in varied if name != "instance")]
     if estimates and "target" not in asked:

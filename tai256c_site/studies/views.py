@@ -76,7 +76,7 @@ def study(request: HttpRequest, study_id: int) -> HttpResponse:
 
 
 def estimate(request: HttpRequest, ids: str) -> HttpResponse:
-    """`ids` are estimate jobs, with commas between."""
+    """Show some estimates. `ids` has their jobs' ids, with commas between."""
     jobs = chosen_jobs(asked := chosen_ids([ids]))
     if any(job.kind != Job.Kind.ESTIMATE for job in jobs):
         raise Http404("That job is not an estimate.")
@@ -124,7 +124,7 @@ def _chosen_page(
 def _page(
     request: HttpRequest, template: str, api: str, query: str, sampled: list[Job], context: dict[str, Any]
 ) -> HttpResponse:
-    """Estimates are drawn over the search that `?over=` names, or else over one with the same tree."""
+    """Render an overview. Estimates are drawn over the search `?over=`, or else one with the same tree."""
     searches, over = _on_the_same_problem(sampled), None
     if "over" in request.GET:
         over = searches.filter(pk__in=chosen_ids([request.GET["over"]])).first()

@@ -24,7 +24,7 @@ export function showHeadline(job, counts) {
 }
 
 function targetWords({ options, rounded_target: rounded }) {
-  return `target ${format.value(options.target)}${rounded == null ? "" : `, rounded to ${format.value(rounded)}, the next value that can occur`}`;
+  return `target ${format.value(options.target)}${rounded == null ? "" : `, rounded to ${format.value(rounded)}`}`;
 }
 
 const noSolution = (job) => (job.status === "infeasible" ? "none exists" : hasEnded(job) ? "none found" : "none yet");

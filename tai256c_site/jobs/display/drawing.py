@@ -1,14 +1,14 @@
 """What a page needs to draw a problem's variables: their names, and their grid, graph or table."""
 
 from functools import lru_cache
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.model.problem import Problem
 from tai256c_site import offload
-from tai256c_site.jobs.display.table_layout import table_of
+from tai256c_site.jobs.display.table_layout import Table, table_of
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
 
@@ -16,19 +16,31 @@ MOST_VARIABLES_HERE = 300  # a larger problem can take seconds, and so is handle
 MOST_EDGES = 20_000  # more are a blot, and slow to draw
 
 
-def drawing_of(stored: StoredProblem) -> dict[str, Any]:
-    """The drawing's data, as `drawProblem` in static/js/figures/problem.js takes it."""
+class Drawing(TypedDict):
+    """What `drawProblem` in static/js/figures/problem.js takes. A graph has the last three keys."""
+
+    size: int
+    grid: tuple[int, int] | None
+    names: tuple[str, ...] | None
+    spins: bool
+    table: NotRequired[Table]
+    emphasis: NotRequired[str]
+    edges: NotRequired[list[tuple[int, int, int]]]
+    places: NotRequired[list[list[float]]]
+
+
+def drawing_of(stored: StoredProblem) -> Drawing:
     large = stored.size > MOST_VARIABLES_HERE
     return offload.heavy.cached(_drawing, stored.digest) if large else _drawing(stored.digest)
 
 
 @lru_cache(maxsize=32)
-def _drawing(digest: str) -> dict[str, Any]:
+def _drawing(digest: str) -> Drawing:
     problem = problem_of(digest)
-    drawing: dict[str, Any] = {
+    drawing: Drawing = {
         "size": problem.size,
         "grid": problem.grid,
-        "names": problem.labels and problem.names,
+        "names": problem.names if problem.labels else None,
         "spins": problem.spins,
     }
     if table := table_of(problem):
@@ -46,7 +58,7 @@ def _drawing(digest: str) -> dict[str, Any]:
 
 
 def _graph(problem: Problem) -> tuple[str, Array] | None:
-    """What is sought in the problem's graph, and a row of (i, j, the weight's sign) for each edge."""
+    """Return what is sought in the problem's graph, and a row of (i, j, the weight's sign) for each edge."""
     if problem.origin.format in ("independent", "clique"):
         rows, signs = problem.constraints, np.zeros_like(problem.weights, dtype=np.int8)
         conflicts = (rows.lengths == 2) & ~rows.is_equality & (np.array(rows.names) == "")
@@ -65,7 +77,7 @@ def _graph(problem: Problem) -> tuple[str, Array] | None:
 
 
 def _implied_graph(problem: Problem) -> str | None:
-    """The kind of graph problem that the matrix amounts to, where its file did not say that it is one."""
+    """Recognise a max-cut or a densest subgraph in a matrix whose file did not say that it is one."""
     weights = problem.weights
     if problem.sense != "max" or problem.constant or problem.grid or not np.triu(weights, 1).any():
         return None

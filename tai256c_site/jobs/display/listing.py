@@ -47,7 +47,10 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class Listing:
-    """`q` has words that must all be found, and `study` is an id or "none". A sort with "-" descends."""
+    """A query of the list of jobs.
+
+    `q` has words that must all be found, and `study` is an id or "none". A sort with "-" descends.
+    """
 
     q: str = ""
     state: str = ""

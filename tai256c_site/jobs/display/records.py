@@ -16,9 +16,10 @@ class JobVerdict(VerdictJson, total=False):
 
 
 class JobJson(TypedDict):
-    """A verification adds the keys of its verdict, and an estimate those of `Survey.summary`.
+    """A job in the API.
 
-    A damaged job has None for whatever could not be worked out.
+    A verification adds the keys of its verdict, and an estimate those of `Survey.summary`. A damaged job has
+    None for whatever could not be worked out.
     """
 
     id: int
@@ -79,8 +80,8 @@ class JobJson(TypedDict):
     damaged: NotRequired[bool]
 
 
-class VisitJson(TypedDict):
-    """A node that is still being bounded has only the keys up to `brackets`, and None as its `decision`."""
+class NodeJson(TypedDict):
+    """A node that is being bounded. Its `decision` is None until it has one."""
 
     path: str
     depth: int
@@ -88,10 +89,13 @@ class VisitJson(TypedDict):
     zeros: list[int]
     cutoff: float | None
     brackets: list[list[float | None]]
-    number: int
-    at: float
+    decision: str | None
+
+
+class DecisionJson(NodeJson):
+    """A node that has been decided, and is perhaps not stored yet."""
+
     seconds: float
-    decision: str
     reason: str
     bound: float | None
     forced: list[int]
@@ -99,12 +103,41 @@ class VisitJson(TypedDict):
     twin: str | None
 
 
+class VisitJson(DecisionJson):
+    """A stored node."""
+
+    number: int
+    at: float
+
+
+class AnnouncedJson(DecisionJson):
+    """A decision as a worker announces it. `relaxed` has a byte for each variable, in base 64."""
+
+    symmetric: bool
+    relaxed: str
+
+
+class LevelJson(TypedDict):
+    """The nodes of one depth, counted by what became of them, and their mean last brackets."""
+
+    branched: int
+    pruned: int
+    solved: int
+    infeasible: int
+    isomorphic: int
+    open: int
+    closed_later: int
+    pairs: int
+    branched_bracket: list[float | None] | None
+    pruned_bracket: list[float | None] | None
+
+
 class ProgressJson(TypedDict):
     """A snapshot or a batch of the socket, without its `type`."""
 
     batch: int
     job: JobJson
-    levels: list[dict[str, Any]]
+    levels: list[LevelJson]
     history: list[list[float | None]]
     visits: list[VisitJson]
     skipped: int

@@ -38,7 +38,10 @@ def result_words(row: JobRow) -> set[str]:
 
 
 def _not_in(job: dict[str, Any], words: list[str]) -> list[str]:
-    """A word may be any part of what people wrote, or the start of a word of ours. #17 is only job 17."""
+    """Return the words that the job's name, note and options lack.
+
+    A word may be any part of what people wrote, or the start of a word of ours. #17 is only job 17.
+    """
     theirs = _folded(" ".join(job[key] or "" for key in ("name", "note", "instance", "user")))
     parts = [f"study {job['study_id']}"] if job["study_id"] else []
     with suppress(AttributeError, LookupError, TypeError, ValueError, ArithmeticError):  # a damaged record

@@ -27,7 +27,15 @@ from solver.search.result import Result
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
-from tai256c_site.jobs.display.records import JobJson, ProgressJson, VisitJson
+from tai256c_site.jobs.display.records import (
+    AnnouncedJson,
+    DecisionJson,
+    JobJson,
+    LevelJson,
+    NodeJson,
+    ProgressJson,
+    VisitJson,
+)
 from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.jobs.models import Job, Node, bracket_values
 from tai256c_site.jobs.models.problem import problem_of
@@ -40,7 +48,7 @@ log = logging.getLogger(__name__)
 
 
 def _result(job: Job) -> tuple[dict[str, Any], Fraction | None]:
-    """The keys that need the problem itself, and the value that the bound has to reach."""
+    """Return the keys that need the problem itself, and the value that the bound has to reach."""
     options = Options.from_json(job.options)
     goal = replace(Options.of(), target=options.target, gap=options.gap)
     text, cutoff = _kept_result(job.problem.size, job.problem.digest, goal, job.bound_cost, job.best)
@@ -49,7 +57,7 @@ def _result(job: Job) -> tuple[dict[str, Any], Fraction | None]:
 
 @lru_cache(maxsize=8192)
 def _kept_result(size: int, *search: Any) -> tuple[str, Fraction | None]:
-    """Cached, so that a list need not load each job's matrix; and as JSON text, which takes less memory."""
+    """Cache `_in_values`, so that a list need not load each job's matrix. JSON text takes little memory."""
     return offload.heavy.run(_in_values, *search) if size > MOST_VARIABLES_HERE else _in_values(*search)
 
 
@@ -154,7 +162,7 @@ def _worked_out(job: Job) -> dict[str, Any]:
     }
 
 
-def levels(job: Job) -> list[dict[str, Any]]:
+def levels(job: Job) -> list[LevelJson]:
     """Counts by depth, with the mean last bracket of the branched and of the pruned nodes."""
     problem, closed = job.context.problem, leftovers.by_depth(job, _result(job)[0]["status"])
 
@@ -165,21 +173,20 @@ def levels(job: Job) -> list[dict[str, Any]]:
             problem, Bracket(level[f"{kind}_lower"] / count, level[f"{kind}_upper"] / count)
         )
 
-    return [
+    counted = [
         {key: level[key] for key in totals.COUNTS}
         | {leftovers.CLOSED_LATER: closed[depth]}
         | {f"{k}_bracket": mean(level, k) for k in totals.BRACKETED}
         for depth, level in enumerate(job.levels)
     ]
+    return cast(list[LevelJson], counted)
 
 
 def from_one(variables: Iterable[int]) -> list[int]:
     return [int(variable) + 1 for variable in variables]
 
 
-def bounding(
-    problem: Problem, node: SearchNode, brackets: Iterable[Bracket], cutoff: int | None
-) -> dict[str, Any]:
+def bounding(problem: Problem, node: SearchNode, brackets: Iterable[Bracket], cutoff: int | None) -> NodeJson:
     """The keys that a node has while it is being bounded."""
     return {
         "path": node.path,
@@ -197,9 +204,10 @@ def qualified(job: Job, sentence: str) -> str:
     return f"Claimed, unchecked. {sentence}" if job.claim else sentence
 
 
-def _decided(job: Job, done: Visit) -> dict[str, Any]:
+def _decided(job: Job, done: Visit) -> DecisionJson:
     problem = job.context.problem
-    return bounding(problem, done.node, done.brackets, done.cutoff) | {
+    return {
+        **bounding(problem, done.node, done.brackets, done.cutoff),
         "seconds": done.seconds,
         "decision": done.decision.value,
         "bound": None if done.bound is None else float(problem.value(done.bound)),
@@ -210,14 +218,14 @@ def _decided(job: Job, done: Visit) -> dict[str, Any]:
     }
 
 
-def announced(job: Job, done: Visit) -> dict[str, Any]:
-    """A decision that is not stored yet. A page cannot look it up, so it also has what the page draws."""
-    drawn = {"symmetric": done.group_order > 1, "relaxed": b64encode(done.fractional).decode()}
-    return _decided(job, done) | drawn
+def announced(job: Job, done: Visit) -> AnnouncedJson:
+    """Describe a decision that is not stored yet. A page cannot look it up, so it has all that is drawn."""
+    relaxed = b64encode(done.fractional).decode()
+    return {**_decided(job, done), "symmetric": done.group_order > 1, "relaxed": relaxed}
 
 
 def visit(job: Job, row: Node) -> VisitJson:
-    return cast(VisitJson, _decided(job, row.to_visit()) | {"number": row.number, "at": row.at})
+    return {**_decided(job, row.to_visit()), "number": row.number, "at": row.at}
 
 
 def visits(job: Job, after: int, until: int) -> list[VisitJson]:

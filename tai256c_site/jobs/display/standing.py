@@ -54,7 +54,7 @@ STATUSES = {
 
 
 def status_of(name: str | None) -> Status:
-    """Any other name, such as an estimate's or that of a running job, counts as "stopped"."""
+    """Look a status up. Any other name, such as an estimate's or a running job's, counts as "stopped"."""
     return STATUSES.get(name or "", STATUSES["stopped"])
 
 
@@ -81,11 +81,12 @@ class Words(TypedDict):
 
 @dataclass(frozen=True)
 class Standing:
-    """`word` sums it up for a badge: the job's state until it has finished, and then its status.
+    """Where a job stands.
 
-    Values are exact, as text. `bound` and `gap` are always proved. An unchecked import has a `claim`
-    beside them, and a `doubt` that says in two words why the claim may not be believed. `infeasible` is what
-    the job or its claim states. `may_be_infeasible` is true if its constraints leave that open.
+    `word` sums it up for a badge: the job's state until it has finished, and then its status. Values are
+    exact, as text. `bound` and `gap` are always proved. An unchecked import has a `claim` beside them, and a
+    `doubt` that says in two words why the claim may not be believed. `infeasible` is what the job or its
+    claim states. `may_be_infeasible` is true if its constraints leave that open.
     """
 
     word: str
@@ -103,7 +104,7 @@ class Standing:
 
     @classmethod
     def of(cls, job: Mapping[str, Any]) -> "Standing":
-        """From the JSON of a job, or that of a search's `Result`."""
+        """Read the JSON of a job, or that of a search's `Result`."""
         status, options, state = job.get("status"), job.get("options", {}), job.get("state", "finished")
         word, doubt = (status or state) if state == "finished" else state, ""
         if job.get("damaged"):
@@ -175,7 +176,7 @@ class Standing:
 
     @property
     def signature(self) -> str:
-        """Equal for a job and for a verdict exactly if they are about the same bound and best value."""
+        """A text that is equal for a job and a verdict exactly if both have the same bound and best value."""
         return "infeasible" if self.infeasible else f"{self.stated_bound} {self.best_value}"
 
     def proved_by(self, verdict: Mapping[str, Any]) -> bool:
@@ -183,7 +184,7 @@ class Standing:
         return verdict.get("valid") is True and Standing.of(verdict).signature == self.signature
 
     def verified(self, verdict: Mapping[str, Any] | None) -> bool | None:
-        """False if the certificate was refused. None if it is unchecked, or the job has gone on since."""
+        """Return True if the verdict proves the job's present state, False for a refusal, and else None."""
         return None if verdict is None else bool(verdict.get("valid")) and (self.proved_by(verdict) or None)
 
     def words(self) -> Words:

@@ -2,7 +2,7 @@
 
 import math
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -16,12 +16,22 @@ class Group(NamedTuple):
     variables: tuple[int, ...]
 
 
-def table_of(problem: Problem) -> dict[str, Any] | None:
-    """None for a problem without a one-hot group.
+class Table(TypedDict):
+    """A picture of the variables in cells. `kind` is "assignment" or "groups".
 
     `shape` has the rows and columns, and `cells` the [column, row] of each variable. Each of `headings` is
     [column, row, cells to the right that it covers, text].
     """
+
+    kind: str
+    caption: str
+    shape: list[int]
+    cells: list[list[int]]
+    headings: list[tuple[int, int, int, str]]
+
+
+def table_of(problem: Problem) -> Table | None:
+    """Lay the variables out by their groups. Return None for a problem without a one-hot group."""
     groups = _groups(problem)
     if not (rows := _disjoint(groups)):
         return None
@@ -45,7 +55,7 @@ def _groups(problem: Problem) -> list[Group]:
 
 
 def _disjoint(groups: list[Group]) -> list[Group]:
-    """Each group that shares no variable with one that was taken before it."""
+    """Take, in order, each group that shares no variable with one taken before it."""
     taken, used = [], set[int]()
     for group in groups:
         if used.isdisjoint(group.variables):
@@ -55,7 +65,7 @@ def _disjoint(groups: list[Group]) -> list[Group]:
 
 
 def _crossings(rows: list[Group], columns: list[Group]) -> dict[int, tuple[int, int]]:
-    """The column and row of each variable, if the two families make a grid that is at least half full."""
+    """Give each variable's column and row, if the two families make a grid that is at least half full."""
     down, across = (
         {v: at for at, group in enumerate(some) for v in group.variables} for some in (rows, columns)
     )
@@ -67,7 +77,7 @@ def _crossings(rows: list[Group], columns: list[Group]) -> dict[int, tuple[int, 
 
 def _grid(
     rows: list[Group], columns: list[Group], places: dict[int, tuple[int, int]], rest: list[int]
-) -> dict[str, Any]:
+) -> Table:
     (row_stem, row_names), (column_stem, column_names) = _stemmed(rows), _stemmed(columns)
     width, margin = len(columns), _margin(row_names, len(columns))
     places |= {variable: (at % width, len(rows) + at // width) for at, variable in enumerate(rest)}
@@ -77,27 +87,30 @@ def _grid(
         "caption": "An assignment: each row and each column is a constraint." + stems,
         "shape": [1 + len(rows) + math.ceil(len(rest) / width), margin + width],
         "cells": [[margin + x, 1 + y] for _, (x, y) in sorted(places.items())],
-        "headings": [[0, 1 + y, margin, name] for y, name in enumerate(row_names)]
-        + [[margin + x, 0, 1, name] for x, name in enumerate(column_names)],
+        "headings": [
+            *((0, 1 + y, margin, name) for y, name in enumerate(row_names)),
+            *((margin + x, 0, 1, name) for x, name in enumerate(column_names)),
+        ],
     }
 
 
-def _rows(rows: list[Group], rest: list[int]) -> dict[str, Any]:
-    """Many short rows stand in several blocks side by side, so that the picture is about square."""
+def _rows(rows: list[Group], rest: list[int]) -> Table:
+    """Lay each group out as a row. Many short rows stand in blocks, so that the picture is about square."""
     stem, names = _stemmed(rows)
     width = max(len(row.variables) for row in rows)
     margin = _margin(names, width)
     lines = [(name, list(row.variables)) for name, row in zip(names, rows, strict=True)]
     lines += [("", rest[at : at + width]) for at in range(0, len(rest), width)]
     height = math.ceil(len(lines) / max(1, round(math.sqrt(len(lines) / (margin + width)))))
-    cells, headings = dict[int, list[int]](), []
+    cells: dict[int, list[int]] = {}
+    headings: list[tuple[int, int, int, str]] = []
     for at, (name, variables) in enumerate(lines):
         left, y = at // height * (margin + width), at % height
-        headings.append([left, y, margin, name])
+        headings.append((left, y, margin, name))
         cells |= {variable: [left + margin + x, y] for x, variable in enumerate(variables)}
     return {
         "kind": "groups",
-        "caption": "Each named row is the group of one constraint." + f" Rows: {stem}." * bool(stem),
+        "caption": "Each named row is the group of one constraint." + (f" Rows: {stem}." if stem else ""),
         "shape": [height, math.ceil(len(lines) / height) * (margin + width)],
         "cells": [cells[variable] for variable in sorted(cells)],
         "headings": headings,
@@ -105,7 +118,7 @@ def _rows(rows: list[Group], rest: list[int]) -> dict[str, Any]:
 
 
 def _stemmed(groups: list[Group]) -> tuple[str, list[str]]:
-    """The word with which all names begin, and the rest of each: facility and 3, for facility_3."""
+    """Split off the word with which all names begin: facility_3 gives facility and 3."""
     names = [group.name for group in groups]
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
     stem = "".join(letters[0] for letters in shared).rstrip("0123456789")

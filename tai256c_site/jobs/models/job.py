@@ -101,7 +101,7 @@ class Job(models.Model):
 
     @property
     def context(self) -> Context:
-        """Has `.problem` and `.options`. Shared within the process, so the group is computed once."""
+        """The job's problem and options. It is shared within the process, so the group is computed once."""
         return _context(self.problem.digest, json.dumps(self.options, sort_keys=True))
 
     @property
@@ -135,6 +135,6 @@ class Job(models.Model):
 
     @property
     def resumable(self) -> bool:
-        """A job that finished at a limit needs a higher one to go on."""
+        """Whether the job can go on. One that finished at a limit needs a higher one."""
         at_limit = self.state == self.State.FINISHED and bool(self.stop_reason)
         return at_limit or self.state in (self.State.PAUSED, self.State.FAILED)

@@ -14,7 +14,7 @@ from tai256c_site.jobs.models.job import Job
 
 
 def bracket_values(problem: Problem, bracket: Bracket) -> list[float | None]:
-    """[proved end, other end] as values, or None where infinite. When maximising, the first is larger."""
+    """Return [proved end, other end] as values, None if infinite. When maximising, the first is larger."""
     values = (problem.approximate_value(float(end)) for end in bracket)
     return [value if math.isfinite(value) else None for value in values]
 
@@ -23,10 +23,6 @@ class NodeQuerySet(models.QuerySet):
     def subtree(self, path: str) -> "NodeQuerySet":
         """The node and all below it."""
         return self.filter(path__gte=path, path__lt=path + "Z")
-
-    def lineage(self, path: str) -> "NodeQuerySet":
-        """From the root down to the node."""
-        return self.filter(path__in=[path[:depth] for depth in range(len(path) + 1)]).order_by("path")
 
 
 class Node(models.Model):

@@ -32,7 +32,7 @@ def choice_field(label: str, hint: str, choices: dict[str, str]) -> forms.CharFi
 
 
 def option_field(option: Option) -> forms.CharField:
-    """An empty field leaves the option to the method, or at its default."""
+    """Make an option's field. Left empty, it leaves the option to the method, or at its default."""
     unset = "as the method" if option.presets else option.words(option.default)
     if option.is_switch or option.choices:
         choices = option.choices or {"on": "on", "off": "off"}
@@ -172,7 +172,7 @@ class LaunchForm(OptionsForm):
                 Context(stored.load(), Options.of(start_from_best_known=True)).first_solution()
 
     def _check_options(self) -> None:
-        """An error removes its field from `cleaned_data`, so checking again finds the next mistake."""
+        """Report every mistake among the options. An error removes its field, so each try finds the next."""
         while True:
             try:
                 Options.of(**{name: value for name, value in self.cleaned_data.items() if name in OPTIONS})
@@ -192,7 +192,7 @@ def _start_text(problem: StoredProblem, ones: Iterable[int]) -> str:
 
 
 def fields_of(job: Job) -> dict[str, Any]:
-    """A form's fields, filled in to run the job again. Options that the method implies are left to it."""
+    """Fill in the launch form to run the job again. Options that the method implies are left to it."""
     options, problem = job.context.options, job.problem
     fields: dict[str, Any] = {"method": options.method, "instance": "", "problem": problem.pk}
     if not problem.listed and "imported" not in job.parameters and catalogue.is_name(problem.name):

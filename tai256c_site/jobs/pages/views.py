@@ -58,7 +58,7 @@ def launch_or_refuse(
 
 
 def initial_fields(request: HttpRequest) -> dict[str, Any]:
-    """The query string fills in a form, so that pages can link to a job. `again` takes an earlier job's."""
+    """Return a form's first values: those of the query string, over those of the job `again`."""
     query = request.GET.dict()
     if not query.get("again"):
         return query
@@ -93,7 +93,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def matching_ids(request: HttpRequest) -> HttpResponse:
-    """Those of every page, for "select all"."""
+    """Answer with the ids of the matching jobs on all pages, for "Select all"."""
     return JsonResponse({"ids": list(Listing.of(request.GET).ids())})
 
 

@@ -23,7 +23,7 @@ def require_proof(job: Job) -> None:
 
 
 def claimed_cost(job: Job) -> int:
-    """The bound that the job's certificate sets out to prove. Only `bound_cost` is ever known to hold."""
+    """Return the bound that the job's certificate sets out to prove. For an import it may not hold."""
     if job.claim and job.claim["status"] == "infeasible":
         return job.context.problem.impossible_cost
     if job.claim and job.claim["bound_exact"]:

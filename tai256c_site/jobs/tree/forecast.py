@@ -58,6 +58,6 @@ def _by_trend(job: Job, open_nodes: int, progress: float) -> float | None:
 
 
 def _by_estimate(job: Job, open_nodes: int) -> float | None:
-    """The same multiple, from an estimate of the tree. Past half of that, its error is too large to use."""
+    """Give the time to go as `_by_trend` does, from an estimate of the tree, until half of that is done."""
     expected = job.parameters.get("expected_nodes") or 0
     return expected / job.visited - 1 if expected >= 2 * (job.visited + open_nodes) else None

@@ -7,7 +7,6 @@ The rest, `Job.history` among them, are the search's own `Totals`.
 """
 
 import math
-from typing import Any
 
 from solver.search.node import Decision, Visit
 from solver.search.slices import Slice
@@ -20,7 +19,7 @@ SUMS = tuple(f"{kind}_{part}" for kind in BRACKETED for part in ("lower", "upper
 EMPTY_LEVEL = dict.fromkeys(COUNTS + SUMS, 0)
 
 
-def level(job: Job, depth: int) -> dict[str, Any]:
+def level(job: Job, depth: int) -> dict[str, float]:
     while len(job.levels) <= depth:
         job.levels.append(dict(EMPTY_LEVEL))
     return job.levels[depth]

@@ -29,7 +29,7 @@ def scene(torus: Torus, step: str) -> dict[str, Any]:
 
 
 def questions(torus: Torus, step: str) -> Iterator[Question]:
-    """The step that comes next, and the bracket that the last one gave.
+    """Ask about the step that comes next, and about the bracket that the last one gave.
 
     Before any step it is the second bracket, since the first ends at the answer to the first question.
     """
@@ -46,7 +46,7 @@ def questions(torus: Torus, step: str) -> Iterator[Question]:
 
 
 def job(torus: Torus, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any]]:
-    """The torus with cell 1 fixed, so that the job's root is the lesson's node. It is bounded once."""
+    """Make a job that bounds one node: the torus with cell 1 fixed, so that its root is the lesson's node."""
     node = problem_on(torus).restricted(ones=[1])
     node.name = f"{torus.instance} with cell 1 dark"
     options = {"method": "paper", "heuristic": False, "enumeration": False, "node_limit": 1}
@@ -114,7 +114,10 @@ def _engine(torus: Torus) -> NewtonBracketing:
 
 
 def _measured(engine: NewtonBracketing, y: float) -> Step:
-    """The search makes do with any line below g. A picture needs the tangent, so go on until it is steady."""
+    """Measure g(y) until its slope is steady.
+
+    The search makes do with less, but a picture needs a tangent.
+    """
     step = engine.evaluate(y, most=ITERATIONS)
     for _ in range(MOST_ROUNDS):
         before, step = step, engine.evaluate(y, most=ITERATIONS)
@@ -154,7 +157,7 @@ def _curve(torus: Torus) -> list[tuple[float, float]]:
 
 
 def _landing(step: dict[str, float]) -> Question:
-    """The slope is that of the drawn tangent, with enough digits to land on the bracket's upper end."""
+    """Ask where a tangent reaches zero. Its slope has enough digits to land on the bracket's upper end."""
     y, g, landing = step["y"], round(step["g"]), step["upper"]
     slopes = (round(g / (y - landing), digits) for digits in count(4))
     slope = next(slope for slope in slopes if slope and round(y - g / slope) == landing)

@@ -27,7 +27,10 @@ MOST_BY_HAND = 301
 
 
 def scene(board: Board, moves: str) -> dict[str, Any]:
-    """A node that needs a split and has had none is open. `hint` is the paper's choice for it."""
+    """Describe the tree that the student's moves have grown.
+
+    A node that needs a split and has had none is open. `hint` is the paper's choice for it.
+    """
     tree, clicked = _grown(board, moves)
     nodes = [_details(board, visited, clicked.get(path)) for path, visited in tree.items()]
     return {"target": optimum(board), "nodes": nodes}
@@ -39,7 +42,7 @@ def whole_tree(board: Board, way: str) -> dict[str, Any]:
 
 
 def questions(board: Board, moves: str) -> Iterator[Question]:
-    """About the next open node with a dark cell, or else the first such node that there can be."""
+    """Ask about the next open node with a dark cell, or else the first such node that there can be."""
     tree, clicked = _grown(board, moves)
     if not trees.needs_split(root := trees.root(board)):
         return
@@ -58,7 +61,7 @@ def job(board: Board, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any
 
 
 def _grown(board: Board, moves: str) -> tuple[trees.Tree, dict[str, int]]:
-    """The tree after moves such as "1,L2,LR5", each a node's path and a cell; and that cell, by path."""
+    """Grow the tree by moves such as "1,L2,LR5", each a path and a cell. Also return those cells, by path."""
     tree, clicked = {"": trees.root(board)}, {}
     for move in filter(None, moves.split(",")):
         path = move.rstrip("0123456789")

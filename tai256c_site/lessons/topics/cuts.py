@@ -22,7 +22,10 @@ SHAPES = {
 
 
 def scene(torus: Torus, cuts: str) -> dict[str, Any]:
-    """`mean` and `square` are the relaxation's claims for a 2 x 2 block. `beside` is x, given cell 1 dark."""
+    """Describe the root's relaxation with the chosen cuts.
+
+    `mean` and `square` are the relaxation's claims for a 2 x 2 block. `beside` is x, given cell 1 dark.
+    """
     root, problem = _root(torus, cuts), problem_on(torus)
     mean, square = root.moments(block(2, 2))
     return {
@@ -42,7 +45,7 @@ def questions(torus: Torus, cuts: str) -> Iterator[Question]:
 
 
 def job(torus: Torus, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any]]:
-    """The target sits a little under the programme's value, which the iterations of a job only approach."""
+    """Make a job that proves the bound shown, less a little, since a job's iterations only approach it."""
     cuts = fields.get("cuts", "")
     target = math.floor(_root(torus, cuts).bound * (1 - 1e-6))
     return problem_on(torus), {"method": "cuts", "cuts": bool(cuts), "target": target}

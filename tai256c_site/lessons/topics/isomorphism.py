@@ -38,7 +38,7 @@ def scene(board: Board, node: str) -> dict[str, Any]:
 
 
 def questions(board: Board, node: str) -> Iterator[Question]:
-    """About the round on screen or the nearest before it that can be asked about, or else a later one."""
+    """Ask about the round on screen, or the nearest one that allows it. Earlier rounds are tried first."""
     if not (rounds := _rounds(board)):
         return
     paths = [later.path for later, _ in rounds]
@@ -65,7 +65,7 @@ def job(board: Board, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any
 
 @lru_cache(maxsize=64)
 def _rounds(board: Board) -> list[tuple[Node, list[Node]]]:
-    """Each node that gains a dark cell, with the left children that its path passed; none below a copy."""
+    """List each node that gains a dark cell, with its twins. Nodes below a moved copy are left out."""
     tree, _ = trees.rules_tree(board)
     rounds = []
     dropped: list[str] = []
@@ -73,7 +73,8 @@ def _rounds(board: Board) -> list[tuple[Node, list[Node]]]:
         twins = [tree[path[:depth] + ONE].node for depth, step in enumerate(path) if step == ZERO]
         if twins and path.endswith(ONE) and not path.startswith(tuple(dropped)):
             rounds.append((visited.node, twins))
-            dropped += [path] * any(_holds(board, visited.node, twin) for twin in twins)
+            if any(_holds(board, visited.node, twin) for twin in twins):
+                dropped.append(path)
     return rounds[:MOST_ROUNDS]
 
 
@@ -93,7 +94,7 @@ def _best_move(board: Board, later: Node, twin: Node) -> Move:
 
 
 def _round(board: Board, later: Node, twins: list[Node]) -> dict[str, Any]:
-    """`pattern` is one of the later node's, with which the page shows why a copy may be dropped."""
+    """Describe a node and its twins. `pattern` is one of its patterns, to show why a copy may be dropped."""
     pattern, free = list(later.ones), later.subproblem(problem_on(board)).free.tolist()
     while len(pattern) < board.m and free:
         pattern.append(min(free, key=lambda cell: price(board, [*pattern, cell])))

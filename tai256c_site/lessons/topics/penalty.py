@@ -29,7 +29,7 @@ def questions(torus: Torus) -> Iterator[Question]:
 
 
 def job(torus: Torus, fields: Mapping[str, str]) -> tuple[Problem, dict[str, Any]]:
-    """The QUBO itself, with the page's λ."""
+    """Make a job that solves the QUBO with the page's λ."""
     penalty = typed(fields.get("penalty") or "0", "the penalty")
     name = f"{torus.instance} as a QUBO with λ = {int(penalty):,}"
     return penalty_qubo(Subproblem(problem_on(torus)), penalty), {"name": name[:100]}

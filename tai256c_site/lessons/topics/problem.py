@@ -26,7 +26,10 @@ from tai256c_site.lessons.questions import (
 
 
 def scene(torus: Torus, cells: str) -> dict[str, Any]:
-    """The flows come with their facilities in a mixed order, so that the clones have to be found."""
+    """Describe the QAP and the student's pattern.
+
+    The facilities are shuffled, so that clones must be found.
+    """
     flows, distances = grey_qap(torus.rows, torus.columns, torus.m)
     order = np.random.default_rng(1).permutation(len(flows))
     flows = flows[np.ix_(order, order)]
@@ -59,7 +62,7 @@ def _dark(torus: Torus, cells: str) -> list[int]:
 
 
 def _pair(torus: Torus, dark: list[int]) -> Question:
-    """The closest pair, and one that is closer across an edge if there is any."""
+    """Ask what two dark cells cost: the closest pair, preferring one that is closer across an edge."""
     weights = repulsion(torus)
 
     def on_paper(a: int, b: int) -> tuple[int, int]:

@@ -49,7 +49,10 @@ def scene(board: Board) -> dict[str, Any]:
 
 
 def verdict(board: Board, changes: tuple[tuple[int, str], ...]) -> dict[str, Any]:
-    """Each change is a line's number, from 0, and the text in its place: no line, one or several."""
+    """Verify the certificate with the student's changes.
+
+    Each change is a line's number, from 0, and the text in its place: no line, one or several.
+    """
     texts = [_text(line) for line in _certificate(board)[1]]
     if sum(len(text) for _, text in changes) > LONGEST_EDIT:
         raise InputError(f"the changed lines may have {LONGEST_EDIT:,} characters in all")
@@ -109,7 +112,7 @@ def _parts(lines: list[Line]) -> list[dict[str, Any]]:
 
 
 def _covering_leaf(board: Board) -> Iterator[Question]:
-    """A pattern of the last leaf that has any, among that leaf and up to three before it."""
+    """Ask which of the last few leaves holds a given pattern."""
     problem, visits = problem_on(board), _certificate(board)[0]
     leaves = [v.node for v in visits if not trees.needs_split(v) and v.bound is not None][-4:]
     if len(leaves) < 2:

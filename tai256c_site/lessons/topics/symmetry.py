@@ -103,7 +103,7 @@ def _even_spread(board: Board, node: Subproblem, cell: int) -> dict[str, Any]:
 
 
 def _copy(board: Board, pattern: list[int]) -> Iterator[Question]:
-    """The others are copies with one cell astray, and another cost."""
+    """Ask which pattern is a moved copy. The wrong choices have one cell astray, and another cost."""
     chance, every, cost = random.Random(str(pattern)), symmetries(board), price(board, pattern)
     images = every[:, pattern]
     moved = np.flatnonzero(~np.isin(images, pattern).all(axis=1)).tolist() or [0]

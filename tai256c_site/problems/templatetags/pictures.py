@@ -14,7 +14,7 @@ register = template.Library()
 
 @register.inclusion_tag("problems/_pattern.html")
 def pattern_picture(name: str, side: int, dark: Iterable[int], tiles: int = 1, label: str = "") -> dict:
-    """`dark` counts the cells from 0, row by row. `name` must be unique in the page.
+    """Draw the `dark` cells, counted from 0 row by row. `name` must be unique in the page.
 
     One tile is drawn with its grid, and several as plain ink, `tiles` to a side.
     """

@@ -5,7 +5,7 @@ from itertools import islice, product
 import pytest
 from playwright.sync_api import expect
 
-from solver.bounds.newton.engine import NewtonBracketing
+from solver.bounds.admm.engine import Admm
 from solver.model.subproblem import Subproblem
 from tai256c_site.lessons.board import FEWEST_DARK, SMALLEST_SIDE, Torus
 from tai256c_site.lessons.catalogue import LESSONS
@@ -24,20 +24,16 @@ BOARDS = [
 
 
 def converged_bound(board):
-    """The best bound that a long run proves, and its own upper end. The lesson takes at most a few steps."""
+    """The same relaxation's bracket by the other engine, after far more rounds than a search would take."""
     problem = problem_on(board)
-    engine = NewtonBracketing(Subproblem(problem, [0]))
-    brackets = islice(engine.brackets(float("inf")), 600)
-    bracket = next(brackets)
-    while not engine.progress().converged and (later := next(brackets, None)):
-        bracket = later
+    *_, bracket = islice(Admm(Subproblem(problem, [0]), cuts=False).brackets(float("inf")), 100)
     return [problem.approximate_value(end) for end in bracket]
 
 
 @pytest.mark.parametrize("board", BOARDS)
 def test_every_bracket_holds_the_converged_bound(board):
     proved, upper = converged_bound(board)
-    assert upper - proved <= 2e-5 * upper
+    assert upper - proved <= 2e-6 * upper
     steps = bracketing.scene(board, "0")["steps"]
     assert all(step["lower"] <= upper and proved <= step["upper"] for step in steps)
     assert steps[-1]["upper"] - steps[-1]["lower"] <= 1e-3 * upper
