@@ -108,6 +108,7 @@ def pages_with_content(site, request):
     ]
 
 
+@pytest.mark.slow
 def test_no_page_has_a_serious_fault(audit, live_site, page, client, db, settings, django_user_model):
     addresses = [
         *pages_with_content(live_site, page.request),

@@ -84,7 +84,11 @@ def test_a_mistake_in_the_constraints_is_named_before_anything_starts(client, db
     assert (Job.objects.count(), Study.objects.count()) == (0, 0)
 
 
-@pytest.mark.parametrize("kind", constrained.KINDS, ids=lambda kind: kind.__name__)
+@pytest.mark.parametrize(
+    "kind",
+    [*constrained.KINDS[:3], *(pytest.param(kind, marks=pytest.mark.slow) for kind in constrained.KINDS[3:])],
+    ids=lambda kind: kind.__name__,
+)
 def test_every_page_and_file_of_a_job_takes_every_kind_of_constraint(client, db, kind):
     matrix, triples = kind(np.random.default_rng(1))
     job = work_off(launch_problem(solver.Problem(matrix, constraints=triples), **BY_BOUNDS))
@@ -186,6 +190,7 @@ def test_an_independent_set_and_a_clique_are_drawn_in_their_graph(db, tmp_path, 
     assert (drawing["emphasis"], drawing["edges"]) == (emphasis, [(1, 2, 1), (2, 3, 1), (2, 4, 1)])
 
 
+@pytest.mark.slow
 def test_a_qap_from_its_preview_to_its_permutation_and_its_nodes(page, live_site):
     page.goto("/problems/examples/offices/")
     expect(page.locator("#constraints summary")).to_have_text(["12 one-hot groups", "4 other equalities"])
@@ -244,6 +249,7 @@ def test_the_name_of_an_upload_says_which_constraints_were_added(client, db):
         assert client.post(f"/api{uploaded['url']}change", change, "application/json").json()["name"] == name
 
 
+@pytest.mark.slow
 def test_the_report_of_a_qap_names_only_what_it_draws_and_cuts_no_label(page, live_site):
     matrices = np.random.default_rng(3).integers(9, size=(24, 12))
     file = "12\n" + "\n".join(" ".join(map(str, row)) for row in matrices)

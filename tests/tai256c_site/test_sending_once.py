@@ -42,6 +42,7 @@ def test_a_double_click_creates_one(page, address, button, arrival):
     page.wait_for_url(re.compile(arrival))
 
 
+@pytest.mark.slow
 def test_a_form_can_be_sent_again_after_going_back(page):
     page.goto("/jobs/new/?instance=grey:3x3:2")
     launched = set()

@@ -24,6 +24,7 @@ def test_back_shows_the_list_as_it_is(page, live_site):
     assert page.locator("#jobs .pick :checked").count() == page.locator("#bulk").is_visible()
 
 
+@pytest.mark.slow
 def test_settings_follow_a_raised_limit_and_deleting_leads_to_the_list(page, live_site):
     page.on("dialog", lambda dialog: dialog.accept())
     page.goto(live_site.solve(instance="grey:4x4:7", method="paper", node_limit=2)["url"])

@@ -148,6 +148,7 @@ def test_a_check_removes_what_a_killed_worker_left(client, db, proof, tmp_path, 
         assert list(map(str, tmp_path.iterdir())) == [in_use]
 
 
+@pytest.mark.slow
 def test_a_solution_that_states_another_value_gets_a_warning(page, live_site):
     value = int(solver.load(NAME).value(solver.load(NAME).cost(range(4))))
     for stated, warnings in ((value, 0), (1652, 1)):
@@ -165,6 +166,7 @@ def test_a_solution_that_states_another_value_gets_a_warning(page, live_site):
         expect(page.locator(".warning", has_text="states the value")).to_have_count(warnings)
 
 
+@pytest.mark.slow
 def test_a_file_in_the_wrong_form_is_told_what_it_is_and_where_it_goes(page, proof, tmp_path):
     archive, bundle = (
         archive_of(solver.load(NAME), tmp_path)[1],

@@ -30,6 +30,7 @@ def archive(tmp_path_factory):
     return file
 
 
+@pytest.mark.slow
 def test_a_run_is_imported_explored_verified_and_checked_by_a_referee(page, live_site, archive, tmp_path):
     page.goto("/import/")
     page.get_by_label("Archive").set_input_files(
@@ -78,6 +79,7 @@ def test_a_run_is_imported_explored_verified_and_checked_by_a_referee(page, live
     assert (changed != text, done.returncode, done.stdout[:13]) == (True, 1, "REFUSED: node")
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_report_that_says_only_what_it_has_checked(archive, tmp_path, monkeypatch):
     monkeypatch.setenv("TAI256C_DATA_DIR", str(tmp_path / "data"))
     done = command("report", "/dev/stdin", "-o", "/dev/stdout", input=archive.read_bytes())

@@ -49,6 +49,7 @@ def test_a_node_is_selected_by_mouse_by_keys_and_by_its_address(explorer, job):
     expect(explorer.locator("#steps li")).to_have_count(4)
 
 
+@pytest.mark.slow
 def test_a_click_takes_the_node_under_it_while_the_hover_lags_and_a_drag_takes_none(explorer, job):
     explorer.mouse.move(*mark_place(explorer, "L"))
     expect(explorer.locator("#tree .hovertext")).to_contain_text(f"Node {job['rows']['L']['number']} ")
@@ -64,6 +65,7 @@ def test_a_click_takes_the_node_under_it_while_the_hover_lags_and_a_drag_takes_n
     expect_selected(explorer, job["rows"]["L"])
 
 
+@pytest.mark.slow
 def test_a_tap_selects_a_mark_or_a_bar_of_the_overview(open_page, live_site, job):
     page = open_page(live_site.url, has_touch=True, is_mobile=True)
     page.goto(f"{job['url']}nodes/")
@@ -76,6 +78,7 @@ def test_a_tap_selects_a_mark_or_a_bar_of_the_overview(open_page, live_site, job
     expect_selected(page, job["rows"]["LL"])
 
 
+@pytest.mark.slow
 def test_a_subtree_folds_into_one_mark_with_its_size_and_a_click_unfolds_it(explorer, job):
     below = {path for path in job["rows"] if path.startswith("LR")}
     click_mark(explorer, "LR")
@@ -104,6 +107,7 @@ def test_each_filter_finds_exactly_its_nodes(live_site, job, query, passes):
     assert found == {path for path, row in job["rows"].items() if passes(row)}
 
 
+@pytest.mark.slow
 def test_the_search_form_lists_matches_and_names_a_mistake(explorer, job):
     pruned = [row for row in job["rows"].values() if row["decision"] == "pruned"]
     explorer.get_by_label("Decision", exact=True).select_option("pruned")
@@ -120,6 +124,7 @@ def test_the_search_form_lists_matches_and_names_a_mistake(explorer, job):
     refused_once(explorer)
 
 
+@pytest.mark.slow
 def test_the_legend_follows_the_colouring_and_nothing_covers_the_tree(explorer, job):
     legend, rows = explorer.locator("#tree-legend > :visible"), job["rows"].values()
     assert set(legend.all_inner_texts()) == {row["decision"] for row in rows}
@@ -137,6 +142,7 @@ def test_the_legend_follows_the_colouring_and_nothing_covers_the_tree(explorer, 
     )
 
 
+@pytest.mark.slow
 def test_the_replay_shows_the_tree_as_it_was(explorer, job):
     def after(steps):
         rows = [(path, row) for path, row in job["rows"].items() if int(row["number"]) <= steps]
@@ -156,6 +162,7 @@ def test_the_replay_shows_the_tree_as_it_was(explorer, job):
     wait_for_marks(explorer, job["rows"])
 
 
+@pytest.mark.slow
 def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
     job_id = live_site.solve(instance="grey:4x5:7", method="paper", node_limit=5)["id"]
     page.goto(f"/jobs/{job_id}/nodes/L/")
@@ -170,6 +177,7 @@ def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
     expect(page.locator("#node-reason")).to_contain_text("the orbit of variable 2 ")
 
 
+@pytest.mark.slow
 def test_an_isomorphic_node_links_to_its_twin(page, live_site):
     problem = live_site.post("/api/problems", {"text": "5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n", "format": "maxcut"})
     job = live_site.solve(problem=problem["id"], method="paper", isomorphism=True, heuristic=False)
@@ -179,6 +187,7 @@ def test_an_isomorphic_node_links_to_its_twin(page, live_site):
     expect(page.locator("#steps li").first).to_contain_text("= 1")
 
 
+@pytest.mark.slow
 def test_a_node_is_exported_as_a_qubo_with_its_optimum(explorer, job):
     click_mark(explorer, "L")
     expect_selected(explorer, job["rows"]["L"])
@@ -190,6 +199,7 @@ def test_a_node_is_exported_as_a_qubo_with_its_optimum(explorer, job):
     assert (qubo.size, qubo.cardinality, solver.solve(qubo, workers=1).bound) == (19, None, job["bound"])
 
 
+@pytest.mark.slow
 def test_the_ways_of_the_last_two_jumps_stay_unfolded(open_page, live_site):
     job = live_site.solve(instance="grey:5x5:9", method="paper", symmetry=False, node_limit=150)
     page = open_page(live_site.url, viewport={"width": 375, "height": 700})
@@ -229,6 +239,7 @@ def test_a_nodes_page_exists_exactly_if_the_api_has_that_node(live_site, job):
         assert found == there
 
 
+@pytest.mark.slow
 def test_the_tree_is_asked_for_before_plotly_has_come_and_is_drawn_after(page, job):
     held = []
     page.route("**/plotly.min.js", lambda route: held.append(route))
@@ -239,6 +250,7 @@ def test_the_tree_is_asked_for_before_plotly_has_come_and_is_drawn_after(page, j
     expect_selected(page, job["rows"]["L"])
 
 
+@pytest.mark.slow
 def test_a_link_to_a_deep_node_shows_it_close_up_until_the_replay_leaves_it(own_site, open_page):
     site = own_site(workers=1)  # so that the search is one dive
     job = site.solve(instance="grey:8x8:13", method="paper", symmetry=False, order="depth", node_limit=60)

@@ -38,6 +38,7 @@ def test_every_number_of_a_reason_is_a_value_that_can_occur(client, db, options)
     assert kinds == {"at best", "rounding"}
 
 
+@pytest.mark.slow
 def test_an_unknown_label_and_the_unvisited_root_get_true_words(page, live_site):
     text = "ann bob\nbob cy\ncy di\ndi eve\neve ann\n"
     problem = live_site.post("/api/problems", {"text": text, "format": "maxcut"})

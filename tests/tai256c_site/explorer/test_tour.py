@@ -12,6 +12,7 @@ from tests.working import launch_problem, work_off
 ALL = ["The first orbit", "Symmetry runs out", "A pruning", "The optimum found", "The last leaf"]
 
 
+@pytest.mark.slow
 def test_each_stop_is_the_first_node_of_its_kind(run_job):
     job = run_job(instance="grey:4x5:7", method="paper", heuristic=False)
     visits = {row.number: row.to_visit() for row in job.nodes.order_by("number")}
@@ -60,6 +61,7 @@ def test_every_move_is_a_symmetry_that_keeps_the_node(client, run_job, instance)
         assert (refused.status_code, "not in one orbit" in refused.json()["detail"]) == (400, True)
 
 
+@pytest.mark.slow
 def test_explore_the_proof_opens_on_its_tour(open_page, live_site):
     page = open_page(live_site.url, viewport={"width": 1366, "height": 660})
     page.goto("/")

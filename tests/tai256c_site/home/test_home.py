@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 import solver
@@ -47,6 +48,7 @@ def test_proving_it_again_launches_a_search_from_no_known_solution(client, db):
     assert "1 running or queued" in client.get("/").text
 
 
+@pytest.mark.slow
 def test_a_phone_reaches_every_section_and_the_recording(open_page, live_site):
     page = open_page(live_site.url, viewport={"width": 320, "height": 600}, has_touch=True)
     page.goto("/")

@@ -97,6 +97,7 @@ def test_hints_fit_the_instance(client, run_job):
     assert hints("instance=grey:3") == hints("problem=999") == {}
 
 
+@pytest.mark.slow
 def test_run_again_fills_the_form_and_its_hints_follow_the_instance(page, live_site):
     job = live_site.solve(instance="grey:3x3:3", method="paper", seed=7)
     page.goto(job["url"])

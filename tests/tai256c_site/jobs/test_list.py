@@ -87,6 +87,7 @@ def test_a_note_has_limits(client, job, body, status):
     assert client.post(f"/api/jobs/{job.pk}/edit", body, "application/json").status_code == status
 
 
+@pytest.mark.slow
 def test_the_lists_tools_in_a_browser(page, live_site):
     page.on("dialog", lambda dialog: dialog.accept())
     ids = [

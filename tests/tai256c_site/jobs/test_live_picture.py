@@ -55,6 +55,7 @@ def picture(page, job):
     return page
 
 
+@pytest.mark.slow
 def test_pointing_at_a_node_in_one_part_marks_it_in_all(picture, job):
     rows = {row["path"]: row for row in job["rows"].values()}
     assert counts_by_depth(picture)[:3] == job["nodes_per_depth"][:3]
@@ -78,6 +79,7 @@ def test_pointing_at_a_node_in_one_part_marks_it_in_all(picture, job):
     assert {"branched", "pruned"} <= set(colours)
 
 
+@pytest.mark.slow
 def test_a_search_that_is_over_plays_slowly_from_its_root(page, job):
     page.clock.install()
     page.goto(job["url"])
@@ -91,6 +93,7 @@ def test_a_search_that_is_over_plays_slowly_from_its_root(page, job):
     assert marks(page) == {"", "L", "R"}
 
 
+@pytest.mark.slow
 def test_the_page_is_held_and_stepped_while_the_job_runs_on(open_page, live_site):
     page = open_page(live_site.url, viewport=LAPTOP)
     job_id = live_site.launch(instance="grey:10x10:37", method="paper")
@@ -115,6 +118,7 @@ def test_the_page_is_held_and_stepped_while_the_job_runs_on(open_page, live_site
         live_site.post(f"/api/jobs/{job_id}/cancel")
 
 
+@pytest.mark.slow
 def test_a_decision_shows_before_it_is_stored_and_goes_if_its_slice_is_lost(page, live_site, job):
     """The test plays the socket's part, with the job's real messages."""
     stopped = live_site.solve(instance="grey:4x5:7", method="paper", isomorphism=True, node_limit=1)

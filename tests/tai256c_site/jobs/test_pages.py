@@ -4,6 +4,7 @@ import re
 
 import networkx as nx
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import solver
@@ -16,6 +17,7 @@ def expect_on_first_screen(page, *selectors):
         expect(page.locator(selector)).to_be_in_viewport(ratio=0.99)
 
 
+@pytest.mark.slow
 def test_one_click_launches_a_job_whose_plots_fill_until_it_is_proved_and_verified(page):
     page.goto("/")
     page.get_by_role("button", name="tai64c by the paper's method").click()
@@ -59,6 +61,7 @@ def test_one_click_launches_a_job_whose_plots_fill_until_it_is_proved_and_verifi
     expect(page.locator("#verdict")).to_contain_text("The certificate is valid")
 
 
+@pytest.mark.slow
 def test_the_form_names_a_mistake_and_keeps_what_was_typed(page):
     page.goto("/")
     page.get_by_label("Instance").fill("grey:4x4:7")
@@ -95,6 +98,7 @@ def test_a_job_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_site
     expect(page).to_have_url("/jobs/")
 
 
+@pytest.mark.slow
 def test_the_tree_and_the_torus_follow_a_search_while_it_runs(open_page, live_site):
     page = open_page(live_site.url, viewport={"width": 1366, "height": 660})
     job_id = live_site.launch(instance="grey:10x10:37", method="paper")
@@ -109,6 +113,7 @@ def test_the_tree_and_the_torus_follow_a_search_while_it_runs(open_page, live_si
         live_site.post(f"/api/jobs/{job_id}/cancel")
 
 
+@pytest.mark.slow
 def test_a_one_node_job_on_a_graph_shows_its_cut_by_name_and_no_empty_chart(open_page, live_site):
     page = open_page(live_site.url, color_scheme="dark")
     graph = nx.relabel_nodes(nx.petersen_graph(), {k: f"v<b>{k}" for k in range(10)})
@@ -139,6 +144,7 @@ def test_a_one_node_job_on_a_graph_shows_its_cut_by_name_and_no_empty_chart(open
     assert sum(len(t["x"]) for t in traces(page, "#torus") if t.get("name") == "edges") == 3 * 15
 
 
+@pytest.mark.slow
 def test_a_node_that_rounding_prunes_says_so_and_shows_the_band(page, live_site):
     problem = live_site.post("/api/problems", {"text": "5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n", "format": "maxcut"})
     job = live_site.solve(problem=problem["id"], method="paper")
@@ -149,6 +155,7 @@ def test_a_node_that_rounding_prunes_says_so_and_shows_the_band(page, live_site)
     assert band["y0"] == 4 < proved < band["y1"] == 4 + job["objective_step"]
 
 
+@pytest.mark.slow
 def test_spins_within_a_gap_are_shown_as_that_and_the_picture_switches(page, live_site):
     ring = "9 9\n" + "".join(f"{k} {k % 9 + 1} {100 + (k == 1)}\n" for k in range(1, 10))
     problem = live_site.post("/api/problems", {"text": ring, "format": "ising"})
@@ -162,6 +169,7 @@ def test_spins_within_a_gap_are_shown_as_that_and_the_picture_switches(page, liv
         expect(page.locator("#torus .barlayer .trace").nth(1).locator(".point")).to_have_count(relaxed)
 
 
+@pytest.mark.slow
 def test_a_dropped_connection_loses_nothing(page, live_site):
     page.add_init_script(
         "WebSocket = class extends WebSocket { constructor(url) { window.socket = super(url); } }"
@@ -174,6 +182,7 @@ def test_a_dropped_connection_loses_nothing(page, live_site):
     expect(page.locator("#feed li a")).to_have_count(live_site.wait(job_id)["nodes"])
 
 
+@pytest.mark.slow
 def test_the_api_describes_itself_without_the_network(page):
     page.goto("/api/docs")
     expect(page.get_by_text("/api/problems", exact=True).first).to_be_visible()

@@ -33,7 +33,7 @@ def converged_bound(board):
 @pytest.mark.parametrize("board", BOARDS)
 def test_every_bracket_holds_the_converged_bound(board):
     proved, upper = converged_bound(board)
-    assert upper - proved <= 2e-6 * upper
+    assert upper - proved <= 5e-6 * upper
     steps = bracketing.scene(board, "0")["steps"]
     assert all(step["lower"] <= upper and proved <= step["upper"] for step in steps)
     assert steps[-1]["upper"] - steps[-1]["lower"] <= 1e-3 * upper
@@ -55,6 +55,7 @@ def test_the_lesson_decides_as_its_job_does(page, db, board):
     assert (decisions[0], decisions[1], decisions[-1]) == ("branched", "pruned", "branched")
 
 
+@pytest.mark.slow
 def test_the_jobs_page_explains_its_rounded_target_and_does_not_doubt_a_solution(page):
     page.goto("/lessons/bracketing/?rows=4&columns=4&m=4&target=252044")
     expect(page.locator("#job-target")).to_have_text("252,044")

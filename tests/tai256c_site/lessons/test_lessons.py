@@ -82,6 +82,7 @@ def answers(page, key, wrong, fault, right):
         expect(question.get_by_role("status")).to_contain_text(words)
 
 
+@pytest.mark.slow
 def test_the_problem_on_a_phone_and_progress_in_the_browser(open_page, live_site):
     page = open_page(live_site.url, viewport={"width": 375, "height": 700}, has_touch=True)
     problem = solver.load("grey:4x4:5")
@@ -112,6 +113,7 @@ def test_the_problem_on_a_phone_and_progress_in_the_browser(open_page, live_site
     expect(page.locator("[data-progress=problem]")).to_have_text("")
 
 
+@pytest.mark.slow
 def test_symmetry_in_the_dark_theme_up_to_the_papers_table_1(open_page, live_site):
     page = open_page(live_site.url, reduced_motion="reduce", color_scheme="dark")
     begin(page, "symmetry/")
@@ -138,6 +140,7 @@ def test_symmetry_in_the_dark_theme_up_to_the_papers_table_1(open_page, live_sit
     expect(page.locator("#orbits tbody tr").first).to_contain_text("{2, 16, 17, 241}454,058,01852,655,297")
 
 
+@pytest.mark.slow
 def test_a_tree_is_grown_with_its_moves_shown_and_beats_the_papers_rule(page):
     begin(page, "branching/?m=6")
     expect(page.locator("#target")).to_have_text(shown(optimum(solver.load("grey:4x4:6"))))
@@ -180,6 +183,7 @@ def test_a_tree_is_grown_with_its_moves_shown_and_beats_the_papers_rule(page):
     expect(page.locator("#smallest .node")).to_have_count(7)
 
 
+@pytest.mark.slow
 def test_branching_on_petersens_graph_and_on_one_that_is_drawn(open_page, live_site):
     page = open_page(live_site.url)  # with its motion
     begin(page, "branching/?view=projector")
@@ -265,6 +269,7 @@ def test_the_qubos_optimum_is_that_of_brute_force_at_each_penalty(page):
     expect(page.locator("#value, #optimum")).to_have_text([shown(optimum(problem))] * 2)
 
 
+@pytest.mark.slow
 def test_the_cut_lifts_the_root_past_the_published_bounds_and_a_job_proves_it(page):
     begin(page, "cuts/")
     expect(page.locator("#bound")).to_have_text("43,849,645")

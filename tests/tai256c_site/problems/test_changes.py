@@ -97,6 +97,7 @@ def test_no_flag_of_a_reader_reaches_a_page():
     )
 
 
+@pytest.mark.slow
 def test_from_a_labelled_csv_to_its_checked_certificate(page):
     file = {"name": "towns.csv", "mimeType": "text/csv", "buffer": CSV.encode()}
     best = max(combinations(range(5), 3), key=lambda some: sum(DISTANCES[a][b] for a in some for b in some))

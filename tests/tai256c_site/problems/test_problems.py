@@ -14,6 +14,7 @@ def post(client, **fields):
     return client.post("/api/problems", fields, content_type="application/json")
 
 
+@pytest.mark.slow
 def test_an_edge_list_is_asked_about_previewed_solved_and_used_again(page):
     page.goto("/problems/new/")
     file = {
@@ -43,6 +44,7 @@ def test_an_edge_list_is_asked_about_previewed_solved_and_used_again(page):
     expect(page.locator("#verdict")).to_contain_text("The optimum is 6")
 
 
+@pytest.mark.slow
 def test_a_matrix_is_pasted_and_a_grey_pattern_is_made(page):
     page.goto("/problems/new/")
     page.get_by_label("Or paste it").fill("1;2,5\n0;3")

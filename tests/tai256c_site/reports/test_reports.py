@@ -83,6 +83,7 @@ def test_the_command_in_a_report_repeats_the_job(client, run_job, monkeypatch, c
     assert "isomorphism" in download(client, job, "report.html")
 
 
+@pytest.mark.slow
 def test_a_downloaded_report_opens_offline(live_site, open_page, tmp_path):
     job = live_site.solve(instance="grey:4x5:7", method="paper", name=MARKUP)
     page = open_page(live_site.url)

@@ -3,6 +3,7 @@
 import csv
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.pages import MARKUP, refused_once, traces
@@ -14,6 +15,7 @@ def saved(page, link):
     return download.value
 
 
+@pytest.mark.slow
 def test_a_study_from_its_form_to_its_downloads_and_to_compare(page, open_page, live_site, tmp_path):
     page.goto("/studies/new/")
     page.get_by_label("Instances").fill("grey:4x4:7..6")
@@ -63,6 +65,7 @@ def test_a_study_from_its_form_to_its_downloads_and_to_compare(page, open_page, 
     expect(page.get_by_role("row", name="Symmetry on off")).to_have_class("chosen")
 
 
+@pytest.mark.slow
 def test_a_study_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_site):
     page = open_page(live_site.url, viewport={"width": 375, "height": 700}, has_touch=True)
     page.on("dialog", lambda dialog: dialog.accept())
@@ -76,6 +79,7 @@ def test_a_study_is_paused_resumed_and_cancelled_from_a_phone(open_page, live_si
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
+@pytest.mark.slow
 def test_compare_shows_the_other_jobs_once_one_is_deleted(page, live_site):
     gone, *kept = (live_site.solve(instance="grey:3x3:2", seed=seed)["id"] for seed in range(3))
     live_site.request("DELETE", f"/api/jobs/{gone}")
