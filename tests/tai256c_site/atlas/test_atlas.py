@@ -74,7 +74,7 @@ def test_a_study_is_added_to_an_atlas_in_place(studies, merge, tmp_path):
     (study := tmp_path / "whole.json").write_text(json.dumps(whole))
     command("atlas", record.FILE, study, "-o", record.FILE)
     assert record.FILE.read_text() == at_once
-    with pytest.raises(solver.InputError, match="the study and the atlas need a file each"):
+    with pytest.raises(solver.InputError, match="study and the atlas need a file each"):
         command("atlas", record.FILE, study, "-o", study)
     assert json.loads(study.read_text()) == whole
 

@@ -4,7 +4,7 @@ import json
 import shutil
 import subprocess
 from pathlib import Path
-from typing import get_type_hints, is_typeddict
+from typing import get_args, get_origin, get_type_hints, is_typeddict
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -109,8 +109,8 @@ def assert_typed(found, kind):
             assert_typed(found[key], hint)
         elif key == "verdict":
             assert_typed(found[key] or {}, JobVerdict)
-        elif key == "visits":
-            assert_typed(found[key][0], VisitJson)
+        elif get_origin(hint) is list and is_typeddict(entry := get_args(hint)[0]):
+            assert_typed(found[key][0], entry)
         elif key in found:
             TypeAdapter(hint).validate_json(json.dumps(found[key]), strict=True)
 

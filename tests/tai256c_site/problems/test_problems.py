@@ -71,7 +71,7 @@ def test_a_matrix_is_pasted_and_a_grey_pattern_is_made(page):
     [
         ({}, "give one of these"),
         ({"instance": "/etc/hostname"}, "there is no instance"),
-        ({"text": "1 2\n3"}, "line 1"),
+        ({"text": "1 2\n3"}, "line 2"),
         ({"text": "1", "cardinality": 2}, "from 0 to 1"),
         ({"text": "1", "maximize": "perhaps"}, "true or false"),
         ({"text": "1", "name": "two\nlines"}, "one line"),
