@@ -13,7 +13,8 @@ from solver.formats.text.rows import MARKS
 from solver.formats.text.streams import lines
 
 _NODE = r"\([^()]*+\)|[^\s,;]++"
-_NETWORKX = re.compile(rf"({_NODE})[\s,;]++({_NODE})(?:[\s,;]++(?:(\{{(?:'.*)?\}})|(\S+)))?")
+_DICT = r"\{(?=['}])(?:[^{}]++|\{[^{}]*+\})*+\}"
+_NETWORKX = re.compile(rf"({_NODE})[\s,;]++({_NODE})(?:[\s,;]++(?:({_DICT})|(\S+)))?")
 _ATTRIBUTE = re.compile(r"'(\w{1,40})': (?:np\.\w+\()?'?([^,})']*)")
 
 

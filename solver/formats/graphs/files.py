@@ -58,9 +58,10 @@ def read_graph(source: Source) -> Graph:
             errors.append(error)
     if not graphs:
         is_list = has_counts(source) or names_its_columns(source)
-        if is_list or (len(usual_row(source.table_head).filled) <= 3 and not tables.is_table(source)):
-            raise errors[0]
-        return _adjacency(source)
+        is_wide = len(usual_row(source.table_head).filled) > 3
+        if not is_list and (tables.is_table(source) or (is_wide and find_table(source).rows[2:])):
+            return _adjacency(source)
+        raise errors[0]
     (graph, trial), (other, _) = graphs[0], graphs[0 if source.suffix == ".graph" else -1]
     if graph.scale != other.scale or not np.array_equal(graph.upper, other.upper):
         raise InputError(f"the file can be read as {graph.kind} and as {other.kind}. {_SAY_WHICH}")

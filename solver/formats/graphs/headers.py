@@ -50,15 +50,16 @@ def edge_rows(source: Source) -> Iterator[Row]:
             return f"{row.shown} has more columns than line {model.line}, or lacks one"
         if cells[2:] and is_word(cells[2]):
             return f"{shown(cells[2])} is not a number"
-        if is_numbered and is_word(cells[0]):
-            return f"{row.shown} is text among edges between numbers"
+        if (is_numbered and any(map(is_word, cells[:2]))) or cells[1:2] == ["="]:
+            return f"{row.shown} is text among the edges"
         return Row(row.line, cells, row.separator)
 
     def set_aside(rows: list[Row], kind: str) -> None:
         """Skip text. Refuse a line that names a vertex, fills the columns or has mostly numbers."""
         for row in rows:
-            is_full = row.separator != " " and len(row.filled) >= len(model.cells) > 2 and not is_numbered
-            is_known = any(is_word(cell) and cell in vertices for cell in row.cells[:2])
+            is_full = row.separator != " " and len(row.filled) >= len(model.cells)
+            is_full &= not (is_numbered and is_word(row.cells[0]))
+            is_known = row.cells[0] in vertices or (is_word(row.at(1)) and row.at(1) in vertices)
             if is_known or is_full or 2 * sum(map(is_word, row.cells)) < len(row.filled):
                 raise row.error(str(cut(row)))
             source.skip(row, kind)
@@ -81,10 +82,11 @@ def edge_rows(source: Source) -> Iterator[Row]:
     source.account.column_lines = range(model.line, (last or model).line + 1)
     if last and last.cells[0].lower() in ("total", "totals"):
         raise last.error(f"{last.shown} may be a row of totals or an edge; delete it, or move it further up")
-    if not header and len(columns) == 2 and not is_numbered and edges[1:] and _is_new(edges, 0):
-        if (first := edges[0]).separator != " ":
+    if not header and not is_numbered and edges[1:] and _is_new(edges, 0):
+        if (first := edges[0]).separator == " ":
+            source.notes.append(f"Line {first.line} ({first.shown}) was taken as an edge, not as a title.")
+        elif len(columns) == 2:
             raise first.error(f"{first.shown} may be a header or an edge; head the list with source,target")
-        source.notes.append(f"Line {first.line} ({first.shown}) was taken as an edge, and not as a title.")
 
 
 def _is_new(rows: list[Row], at: int) -> bool:

@@ -94,11 +94,11 @@ def _by_labels(source: Source) -> Table | None:
         if at and len(head[at - 1].filled) == len(header.cells) and not any(map(is_word, header.cells)):
             break  # it is the first row below a header
         # R writes no cell for the corner, and between blanks nobody does.
-        if header.cells[0] and header.cells[0] in (row.cells[0] for row in below):
+        if lacks_corner := header.cells[0] != "" and header.cells[0] in (row.cells[0] for row in below):
             header = header._replace(cells=["", *header.cells])
         names = {place: folded(name) for place, name in enumerate(header.cells) if name}
         key = folded if len(set(names.values())) == len(names) else str
-        for column in _label_columns(header, below):
+        for column in _label_columns(header, below, lacks_corner):
             places = {key(header.cells[place]): place for place in names if place != column}
             own = {places.get(key(row.at(column)), -1) for row in below[:2]}
             are_edges = all(any(is_word(row.at(place)) for place in own) for row in below[:2])
@@ -107,15 +107,14 @@ def _by_labels(source: Source) -> Table | None:
     return None
 
 
-def _label_columns(header: Row, below: list[Row]) -> list[int]:
+def _label_columns(header: Row, below: list[Row], lacks_corner: bool) -> list[int]:
     """List the columns that may hold labels: those of text, and the first if the header has its numbers."""
     columns = [place for place, cell in enumerate(below[0].cells) if is_word(cell)][:9]
     first = below[0].cells.index(below[0].filled[0])
     corner, names = header.at(first), header.cells[first + 1 :]
     if first in columns or _SPOILED.search(corner):
         return columns
-    lacks_corner = len(header.cells) > header.width
-    if lacks_corner and not (counts_up(names) and len(below[0].cells) == len(header.cells)):
+    if lacks_corner and not (counts_up(names) and below[0].width > header.width):
         return columns
     numbers = {row.at(first) for row in below if row.filled[1:] and not is_word(row.at(first))}
     are_labels = numbers <= set(names) and all(is_word(name) or name.isdecimal() for name in names)
@@ -193,7 +192,7 @@ def _by_shape(source: Source) -> Table:
         is_triangle = counts in (rising, rising[::-1]) and (len(body) > 2 or is_padded)
         if not body or len(body) != len(places) or not (len(set(counts)) == 1 or is_triangle):
             continue
-        may_count = len(body) > 1 or lines[0].start == 1  # a single row needs a header with a corner
+        may_count = len(body) > 1 or (lines[0].start == 1 and not lines[0].words)  # as below a corner
         if left and not (may_count and counts_up([line.row.at(extent[0]) for line in body])):
             continue
         label_place = min(pattern.words) if pattern.is_labelled else extent[0] if left else None

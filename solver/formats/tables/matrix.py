@@ -97,7 +97,7 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
     if source.grid and source.grid.key:
         source.notes.append(f"The rows stand under the key {shown(source.grid.key)}.")
     for row in table.around:
-        if printed := _MATLAB_FACTOR.fullmatch(row.text):
+        if printed := _MATLAB_FACTOR.fullmatch(" ".join(row.filled)):
             factor *= fraction(printed[1], row)
             source.notes.append(f"Line {row.line} ({row.shown}) was taken as a factor of all entries.")
         else:

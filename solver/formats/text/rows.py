@@ -20,7 +20,9 @@ _MARK = r"#(?!N/A|[A-Z/0]{3,5}[!?])|//|!"  # #N/A and #DIV/0! are cells that lac
 _COMMENT = re.compile(rf'\s*+"?(?:{_MARK}|[%*])')
 _NOT_PLAIN = re.compile(r"[#%!*/\[\]{};]")
 # A remark follows a number, or between blanks a mark that stands alone. Any other mark may be in a name.
-_REMARK = re.compile(rf"(?<![^\s,;])[-+.\d][-+.\deE]*+\]*+;?\s*+(?={_MARK}|%)|\S\s++(?=(?:{_MARK}|%)\s)")
+_REMARK = re.compile(
+    rf"(?<![^\s,;])[-+.\d][-+.\deE]*+\]*+;?(?:(?=#)|\s++(?={_MARK}|%\s?\w))|\S\s++(?=(?:{_MARK})\s|%\s\w)"
+)
 _REMARK_IN_CSV = re.compile(rf"[\t;,|] *+[-+.\d][-+.\deE]*+ ++(?={_MARK})")
 _PRINTED = re.compile(r"\s*+(?:\w++\s*+=)?[\s\[{]*+([-+.,\deE \t]*+)(?<![^\s\d.,\[{])[\s\]}]*+[,;]?\s*+")
 
@@ -117,7 +119,7 @@ def _fit(sample: list[str], separator: str) -> int:
     for line in sample:
         cells = _split(line[:300], separator)[:9]
         words = [cell for cell in cells if is_word(cell)]
-        is_within_cells = words and ("\t" in line or re.search("[,;|]", "".join(words)))
+        is_within_cells = ", " in line or (words and ("\t" in line or re.search("[,;|]", "".join(words))))
         if cells[1:] and not (separator == " " and is_within_cells):
             scores[len(cells)] += 1 + len(cells) - len(words) - cells.count("")
     return max(scores.values(), default=0) if separator == " " else scores.total()

@@ -9,6 +9,7 @@ import pytest
 import solver
 from solver import InputError
 from solver.formats.declarations import FORMATS
+from tests.solver.formats.marks import slow_but
 
 # Each is the format to give, and the lines. ? is a random digit, and ~ begins a line that says nothing new.
 FILES = {
@@ -105,7 +106,7 @@ def test_every_format_has_a_file():
     assert {name.partition(",")[0] for name in FILES} == FORMATS.keys()
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", slow_but(["matrix, labelled", "maxcut", "qaplib", "lp"], FILES))
 def test_no_change_goes_unnoticed(name):
     pattern, unnoticed = FILES[name][1], []
     for seed in range(3):

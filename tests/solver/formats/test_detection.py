@@ -40,6 +40,7 @@ def test_a_foreign_file_is_refused_and_not_blamed_on_a_qap(read, text):
     assert "cut off" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_no_stretch_of_prose_or_source_code_is_a_problem():
     chance = random.Random(0)
     patterns = ("docs/*.md", "solver/*/*.py", "static/js/*.js", "templates/*.html", "*.toml")

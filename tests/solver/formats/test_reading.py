@@ -13,6 +13,7 @@ import scipy.sparse
 from solver import InputError, Problem
 from solver.formats.source import Source
 from solver.formats.tables.market import read_market
+from tests.solver.formats.marks import slow_but
 
 MATRIX = [[0, 3, 1], [3, 0, 2], [1, 2, 5]]
 QPLIB = """small
@@ -112,6 +113,10 @@ def npy(array):
     [
         "0,1.5\n1.5,2\n",
         "0;1,5\n1,5;2\n",
+        "0, 1\n0, 1.5\n1.5, 2\n",
+        "Q = [0 1.5;\n  1.5 2];\n",
+        "| | a | b |\n|---|---|---|\n| a | 0 | 1.5 |\n| b | 1.5 | 2 |\n",
+        "0\t1,5\n1,5\t2\n",
         "a,b\n0,1.5\n1.5,2\n",
         ',a,b\na,0,1.5\n"b",1.5,2\n',
         ",0,1\n0,0,1.5\n1,1.5,2\n",
@@ -122,7 +127,7 @@ def npy(array):
         "%%MatrixMarket matrix array real general\n2 2\n0\n1.5\n1.5\n2\n",
         npy([[0, 1.5], [1.5, 2]]),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_a_matrix_opens_from_any_program(read, content):
     assert read(content, "matrix").same_as(Problem([[0, 1.5], [1.5, 2]]))
@@ -162,6 +167,9 @@ def test_what_was_assumed_is_said(read, content, format, note):
     [
         ("", None, "is empty"),
         ("1 nan\n1 2\n", "matrix", "line 1.*finite"),
+        ("2 1\n1 2 50%\n", "qubo", "'50%' is not a number"),
+        ('a,b,1\n"b,c,2\nc,d,3\n"d",a,4\n', "maxcut", "line 2.*closing quote"),
+        ("1,2,5\n2,3,4\n3,4,1\n1,4,2\n2,x", "maxcut", "line 5"),
         ("1 2\ninf 2\n", "matrix", "line 2.*finite"),
         ("1 2 3\n4 5\n6 7 8\n", "matrix", "line 2"),
         ("1000000000 1\n1 2 3\n", "qubo", "1,000,000,000 variables; the limit is 2,048"),
@@ -176,7 +184,7 @@ def test_what_was_assumed_is_said(read, content, format, note):
         (npy(np.array([[None]])), None, "real numbers"),
         (BIQCRUNCH.replace("1 1 3 4 0.5", "1 1 2 3 1"), None, "constraint 1 .* is quadratic"),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, format, cause):
     with pytest.raises(InputError, match=f"file.txt: .*{cause}"):
@@ -193,7 +201,7 @@ def test_a_gzip_bomb_is_refused(read):
         read(gzip.compress(bytes(2**22)) * 1000)
 
 
-@pytest.mark.parametrize("format", SAMPLES)
+@pytest.mark.parametrize("format", slow_but(["matrix"], SAMPLES))
 def test_any_damage_ends_in_a_problem_or_a_clear_error(read, format):
     chance, outcomes = random.Random(format), set()
     pieces = [*b'0 9 - . , ; " e # nan 1e999 99999999999999999999 1/0 \xff \0 = %'.split(), b" ", b"\n", b""]

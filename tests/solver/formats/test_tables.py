@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from solver import InputError, Problem
+from tests.solver.formats.marks import slow_but
 
 NAMES = [
     *(
@@ -89,7 +90,7 @@ def drawn(chance, kept):
     return cells, Problem([[cell or 0 for cell in row] for row in cells])
 
 
-@pytest.mark.parametrize("how", [",", ";", "\t", "quoted", "ragged", "xlsx"])
+@pytest.mark.parametrize("how", slow_but([","], [",", ";", "\t", "quoted", "ragged", "xlsx"]))
 @pytest.mark.parametrize("kept", KEPT)
 def test_a_labelled_table_is_read_whatever_its_labels_and_empty_parts(read, kept, how):
     chance = random.Random(kept + how)
@@ -104,7 +105,7 @@ def test_a_labelled_table_is_read_whatever_its_labels_and_empty_parts(read, kept
         assert (cut.size, len(cut.edges())) == (len(names), len(names) * (len(names) - 1) // 2), content
 
 
-@pytest.mark.parametrize("how", [",", ";", "\t", "xlsx"])
+@pytest.mark.parametrize("how", slow_but([";"], [",", ";", "\t", "xlsx"]))
 @pytest.mark.parametrize("labels", ["none", "header", "column", "counting"])
 @pytest.mark.parametrize("kept", KEPT)
 def test_with_fewer_labels_a_table_is_read_rightly_or_asked_about(read, kept, labels, how):
@@ -131,7 +132,7 @@ def test_with_fewer_labels_a_table_is_read_rightly_or_asked_about(read, kept, la
             assert how == "xlsx" or (labels, kept) == ("none", "no diagonal") or len(cells) == 2, content
 
 
-@pytest.mark.parametrize("how", [",", ";", "\t", "quoted", "xlsx"])
+@pytest.mark.parametrize("how", slow_but(["\t", "xlsx"], [",", ";", "\t", "quoted", "xlsx"]))
 @pytest.mark.parametrize("header", [["source", "target", "weight"], ["source", "target"], None])
 def test_a_list_of_edges_keeps_every_name(read, header, how):
     chance = random.Random(f"{header}{how}")
