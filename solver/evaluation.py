@@ -18,7 +18,8 @@ from solver.instances.grey import grey_qap
 from solver.instances.qap import clone_classes
 from solver.model.numbers import decimal_text
 from solver.model.origin import QAP
-from solver.model.problem import MAX_VARIABLES, Problem
+from solver.model.problem import Problem
+from solver.model.weights import MAX_VARIABLES
 
 File = str | os.PathLike[str]
 

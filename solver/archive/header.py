@@ -13,8 +13,9 @@ from solver.archive.fields import Damaged, require
 from solver.archive.visits import from_one
 from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
-from solver.model.problem import MAX_VARIABLES, Problem
+from solver.model.problem import Problem
 from solver.model.solution import Solution
+from solver.model.weights import MAX_VARIABLES
 from solver.proof.verifier.reading import Record
 from solver.search.context import Context
 from solver.search.options import Options

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.problem import MAX_VARIABLES
+from solver.model.weights import MAX_VARIABLES
 
 REPULSION = 100_000
 

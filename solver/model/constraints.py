@@ -156,10 +156,6 @@ class Constraints:
         """
         return not self.is_cardinality.all()
 
-    @property
-    def are_simple(self) -> bool:
-        return not self.has_rows
-
     def broken(self, ones: Iterable[int]) -> list[int]:
         """The rows that fail when exactly these variables are 1."""
         is_one = np.zeros(self.size, dtype=bool)

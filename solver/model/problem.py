@@ -27,7 +27,6 @@ from solver.model.python_rows import given_rows
 from solver.model.ranges import Ranges
 from solver.model.restrictions import Restrictions, counted
 from solver.model.terms import label_texts, terms_of
-from solver.model.weights import MAX_VARIABLES as MAX_VARIABLES
 from solver.model.weights import MAX_WEIGHT_DIGITS, symmetric_weights
 
 MAX_VALUE = 10**305

@@ -1,4 +1,4 @@
-"""A model as its author stated it, in exact numbers, and the one step from there to a binary problem.
+"""A model as a reader has parsed it, in exact numbers, and the step from there to a problem and its `Model`.
 
 The readers of LP, MPS, QPLIB and BiqCrunch files and of dimod's constrained models all fill this record.
 So they agree on fixed and helper variables, on conflicts, and on what is refused.
@@ -15,8 +15,8 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model import model as kept
 from solver.model.constraints import MAX_CONSTRAINTS
+from solver.model.model import Model
 from solver.model.numbers import Limit, Number, decimal_text
 from solver.model.ranges import Range, Ranges
 from solver.model.rounding import Tolerance, tolerance
@@ -61,7 +61,7 @@ def _at(line: int) -> str:
 
 
 @dataclass
-class Model:
+class ParsedModel:
     """The objective is `scale` times the sum of its terms. `sense` is None if the author gave none."""
 
     variables: list[Variable] = field(default_factory=list)
@@ -81,11 +81,11 @@ class BinaryForm(NamedTuple):
     linear: Array
     constant: int
     scale: Fraction
-    constraints: kept.Model
+    constraints: Model
     notes: list[str]
 
 
-def binary_form(model: Model) -> BinaryForm:
+def binary_form(model: ParsedModel) -> BinaryForm:
     """Take out constants and helper variables, and make every constraint linear, or refuse by name.
 
     It empties the model's list of constraints as it goes, since there may be millions.
@@ -93,7 +93,7 @@ def binary_form(model: Model) -> BinaryForm:
     check_count(len(model.constraints))
     variables = _Variables(model)
     matrix, linear, constant, denominator = _objective(model.objective, variables)
-    constraints = kept.Model(Ranges.of(len(matrix), _linear_rows(model, variables)))
+    constraints = Model(Ranges.of(len(matrix), _linear_rows(model, variables)))
     labels = [model.variables[index].name for index in variables.places]
     scale = model.scale / denominator
     return BinaryForm(labels, matrix, linear, constant, scale, constraints, variables.notes)
@@ -104,7 +104,7 @@ def check_count(count: int) -> None:
         raise InputError(f"the model has more constraints than the limit of {MAX_CONSTRAINTS:,}")
 
 
-def _linear_rows(model: Model, variables: "_Variables") -> Iterator[Range]:
+def _linear_rows(model: ParsedModel, variables: "_Variables") -> Iterator[Range]:
     """The linear rows in the file's order, and then the conflicts that they do not imply."""
     known, quadratic = _KnownRows(), []
     has_products = any(j not in (ONE, i) for row in model.constraints for i, j, _ in row.terms)
@@ -145,7 +145,7 @@ class _Variables:
     `fixing_rows`. Only if that would pass the limit is it taken out as the other fixed ones are.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ParsedModel) -> None:
         self.places: dict[int, int] = {}
         self.fixed: dict[int, Number] = {ONE: 1}
         self.fixing_rows: list[Range] = []

@@ -12,10 +12,10 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model import model as kept
+from solver.model.model import Model
 from solver.model.numbers import exact, simplest
 from solver.model.origin import MATRIX, ONCE, Origin
-from solver.model.stated import ONE, Constraint, Model, Term, Variable, binary_form
+from solver.model.stated import ONE, Constraint, ParsedModel, Term, Variable, binary_form
 from solver.model.weights import check_size, square
 
 Labels = tuple[Hashable, ...]
@@ -40,7 +40,7 @@ class Terms:
     origin: Origin = MATRIX
     constant: Fraction = Fraction(0)
     spins: bool = False
-    constraints: kept.Model | None = None
+    constraints: Model | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -212,7 +212,7 @@ def _of_constrained_model(given: Any) -> Terms:
     """With spins the objective stays as it is, and the constraints are rewritten in bits."""
     kinds = {label: given.vartype(label).name for label in given.variables}
     spins, places = _are_spins(set(kinds.values())), {label: place for place, label in enumerate(kinds)}
-    model = Model(objective=_dimod_terms(given.objective, places), answers_all=True)
+    model = ParsedModel(objective=_dimod_terms(given.objective, places), answers_all=True)
     for label, name in zip(kinds, _plain(kinds), strict=True):
         if kinds[label] in ("BINARY", "SPIN"):
             model.variables.append(Variable(name, "binary"))

@@ -5,7 +5,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from solver.model.problem import MAX_VARIABLES
+from solver.model.weights import MAX_VARIABLES
 from tai256c_site.access.rules import may_change, require_launch
 from tai256c_site.jobs.display import flags
 from tai256c_site.jobs.models import StoredProblem

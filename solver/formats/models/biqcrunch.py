@@ -16,7 +16,7 @@ from solver.formats.text.writing import Lines, speller, triples
 from solver.model.numbers import Number, decimal_text
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Model, Variable, check_count
+from solver.model.stated import ONE, ParsedModel, Variable, check_count
 
 BIQCRUNCH = rb"[-+]?1[^\w=\n]*+=\W*+(max|min)"  # its own remark on the sense
 PRODUCTS_UP_TO = 512  # variables; BiqCrunch's bound needs the cardinality times each, in n^2 more lines
@@ -50,7 +50,7 @@ def read_biqcrunch(source: Source) -> Problem:
 
     terms, slacks = _entries(rows, size, count, int(blocks))
     variables = [Variable(number, "binary") for number in range(1, size + 1)]
-    model = Model(variables, terms.take(0), [], "max" if direction == 1 else "min")
+    model = ParsedModel(variables, terms.take(0), [], "max" if direction == 1 else "min")
     for number, side in enumerate(sides, 1):
         slack = slacks.get(number, 0)
         model.constraints.append(

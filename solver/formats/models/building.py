@@ -12,7 +12,7 @@ from solver.formats.text.entries import repeated
 from solver.model.numbers import Limit, Number, exact, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, Model, Term, Variable, binary_form, check_count
+from solver.model.stated import ONE, Constraint, ParsedModel, Term, Variable, binary_form, check_count
 from solver.model.weights import MAX_VARIABLES
 
 UNSUPPORTED = "is not supported; constraints must be linear, or conflicts x * y = 0"
@@ -21,7 +21,7 @@ _SHORT = re.compile(r"-?\d{1,99}(\.\d{0,99})?")
 _MOST_NAMES = 50 * MAX_VARIABLES  # fixed variables and helpers are not counted against the limit
 
 
-def problem_of(source: Source, model: Model, origin: Origin) -> Problem:
+def problem_of(source: Source, model: ParsedModel, origin: Origin) -> Problem:
     form = binary_form(model)
     source.notes += form.notes
     return source.problem(
@@ -93,7 +93,7 @@ class NamedModel(dict[str, int]):
     """Builds a `model` whose variables come into being when they are named. It maps names to indices."""
 
     def __init__(self) -> None:
-        self.model = Model()
+        self.model = ParsedModel()
         self.bounded: dict[tuple[int, str], Limit] = {}
 
     def __missing__(self, name: str) -> int:

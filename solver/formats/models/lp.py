@@ -11,7 +11,7 @@ from solver.formats.text.cells import Row, shown
 from solver.model.numbers import DECIMAL, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, Model, Term
+from solver.model.stated import ONE, Constraint, ParsedModel, Term
 
 _ORIGIN = Origin("lp", "an LP file", "each product counts as written, so half within [ ] / 2")
 _LETTERS = r"[^-+*^<>=:\[\]\\\s]*+"
@@ -75,7 +75,7 @@ class _Parser:
         self._declared: dict[int, None] = {}
         self._kind = ""  # of the present section
 
-    def parse(self) -> Model:
+    def parse(self) -> ParsedModel:
         try:
             self._sections()
         except InputError as error:

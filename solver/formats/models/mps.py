@@ -13,7 +13,7 @@ from solver.formats.text.streams import lines
 from solver.model.numbers import DECIMAL, Number, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, Model
+from solver.model.stated import ONE, Constraint, ParsedModel
 
 MPS = rb"ROWS[ \t]*\n(?:\s*+\*.*\n)*+\s*+[NELG]\s"
 _ORIGIN = Origin("mps", "an MPS file", "the objective is c'x + x'Qx / 2, with QUADOBJ's triangle mirrored")
@@ -54,7 +54,7 @@ class _Parser:
             **{"OBJNAME": self._objective_name, "COLUMNS": self._column, "BOUNDS": self._bound},
         }
 
-    def parse(self) -> Model:
+    def parse(self) -> ParsedModel:
         for line, text in lines(self.source.text):
             self.line = line
             try:
@@ -217,7 +217,7 @@ class _Parser:
             return side
         return -side
 
-    def _finished(self) -> Model:
+    def _finished(self) -> ParsedModel:
         model, free = self.names.model, [name for name, (kind, _, _) in self.rows.items() if kind == "N"]
         if self.objective_name and self.objective_name not in free:
             raise InputError(f"OBJNAME names {shown(self.objective_name)}, which is no row of type N")

@@ -18,7 +18,7 @@ from solver.formats.text.writing import Lines, triples
 from solver.model.numbers import Limit, Number, decimal_text, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, Model, Variable, check_count
+from solver.model.stated import ONE, Constraint, ParsedModel, Variable, check_count
 
 _ORIGIN = Origin("qplib", "a QPLIB file", "x'Qx / 2 counts half of each listed entry")
 _HEADING = re.compile(r"([LDCQ])([CBMIG])([NBLDCQ]) (MIN|MAX)IMI[SZ]E")
@@ -107,7 +107,7 @@ def read_qplib(source: Source) -> Problem:
     file.infinity = Fraction(infinity or file.infinity)
     sides = [file.limits(f"{side}-hand sides", count) for side in ("left", "right") if has_rows]
     rows = [terms.constraint(number, *limits) for number, limits in enumerate(zip(*sides, strict=True), 1)]
-    model = Model(_variables(file, variables, size), terms.take(0), rows, sense.lower())
+    model = ParsedModel(_variables(file, variables, size), terms.take(0), rows, sense.lower())
     _read_names(source, file, model.variables, rows, has_rows)
     return problem_of(source, model, _ORIGIN)
 

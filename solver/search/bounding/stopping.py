@@ -70,9 +70,10 @@ class StoppingRule:
         return time.monotonic() < self._give_up_at
 
     def is_too_late_to_start(self) -> bool:
-        """Whether the time limit would pass before an engine had started and ended."""
+        """Whether the time limit, or the grace after a stop, would pass before an engine had ended."""
         needed = ENDING_COST * START_SECONDS * (self.size / 2000) ** 3
-        return self.is_slow and self.observer.seconds_left() < needed
+        left = self.observer.seconds_left
+        return self.is_slow and (left() < needed or (needed > GRACE_SECONDS and self.observer.interrupted()))
 
     def reserve_time(self, starting_seconds: float) -> None:
         """Keep back enough of the time limit to end the run, judging by how long the engine took to start."""
