@@ -44,15 +44,13 @@ def write_output(file: File, chunks: Chunks, what: str, *, replace: bool = True)
     It stays for good if it is a proof that shows more, or if `replace` is false. The output then gets a
     numbered name beside it, and a warning is logged.
     """
-    from solver.archive.claims import holds_proof
-
     _require_writable(file, what)
     try:
         if (stream := _standard_stream(file)) is not None:
             # Opened anew, a file that the shell has redirected to would be emptied or written over.
             with open(stream, "wb", closefd=False) as output:
                 _write(output, chunks)
-        elif _replaceable(file) or not replace or holds_proof(Path(file)):
+        elif _replaceable(file) or os.path.isfile(os.path.realpath(file)):
             return _write_whole(file, chunks, what, replace)
         else:
             with open(file, "wb") as output:
@@ -136,7 +134,7 @@ def _write_whole(file: File, chunks: Chunks, what: str, replace: bool) -> str:
             return str(spare)
         if _replaceable(file):
             partial.replace(target)
-        else:
+        else:  # it has other names, or its folder is read-only
             shutil.copyfile(partial, target)
         return os.fspath(file)
     finally:

@@ -1,6 +1,5 @@
 """The commands that run many jobs on this machine into one table, and merge such tables into the atlas."""
 
-import shutil
 import sys
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
 
 if TYPE_CHECKING:
-    from tai256c_site.studies.local import LocalStudy
+    from tai256c_site.studies.local import LocalStudy, StudyJob
 
 INTERRUPTED = 130
 NOT_KNOWN_HERE = ("id", "name", "work_seconds", "claimed_bound", "study", "created", "note", "message")
@@ -70,7 +69,8 @@ def study(
         terminal.print_reading(f"{path}: {read.reading}", read.notes)
     asked = fingerprint(VERSION, plan.instances, [setting.to_json() for setting in plan.settings])
     kept = _made(folder or _made(data_folder.prepare() / "studies", 0o700) / asked)
-    jobs = _run(LocalStudy(plan, files, kept, certificates and _made(certificates), workers))
+    local = LocalStudy(plan, files, kept, certificates and _made(certificates), workers)
+    jobs = _run(local)
 
     whole = all(job["state"] == "finished" for job in jobs)
     refused = [job["instance"] for job in jobs if job["verified"] is False]
@@ -88,7 +88,7 @@ def study(
     if not whole:
         terminal.print_notes(["the study was interrupted; run the same command to go on"])
     elif not folder and not refused:
-        shutil.rmtree(kept, ignore_errors=True)
+        local.remove_files()
     raise typer.Exit(1 if refused else 0 if whole else INTERRUPTED)
 
 
@@ -118,7 +118,7 @@ def _made(folder: Path, mode: int = 0o777) -> Path:
     return folder.resolve()
 
 
-def _run(local: "LocalStudy") -> list[dict[str, Any]]:
+def _run(local: "LocalStudy") -> list["StudyJob"]:
     from tai256c_site.studies.table import outcome_words
 
     runs, jobs = local.plan.runs, []
@@ -133,7 +133,7 @@ def _run(local: "LocalStudy") -> list[dict[str, Any]]:
     return jobs
 
 
-def _print_table(jobs: list[dict[str, Any]]) -> None:
+def _print_table(jobs: list["StudyJob"]) -> None:
     from tai256c_site.studies import differences, table
 
     shown = []

@@ -8,9 +8,10 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict, cast
 
 import solver
 from solver.errors import InputError
@@ -19,7 +20,7 @@ from solver.instances.catalogue import is_name
 from solver.model import storage
 from solver.model.problem import Problem
 from solver.output import write_output
-from solver.proof.verdict import verify_on
+from solver.proof.verdict import VerdictJson, verify_on
 from solver.search.context import Context
 from solver.search.options import Options
 from solver.search.totals import Limits
@@ -27,6 +28,20 @@ from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies.plan import Plan, Setting, planned_row
 
 LIMITS = Limits._fields
+
+
+class StudyJob(TypedDict):
+    """A job in the command's JSON. It also has the keys of `solve` or `estimate`; see docs/studies.md."""
+
+    instance: str
+    label: str
+    kind: str
+    state: str
+    status: str | None
+    options: dict[str, Any]
+    verdict: VerdictJson | None
+    verified: bool | None
+    certificate: NotRequired[str]
 
 
 class _Interrupted(Exception):
@@ -63,14 +78,26 @@ class LocalStudy:
     workers: int | None = None
     stop: Callable[[], bool] = lambda: False
     show: Callable[[str], object] = lambda text: None
+    _stems: set[str] = field(default_factory=set, init=False)
 
-    def job(self, instance: str, setting: Setting) -> dict[str, Any]:
+    def job(self, instance: str, setting: Setting) -> StudyJob:
         """Run a job, or take it from the folder, and return its JSON. It ends early once `stop()` holds."""
+        return cast(StudyJob, self._row(instance, setting))
+
+    def remove_files(self) -> None:
+        """Remove the files of the jobs so far. Another study's stay, and with them the folder."""
+        with suppress(OSError):
+            for file in self.folder.iterdir():
+                if file.name.partition(".")[0] in self._stems:
+                    file.unlink()
+            self.folder.rmdir()
+
+    def _row(self, instance: str, setting: Setting) -> dict[str, Any]:
         row = planned_row(instance, setting)
         if self.stop():
             return row
         problem = self.files.get(instance) or solver.load(instance)
-        stem = self._stem(problem, setting)
+        self._stems.add(stem := self._stem(problem, setting))
         record, certificate = self.folder / f"{stem}.json", self._certificate(stem)
         if (stored := _read(record)) and self._suffices(stored, setting, certificate):
             return stored | {"instance": instance, "label": setting.label}

@@ -46,12 +46,15 @@ def test_standard_output_is_added_to_and_not_opened_anew(capfd):
     assert capfd.readouterr().out == "before after"
 
 
-def test_the_old_file_outlives_a_failure(tmp_path):
+@pytest.mark.parametrize("linked", [False, True])
+def test_the_old_file_outlives_a_failure(tmp_path, tmp_path_factory, linked):
     def failing():
         yield b"half"
         raise OSError(28, "No space left on device")
 
     (file := tmp_path / "file").write_text("old")
+    if linked:
+        (tmp_path_factory.mktemp("elsewhere") / "link").hardlink_to(file)
     with pytest.raises(solver.InputError, match=r"the table cannot be written .*No space left"):
         write_output(file, failing(), "the table")
     assert (file.read_text(), os.listdir(tmp_path)) == ("old", ["file"])

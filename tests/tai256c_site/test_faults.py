@@ -54,6 +54,7 @@ def test_a_worker_and_the_web_server_are_killed(site, database, caught):
     wait_for(lambda: len(site.children("worker")) == 2)
 
 
+@pytest.mark.slow
 def test_redis_is_killed_and_loses_its_data_under_an_open_socket(site, database, caught):
     job_id, _, _ = caught
     with site.socket(job_id) as socket:
@@ -72,6 +73,7 @@ def test_redis_is_killed_and_loses_its_data_under_an_open_socket(site, database,
     site.post(f"/api/jobs/{later}/cancel")
 
 
+@pytest.mark.slow
 def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, database, caught):
     job_id, worker, lease_id = caught
     broker = RedisBroker(client=redis_of(site), namespace="tai256c", middleware=[])
@@ -84,6 +86,7 @@ def test_messages_come_twice_and_a_slice_comes_back_after_its_lease(site, databa
     wait_for(lambda: not redis_of(site).llen("tai256c:slices"))
 
 
+@pytest.mark.slow
 def test_a_job_is_paused_and_resumed_with_slices_in_flight(site, database, caught):
     job_id, _, _ = caught
     with ThreadPoolExecutor(1) as thread:
@@ -110,6 +113,7 @@ def test_a_job_is_cancelled_or_deleted_with_slices_in_flight(site, database, cau
     assert bool(kept) == (method == "POST")
 
 
+@pytest.mark.slow
 def test_workers_that_cannot_write_lose_nothing(site, database, caught):
     job_id, worker, _ = caught
     if not hasattr(worker, "rlimit"):
@@ -141,6 +145,7 @@ def test_a_deleted_job_gives_its_room_back(site, database):
     wait_for(lambda: site.request("GET", "/health")[1]["storage"]["database_bytes"] < 15e6)
 
 
+@pytest.mark.slow
 def test_a_backup_made_beside_a_writer_is_restored_and_its_job_goes_on(site, database, caught, tmp_path):
     job_id, _, _ = caught
     before, link = stored(database, job_id), tmp_path / "link"
@@ -161,6 +166,7 @@ def test_a_backup_made_beside_a_writer_is_restored_and_its_job_goes_on(site, dat
         assert before < stored(its_database, job_id)
 
 
+@pytest.mark.slow
 def test_a_job_whose_slice_keeps_killing_workers_fails_readably(site, database):
     job_id, held = site.launch(instance="tai256c"), "SELECT holder FROM jobs_lease WHERE holder != ''"
 
@@ -176,6 +182,7 @@ def test_a_job_whose_slice_keeps_killing_workers_fails_readably(site, database):
     assert ("died, perhaps for lack of memory" in job["message"], job["resumable"]) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_job_and_a_study_survive_when_everything_is_killed_and_then_stopped(site, database, caught):
     job_id, _, _ = caught
     study_id = site.post("/api/studies", {"instances": ["grey:3x3:3"], "seeds": "1..8"})["id"]

@@ -7,6 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from numba.core.caching import InTreeCacheLocator
 
 from solver.local.warm_up import warm_up
@@ -30,6 +31,7 @@ def with_kernels_but_one(packages, cache):
     return max(ROOT.glob("solver/**/rows.depths-*.nbi"), key=os.path.getmtime).name
 
 
+@pytest.mark.slow
 def test_the_wheel_serves_and_solves_outside_the_checkout_with_no_folder_for_numba(tmp_path):
     building = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
     subprocess.run(building, cwd=ROOT, check=True, capture_output=True)

@@ -134,6 +134,7 @@ def test_a_pause_goes_ahead_of_the_workers_that_wait_for_the_lock(cluster, datab
     assert workers.communicate()[0].split() == ["queued"] + ["paused"] * (crowd - 1)
 
 
+@pytest.mark.slow
 def test_a_worker_whose_search_hangs_gives_its_nodes_back_and_ends(cluster, database):
     job_id = cluster.site.launch(**faults.JOB)
     environment = cluster.worker("hanging", TAI256C_STALL_SECONDS=1).environment
@@ -153,6 +154,7 @@ def test_jobs_wait_while_there_is_no_worker(cluster):
     cluster.site.post(f"/api/jobs/{job_id}/cancel")
 
 
+@pytest.mark.slow
 def test_an_imported_archive_has_the_proofs_of_its_job(cluster, database, workers):
     site = cluster.site
     job_id = site.solve(instance="grey:6x6:10", method="paper")["id"]
@@ -163,6 +165,7 @@ def test_an_imported_archive_has_the_proofs_of_its_job(cluster, database, worker
     wait_for(lambda: not database.execute("SELECT 1 FROM workers_task").fetchall(), what="its verification")
 
 
+@pytest.mark.slow
 def test_a_worker_frozen_with_a_jobs_lock_stops_no_other_and_no_pause(cluster, database, workers):
     site, (frozen, other) = cluster.site, [worker.children()[0] for worker in workers]
     for worker in (frozen, other):  # or the job might end before it is locked
@@ -195,6 +198,7 @@ def test_a_worker_frozen_with_a_jobs_lock_stops_no_other_and_no_pause(cluster, d
     assert "Traceback" not in site.log + workers[0].log + workers[1].log
 
 
+@pytest.mark.slow
 def test_a_backup_made_while_a_job_runs_is_restored_with_its_proof(cluster, database, workers, tmp_path):
     restore = require(shutil.which("pg_restore"), "pg_restore", "postgresql-client")
     job_id = cluster.site.launch(**faults.JOB)
@@ -211,6 +215,7 @@ def test_a_backup_made_while_a_job_runs_is_restored_with_its_proof(cluster, data
         assert site.launch(**faults.JOB) > job_id
 
 
+@pytest.mark.slow
 def test_workers_join_and_leave_a_running_job_and_the_database_restarts(cluster, workers):
     site, (first, second) = cluster.site, workers
     job_id = site.launch(**faults.JOB)
@@ -236,6 +241,7 @@ def test_workers_join_and_leave_a_running_job_and_the_database_restarts(cluster,
     assert (refused.returncode, "the site is version 99.0" in refused.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_benchmark_of_many_workers_ends_its_short_jobs_beside_the_long_one():
     arguments = ["--workers", "9", "--seconds", "1", "--node-seconds", "0.05"]
     command = [sys.executable, "-m", "benchmarks.many_workers", *arguments]

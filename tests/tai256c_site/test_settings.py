@@ -92,10 +92,12 @@ def test_the_migrations_match_the_models():
     assert "No changes" in said.getvalue()
 
 
+@pytest.mark.slow
 def test_manage_py_works():
     assert "no issues" in subprocess.check_output([sys.executable, ROOT / "manage.py", "check"], text=True)
 
 
+@pytest.mark.slow
 def test_setting_up_django_does_not_load_the_solvers_kernels():
     """The launcher and the commands for accounts and backups would each take half a second longer."""
     code = "import django, sys; django.setup(); sys.exit('numba' in sys.modules)"

@@ -84,6 +84,7 @@ def test_only_an_open_connection_has_a_user():
         assert peer_user(server.getsockname(), ends[1]) is None
 
 
+@pytest.mark.slow
 def test_where_the_system_cannot_say_who_connects_the_printed_address_lets_in(own_site, open_page, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import socket; vars(socket).pop('AF_NETLINK', None)")
     site = own_site(workers=0, PYTHONPATH=f"{tmp_path}:{Path(__file__).parents[3]}")
@@ -106,6 +107,7 @@ def open_to_others(folder):
     return {str(file.relative_to(folder)) for file in folder.rglob("*") if file.stat().st_mode & 0o077}
 
 
+@pytest.mark.slow
 def test_a_site_in_a_shared_folder_leaves_nothing_readable(own_site, tmp_path):
     (folder := tmp_path / "data").mkdir()
     (folder / "notes.txt").touch()

@@ -38,6 +38,7 @@ def test_tai64c_is_proved_and_verified_against_a_qaplib_file(run, answer, tmp_pa
     assert (status, "REFUSED: node R: the file is cut off" in out) == (1, True)
 
 
+@pytest.mark.slow
 def test_tai256c_gets_a_bound_above_every_published_one(answer):
     assert answer("solve tai256c --target 44,650,000 --certificate a.cert")["status"] == "target_proved"
     assert answer("verify a.cert --instance tai256c --workers 1")["bound"] >= 44_650_000
@@ -160,6 +161,7 @@ def test_no_command_replaces_a_proof_by_less(run, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_the_bound_so_far_and_a_killed_run_resumes(answer, tmp_path):
     line = "solve tai256c --method paper --target 44100000 --checkpoint state --workers 2"
     state, bounds = tmp_path / "state", []

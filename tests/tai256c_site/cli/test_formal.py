@@ -31,6 +31,7 @@ def proof(run, tmp_path):
     return lines_of((tmp_path / "a.cert").read_bytes())
 
 
+@pytest.mark.slow
 def test_lean_gives_the_verdict(with_lean, proof, run, answer, tmp_path):
     ordinary = answer("verify a.cert")
     assert (ordinary["formal"], ordinary["optimal"]) == (False, True)
@@ -53,6 +54,7 @@ def test_lean_gives_the_verdict(with_lean, proof, run, answer, tmp_path):
     assert re.match(r"Lean refuses node \w+; the verifier says: node \w+: its bound", found["reason"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", ["cut off", "malformed", "goes on", "text"])
 def test_a_damaged_file_is_refused_in_the_verifiers_words(with_lean, proof, run, tmp_path, damage):
     files = {
@@ -66,6 +68,7 @@ def test_a_damaged_file_is_refused_in_the_verifiers_words(with_lean, proof, run,
     assert (status, out) == (1, run("verify b.cert")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rewriting", [lambda *_: {}["new"], lambda closer, *_: closer.directly()])
 def test_a_step_that_is_not_covered_is_neither_valid_nor_refused(
     with_lean, proof, run, monkeypatch, rewriting
@@ -111,6 +114,7 @@ def test_a_checker_that_dies_gives_no_verdict(proof, run, monkeypatch, tmp_path)
     assert (status, out, "status -9 and no verdict" in err) == (2, "", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_qap", [True, False])
 def test_a_referee_runs_the_bundles_commands_with_lean_python_and_numpy(
     with_lean, proof, run, tmp_path, is_qap

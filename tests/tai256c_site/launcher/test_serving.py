@@ -35,6 +35,7 @@ def refusal(done):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_a_second_site_on_the_same_folder_or_port_is_refused(site, tmp_path):
     assert "already serving the data folder" in refusal(site.run("serve", "--port", "0"))
     assert "already in use" in refusal(
@@ -48,6 +49,7 @@ def test_a_redis_that_does_not_answer_is_named(site, monkeypatch):
     assert "check REDIS_URL" in refusal(site.run("worker"))
 
 
+@pytest.mark.slow
 def test_a_child_that_cannot_start_ends_the_site_with_its_error(tmp_path):
     (tmp_path / "markdown_it.py").write_text("raise ImportError('this library is too old')")
     site = Site(tmp_path, workers=0, PYTHONPATH=f"{tmp_path}:{Path(__file__).parents[3]}")
@@ -72,6 +74,7 @@ def test_a_child_is_started_again_only_if_it_had_started_or_was_killed(code, hop
         assert child.cannot_start() == hopeless
 
 
+@pytest.mark.slow
 def test_a_backup_goes_into_a_pipe_and_never_over_the_database(site):
     piped = subprocess.run(
         [*site.command, "backup", "/dev/stdout"], env=site.environment, capture_output=True
@@ -152,6 +155,7 @@ def test_a_person_with_a_new_account_signs_in_and_sees_the_status(page):
     assert page.evaluate(launch) == 201
 
 
+@pytest.mark.slow
 def test_an_open_socket_is_closed_when_its_account_is_disabled_or_its_session_ends(site, page):
     session = next(cookie for cookie in page.context.cookies() if cookie["name"] == "tai256c_session")
     job_id = site.launch(instance="grey:3x3:2")

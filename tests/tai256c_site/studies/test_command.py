@@ -66,6 +66,21 @@ def test_an_interrupted_study_goes_on_inside_its_job(study, monkeypatch, short_s
     assert not list((tmp_path / "data/studies").iterdir())
 
 
+def test_a_study_that_ends_leaves_the_checkpoint_of_another_on_a_file_of_that_name(
+    study, monkeypatch, tmp_path
+):
+    (tmp_path / "q.csv").write_text("1,-3\n-3,2\n")
+    solve = solver.solve
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            solver, "solve", lambda *a, **k: (signal.raise_signal(signal.SIGINT), solve(*a, **k))[1]
+        )
+        assert study("q.csv")[0] == 130
+    (checkpoint,) = tmp_path.glob("data/studies/*/*")
+    assert study("q.csv --maximize")[0] == 0
+    assert list(tmp_path.glob("data/studies/*/*")) == [checkpoint]
+
+
 def test_limits_are_totals_and_a_higher_one_goes_on(study, short_slices):
     def job(limit, more=""):
         return study(f"grey:4x4:7 --method paper --folder kept --node-limit {limit} {more}")[1]["jobs"][0]

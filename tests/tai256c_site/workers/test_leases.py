@@ -83,6 +83,7 @@ def test_a_node_that_a_pause_cuts_short_is_not_branched_on(job, monkeypatch):
     assert_ends_right(control.resume(job.pk))
 
 
+@pytest.mark.slow
 def test_a_job_with_short_slices_gets_its_share_of_time_beside_a_rival(job, monkeypatch):
     monkeypatch.setattr(actors, "SLICE_SECONDS", 1e6)
     actors.search_slice(job.leases.get().pk)
@@ -122,6 +123,7 @@ def test_deleting_a_job_under_a_worker_leaves_no_row(job, monkeypatch):
     assert [model.objects.count() for model in (Job, Node, NodeDetail, Proof, OpenNode, Lease)] == [0] * 6
 
 
+@pytest.mark.slow
 def test_a_slice_that_keeps_raising_fails_its_job_readably_and_it_can_go_on(job, monkeypatch):
     take_turn(job)
     bound = job.bound_cost
@@ -166,6 +168,7 @@ def test_a_verification_that_keeps_killing_its_worker_fails(job, settings):
     )
 
 
+@pytest.mark.slow
 def test_a_worker_that_ends_hands_its_verification_on_and_counts_no_failure(job, monkeypatch):
     check = launch_verification(work_off(job))
     with monkeypatch.context() as patch:
@@ -203,6 +206,7 @@ def test_a_nearly_full_disk_pauses_the_job(job, settings):
     assert_ends_right(control.resume(job.pk))
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 def test_a_database_that_fills_in_mid_transaction_pauses_the_job_and_loses_nothing(job, monkeypatch):
     def most_pages(count):

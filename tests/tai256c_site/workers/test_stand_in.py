@@ -1,9 +1,16 @@
 """A worker in which compiled code holds the GIL, on a real site beside a worker that sweeps."""
 
+import os
 import sys
+from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
+from django.utils import timezone
 
+from tai256c_site.jobs.models import Worker
+from tai256c_site.jobs.running import lifecycle
+from tai256c_site.workers import actors, stand_in
 from tests import faults
 from tests.live import Site, wait_for
 
@@ -39,6 +46,19 @@ def site(tmp_path_factory):
         yield site
 
 
+@pytest.mark.django_db(transaction=True)
+def test_only_the_leases_of_the_launchers_own_silent_workers_are_renewed(job):
+    long_ago = timezone.now() - timedelta(hours=1)
+    for name in (actors.process.name, f"elsewhere:{os.getpid()}:0"):
+        Worker.objects.create(name=name, seen=long_ago)
+        job.leases.create(holder=name, renewed=long_ago)
+    rounds = iter([False, False, True])
+    stand_in._watch(lambda: [os.getpid()], SimpleNamespace(wait=lambda _: next(rounds)))
+    fresh = job.leases.exclude(holder="").filter(renewed__gt=lifecycle.lease_horizon())
+    assert fresh.get().holder == lifecycle.live_workers().get().name == actors.process.name
+
+
+@pytest.mark.slow
 def test_a_search_and_its_verification_keep_their_leases(site):
     job = site.solve(instance="grey:2x3:2")
     assert job["status"] == "optimal"

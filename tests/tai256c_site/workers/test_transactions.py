@@ -61,7 +61,9 @@ def test_nodes_are_claimed_in_the_order_of_the_solver(order):
         assert job.nodes.get(number=job.visited).path == first.path
 
 
-@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize(
+    "order", [order if order == "depth" else pytest.param(order, marks=pytest.mark.slow) for order in ORDERS]
+)
 def test_isomorphism_pruning_holds_when_slices_overtake_each_other_get_lost_and_resume(order):
     problem, chance = solver.load("grey:4x5:7"), random.Random(order)
     for name in "abc":
@@ -149,6 +151,7 @@ def test_the_certificate_of_a_running_job_is_that_of_the_moment_it_was_asked_for
     assert verdict(job).valid
 
 
+@pytest.mark.slow
 def test_a_snapshot_stays_small_as_the_tree_grows(job, monkeypatch, django_assert_max_num_queries):
     monkeypatch.setattr("solver.search.totals.MOST_POINTS", 6)
     monkeypatch.setattr(serializers, "MOST_VISITS", 5)
