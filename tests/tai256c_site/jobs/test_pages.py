@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import solver
+from tests.live import wait_for
 from tests.pages import MARKUP, marks, refused_once, traces
 
 
@@ -41,7 +42,7 @@ def test_one_click_launches_a_job_whose_plots_fill_until_it_is_proved_and_verifi
     assert traces(page, "#history")[0]["y"][-1] == 1_855_928
     assert sum(traces(page, "#figure2")[0]["y"]) == nodes
     assert len(traces(page, "#figure3")) == 4
-    assert {"", "L", "R"} < marks(page)
+    wait_for(lambda: {"", "L", "R"} < marks(page))  # the latest nodes may be drawn before the stored tree
     assert len(traces(page, "#torus")[0]["x"]) == 64
     expect(page.get_by_role("group", name="Best solution: 13 of 64 at 1")).to_be_visible()
 
