@@ -193,7 +193,10 @@ def _decision(step: dict[str, float], place: int) -> Question:
         ),
         Option("Take another step", f"That is wasted work. {decided}" if prunes or branches else None),
     ]
-    prompt = f"The bracket is [{lower:,}, {upper:,}] and the target is {target:,}. What should the search do?"
+    prompt = (
+        f"The bracket is [{lower:,}, {upper:,}] and the target is {target:,}. "
+        "What should the search do, if it rounds nothing?"
+    )
     return choice_question("decision", prompt, options, decided if prunes or branches else undecided)
 
 
@@ -209,7 +212,8 @@ def _highest_target(step: dict[str, float]) -> Question:
         )
 
     prompt = (
-        f"Stop at the bracket [{lower:,}, {upper:,}]. What is the highest target that it reaches for sure?"
+        f"Stop at the bracket [{lower:,}, {upper:,}]. "
+        "What is the highest target that it reaches for sure, without rounding?"
     )
     why = "The lower end is proved, whenever we stop. The upper end only tells us when to give up."
     return number_question("highest", prompt, lower, why, fault)
