@@ -29,6 +29,7 @@ from tai256c_site.jobs.display.standing import Claim
 from tai256c_site.jobs.models import NAME_LENGTH, Job, Node, NodeDetail, OpenNode, Proof, StoredProblem
 from tai256c_site.jobs.running import control, quota
 from tai256c_site.jobs.running.names import checked_name
+from tai256c_site.jobs.running.restricting import name_ending, name_with
 from tai256c_site.jobs.tree import certificates, totals
 from tai256c_site.reports.text import one_line
 
@@ -86,6 +87,8 @@ def _empty_job(header: Header, owner: Any) -> Job:
     """Create the job's row. Until `_finish` saves it again, it shows no nodes and claims nothing."""
     context, problem = header.context, header.context.problem
     name, problem.name = (_honest(name, problem) for name in (header.name, problem.name))
+    if name == problem.name == header.name and name_ending(problem.model.added) not in name:
+        name = problem.name = name_with(name, problem.model.added)  # the command leaves the file's name
     with transaction.atomic():
         return Job.objects.create(
             name=name,

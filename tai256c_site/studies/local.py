@@ -42,6 +42,8 @@ class StudyJob(TypedDict):
     verdict: VerdictJson | None
     verified: bool | None
     certificate: NotRequired[str]
+    subject_to: NotRequired[str | None]
+    added: NotRequired[dict[str, int | list[int]]]
 
 
 class _Interrupted(Exception):
@@ -99,9 +101,13 @@ class LocalStudy:
         problem = self.files.get(instance) or solver.load(instance)
         self._stems.add(stem := self._stem(problem, setting))
         record, certificate = self.folder / f"{stem}.json", self._certificate(stem)
+        about = {
+            "subject_to": problem.subject_to if problem.has_rows else None,
+            "added": problem.model.added.keywords(),
+        }
         if (stored := _read(record)) and self._suffices(stored, setting, certificate):
-            return stored | {"instance": instance, "label": setting.label}
-        row |= {"variables": problem.size, "cardinality": problem.cardinality}
+            return stored | about | {"instance": instance, "label": setting.label}
+        row |= about | {"variables": problem.size, "cardinality": problem.cardinality}
         row |= {"reading": problem.reading, "notes": list(problem.notes)}
         checkpoint = self.folder / f"{stem}.checkpoint"
         if setting.sampling:

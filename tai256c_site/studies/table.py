@@ -9,7 +9,7 @@ from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies import differences
 from tai256c_site.studies.differences import Row
 
-WORDY = ("instance", "label", "kind", "method", "engine", "branching", "order", "start")
+WORDY = ("label", "kind", "method", "engine", "branching", "order", "start")
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,11 @@ class Column:
 def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
     """Choose the table's columns: what was varied, and then what was found."""
     searches, estimates = (any(row["kind"] == kind for row in rows) for kind in ("solve", "estimate"))
-    asked = ["instance", *(name for name in varied if name != "instance")]
+    asked = [name for name in varied if name != "instance"]
     if estimates and "target" not in asked:
         asked.append("target")
-    found = [*map(_asked, asked), Column("outcome", "Outcome", outcome_words, numeric=False)]
+    found = [Column("instance", "Instance", _instance, numeric=False), *map(_asked, asked)]
+    found.append(Column("outcome", "Outcome", outcome_words, numeric=False))
     best = Column("best", "Best value", lambda row: JobRow(row).best_text)
     if searches:
         bound = Column("bound", "Proved bound", lambda row: JobRow(row).bound_text)
@@ -58,6 +59,11 @@ def seconds(row: Row) -> float | None:
 
 def outcome_words(row: Row) -> str:
     return Standing.of(row).label
+
+
+def _instance(row: Row) -> str:
+    """Name the problem. The command's `instance` is a file or a name as it was given, without its flags."""
+    return f"{row['instance']} with added constraints" if row.get("added") else row["instance"]
 
 
 def _asked(name: str) -> Column:

@@ -20,6 +20,7 @@ from tai256c_site.jobs.running import submission
 from tai256c_site.problems.examples import EXAMPLES
 from tai256c_site.studies.models import Study
 from tests import constrained
+from tests.archiving import archive_of
 from tests.pages import traces
 from tests.working import launch_problem, work_off, work_off_tasks
 
@@ -258,3 +259,11 @@ def test_the_report_of_a_qap_names_only_what_it_draws_and_cuts_no_label(page, li
     assert {trace["name"][:12] for trace in traces(page, "#figure3")} == {"(A) branched"}
     expect(page.locator("#figure3 + figcaption")).to_contain_text("nodes that were (A) branched. ")
     assert "…" not in str([trace.get("text") for trace in traces(page, "#orbit-map")])
+
+
+def test_the_name_of_an_import_says_which_constraints_were_added(client, db, tmp_path):
+    archive = archive_of(small_qap().restricted(ones=[1]), tmp_path)[1]
+    for _ in range(2):
+        job = client.post("/api/jobs/import", archive, "application/octet-stream").json()
+        assert (job["name"], job["instance"]) == ("five (ones 1)", "five (ones 1)")
+        archive = client.get(f"/api/jobs/{job['id']}/archive").getvalue()

@@ -1,7 +1,9 @@
 """`tai256c study`, with no site."""
 
+import csv
 import json
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import solver
 from tai256c_site.cli import main
 from tai256c_site.studies import local
+from tests.live import COMMAND
 
 
 @pytest.fixture
@@ -145,3 +148,11 @@ def test_added_constraints_hold_for_an_instance_by_name_too(study):
         "optimal",
         "infeasible",
     ]
+
+
+def test_the_table_and_the_csv_say_that_constraints_were_added(tmp_path):
+    arguments = ["study", "grey:3x3:4", "--ones", "1,2", "--workers", "1", "--csv", "table.csv"]
+    done = subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert "grey:3x3:4 with added constraints  optimal" in done.stdout
+    (row,) = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+    assert (row["instance"], row["subject_to"]) == ("grey:3x3:4", "exactly 4 at 1, 2 fixed variables")
