@@ -111,11 +111,11 @@ def _is_small_adjacency(source: Source) -> bool:
 
 
 def _adjacency(source: Source) -> Graph:
+    is_triangle = not tables.is_matrix_file(source) and find_table(source).is_triangle
     matrix, scale, labels = tables.matrix_of(source)
     matrix, denominator = integers(matrix)
-    table = None if tables.is_matrix_file(source) else find_table(source)
     is_named = any(is_word(str(label)) for label in labels or ())
-    if table and table.is_triangle and matrix.diagonal().any() and not is_named:
+    if is_triangle and matrix.diagonal().any() and not is_named:
         raise InputError(
             "the rows form a triangle whose diagonal is not 0, so they may be a matrix without its diagonal, "
             "or an adjacency list, which is not read; write 0 on the diagonal, or write an edge list"

@@ -27,12 +27,11 @@ def read_array(source: Source) -> Array:
         raise InputError(f"the array must hold real numbers, not {matrix.dtype}")
     for row, column in np.argwhere(~np.isfinite(matrix))[:1]:
         raise InputError(f"row {row + 1}, column {column + 1}: {matrix[row, column]} is not a finite number")
-    return matrix
+    are_whole = matrix.dtype.kind == "f" and float(np.abs(matrix).max()) <= 2**52 and not (matrix % 1).any()
+    return matrix.astype(np.int64) if are_whole else matrix  # integers take a quicker way
 
 
 def _loaded(source: Source) -> object:
-    from scipy.sparse import load_npz
-
     found = np.load(stream := io.BytesIO(source.data), allow_pickle=False)
     if isinstance(found, np.ndarray):
         if stream.read(1):
@@ -45,6 +44,8 @@ def _loaded(source: Source) -> object:
         raise InputError(
             f"the .npz file holds several arrays ({shown(', '.join(found.files))}); save only one"
         )
+    from scipy.sparse import load_npz
+
     if hasattr(matrix := load_npz(io.BytesIO(source.data)), "check_format"):
         matrix.check_format(full_check=True)  # toarray trusts the indices
         if (np.diff(matrix.indptr) < 0).any():

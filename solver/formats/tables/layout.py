@@ -15,7 +15,7 @@ from solver.formats.text.cells import Row, checked, counts_up, folded, is_word, 
 from solver.formats.text.rows import HEAD
 from solver.model.weights import MAX_VARIABLES
 
-_KEPT = 30  # cells of a row, since millions would fill the memory
+_KEPT = 30  # cells of a row that stay apart
 _MOST_COLUMNS = MAX_VARIABLES + 50
 _DASHES = frozenset("-\u2013\u2014.")  # stand for an empty cell
 _SPOILED = re.compile(r"(?i)\d|#\w|^-?(nan|inf|n/?a|null|none)$")  # an entry, so no corner above labels
@@ -27,7 +27,7 @@ class Doubt(InputError):
 
 
 class Table(NamedTuple):
-    """`rows` have only their first cells. `places` are the cells that hold entries, in the rows' order.
+    """`rows` are packed; see `unpacked`. `places` are the cells that hold entries, in the rows' order.
 
     `around` has the titles and footers. The `header`'s cells stand above their columns.
     """
@@ -40,6 +40,7 @@ class Table(NamedTuple):
     around: list[Row]
     is_matched: bool = False  # whether the header names the rows
     is_triangle: bool = False
+    comments: dict[int, str] = {}
 
 
 class _Line(NamedTuple):
@@ -61,24 +62,37 @@ class _Line(NamedTuple):
         return self.start in places and not any(place in places or place in beside for place in self.words)
 
 
-def table_rows(source: Source) -> Iterator[Row]:
+def _rows(source: Source) -> Iterator[Row]:
     """Give `Source.table_rows`, with a dash as an empty cell."""
     count = 0
     for row in source.table_rows():
         if len(row.cells) > _MOST_COLUMNS or (count := count + bool(row.cells)) > MAX_VARIABLES + MOST_SKIPS:
             raise row.error(f"the table is larger than the limit of {MAX_VARIABLES:,} variables")
-        if not _DASHES.isdisjoint(row.cells):
+        if 1 in map(len, row.cells) and not _DASHES.isdisjoint(row.cells):
             cells = ["" if cell in _DASHES else cell for cell in row.cells]
             row = Row.of(row.line, cells, row.separator)._replace(width=row.width)
         if not _MARKDOWN_RULE.fullmatch(row.at(1)):
             yield row
 
 
+def _packed(row: Row) -> Row:
+    """Join all but the first cells into one, since millions of cells would fill the memory."""
+    rest = row.cells[_KEPT:]
+    return row._replace(cells=[*row.cells[:_KEPT], "\0".join(rest)]) if rest else row
+
+
+def unpacked(row: Row) -> Row:
+    """Return the whole row, and take the joined cells out of the packed one, which frees their memory."""
+    rest = row.cells.pop().split("\0") if row.cells[_KEPT:] else []
+    return row._replace(cells=row.cells + rest)
+
+
 def find_table(source: Source) -> Table:
     """Return the file's table, or raise the reason why it has none. The file is searched once."""
     if not source.tables:
         try:
-            source.tables.append(_by_labels(source.trial()) or _by_shape(source.trial()))
+            table = _by_labels(trial := source.trial()) or _by_shape(trial)
+            source.tables.append(table._replace(comments=trial.account.comments))
         except InputError as error:
             source.tables.append(error)
     if isinstance(found := source.tables[0], InputError):
@@ -88,7 +102,7 @@ def find_table(source: Source) -> Table:
 
 def _by_labels(source: Source) -> Table | None:
     """Find the first line that names the two rows below it. Return None if there is none."""
-    head = list(islice((row for row in table_rows(source) if row.cells), HEAD))
+    head = list(islice((row for row in _rows(source) if row.cells), HEAD))
     for at, header in enumerate(head[:-2]):
         below = head[at + 1 :]
         if at and len(head[at - 1].filled) == len(header.cells) and not any(map(is_word, header.cells)):
@@ -125,17 +139,17 @@ def _matched(
     source: Source, header: Row, column: int, places: dict[str, int], key: Callable[[str], str]
 ) -> Table:
     """Gather the rows that have the label of one of the header's `places` in that `column`."""
-    rows, around, is_hollow = dict[int, Row](), list[Row](), True
-    for row in (row for row in table_rows(source) if row.cells and row.line != header.line):
+    rows, labels, around, is_hollow = dict[int, Row](), list[str](), list[Row](), True
+    for row in (row for row in _rows(source) if row.cells and row.line != header.line):
         if row.line < header.line or (place := places.get(key(row.at(column)))) is None:
-            around.append(row._replace(cells=row.cells[:_KEPT]))
+            around.append(_packed(row))
         elif place in rows:
             label = shown(row.at(column))
             raise Doubt(f"line {row.line}: the row {label} is on line {rows[place].line} too; keep one")
         else:
             is_hollow &= not row.at(column + len(rows) + 1) and len(row.filled) == len(places)
-            rows[place] = row._replace(cells=row.cells[: column + _KEPT])
-    labels = [row.at(column) for row in rows.values()]
+            rows[place] = _packed(row)
+            labels.append(row.at(column))
     # A symmetric matrix with an empty diagonal looks like a smaller one below labels that are numbers.
     if is_hollow and not any(map(is_word, header.cells)) and (not counts_up(labels) or labels == ["1", "2"]):
         raise Doubt(
@@ -168,13 +182,12 @@ def _line(row: Row) -> _Line:
     ends = sorted({*filled[:9], *filled[-9:]})
     words = {place: row.cells[place] for place in ends if is_word(row.cells[place])}
     numbers = [place for place in ends if place not in words] or [len(row.cells), -1]
-    kept = row._replace(cells=row.cells[:_KEPT])
-    return _Line(kept, numbers[0], numbers[-1] + 1, len(filled) - len(words), words)
+    return _Line(_packed(row), numbers[0], numbers[-1] + 1, len(filled) - len(words), words)
 
 
 def _by_shape(source: Source) -> Table:
     """Take the last of the rows with the most numbers as the pattern, and find the rows that are like it."""
-    lines = [_line(row) for count, row in enumerate(table_rows(source)) if row.cells or count < _MOST_COLUMNS]
+    lines = [_line(row) for count, row in enumerate(_rows(source)) if row.cells or count < _MOST_COLUMNS]
     if not any(line.filled for line in lines):
         raise InputError("no line of the file is a row of numbers")
     pattern = max(reversed(lines), key=lambda line: line.filled)

@@ -13,7 +13,7 @@ from solver.errors import InputError
 from solver.formats.graphs.edges import could_be_edges
 from solver.formats.source import Source
 from solver.formats.tables.arrays import read_array
-from solver.formats.tables.layout import Doubt, Table, find_table, table_rows
+from solver.formats.tables.layout import Doubt, Table, find_table, unpacked
 from solver.formats.tables.market import MARKET, read_market
 from solver.formats.text.cells import IDENTIFIER, TOTAL, counts_up, folded, fraction, is_word, shown
 from solver.formats.text.numbers import Numbers
@@ -94,6 +94,8 @@ def write_matrix(problem: Problem, notes: list[str]) -> Lines:
 
 def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
     table, factor = find_table(source), Fraction(1)
+    source.tables.clear()  # the rows can be unpacked only once
+    source.account.comments |= table.comments
     if source.grid and source.grid.key:
         source.notes.append(f"The rows stand under the key {shown(source.grid.key)}.")
     for row in table.around:
@@ -126,11 +128,12 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
 def _entries(source: Source, table: Table, are_totals: list[bool]) -> tuple[Array, Fraction]:
     """Read the rows' entries, and set their other cells aside."""
     size, numbers, others = len(table.rows), Numbers(source.notes), defaultdict[int, list[str]](list)
-    given, lines = np.ones((size, size), dtype=bool), {row.line for row in table.rows}
+    given = np.ones((size, size), dtype=bool)
     used, end = {*table.places, table.label_place}, max(table.places) + 1
-    for index, row in enumerate(row for row in table_rows(source) if row.line in lines):
+    in_order = table.places == list(range(end - size, end))
+    for index, row in enumerate(map(unpacked, table.rows)):
         padded = row.cells + [""] * (end - len(row.cells))
-        cells = [padded[place] for place in table.places]
+        cells = padded[end - size : end] if in_order else [padded[place] for place in table.places]
         if not all(cells):
             given[index], cells = list(map(bool, cells)), list(filter(None, cells))
         numbers.add(cells, row)

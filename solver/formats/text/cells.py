@@ -41,7 +41,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self.separator.join(self.cells[:100])
+        return self.separator.join(self.cells[:30])
 
     @property
     def shown(self) -> str:

@@ -50,11 +50,15 @@ class Numbers:
         mark = decimal_mark(cells) if has_commas or self._separator == ";" else "."
         parts = {at: self._converted(at, mark) for at in list(self._blocks)}
         common = _common_multiple({denominator for _, denominator in parts.values()})
-        sizes = (max(int(np.abs(part).max()), 1) * (common // below) for part, below in parts.values())
-        values = np.empty(self._count, dtype=np.int64 if max(sizes, default=0) < _SUMMABLE else object)
+        are_small = all(
+            part.dtype != object and max(int(np.abs(part).max()), 1) * (common // below) < _SUMMABLE
+            for part, below in parts.values()
+        )
+        values = np.empty(self._count, dtype=np.int64 if are_small else object)
         while parts:
-            at, (part, denominator) = parts.popitem()
-            values[at : at + len(part)] = part.astype(values.dtype) * (common // denominator)
+            at, (part, below) = parts.popitem()
+            part = part.astype(values.dtype, copy=False)
+            values[at : at + len(part)] = part if below == common else part * (common // below)
         return values, Fraction(1, common)
 
     def _end_block(self) -> None:
@@ -122,9 +126,13 @@ class Numbers:
         long = long[digits[long] >= 10**16]
         floats, misses = nearest_floats(digits[long], powers[long])
         if len(printed := long[misses < 0.5 + 1e-9]):
-            before = trimmed(digits[printed], powers[printed])[0]
-            digits[printed], powers[printed] = trimmed(*shortest(floats[misses < 0.5 + 1e-9]))
-            if (digits[printed] != before).any():
+            short, raised = shortest(floats[misses < 0.5 + 1e-9])
+            padded = short.astype(np.uint64) * 10 ** np.clip(raised - powers[printed], 0, None).astype(
+                np.uint64
+            )
+            is_changed = (padded != digits[printed]).any()
+            digits[printed], powers[printed] = short, raised
+            if is_changed:
                 self._note("Floats printed in full", " were read as their shortest decimals, such as 0.1.")
 
 

@@ -18,7 +18,6 @@ MARKS = "#%/!*"  # the characters with which comments begin
 _SEPARATORS = "\t; ,|"  # of two that split a file equally well, the first is taken
 _MARK = r"#(?!N/A|[A-Z/0]{3,5}[!?])|//|!"  # #N/A and #DIV/0! are cells that lack their number
 _COMMENT = re.compile(rf'\s*+"?(?:{_MARK}|[%*])')
-_NOT_PLAIN = re.compile(r"[#%!*/\[\]{};]")
 # A remark follows a number, or between blanks a mark that stands alone. Any other mark may be in a name.
 _REMARK = re.compile(
     rf"(?<![^\s,;])[-+.\d][-+.\deE]*+\]*+;?(?:(?=#)|\s++(?={_MARK}|%\s?\w))|\S\s++(?=(?:{_MARK})\s|%\s\w)"
@@ -35,6 +34,7 @@ class Dialect:
     """
 
     def __init__(self, text: bytes) -> None:
+        self._marks = [mark for mark in MARKS + "[]{};" if mark.encode() in text]  # mostly few, or none
         top = list(islice((_unbracketed(line) for _, line in lines(text) if line.strip()), 5 * HEAD))
         plain = [line for line in top if not _COMMENT.match(line)][:HEAD]
         sample = plain or top[:HEAD]
@@ -46,7 +46,7 @@ class Dialect:
         usual = [cells for cells in split if len(cells) == self._width]
         self._names = {cell for cells in usual[1:] or usual for cell in cells[:2] if is_word(cell)}
         self._has_numbers = not all(is_word(cells[-1]) for cells in usual[-1:])
-        with_marks = (_split(line, self.separator) for line in top if re.search(f"[{MARKS}]", line[1:]))
+        with_marks = (_split(line, self.separator) for line in top if any(mark in line for mark in MARKS))
         self._marked_names = {cell for cells in islice(with_marks, HEAD) for cell in cells[1:]}
 
     def rows(self, text: bytes, comment: Callable[[int, str], None], with_names: bool) -> Iterator[Row]:
@@ -58,7 +58,7 @@ class Dialect:
 
         def uncommented() -> Iterator[str]:
             for number, line in lines(text):
-                if _NOT_PLAIN.search(line):
+                if any(map(line.__contains__, self._marks)):
                     if _COMMENT.match(line) and not (with_names and self._is_data(line)):
                         comment(number, line)
                         continue
@@ -82,7 +82,9 @@ class Dialect:
                     if separator == " " or any("\n" in cell and separator in cell for cell in cells):
                         raise csv.Error
                     cells = [cell.replace("\n", " ") for cell in cells]
-                yield Row.of(numbers[0], list(map(str.strip, cells)), separator)
+                yield Row.of(
+                    numbers[0], cells if separator == " " else list(map(str.strip, cells)), separator
+                )
                 numbers.clear()
         except csv.Error:
             raise InputError(f"line {numbers[0]}: a cell is too long, or lacks its closing quote") from None
@@ -110,7 +112,7 @@ def _unbracketed(line: str) -> str:
 def _split(line: str, separator: str) -> list[str]:
     line = line.replace("\t", " ").strip() if separator == " " else line
     cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in cells] or [""]
+    return list(map(str.strip, cells)) or [""]
 
 
 def _fit(sample: list[str], separator: str) -> int:

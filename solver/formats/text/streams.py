@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from unicodedata import normalize
 
-import cramjam
 import numpy as np
 
 from solver.errors import InputError
@@ -35,6 +34,8 @@ def unpacked(data: bytes, limit: int) -> bytes:
     packing = next((name for name, magic in _PACKINGS.items() if re.match(magic, data)), None)
     if packing is None:
         return data
+    import cramjam
+
     room = np.empty(limit, dtype=np.uint8)  # only the part that is written takes memory
     try:
         return room[: getattr(cramjam, packing).decompress_into(data, room)].tobytes()
