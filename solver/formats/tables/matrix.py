@@ -110,7 +110,8 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
     if table.row_labels and columns and not table.is_matched:
         _require_same_variables(source, table.row_labels, columns, matrix)
     elif labels and not (columns and (counts_up(labels) or any(map(is_word, labels)))):
-        source.notes.append("The first column was taken as row labels.")
+        taken = "row and column were taken as" if columns else "column was taken as row"
+        source.notes.append(f"The first {taken} labels.")
     elif not labels and len(matrix) > 2 and counts_up([*map(str, matrix[0, 1:])]) and is_symmetric(matrix):
         source.notes.append("The first row and column count upwards like labels, but were taken as entries.")
     if (total := _totals(source, table, labels, matrix)) is not None:
