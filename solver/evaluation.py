@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.formats.loader import is_file, load
 from solver.formats.loading import restricting
 from solver.formats.readers import format_of, naming, open_source
-from solver.formats.solution_reader import is_permutation, listed_numbers, read_solution
+from solver.formats.solution_reader import is_json_object, is_permutation, listed_numbers, read_solution
 from solver.formats.source import Source
 from solver.formats.tables.qaplib import Qap, read_qap
 from solver.instances.grey import grey_qap
@@ -71,6 +71,8 @@ def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
     size = len(qap.first)
     with naming(solution):
         source = open_source(solution)
+        if is_json_object(source):
+            return None
         try:
             stated, numbers = listed_numbers(source, size)
         except InputError:

@@ -41,8 +41,8 @@ class Facts(TypedDict):
     group_order: int
     flip_symmetric: bool
     orbits: list[list[int]]
-    averages: list[float]
-    averages_by_text: list[float]
+    averages: list[float | None]
+    averages_by_text: list[float | None]
     best_known_value: int | None
     notes: list[str]
 

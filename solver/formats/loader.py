@@ -44,7 +44,7 @@ def load(
 
 def _loaded(instance: Any, format: str | None, said: dict[str, Any], rows: dict[str, Any]) -> Problem:
     if hasattr(instance, "is_directed"):
-        return _of_graph(instance, format, said).restricted(**rows)
+        return _of_graph(instance, format, said, rows)
     if not isinstance(instance, str | os.PathLike) and not hasattr(instance, "read"):
         raise InputError("load takes a name, a path, an open file or a graph; give data to Problem")
     if hasattr(instance, "read") or is_file(instance):
@@ -63,10 +63,12 @@ def _loaded(instance: Any, format: str | None, said: dict[str, Any], rows: dict[
     return found.restricted(**rows)
 
 
-def _of_graph(graph: Any, format: str | None, said: dict[str, Any]) -> Problem:
+def _of_graph(graph: Any, format: str | None, said: dict[str, Any], rows: dict[str, Any]) -> Problem:
     if format is None or (format := format_named(format).name) not in graphs.PURPOSES:
         raise InputError(f"a graph may mean several problems; give its format: {', '.join(graphs.PURPOSES)}")
-    return graphs.read_for(format, Source(graph_name(graph), b"", **said), partial(graph_of, graph))
+    limited = (rows["at_most"], rows["at_least"]) != (None, None)
+    source = Source(graph_name(graph), b"", limited=limited, **said)
+    return graphs.read_for(format, source, partial(graph_of, graph)).restricted(**rows)
 
 
 def is_file(instance: str | os.PathLike[str]) -> bool:

@@ -63,6 +63,7 @@ def read(source: Source, format: str | None = None, **restrictions: Any) -> Prob
         source.stem = source.stem[: -len(source.suffix)]
     declared = FORMATS[format_of(source, format)]
     source.account = Account()  # detection has looked at the lines by the rules of every format
+    source.limited = any(restrictions.get(name) is not None for name in ("at_most", "at_least"))
     problem = declared.read(source).restricted(**restrictions)
     problem.notes += source.account.notes_on_comments()
     return problem

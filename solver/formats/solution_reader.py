@@ -68,7 +68,7 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
 
 def read_solution(problem: Problem, source: Source) -> StatedSolution:
     stated = None
-    if source.text.lstrip().startswith(b"{"):
+    if is_json_object(source):
         ones = _of_json(problem, source)
     elif (named := _named_lines(problem, source)) is not None:
         stated, ones = named[0], _of_names(problem, named[1], source.notes)
@@ -116,6 +116,11 @@ def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int
     if has_commas:
         source.notes.append("Commas separate the numbers.")
     return stated, _whole(numbers)
+
+
+def is_json_object(source: Source) -> bool:
+    """Tell a result as `solve --json` or the site gives it, or values by label."""
+    return source.text.lstrip().startswith(b"{")
 
 
 def is_permutation(numbers: list[int], size: int) -> bool:

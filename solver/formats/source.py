@@ -39,7 +39,8 @@ class Source:
 
     Afterwards `data` is unpacked, and `text` is the same unless the file is binary. `as_matrix` says that
     the user gave `--format matrix`, which answers the question whether a square table is one. `edges_only`
-    says that a graph is wanted without its weights.
+    says that a graph is wanted without its weights, and `limited` that the user limits the number of ones.
+    Once it is read, `left_open` has `maximize` and `cardinality` if the file has no say in them.
     """
 
     filename: str
@@ -52,6 +53,8 @@ class Source:
     account: Account = field(default_factory=Account)
     as_matrix: bool = False
     edges_only: bool = False
+    limited: bool = False
+    left_open: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         self.data, self.text = unpacked(self.data, self.limit), b""
@@ -171,6 +174,8 @@ class Source:
             raise InputError("the file says to minimise, so it cannot be maximised")
         if not self._picked:
             self.pick(1, "problem")
+        if sense is None:
+            self.left_open |= {"maximize"}
         return {"sense": sense or ("max" if self.maximize else "min"), "name": self.name, "notes": self.notes}
 
     def agreed_cardinality(self, stated: int | None) -> int | None:
@@ -184,7 +189,10 @@ class Source:
         """Make the problem. `cardinality` and `sense` are what the file states."""
         if tuple(terms.get("labels") or ()) == tuple(range(1, len(matrix) + 1)):
             del terms["labels"]  # they say nothing new
-        return Problem(matrix, self.agreed_cardinality(cardinality), **self.described(sense), **terms)
+        problem = Problem(matrix, self.agreed_cardinality(cardinality), **self.described(sense), **terms)
+        if problem.cardinality is None or (cardinality is None and terms.get("constraints") is None):
+            self.left_open |= {"cardinality"}
+        return problem
 
 
 def _is_text(row: Row) -> bool:

@@ -115,6 +115,14 @@ def count_text(count: int, *, grouped: bool = False) -> str:
     return decimal_text(count, grouped=grouped) if count < 10**21 else f"{Decimal(count):.3e}"
 
 
+def numbers_or_labels(listed: str) -> list[int] | str:
+    """Read a list of numbers as such, even if a label spells it. Any other is left to `variables_named`."""
+    try:
+        return variable_list(listed)
+    except InputError:
+        return listed
+
+
 def variable_list(listed: str) -> list[int]:
     """Variables as a person lists them: with commas or spaces between."""
     items = listed.replace(",", " ").split()

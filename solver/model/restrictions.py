@@ -102,6 +102,23 @@ def variables_named(names: Sequence[str], given: Any, field: str) -> list[int]:
     return sorted(found)
 
 
+def variables_text(
+    names: Sequence[str], numbers: Sequence[int], separator: str, *, by_label: bool = False
+) -> str:
+    """Write variables, given from 1, as a text that `variables_named` reads back as the same ones.
+
+    Labels are used only if none could be misread. The separator is repeated if numbers would spell a label.
+    """
+    places = {name: place for place, name in enumerate(names)}
+    labels = [names[number - 1] for number in numbers]
+    text = separator.join(labels)
+    if by_label and text.isprintable() and list(_items(text, places)) == labels:
+        return text
+    while list(_items(text := separator.join(map(str, numbers)), places)) != list(numbers):
+        separator += separator
+    return text
+
+
 def _labelled(label: Hashable, places: Mapping[str, int], field: str) -> int:
     if isinstance(label, str | tuple) or hasattr(label, "name"):
         for name in (repr(label), str(label)):  # `label_texts` takes the first where the second would repeat

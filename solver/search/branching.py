@@ -20,12 +20,13 @@ class OrbitRow:
     """A row of the paper's Table 1: an orbit, and the average value once its least member is fixed to 1.
 
     `average` is the form that the table prints, which the rule uses. `average_by_text` is the formula in
-    the paper's text; docs/method.md has both.
+    the paper's text; docs/method.md has both. They are None where a constraint other than the cardinality can
+    bind, since an even spread would not meet it.
     """
 
     members: tuple[int, ...]
-    average: float
-    average_by_text: float
+    average: float | None
+    average_by_text: float | None
 
 
 def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
@@ -36,6 +37,8 @@ def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
     value = context.problem.approximate_value
     orbits = context.group(subproblem).orbits(subproblem.free)
     places = np.searchsorted(subproblem.free, [orbit[0] for orbit in orbits])
+    if subproblem.has_rows:
+        return [OrbitRow(orbits[row], None, None) for row in _ranked(printed[places])]
     return [
         OrbitRow(orbits[row], value(float(printed[places[row]])), value(float(by_text[places[row]])))
         for row in _ranked(printed[places])

@@ -27,11 +27,11 @@ from solver.search.result import Result, proved_bound
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.display.standing import Claim
 from tai256c_site.jobs.models import NAME_LENGTH, Job, Node, NodeDetail, OpenNode, Proof, StoredProblem
-from tai256c_site.jobs.running import control, quota
+from tai256c_site.jobs.running import control, quota, restricting
 from tai256c_site.jobs.running.names import checked_name
-from tai256c_site.jobs.running.restricting import name_ending, name_with
 from tai256c_site.jobs.tree import certificates, totals
 from tai256c_site.reports.text import one_line
+from tai256c_site.workers import conflicts
 
 T = TypeVar("T")
 ROWS_A_TRANSACTION = 400
@@ -47,7 +47,9 @@ def import_file(path: Path, owner: Any = None, *, recording: bool = False) -> in
 
 def import_upload(file: IO[bytes], owner: Any = None, *, recording: bool = False) -> int:
     """Import an archive within the site's limit of size. Returns the new job's id."""
-    return import_archive(file, owner, recording=recording, most_bytes=settings.MAX_ARCHIVE_BYTES).pk
+    job = import_archive(file, owner, recording=recording, most_bytes=settings.MAX_ARCHIVE_BYTES)
+    conflicts.offer(job)
+    return job.pk
 
 
 def import_archive(
@@ -86,9 +88,10 @@ def _batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 def _empty_job(header: Header, owner: Any) -> Job:
     """Create the job's row. Until `_finish` saves it again, it shows no nodes and claims nothing."""
     context, problem = header.context, header.context.problem
-    name, problem.name = (_honest(name, problem) for name in (header.name, problem.name))
-    if name == problem.name == header.name and name_ending(problem.model.added) not in name:
-        name = problem.name = name_with(name, problem.model.added)  # the command leaves the file's name
+    plain = restricting.plain(problem)  # the command does not name added constraints, as the site does
+    full_name = restricting.name_with_added(_honest(plain.name, plain), problem)
+    name = full_name if header.name == problem.name else _honest(header.name, problem)
+    problem.name = full_name
     with transaction.atomic():
         return Job.objects.create(
             name=name,

@@ -1,4 +1,4 @@
-"""The report of an archive, for the command line. As on the site, it is imported, verified and written."""
+"""The report of an archive, for the command line. As on the site, it is imported and checked first."""
 
 import tempfile
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from tai256c_site.archives.imports import import_archive, judge
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.tree import certificates
 from tai256c_site.reports import report
+from tai256c_site.workers import conflicts
 
 
 def report_of(
@@ -28,5 +29,7 @@ def report_of(
             verdict = verify_on(True, certificate, job.context.problem, workers, progress)
         judge(job, verdict.to_json())
         Job.objects.filter(pk=job.pk).update(verdict=verdict.to_json())
-        job.refresh_from_db()
+    if conflicts.needs_explaining(job):
+        conflicts.store(job.pk, conflicts.explanation_of(job.context.problem))
+    job.refresh_from_db()
     return report.html(job, address=None), job.message

@@ -1,12 +1,15 @@
 """Arguments that several commands share, and the flags that are made from declared options."""
 
+import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from inspect import Parameter, Signature, signature
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 import solver
+from solver.errors import InputError
 from solver.formats import loading
 from solver.model.restrictions import RESTRICTING
 from solver.search.declaration import Option
@@ -17,7 +20,9 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-Instance = Annotated[str, typer.Argument(help="tai256c, tai64c, grey:ROWSxCOLS:M, or a file.")]
+Instance = Annotated[
+    str, typer.Argument(help="tai256c, tai64c, grey:ROWSxCOLS:M, a file, or a job's archive.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Processes.", show_default="one a core")]
@@ -83,6 +88,34 @@ def picked(given: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]
 
 def load_instance(instance: str, given: Mapping[str, Any]) -> "Problem":
     """Read the instance, and say how it was understood."""
-    problem = solver.load(instance, **picked(given, LOADING))
+    said = picked(given, LOADING)
+    problem = archived(instance, said) if is_archive(instance) else solver.load(instance, **said)
     terminal.print_reading(problem.reading, problem.notes)
+    return problem
+
+
+def is_archive(instance: str) -> bool:
+    """Tell whether the instance is a job's archive. A pipe is not looked into, since it is read only once."""
+    from solver.instances.catalogue import is_name
+    from tai256c_site.problems.file_kinds import FileKind, kind_of
+
+    if is_name(instance) or not os.path.isfile(instance):
+        return False
+    with suppress(OSError), open(instance, "rb") as file:  # the reader says why it cannot be opened
+        return kind_of(file) is FileKind.ARCHIVE
+    return False
+
+
+def archived(path: str, said: Mapping[str, Any]) -> "Problem":
+    """Read the problem of a job's archive, and add the constraints that were given."""
+    from solver.archive.reader import whole_archive
+    from solver.formats.readers import naming
+
+    if unfit := [name for name in said if name not in RESTRICTING]:
+        raise InputError(
+            f"{path} is a job's archive, which holds its whole problem; drop {flag_of(unfit[0])}"
+        )
+    with naming(path), open(path, "rb") as file:
+        problem = whole_archive(file).header.context.problem.restricted(**said)
+    problem.file = os.path.realpath(path)
     return problem

@@ -50,10 +50,10 @@ def inspect(
             "Orbits": len(facts["orbits"]),
         }
     )
-    print(f"\n{'Size':>5} {'Average':>18} {'By the text':>18}  Members")
-    for orbit, *averages in zip(
-        facts["orbits"][:ORBITS_SHOWN], facts["averages"], facts["averages_by_text"], strict=False
-    ):
+    columns = {"Average": facts["averages"], "By the text": facts["averages_by_text"]}
+    columns = {title: column for title, column in columns.items() if None not in column}
+    print(f"\n{'Size':>5}", *(f"{title:>18}" for title in columns), "", "Members")
+    for orbit, *averages in zip(facts["orbits"][:ORBITS_SHOWN], *columns.values(), strict=False):
         members = _first(orbit, MEMBERS_SHOWN)
         print(f"{len(orbit):>5}", *(f"{average:>18,.9g}" for average in averages), "", members)
     if len(facts["orbits"]) > ORBITS_SHOWN:
@@ -77,7 +77,11 @@ def evaluate(
     """Price a solution, or name the constraints that it breaks. It takes a QAP of any size."""
     from solver import evaluation
 
-    found = evaluation.evaluate(instance, solution_file, **arg.picked(given, arg.LOADING))
+    said = arg.picked(given, arg.LOADING)
+    if arg.is_archive(instance):
+        found = evaluation.evaluate(arg.archived(instance, said), solution_file)
+    else:
+        found = evaluation.evaluate(instance, solution_file, **said)
     if json:
         values = exact_keys(value=found.value, stated_value=found.stated)
         terminal.print_json(values | {"reading": found.reading, "notes": found.notes})

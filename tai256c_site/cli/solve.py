@@ -116,7 +116,7 @@ def verify(
     if (said := arg.picked(given, arg.LOADING)) and instance is None:
         flag = arg.flag_of(next(iter(said)))
         raise InputError(f"{flag} describes the instance to compare with, so give --instance too")
-    if instance is not None and said not in ({}, {"format": "qaplib"}):
+    if instance is not None and (said not in ({}, {"format": "qaplib"}) or arg.is_archive(instance)):
         against = arg.load_instance(instance, given)
     with terminal.progress_line() as show:
         if formal:

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest
 from ninja import Query, Router, Schema
 
 from solver.errors import InputError
-from solver.model.numbers import variable_list
+from solver.model.numbers import numbers_or_labels
 from solver.search.options import whole_number
 from tai256c_site.explorer import folds, queries
 from tai256c_site.explorer.details import SymmetryJson, details, move, symmetry
@@ -98,7 +98,7 @@ def get_node(request: HttpRequest, job_id: int, node: str, step: str = "") -> di
 @router.get("/jobs/{int:job_id}/tree/symmetry")
 def get_symmetry(request: HttpRequest, job_id: int, ones: str = "", zeros: str = "") -> SymmetryJson:
     """The group's order and the orbits with these variables fixed, for a node that is not stored yet."""
-    return symmetry(job_or_404(job_id), variable_list(ones), variable_list(zeros))
+    return symmetry(job_or_404(job_id), numbers_or_labels(ones), numbers_or_labels(zeros))
 
 
 @router.get("/jobs/{int:job_id}/tree/move")
@@ -107,7 +107,7 @@ def get_move(
 ) -> MoveJson:
     """A symmetry that takes one variable to another of its orbit, with those variables fixed."""
     ends = (whole_number(end, "a variable") for end in (source, image))
-    return move(job_or_404(job_id), variable_list(ones), variable_list(zeros), *ends)
+    return move(job_or_404(job_id), numbers_or_labels(ones), numbers_or_labels(zeros), *ends)
 
 
 def _open(job_id: int, step: str) -> tuple[Job, Moment]:

@@ -22,6 +22,7 @@ from tai256c_site.jobs.tree import leftovers
 MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
 
 T = TypeVar("T")
+Variables = list[int] | str  # numbers from 1, or a text that may have labels
 
 
 class Implied(TypedDict):
@@ -90,12 +91,12 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
     }
 
 
-def symmetry(job: Job, ones: list[int], zeros: list[int]) -> SymmetryJson:
+def symmetry(job: Job, ones: Variables, zeros: Variables) -> SymmetryJson:
     """Work out what the constraints fix beyond these variables, and the group and orbits that are left."""
     return _sized(_symmetry, job, ones, zeros)
 
 
-def move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> MoveJson:
+def move(job: Job, ones: Variables, zeros: Variables, source: int, image: int) -> MoveJson:
     """Find a symmetry that keeps the fixed variables and takes `source` to `image`."""
     return _sized(_move, job, ones, zeros, source, image)
 
@@ -105,7 +106,7 @@ def _sized(function: Callable[..., T], job: Job, *more: Any) -> T:
     return offload.heavy.run(function, job, *more) if large else function(job, *more)
 
 
-def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) -> MoveJson:
+def _move(job: Job, ones: Variables, zeros: Variables, source: int, image: int) -> MoveJson:
     problem = job.context.problem
     node = propagate(fixed(problem, ones, zeros)).subproblem
     group = job.context.group(node)
@@ -115,7 +116,7 @@ def _move(job: Job, ones: list[int], zeros: list[int], source: int, image: int) 
     return plainest(problem, np.vstack([others, known]), node.ones, problem.names).to_json()
 
 
-def _symmetry(job: Job, ones: list[int], zeros: list[int]) -> SymmetryJson:
+def _symmetry(job: Job, ones: Variables, zeros: Variables) -> SymmetryJson:
     context = job.context
     problem = context.problem
     subproblem = (propagated := propagate(fixed(problem, ones, zeros))).subproblem

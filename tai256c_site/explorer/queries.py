@@ -11,6 +11,7 @@ from solver.errors import InputError
 from solver.model.numbers import typed
 from solver.model.restrictions import variables_named
 from solver.search.options import whole_number
+from tai256c_site.explorer.implied import first_fixing
 from tai256c_site.explorer.index import STATES
 from tai256c_site.explorer.moment import Moment
 from tai256c_site.jobs.models import Job
@@ -103,4 +104,8 @@ def _fixing(job: Job, moment: Moment, variable: int, value: str) -> Array:
         first[1:] |= ((index.columns["variable"][index.parent] == variable) & ~index.is_zero)[1:]
     if value != "1":
         first |= (listing("orbit")[index.parent] & index.is_zero) | listing("forced")
+    if job.problem.subject_to:
+        for path, found in first_fixing(job, variable, index.visited).items():
+            if value in ("", str(found)) and (place := index.find(path)) is not None:
+                first[place] = True
     return index.with_descendants(first)

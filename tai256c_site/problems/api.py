@@ -10,12 +10,12 @@ from django.utils.text import slugify
 from ninja import Router, Status
 
 from solver.formats.declarations import format_named
-from solver.model.numbers import variable_list
+from solver.model.numbers import numbers_or_labels
 from tai256c_site import offload
 from tai256c_site.access.rules import may_change, owner_of, require_change, require_launch
 from tai256c_site.bodies import JSON_BODY, json_fields, parsed
 from tai256c_site.jobs.models import StoredProblem
-from tai256c_site.problems.changes import changed
+from tai256c_site.problems.changes import changed, changed_loading
 from tai256c_site.problems.preview import ProblemJson, brief, preview, problem_or_404
 from tai256c_site.problems.uploads import receive
 from tai256c_site.streaming import download, name_part
@@ -40,8 +40,9 @@ def _read_and_store(
     fields: dict[str, Any] | bytes, upload: tuple[str, bytes] | None, owner_id: int | None
 ) -> ProblemJson:
     file = None if upload is None else SimpleUploadedFile(*upload)
-    problem, excerpt = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
-    stored = StoredProblem.objects.store(problem, User.objects.filter(pk=owner_id).first(), listed=True)
+    problem, loading, excerpt = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
+    owner = User.objects.filter(pk=owner_id).first()
+    stored = StoredProblem.objects.store(problem, owner, listed=True, loading=loading)
     StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
     return brief(stored) | {"notes": list(problem.notes), "reading": problem.reading}
 
@@ -70,7 +71,8 @@ def _change_and_store(
 ) -> ProblemJson:
     problem = changed(given := stored.load(), fields)
     if problem is not given:
-        stored = StoredProblem.objects.store(problem, owner, listed=True)
+        loading = changed_loading(stored.loading, given, problem)
+        stored = StoredProblem.objects.store(problem, owner, listed=True, loading=loading)
         StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
     return brief(stored) | {"notes": list(problem.notes), "reading": problem.reading}
 
@@ -99,13 +101,13 @@ def get_file(
     """The problem as a file. With a `penalty`, a number or "auto", it is QUBO(zeros, ones, penalty)."""
     stored = problem_or_404(problem_id)
     name, content = offload.heavy.run(
-        _written, stored, to, penalty, variable_list(ones), variable_list(zeros)
+        _written, stored, to, penalty, numbers_or_labels(ones), numbers_or_labels(zeros)
     )
     return download(request, [content], name, "text/plain")
 
 
 def _written(
-    stored: StoredProblem, to: str, penalty: str, ones: list[int], zeros: list[int]
+    stored: StoredProblem, to: str, penalty: str, ones: list[int] | str, zeros: list[int] | str
 ) -> tuple[str, bytes]:
     """The file's name and content."""
     from solver.formats.writers import write

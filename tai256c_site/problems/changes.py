@@ -7,26 +7,30 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
-from solver.instances import catalogue
 from solver.model.descriptions import rows_by_kind
 from solver.model.model import Model
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
-from tai256c_site.jobs.running.restricting import name_ending, name_with, taken_from
+from tai256c_site.jobs.models.problem import Loading
+from tai256c_site.jobs.running.restricting import added_fields, name_with_added, plain_name, taken_from
 
 FIELDS = ("sense", "cardinality", *RESTRICTING)
+LONGEST_STEM = 120  # characters of a name, so that what is changed has room after it
 
 
 def settings_of(problem: Problem) -> dict[str, str]:
     """The fields as they stand, in text. One that is not set is empty."""
-    count = problem.cardinality if rows_by_kind(problem.model)["cardinality"] else None
-    added = {
-        name: ", ".join(map(str, value)) if isinstance(value, list) else str(value)
-        for name, value in problem.model.added.keywords().items()
-    }
+    count = _own_count(problem)
     own = {"sense": problem.sense, "cardinality": "" if count is None else str(count)}
-    return own | dict.fromkeys(RESTRICTING, "") | added
+    return own | dict.fromkeys(RESTRICTING, "") | added_fields(problem)
+
+
+def _own_count(problem: Problem) -> int | None:
+    """Return the cardinality, unless only added constraints make it one."""
+    model = problem.model
+    is_own = any(row < len(model.own) for row in rows_by_kind(model)["cardinality"])
+    return problem.cardinality if is_own else None
 
 
 def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
@@ -62,11 +66,36 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
     new.spins = problem.spins  # set last, since the weights are in bits already
     if settings_of(new) == before:
         return problem
-    if catalogue.is_name(stem := new.name.partition(" (")[0]):
-        new.name = f"{stem}, changed"
-    else:
-        new.name = name_with(new.name.removesuffix(name_ending(problem.model.added)), new.model.added)
+    new.name = name_with_added(_changed_name(problem, new), new)
     return new
+
+
+def _changed_name(old: Problem, new: Problem) -> str:
+    """Say a changed sense and cardinality, as in "team, maximised, exactly 3", in place of older ones."""
+    name = plain_name(old)
+    old_count, count = _count_words(old), _count_words(new)
+    has_other_count = name.endswith(old_count) or count != old_count
+    name = name.removesuffix(old_count)
+    has_other_sense = name.endswith(f", {old.sense}imised") != (new.sense != old.sense)
+    name = name.removesuffix(f", {old.sense}imised")
+    changes = (f", {new.sense}imised" if has_other_sense else "") + (count if has_other_count else "")
+    return name[: LONGEST_STEM if changes else None] + changes
+
+
+def _count_words(problem: Problem) -> str:
+    count = _own_count(problem)
+    return ", any number" if count is None else f", exactly {count}"
+
+
+def changed_loading(loading: Loading | None, old: Problem, new: Problem) -> Loading | None:
+    """Return how the old problem's file gives the new one, or None if the file says otherwise."""
+    before, after = (
+        {"maximize": problem.sense == "max", "cardinality": _own_count(problem)} for problem in (old, new)
+    )
+    changes = {name: value for name, value in after.items() if value != before[name]}
+    if loading is None or changes.keys() - loading["open"]:
+        return None
+    return {"said": loading["said"] | changes, "open": loading["open"]}
 
 
 def _count(given: Any) -> int | None:

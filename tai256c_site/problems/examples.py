@@ -49,7 +49,7 @@ class Example:
         if self.graph is not None:
             fields = {key: vars(self)[key] for key in ("name", "format", "cardinality")}
             fields["text"] = self.file_text()
-        problem, _ = receive(fields, None)
+        problem, *_ = receive(fields, None)
         problem.grid = problem.grid or self.grid
         return problem
 

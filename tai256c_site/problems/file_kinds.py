@@ -23,13 +23,13 @@ class FileKind(Enum):
 
 def refuse_misplaced(file: IO[bytes], wanted: str, *taken: FileKind) -> None:
     """Raise InputError for a file of ours that is not of the `taken` kinds. The file is left at its start."""
-    kind = _kind_of(file)
+    kind = kind_of(file)
     file.seek(0)
     if kind is not None and kind not in taken:
         raise InputError(f"this file is not {wanted}: it is {kind.value}")
 
 
-def _kind_of(file: IO[bytes]) -> FileKind | None:
+def kind_of(file: IO[bytes]) -> FileKind | None:
     """Read only the first line, or the end of a zip file, which lists its members."""
     if file.read(2) == b"PK":
         file.seek(0, os.SEEK_END)

@@ -13,16 +13,19 @@ from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.access.limits import check_upload_size
+from tai256c_site.jobs.models.problem import Loading
 from tai256c_site.jobs.running.names import checked_name
-from tai256c_site.jobs.running.restricting import name_with, restricted
+from tai256c_site.jobs.running.restricting import name_with_added, restricted
 from tai256c_site.problems.file_kinds import refuse_misplaced
 
 FIELDS = {"text", "instance", "name", *LOADING}
 SWITCH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
-def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Problem, list[Any]]:
-    """The problem, and an excerpt of its file if it has one."""
+def receive(
+    fields: Mapping[str, Any], file: UploadedFile | None
+) -> tuple[Problem, Loading | None, list[Any]]:
+    """Return the problem and, if it has a file, how that was read and an excerpt of it."""
     from solver.formats.excerpt import excerpt
     from solver.formats.readers import read
     from solver.formats.source import Source
@@ -38,6 +41,7 @@ def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Probl
     if len(offered) > 1:
         raise InputError(f"give either {offered[0]} or {offered[1]}, not both")
     said, lines = loading_keywords(given), []
+    loading: Loading | None = None
     if "instance" in given:
         problem = restricted(named(str(given["instance"])), restricting(said))
     else:
@@ -50,10 +54,12 @@ def receive(fields: Mapping[str, Any], file: UploadedFile | None) -> tuple[Probl
         reading = said.get("cardinality"), said.get("maximize", False), said.get("problem")
         source = Source(filename, data, *reading, settings.MAX_UPLOAD_BYTES)
         problem = read(source, said.get("format"), **restricting(said))
-        problem.name = name_with(problem.name, problem.model.added)
+        problem.name = name_with_added(problem.name, problem)
+        flags = {key: value for key, value in said.items() if key not in RESTRICTING}
+        loading = {"said": flags, "open": sorted(source.left_open)}
         lines = excerpt(source)
     problem.name = name or problem.name
-    return problem, lines
+    return problem, loading, lines
 
 
 def loading_keywords(given: Mapping[str, Any]) -> dict[str, Any]:

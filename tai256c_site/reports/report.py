@@ -22,6 +22,7 @@ from tai256c_site.jobs.display.numbers import duration_text, value_text
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.forms import shown_settings
+from tai256c_site.jobs.running.restricting import catalogue_name
 from tai256c_site.jobs.shortcuts import job_or_404
 from tai256c_site.jobs.tree import certificates, leftovers
 from tai256c_site.jobs.tree.totals import BRACKETED
@@ -74,6 +75,7 @@ def html(job: Job, address: str | None) -> str:
         "problem": _problem(problem),
         "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
         "run": _run(job),
+        "given_as": reproduction.instance_of(job).name,
     }
     return render_to_string("reports/report.html", context)
 
@@ -94,7 +96,7 @@ def _solution(problem: Problem, ones: tuple[int, ...]) -> str:
 
 def _problem(problem: Problem) -> dict[str, Any]:
     return {
-        "in_catalogue": reproduction.catalogue_name(problem) is not None,
+        "in_catalogue": catalogue_name(problem) is not None,
         "pairs": np.count_nonzero(np.triu(problem.weights, 1)),
         "linear": np.count_nonzero(problem.weights.diagonal()),
         "constraints": by_kind(problem, CONSTRAINTS_LISTED) if problem.has_rows else None,

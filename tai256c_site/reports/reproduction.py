@@ -2,31 +2,64 @@
 
 import hashlib
 import json
+from typing import NamedTuple
 
-from solver.errors import InputError
 from solver.estimate.survey import SAMPLING
-from solver.instances import catalogue
+from solver.formats.declarations import format_named
 from solver.model.numbers import decimal_text, exact
 from solver.model.problem import Problem
+from solver.model.restrictions import variables_text
 from solver.search.options import OPTIONS
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.models.problem import Loading
+from tai256c_site.jobs.running.restricting import catalogue_name
 
-FILE = "FILE"
+FILE, ARCHIVE = "FILE", "ARCHIVE"
 START = "start.json"
 
 
-def catalogue_name(problem: Problem) -> str | None:
-    """Return the problem's name if it is that instance of the catalogue, by its data, and else None."""
-    try:
-        named = catalogue.named(problem.name)
-    except InputError:
-        return None
-    return named.name if named.same_as(problem) else None
+class Instance(NamedTuple):
+    """A problem on the command line: a name of the catalogue, FILE or ARCHIVE, and the flags that load it."""
+
+    name: str
+    flags: list[str]
+
+
+def instance_of(job: Job) -> Instance:
+    """Say the job's problem by its name, or else by its file. Where flags cannot say it, its archive does."""
+    problem, loading = job.context.problem, job.problem.loading
+    added = problem.model.added
+    flags = [
+        f"--{name.replace('_', '-')} "
+        + (variables_text(problem.names, value, ",") if isinstance(value, list) else str(value))
+        for name, value in added.keywords().items()
+    ]
+    if set(added.ones) & set(added.zeros):  # they were added one after the other; one command refuses that
+        return Instance(ARCHIVE, [])
+    if name := catalogue_name(problem):
+        return Instance(name, flags)
+    if loading is None or _lacks_its_count(problem):
+        return Instance(ARCHIVE, [])
+    return Instance(FILE, _reading_flags(loading) + flags)
+
+
+def _lacks_its_count(problem: Problem) -> bool:
+    """Tell a densest subgraph whose count was removed by a change. Its file is not read without one."""
+    added = problem.model.added
+    return problem.graph == "kcluster" and not problem.model.own and added.at_most is added.at_least is None
+
+
+def _reading_flags(loading: Loading) -> list[str]:
+    said = loading["said"]
+    flags = [f"--format {format_named(said['format']).name}"] if "format" in said else []
+    flags += [f"--{name} {said[name]:d}" for name in ("problem", "cardinality") if said.get(name) is not None]
+    return [*flags, "--maximize"] if said.get("maximize") else flags
 
 
 def commands(job: Job) -> dict[str, str]:
-    """Write the commands `run` and `verify`. FILE stands for a problem that is not in the catalogue."""
-    instance = catalogue_name(job.context.problem) or FILE
+    """Write the commands `run` and `verify`. The reader puts a path in the place of FILE or ARCHIVE."""
+    given = instance_of(job)
+    instance = " ".join([given.name, *given.flags])
     flags = _flags(job)
     run = " ".join(["tai256c", job.kind, instance, *flags])
     if f"--start {START}" in flags:

@@ -82,9 +82,10 @@ def usual_name(instances: list[str]) -> str:
 
 def _restricted(instance: str | int, restrictions: Mapping[str, Any]) -> int:
     """Store the problem with those constraints added, and return its id."""
-    problem = _loaded(instance)
+    problem, stored = _loaded(instance), checked_instance(instance)
     try:
-        return StoredProblem.objects.store(restricting.restricted(problem, restrictions)).pk
+        changed = restricting.restricted(problem, restrictions)
+        return StoredProblem.objects.store(changed, loading=stored and stored.loading).pk
     except InputError as error:
         raise InputError(f"{problem.name}: {error}", error.field) from None
 

@@ -15,5 +15,7 @@ class WorkersConfig(AppConfig):
         listen(job_ended, f"{self.name}.verification.withdraw")
         listen(job_ended, f"{self.name}.verification.offer_if_small")
         listen(given_up, f"{self.name}.verification.fail")
+        listen(job_ended, f"{self.name}.conflicts.offer")
+        listen(given_up, f"{self.name}.conflicts.fail")
         listen(job_ended, f"{self.name}.warm_cache.forget_ended")
         connection_created.connect(storage.set_timeouts)

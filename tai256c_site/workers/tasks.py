@@ -1,4 +1,4 @@
-"""Background work other than slices: verifications, uploaded checks, and feeding studies.
+"""Background work other than slices: verifications, conflicts, uploaded checks, and feeding studies.
 
 A task is a row, so it outlives any process and Redis. A worker has a thread for each queue, so the long
 tasks in one queue do not hold up those in another.

@@ -88,6 +88,7 @@ def test_a_database_of_1_3_0_keeps_its_constraints_and_verdicts(own_site, tmp_pa
     qap, infeasible = site.job(1), site.job(2)
     assert (qap["subject_to"], qap["status"], qap["verified"]) == ("10 one-hot groups", "stopped", True)
     assert (infeasible["status"], infeasible["verified"]) == ("infeasible", True)
+    assert wait_for(lambda: site.job(2)["minimal"])
     assert wait_for(lambda: site.job(3)["verified"])
     assert wait_for(lambda: site.get("/api/checks/1").get("bound")) == OPTIMUM
     site.post("/api/jobs/1/resume", {"node_limit": None})

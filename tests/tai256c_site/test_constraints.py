@@ -22,7 +22,7 @@ from tai256c_site.studies.models import Study
 from tests import constrained
 from tests.archiving import archive_of
 from tests.pages import traces
-from tests.working import launch_problem, work_off, work_off_tasks
+from tests.working import launch_problem, take_turn, work_off, work_off_tasks
 
 FILES = ("report.html", "result.json", "nodes.csv", "tree.vbc", "tree.dot", "summary.tex", "proof.zip")
 BY_BOUNDS = {"enumeration": False, "heuristic": False}
@@ -155,6 +155,37 @@ def test_a_node_says_which_constraint_fixed_a_variable_or_closed_it(client, db):
     assert "break constraint 'at most'" in client.get(f"/api/jobs/{closed.pk}/tree/nodes/1").json()["reason"]
 
 
+def test_the_filter_finds_the_nodes_in_which_a_constraint_fixed_a_variable(client, db, short_slices):
+    """It is asked while the tree grows, and agrees with what each node shows."""
+    job = launch_problem(small_qap(), method="paper", zeros=[25], node_limit=12, **BY_BOUNDS)
+    address = f"/api/jobs/{job.pk}/tree"
+    while take_turn(job):
+        client.get(f"{address}/search?variable=3")
+    paths = [node["path"] for node in client.get(f"{address}/search").json()["nodes"]]
+    nodes = [client.get(f"{address}/nodes/{path or 'root'}").json() for path in paths]
+    assert len(nodes) > 12
+    for variable, label in enumerate(job.context.problem.names, 1):
+        for value, side in enumerate(("zeros", "ones")):
+            fixing = [
+                node["path"]
+                for node in nodes
+                if any(variable in part[side] for part in (node, *node["implied"]))
+                or (side == "zeros" and variable in node["forced"])
+            ]
+            found = client.get(f"{address}/search?variable={label}&fixed_to={value}").json()["nodes"]
+            assert [node["path"] for node in found] == fixing
+
+
+def test_orbits_have_no_average_where_an_even_spread_would_break_a_row(client, db):
+    for problem, has_averages in ((small_qap(), False), (solver.load("grey:3x3:4", ones=[1]), True)):
+        job = launch_problem(problem)
+        orbits = client.get(f"/api/jobs/{job.pk}/tree/symmetry").json()["orbits"]
+        assert {orbit[key] is not None for orbit in orbits for key in ("average", "average_by_text")} == {
+            has_averages
+        }
+        assert ("It lacks the averages" not in text(client, f"/jobs/{job.pk}/report/")) == has_averages
+
+
 def drawn(problem):
     return drawing_of(StoredProblem.objects.store(problem))
 
@@ -202,6 +233,7 @@ def test_a_qap_from_its_preview_to_its_permutation_and_its_nodes(page, live_site
     cells = traces(page, "#solution")[0]
     assert (len(set(cells["base"])), len(set(cells["x"]))) == (4, 12)
     page.goto(job["url"] + "nodes/L/")
+    expect(page.locator("#orbits th")).to_have_text(["Orbit", "Variables", "Size"])
     expect(page.locator("#implied li")).to_contain_text(["= 0by constraint 'location_"])
     assert (
         sum("= 0, by constraint 'location_" in words for words in traces(page, "#torus")[0]["hovertext"]) == 3

@@ -31,10 +31,16 @@ def _maxcut(source: Source, graph: Graph) -> Problem:
 
 
 def _kcluster(source: Source, graph: Graph) -> Problem:
-    if (cardinality := source.cardinality) is None:
-        named = _KCLUSTER_NAME.match(source.name)
-        if not named or int(named[1]) != len(graph.upper):
-            raise InputError("a kcluster file does not say how many vertices to choose; give the cardinality")
+    """Choose as many vertices as the user says, or else the file's name. A limit will do as well."""
+    cardinality, named = source.cardinality, _KCLUSTER_NAME.match(source.name)
+    if not named or int(named[1]) != len(graph.upper):
+        if cardinality is None and not source.limited:
+            raise InputError(
+                "a kcluster file does not say how many vertices to choose; "
+                "give the cardinality, or --at-most K"
+            )
+        cardinality = None  # the file has no say
+    elif cardinality is None:
         cardinality = int(named[2])
         source.notes.append(f"The cardinality, {cardinality}, was taken from the file's name.")
     origin = Origin("kcluster", f"{graph.kind}, for kcluster", "each edge among the chosen counts once")
@@ -90,7 +96,7 @@ def read_mdplib(source: Source) -> Problem:
     return _heaviest_subset(source, graph, cardinality, origin)
 
 
-def _heaviest_subset(source: Source, graph: Graph, count: int, origin: Origin) -> Problem:
+def _heaviest_subset(source: Source, graph: Graph, count: int | None, origin: Origin) -> Problem:
     _refuse_loops(graph, "which has no meaning here")
     return source.problem(
         graph.upper, scale=graph.scale, sense="max", cardinality=count, labels=graph.labels, origin=origin

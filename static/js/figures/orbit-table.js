@@ -1,7 +1,8 @@
 // A node's orbits, as in the paper's Table 1. Row colours match drawTorus when given the orbits in the same order.
 //
 //   drawOrbitTable(element, {
-//     rows: [{ members, average, average_by_text? }],   variables from 1; the paper's score and the even spread, in values
+//     rows: [{ members, average, average_by_text? }],   variables from 1; the paper's score and the even spread, in values,
+//                  or null under constraints
 //     names,       the owner's label for each variable
 //     chosen,      the variables of the orbit that was branched on
 //     onChoose,    (row, position) => ...; gives each row a button
@@ -25,23 +26,24 @@ export function drawOrbitTable(element, { rows, names, chosen = [], onChoose, ac
     return;
   }
   const both = rows.some((row) => row.average_by_text != null);
+  const scored = rows.some((row) => row.average != null);
   const number = (content, tag = "td") => el(tag, { class: "number" }, content);
   const head = el("tr", {},
-    el("th", {}, "Orbit"), el("th", {}, "Variables"), number("Size", "th"), both && number("Even spread", "th"), number("Paper’s score", "th"),
+    el("th", {}, "Orbit"), el("th", {}, "Variables"), number("Size", "th"), both && number("Even spread", "th"), scored && number("Paper’s score", "th"),
     onChoose && el("th", {}, el("span", { class: "visually-hidden" }, action)));
   const body = rows.map((row, position) => {
     const isChosen = chosen.length > 0 && row.members.includes(chosen[0]);
     return el("tr", { class: isChosen && "chosen" },
       el("td", { class: "orbit-name" }, swatch(row, position), String(position + 1)),
       el("td", {}, format.members(row.members, 8, names), isChosen && " ← chosen"),
-      number(String(row.members.length)), both && number(format.rounded(row.average_by_text)), number(format.rounded(row.average)),
+      number(String(row.members.length)), both && number(format.rounded(row.average_by_text)), scored && number(format.rounded(row.average)),
       onChoose && number(el("button", {
         type: "button", class: "small", "aria-label": `${action}: orbit ${position + 1}`, onclick: () => onChoose(row, position),
       }, action)));
   });
   const box = el("div", { class: "scroll orbit-table", tabindex: 0 }, el("table", {}, el("thead", {}, head), el("tbody", {}, body)));
   const note = el("p", { class: "hint orbit-note" }, both && SPREAD, SCORE, CAUTION, el("a", { href: "/lessons/symmetry/#average" }, "Work one out."));
-  element.replaceChildren(box, explained ? note : "");
+  element.replaceChildren(box, explained && scored ? note : "");
   const marked = box.querySelector(".chosen");
   box.scrollTop = marked ? marked.offsetTop - box.clientHeight / 2 : 0;
 }

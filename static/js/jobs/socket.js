@@ -45,7 +45,7 @@ export function watch(id, { onProgress, onBrackets, onLost, onNotice = (text) =>
 }
 
 export function watchOwn(job, handlers) {
-  const rendered = ({ name, note, options, ended }) => [name, note, options, ended];
+  const rendered = ({ name, note, options, ended, explanation }) => [name, note, options, ended, explanation];
   refreshOnChange(rendered(job));
   watch(job.id, {
     ...handlers,

@@ -60,8 +60,9 @@ def _drawing(digest: str) -> Drawing:
 def _graph(problem: Problem) -> tuple[str, Array] | None:
     """Return what is sought in the problem's graph, and a row of (i, j, the weight's sign) for each edge."""
     if problem.origin.format in ("independent", "clique"):
-        rows, signs = problem.constraints, np.zeros_like(problem.weights, dtype=np.int8)
-        conflicts = (rows.lengths == 2) & ~rows.is_equality & (np.array(rows.names) == "")
+        rows, signs = problem.model.own, np.zeros_like(problem.weights, dtype=np.int8)
+        conflicts = np.array([not name for name in rows.names], dtype=bool) & (np.diff(rows.starts) == 2)
+        conflicts &= ~rows.has_limits[:, 0]
         signs[rows.variables[rows.starts[:-1][conflicts]], rows.variables[rows.starts[1:][conflicts] - 1]] = 1
         emphasis, signs = (
             ("cluster", 1 - signs) if problem.origin.format == "clique" else ("independent", signs)

@@ -15,6 +15,20 @@ class JobVerdict(VerdictJson, total=False):
     ended: str
 
 
+class ConflictRow(TypedDict):
+    name: str
+    formula: str
+
+
+class ExplanationJson(TypedDict):
+    """Why a job is infeasible. `conflict` and `minimal` are those of `solver.explain`."""
+
+    sentence: str
+    conflict: list[str] | None
+    minimal: bool
+    rows: list[ConflictRow]
+
+
 class JobJson(TypedDict):
     """A job in the API.
 
@@ -75,6 +89,9 @@ class JobJson(TypedDict):
     remaining_seconds: float | None
     verdict: JobVerdict | None
     verified: bool | None
+    conflict: list[str] | None
+    minimal: bool | None
+    explanation: ExplanationJson | None
     claimed: NotRequired[Claim]
     imported: NotRequired[dict[str, bool]]
     damaged: NotRequired[bool]

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from solver.model.descriptions import name_of
 from solver.model.problem import Problem
 
 MOST_LETTERS = 3  # of a heading that fits one cell
@@ -44,14 +45,14 @@ def table_of(problem: Problem) -> Table | None:
 
 def _groups(problem: Problem) -> list[Group]:
     """The rows that count ones among some variables: the equalities, and then those of at most one."""
-    rows = problem.constraints
+    rows, sources = problem.model.encoded
     counts = (rows.sums(rows.coefficients == 1) == rows.lengths) & (rows.lengths < problem.size)
     exact = counts & rows.is_equality & (rows.lengths > 1) & (rows.sides > 0)
     if not (exact & (rows.sides == 1)).any():
         return []
     at_most_one = counts & ~rows.is_equality & (rows.lengths > 1) & (rows.sides == 1)
     numbers = np.r_[np.flatnonzero(exact), np.flatnonzero(at_most_one)][: 4 * problem.size].tolist()
-    return [Group(rows.names[number] or str(number + 1), rows.row(number).variables) for number in numbers]
+    return [Group(name_of(problem.model, int(sources[row])), rows.row(row).variables) for row in numbers]
 
 
 def _disjoint(groups: list[Group]) -> list[Group]:

@@ -33,6 +33,7 @@ class Job(models.Model):
     `waiting` counts the unvisited ones that an estimate does not hold back. `levels` and `history` are
     described in `tai256c_site.jobs.tree.totals`. `verdict` is the verifier's latest on its certificate, with
     the time at which it `ended` and the id of the verification job, if there was one, as `check`.
+    `explanation` says why it is infeasible, as an `ExplanationJson`.
     """
 
     class Kind(models.TextChoices):
@@ -88,6 +89,7 @@ class Job(models.Model):
     survey = models.JSONField(default=dict)  # an estimate's `Survey`
     outcome = models.JSONField(default=dict)
     verdict = models.JSONField(null=True)
+    explanation = models.JSONField(null=True)
 
     class Meta:
         ordering = ["-id"]

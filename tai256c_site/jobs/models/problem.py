@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypedDict
 
 from django.conf import settings
 from django.db import models
@@ -12,15 +12,30 @@ from solver.model.problem import Problem
 NAME_LENGTH = 200
 
 
+class Loading(TypedDict):
+    """How to read a problem's file again.
+
+    `said` has the keywords of `solver.load`, less those that add constraints. `open` names those of
+    `maximize` and `cardinality` on which the file has no say.
+    """
+
+    said: dict[str, Any]
+    open: list[str]
+
+
 class StoredProblemManager(models.Manager):
     def get_queryset(self) -> models.QuerySet:
         return super().get_queryset().defer("data", "excerpt")
 
-    def store(self, problem: Problem, owner: Any = None, *, listed: bool = False) -> "StoredProblem":
-        """The row for this problem and owner, made if there is none."""
+    def store(
+        self, problem: Problem, owner: Any = None, *, listed: bool = False, loading: Loading | None = None
+    ) -> "StoredProblem":
+        """The row for this problem, owner and loading, made if there is none."""
         data = problem.to_bytes()
         key = {"digest": hashlib.sha256(data).hexdigest(), "owner": owner, "listed": listed}
-        return self.filter(**key).first() or self.create(
+        found = (stored for stored in self.filter(**key).order_by("pk") if stored.loading == loading)
+        return next(found, None) or self.create(
+            loading=loading,
             name=problem.name[:NAME_LENGTH].replace("\0", ""),
             data=data,
             size=problem.size,
@@ -36,6 +51,7 @@ class StoredProblem(models.Model):
 
     `excerpt` has some lines of the uploaded file, as `solver.formats.excerpt` gives them.
     `subject_to` has its constraints in a few words. It is empty if there is none but perhaps a cardinality.
+    `loading` is a `Loading`, or None if no file and flags are known to give the problem.
     """
 
     name = models.CharField(max_length=NAME_LENGTH)
@@ -49,6 +65,7 @@ class StoredProblem(models.Model):
     digest = models.CharField(max_length=64, db_index=True)
     data = models.BinaryField()
     excerpt = models.JSONField(null=True)
+    loading = models.JSONField(null=True)
 
     objects = StoredProblemManager()
 

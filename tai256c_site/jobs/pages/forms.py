@@ -1,6 +1,7 @@
 """The launch form. Its checks are those of `submission.launch`, made field by field to find every mistake."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +15,8 @@ from solver.model.restrictions import RESTRICTING, Restrictions
 from solver.search.context import Context
 from solver.search.declaration import Option
 from solver.search.options import GROUPS, JOB, OPTIONS, PRESETS, SOLUTIONS, Options
+from tai256c_site import offload
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import NAME_LENGTH, Job, StoredProblem
 from tai256c_site.jobs.running import restricting, submission
 from tai256c_site.jobs.running.names import checked_name
@@ -70,8 +73,16 @@ class OptionsForm(forms.Form):
         ids = [int(text) for text in asked if text.isdecimal() and len(text) < 18]
         stored |= dict(problems.filter(pk__in=ids).values_list("id", "name"))
         self.offers_problems = bool(stored)
-        widget = self.fields["problem"].widget
-        widget.choices = [*widget.choices, *stored.items()]
+        names = {pk: self.problem_name(pk, name) for pk, name in stored.items()}
+        uses, widget = Counter(names.values()), self.fields["problem"].widget
+        told_apart = [
+            (pk, f"{name} (problem {pk})" if uses[name] > 1 else name) for pk, name in names.items()
+        ]
+        widget.choices = [*widget.choices, *told_apart]
+
+    def problem_name(self, problem_id: int, name: str) -> str:
+        """Return what a stored problem is called in the form."""
+        return name
 
     @property
     def groups(self) -> dict[str, list[forms.BoundField]]:
@@ -130,8 +141,15 @@ class LaunchForm(OptionsForm):
         widget=forms.Textarea({"rows": 2, "spellcheck": "false"}),
     )
     start_file = forms.FileField(label="Or from its file", help_text="Such as a job’s .sln.", required=False)
+    # From "Run again": the id of the problem whose added constraints stand in the fields, to be edited.
+    editing = forms.CharField(required=False, widget=forms.HiddenInput)
 
     GROUPED = {"name": JOB, "start_file": SOLUTIONS}
+
+    def problem_name(self, problem_id: int, name: str) -> str:
+        if str(self["editing"].value()) != str(problem_id):
+            return name
+        return restricting.plain_name(StoredProblem.objects.get(pk=problem_id).load())
 
     def clean(self) -> dict[str, Any]:
         """Returns the fields that `submission.launch` takes."""
@@ -140,9 +158,16 @@ class LaunchForm(OptionsForm):
         given["kind"] = Job.Kind.ESTIMATE if "estimate" in self.data else Job.Kind.SOLVE
         if given["kind"] == Job.Kind.ESTIMATE and given.get("target") == "":
             self.add_error("target", "The target must be given for an estimate: the tree depends on it")
+        editing = given.pop("editing", "")
+        given["replace_added"] = bool(editing) and editing == given.get("problem")
+        unread = {}
+        if given["replace_added"] and given.get("start") and not given.get("start_file"):
+            unread["start"] = given.pop("start")  # the launch holds it against the constraints as edited
+        elif given["replace_added"] and given.get("start_file") and not given.get("start"):
+            unread["start"] = given.pop("start_file").read()
         self._check_problem_and_start()
         self._check_options()
-        return given
+        return given | unread
 
     def _check_problem_and_start(self) -> None:
         given, stored = self.cleaned_data, None
@@ -167,7 +192,7 @@ class LaunchForm(OptionsForm):
                 # A browser forgets a chosen file, so a form that comes back holds its solution as text.
                 self.data = self.data.copy()
                 self.data["start"] = text or _start_text(stored, given["start"])
-        if stored and given.get("start_from_best_known") is True:
+        if stored and given.get("start_from_best_known") is True and not given["replace_added"]:
             with self.checking("start_from_best_known"):
                 Context(stored.load(), Options.of(start_from_best_known=True)).first_solution()
 
@@ -195,8 +220,11 @@ def fields_of(job: Job) -> dict[str, Any]:
     """Fill in the launch form to run the job again. Options that the method implies are left to it."""
     options, problem = job.context.options, job.problem
     fields: dict[str, Any] = {"method": options.method, "instance": "", "problem": problem.pk}
-    if not problem.listed and "imported" not in job.parameters and catalogue.is_name(problem.name):
-        fields |= {"instance": problem.name, "problem": ""}
+    fields |= (added := restricting.added_fields(problem.load()))
+    if not problem.listed and "imported" not in job.parameters and (instance := _catalogue_name(problem)):
+        fields |= {"instance": instance, "problem": ""}
+    elif added:
+        fields["editing"] = problem.pk
     if job.name != problem.name and job.study_id is None:
         fields["name"] = job.name
     for name, value in options.departures().items():
@@ -205,6 +233,16 @@ def fields_of(job: Job) -> dict[str, Any]:
         else:
             fields[name] = value if isinstance(value, str) else OPTIONS[name].words(value).removesuffix(" s")
     return fields | job.parameters.get("sampling", {})
+
+
+def _catalogue_name(stored: StoredProblem) -> str | None:
+    if catalogue.is_name(stored.name) and stored.size > MOST_VARIABLES_HERE:
+        return offload.heavy.run(_catalogue_name_here, stored)
+    return _catalogue_name_here(stored)
+
+
+def _catalogue_name_here(stored: StoredProblem) -> str | None:
+    return restricting.catalogue_name(stored.load())
 
 
 def shown_settings(job: Job) -> dict[str, str]:

@@ -25,7 +25,8 @@ class Hints(TypedDict):
 
 def hints(fields: Mapping[str, str]) -> Hints:
     """Fit the hints to the form's problem. What is known of it no longer holds once constraints are added."""
-    if not any(fields.get(name, "").strip() for name in RESTRICTING):
+    edited = fields.get("editing") and fields["editing"] == fields.get("problem")
+    if not edited and not any(fields.get(name, "").strip() for name in RESTRICTING):
         with suppress(InputError):
             problem_id = fields.get("problem")
             return _for_stored(problem_id) if problem_id else _for_named(fields.get("instance", ""))

@@ -28,18 +28,21 @@ def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
 
     The fields are `instance` (a catalogue name, never a file) or `problem` (the id of a stored problem),
     `name`, `note`, `kind` (solve or estimate), an estimate's sampling numbers, those of `restricting`, and
-    whatever `Options.of` takes, with `start` as for `read_start`. None and "" mean "not given".
+    whatever `Options.of` takes, with `start` as for `read_start`. None and "" mean "not given". With
+    `replace_added`, the constraints take the place of those that were added to the problem before.
     """
     given = {key: value for key, value in fields.items() if value is not None and value != ""}
     about = {"name": checked_name(given.pop("name", "")), "note": checked_note(given.pop("note", ""))}
     kind = given.pop("kind", Job.Kind.SOLVE)
     instance, problem_id, start = (given.pop(key, None) for key in ("instance", "problem", "start"))
-    restrictions = restricting.taken_from(given)
+    restrictions, replace = restricting.taken_from(given), given.pop("replace_added", False)
+    if not isinstance(replace, bool):
+        raise InputError("replace_added must be true or false")
     options, sampling = checked_options(kind, given)
     quota.require_room(owner)
     original = stored_problem(instance, problem_id)
     with cleanup.copies_for_launch() as copies:
-        if (stored := restricting.stored_restricted(original, restrictions)) != original:
+        if (stored := restricting.stored_restricted(original, restrictions, replace=replace)) != original:
             copies.append(stored.pk)
         if start is not None:
             options, _ = checked_options(kind, given | {"start": read_start(stored, start)})

@@ -61,7 +61,7 @@ def test_a_change_keeps_the_objective_and_the_files_constraints_and_can_be_undon
         "at_most": "2",
         "at_least": "",
         "ones": "",
-        "zeros": "2",
+        "zeros": "b" if problem.spins else "2",
     }
     back = change(client, third, **dict.fromkeys(shown, "") | {"sense": problem.sense}).load()
     assert (back.same_as(problem), back.spins) == (True, problem.spins)
@@ -72,7 +72,7 @@ def test_a_changed_pattern_is_no_longer_the_catalogues_and_a_mistake_is_named(cl
     stored = StoredProblem.objects.store(solver.load("grey:3x3:4"))
     new = change(client, stored, cardinality=3).load()
     assert (new.name, new.clones, new.same_as(solver.load("grey:3x3:3"))) == (
-        "grey:3x3:4, changed",
+        "grey:3x3:4, exactly 3",
         None,
         True,
     )
