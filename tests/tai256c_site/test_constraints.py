@@ -297,5 +297,5 @@ def test_the_name_of_an_import_says_which_constraints_were_added(client, db, tmp
     archive = archive_of(small_qap().restricted(ones=[1]), tmp_path)[1]
     for _ in range(2):
         job = client.post("/api/jobs/import", archive, "application/octet-stream").json()
-        assert (job["name"], job["instance"]) == ("five (ones 1)", "five (ones 1)")
+        assert (job["name"], job["instance"]) == ("five (ones x1_1)", "five (ones x1_1)")
         archive = client.get(f"/api/jobs/{job['id']}/archive").getvalue()

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.django_db
 
 def test_every_field_is_explained():
     form = LaunchForm()
-    assert all(field.help_text for field in form)
+    assert all(field.help_text for field in form.visible_fields())
     assert set(vars(launch({"instance": "grey:3x3:2"}).context.options)) <= set(form.fields)
 
 
