@@ -52,19 +52,32 @@ def step_of(matrix):
 class Leaf:
     """`weights` has a row and a column of zeros in front, so that variables count from 1."""
 
-    def __init__(self, weights, cardinality, ones=frozenset(), zeros=frozenset(), constraints=None):
-        self.constraints = constraints or {}
+    def __init__(
+        self, weights, cardinality, ones=frozenset(), zeros=frozenset(), constraints=None, excused=()
+    ):
+        self.constraints, self.excused = constraints or {}, excused
         self.weights, self.cardinality, self.ones, self.zeros = weights, cardinality, ones, zeros
         self.free = free = sorted(set(range(1, len(weights))) - ones - zeros)
         self.remaining = None if cardinality is None else cardinality - len(ones)
         self.own = weights[np.ix_(free, free)] + np.diag([2 * sum(weights[i, j] for j in ones) for i in free])
 
     def fixing(self, ones, zeros):
-        return Leaf(self.weights, self.cardinality, self.ones | ones, self.zeros | zeros, self.constraints)
+        return Leaf(
+            self.weights,
+            self.cardinality,
+            self.ones | ones,
+            self.zeros | zeros,
+            self.constraints,
+            self.excused,
+        )
 
     def cost(self, chosen=()):
         chosen = [*self.ones, *chosen]
         return self.weights[np.ix_(chosen, chosen)].sum()
+
+    def counted(self, chosen=()):
+        """A solution's cost, unless it is an image of a listed one."""
+        return math.inf if frozenset([*self.ones, *chosen]) in self.excused else self.cost(chosen)
 
     def enumerated(self):
         if self.constraints:
@@ -72,15 +85,18 @@ class Leaf:
                 return math.inf
             first = set(self.free[:1])
             sides = [self.fixing(first, set()), self.fixing(set(), first)]
-            return min(side.enumerated() for side in sides) if first else self.cost()
+            return min(side.enumerated() for side in sides) if first else self.counted()
         counts = [k for k in range(len(self.free) + 1) if self.remaining in (None, k)]
         return min(
-            (self.cost(chosen) for k in counts for chosen in combinations(self.free, k)), default=math.inf
+            (self.counted(chosen) for k in counts for chosen in combinations(self.free, k)), default=math.inf
         )
 
     def eliminated(self, order):
         """For each choice of the decided variables that still have open neighbours: the least cost so far."""
         assert sorted(order) == self.free
+        if any(self.ones <= image and not self.zeros & image for image in self.excused):
+            parts = [self.fixing({*order[-1:]}, set()), self.fixing(set(), {*order[-1:]})]
+            return min(part.eliminated(order[:-1]) for part in parts) if order else math.inf
         costs, undecided = {frozenset(): self.cost()}, set(order)
         for variable in reversed(order):
             undecided.remove(variable)
@@ -250,6 +266,21 @@ def proved(file):
                 row["side"],
             )
 
+        listed = [next(lines) for _ in range(header.get("classes") or 0)]
+        for line in listed:
+            ones = frozenset(line["listed"])
+            only = Leaf(weights, cardinality, ones, frozenset(range(1, size + 1)) - ones, constraints)
+            assert only.enumerated() == line["cost"]
+        sums = set(weights[1:].sum(axis=1))
+        flips = not constraints and (
+            sums == {0} if cardinality is None else len(sums) == 1 and 2 * cardinality == size
+        )
+
+        def listed_image(number, by):
+            ones = frozenset(permutations[by][variable] for variable in listed[abs(number) - 1]["listed"])
+            assert number > 0 or flips
+            return ones if number > 0 else frozenset(range(1, size + 1)) - ones
+
         def image(witness, settled):
             return {permutations[witness["by"]][variable] for variable in settled[witness["twin"]]}
 
@@ -281,9 +312,7 @@ def proved(file):
                 return min(left, walk(chosen, inherited, settled))
             if node["close"] in ("image", "flip"):
                 assert image(node, settled) <= (ones if node["close"] == "image" else zeros)
-                sums = set(weights[1:].sum(axis=1))
-                flips = sums == {0} if cardinality is None else len(sums) == 1 and 2 * cardinality == size
-                assert node["close"] == "image" or (flips and not constraints)
+                assert node["close"] == "image" or flips
                 return math.inf
             if node["close"] == "constraint":
                 assert not can_hold(constraints[node["constraint"]], ones, zeros)
@@ -297,6 +326,8 @@ def proved(file):
                     if (terms, relation) == (count, "=")
                 )
                 leaf = Leaf(weights, next(sides, None), ones, zeros)
+            images = node.get("images", [])
+            leaf.excused = set(map(listed_image, images[::2], images[1::2]))
             if node["close"] == "multipliers":
                 return leaf.bound([image(witness, settled) for witness in node["excluded"]], next(lines))
             if node["close"] == "elimination":

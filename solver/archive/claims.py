@@ -35,8 +35,8 @@ def holds_proof(file: Path) -> bool:
 def shows_more(old: Path, new: Path) -> bool:
     """Whether `old` is a proof with something that `new` lacks.
 
-    That is a stronger bound or a better solution for the same problem, the state of a search, or any claim at
-    all if `new` is no proof. Proofs about different problems are not compared.
+    That is a stronger bound or a better solution or a longer list for the same problem, the state of a
+    search, or any claim at all if `new` is no proof. Proofs about different problems are not compared.
     """
     if not holds_proof(old):
         return False
@@ -48,10 +48,12 @@ def shows_more(old: Path, new: Path) -> bool:
         return False
     if not _same_problem(before, after):
         return False
+    if before.listed and (after.listed is None or before.bound > after.bound):
+        return True
     old_cost, new_cost = _solution_cost(before), _solution_cost(after)
-    if after.infeasible or new_cost == after.bound:  # nothing true can be stronger
+    if after.infeasible or new_cost == after.least:  # nothing true can be stronger
         return False
-    return before.bound > after.bound or (old_cost is not None and (new_cost is None or old_cost < new_cost))
+    return before.least > after.least or (old_cost is not None and (new_cost is None or old_cost < new_cost))
 
 
 def _is_checkpoint(file: Path) -> bool:

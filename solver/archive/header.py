@@ -1,4 +1,4 @@
-"""The first two lines of an archive: what the job was asked and what it claims, and its problem."""
+"""The first lines of an archive: what the job was asked and what it claims, its problem, and its list."""
 
 import json
 import zlib
@@ -14,11 +14,13 @@ from solver.archive.visits import from_one
 from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import Problem
-from solver.model.solution import Solution
 from solver.model.weights import MAX_VARIABLES
+from solver.model.solution import MOST_CLASSES, Solution, SolutionClass, from_hex, stored_classes
 from solver.proof.verifier.reading import Record
 from solver.search.context import Context
-from solver.search.options import Options
+from solver.search.listing import merged
+from solver.search.options import FRACTIONS, Options
+from solver.search.result import optimum_bound, proved_bound
 
 FORMAT, VERSION = "tai256c-archive", 1
 MOST_POINTS = 1000
@@ -63,7 +65,12 @@ class Header:
             "has_proof": self.has_proof,
             "history": self.history,
         }
-        return [job, {"problem": json.loads(zlib.decompress(problem.to_bytes()))}]
+        classes = stored_classes(self.best.classes if self.best else (), problem.size)
+        return [
+            job | {"classes": len(classes)},
+            {"problem": json.loads(zlib.decompress(problem.to_bytes()))},
+            *({"class": found} for found in classes),
+        ]
 
 
 def stated_sizes(record: Record) -> list[int]:
@@ -73,7 +80,7 @@ def stated_sizes(record: Record) -> list[int]:
     return [fields.field(stated, name, partial(fields.count, most=most)) for name, most in limits.items()]
 
 
-def read_header(record: Record, problem: Problem) -> Header:
+def read_header(record: Record, problem: Problem, classes: tuple[SolutionClass, ...]) -> Header:
     read = partial(fields.field, record)
     context = Context(problem, read("options", _options))
     try:
@@ -84,13 +91,19 @@ def read_header(record: Record, problem: Problem) -> Header:
     if (ones := read("solution", fields.optional(partial(fields.variables, problem)))) is not None:
         require(problem.cardinality in (None, len(ones)), f"its solution needs {problem.cardinality} ones")
         require(not problem.constraints.broken(ones), "its solution breaks a constraint")
-        best = Solution(problem.cost(ones), tuple(sorted(ones)))
+        best = Solution(problem.cost(ones), tuple(sorted(ones)), classes)
         require(
             read("solution_cost", partial(fields.cost, problem)) == best.cost, "its solution is mispriced"
         )
     bound = read("bound", partial(fields.cost, problem))
     require(bound == problem.round_up(bound), "its bound is no multiple of the step between costs")
-    require(best is None or bound <= best.cost, "its own solution is better than its bound")
+    require(bound <= proved_bound(context, bound, None, best), "its own solution is better than its bound")
+    if classes:
+        require(context.lists and best is not None, "it has a list that it was not asked for")
+        require(
+            merged(context, best, best) == best,
+            "its list is out of order, or does not begin with its solution",
+        )
     header = Header(
         context=context,
         name=read("name", fields.text),
@@ -104,6 +117,24 @@ def read_header(record: Record, problem: Problem) -> Header:
     )
     _require_modest_history(header)
     return header
+
+
+def stated_classes(record: Record) -> int:
+    """How many lines of the list follow the problem's."""
+    return fields.field({"classes": 0, **record}, "classes", partial(fields.count, most=MOST_CLASSES + 1))
+
+
+def read_class(problem: Problem, given: Any) -> SolutionClass:
+    """One line of the list. Its solution is priced again; the class's size is taken as it is stated."""
+    require(type(given) is list and len(given) == 4, "must be a list of four")
+    cost, bits, images, node = given
+    digits = fields.matching("[0-9a-f]{1,512}", "a hexadecimal number")(bits)
+    require(int(digits, 16) >> problem.size == 0, "has too many variables")
+    ones = from_hex(digits, problem.size)
+    require(not problem.constraints.broken(ones), "breaks a constraint")
+    require(fields.cost(problem, cost) == problem.cost(ones), "is mispriced")
+    require(type(images) is int and 1 <= images <= 2**problem.size, "has an impossible size")
+    return SolutionClass(cost, ones, images, fields.optional(fields.path)(node))
 
 
 def read_problem(stored: Any) -> Problem:
@@ -143,10 +174,14 @@ def _clones(size: int, cardinality: Any, given: Any) -> None:
 
 def _options(stored: Any) -> Options:
     require(type(stored) is dict, "must be an object")
-    target = fields.field(stored, "target", fields.optional(_fraction))
-    require(target is None or abs(Fraction(target)) < fields.LARGEST, "has a target that is too large")
+    texts = {
+        name: fields.field({name: None, **stored}, name, fields.optional(_fraction)) for name in FRACTIONS
+    }
+    values = {name: Fraction(text) for name, text in texts.items() if text is not None}
+    for name, value in values.items():
+        require(abs(value) < fields.LARGEST, f"has a {name} that is too large")
     try:
-        return Options.of(**stored | {"target": target and Fraction(target)})
+        return Options.of(**stored | values)
     except (InputError, TypeError, OverflowError) as error:
         raise Damaged(f"cannot be read: {error}") from None
 
@@ -163,7 +198,7 @@ def _require_modest_history(header: Header) -> None:
     require(len(header.history) <= MOST_POINTS, f"its history has more than {MOST_POINTS:,} points")
     for _, nodes, bound, value in header.history:
         require(nodes <= header.nodes, "its history has more nodes than its tree")
-        modest = problem.sign * (float(problem.value(header.bound)) - bound) >= 0
+        modest = problem.sign * (float(problem.value(optimum_bound(header.bound, best))) - bound) >= 0
         require(modest, "its history has a bound beyond its final one")
         modest = value is None or (best and problem.sign * (value - float(problem.value(best.cost))) >= 0)
         require(modest, "its history has a value better than its solution's")

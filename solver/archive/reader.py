@@ -10,12 +10,21 @@ import zlib
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from typing import IO
 
 from solver.archive import fields
 from solver.archive.fields import Damaged, field, require
-from solver.archive.header import FORMAT, VERSION, read_header, read_problem, stated_sizes
+from solver.archive.header import (
+    FORMAT,
+    VERSION,
+    read_class,
+    read_header,
+    read_problem,
+    stated_classes,
+    stated_sizes,
+)
 from solver.archive.lines import Room, read_line, room_for_node, room_for_problem
 from solver.archive.visits import from_base64, read_visit
 from solver.archive.writer import END
@@ -42,9 +51,12 @@ class ArchiveReader:
             self._room = room_for_problem(*stated_sizes(first))
         with self._located():
             problem = field(self._take(), "problem", read_problem)
-        with self._located(line=1):
-            self.header = read_header(first, problem)
         self._room = room_for_node(problem.size)
+        with self._located():
+            lines = (self._take() for _ in range(stated_classes(first)))
+            classes = tuple(field(line, "class", partial(read_class, problem)) for line in lines)
+        with self._located(line=1):
+            self.header = read_header(first, problem, classes)
         self.open = {"": self.header.context.root}
 
     def visits(self) -> Iterator[tuple[Visit, float]]:

@@ -16,11 +16,14 @@ WIDEST = 28  # variables in a scope; a larger table is beyond the verifier's lim
 MOST_CHOICES = 2**31  # bits that are kept at a time, to trace a solution back
 
 
-def elimination_order(root: Subproblem) -> Array | None:
-    """The cheaper of two orders of the free variables, or None if neither is within the verifier's limits."""
+def elimination_order(root: Subproblem, least_size: int = 0) -> Array | None:
+    """The cheaper of two orders of the free variables, or None if neither is within the verifier's limits.
+
+    It is None too for fewer than `least_size` variables.
+    """
     graph = root.matrix != 0
     np.fill_diagonal(graph, False)
-    if len(graph) < SPARSE_FROM or graph.sum() > 2 * WIDEST * len(graph):
+    if len(graph) < max(least_size, 1) or graph.sum() > 2 * WIDEST * len(graph):
         return None
     plans = []
     for order in (_by_least_degree(graph), _by_sweep(graph)):

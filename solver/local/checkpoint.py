@@ -4,14 +4,13 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import asdict
 from os import PathLike
 
 from solver.archive.claims import CHECKPOINT_ID
 from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
 from solver.model.problem import Problem
-from solver.model.solution import Solution
+from solver.model.solution import Solution, read_classes, stored_classes
 from solver.search.context import Context
 from solver.search.node import Node, Visit
 from solver.search.slices import Slice
@@ -81,14 +80,16 @@ class Checkpoint:
         problem, options, totals = self.db.execute("SELECT * FROM search").fetchone()
         context = self._as_begun(context, Problem.from_bytes(problem)) if self.file else context
         given = context.options.to_json()
-        for name, stored in json.loads(options).items():
+        for name, stored in ({"within": None, "best": None} | json.loads(options)).items():
             if name not in Limits._fields and stored != given[name]:
                 raise InputError(
                     f"the checkpoint {self.file} was made with {name} {stored}, not {given[name]}"
                 )
         stored = json.loads(totals)
         best = stored.pop("best")
-        best = best and Solution(best["cost"], tuple(best["ones"]))
+        best = best and Solution(
+            best["cost"], tuple(best["ones"]), read_classes(best.get("classes", ()), context.problem.size)
+        )
         points = [list(point) for point in self.db.execute("SELECT * FROM history ORDER BY rowid")]
         stride = (len(points) - 1) // MOST_POINTS + 1 or 1  # release 1.2 stored a point for every slice
         opened = min((node.bound for node in self.open_nodes()), default=None)
@@ -147,4 +148,6 @@ class Checkpoint:
 
 def _stored(totals: Totals) -> str:
     counts = {name: getattr(totals, name) for name in ("closed", "per_depth", "seconds")}
-    return json.dumps({"best": totals.best and asdict(totals.best)} | counts)
+    best, size = totals.best, totals.context.problem.size
+    found = best and {"cost": best.cost, "ones": best.ones, "classes": stored_classes(best.classes, size)}
+    return json.dumps({"best": found} | counts)

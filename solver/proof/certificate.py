@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from solver.model.constraints import Row
 from solver.model.problem import Problem
-from solver.model.solution import Solution
+from solver.model.solution import Solution, to_hex
 from solver.proof.node_proof import line, member, unpack_node_proof
 from solver.proof.records import Outline, Step
 from solver.proof.verifier.claim import FORMAT, VERSION
@@ -21,6 +21,9 @@ class Searched(Protocol):
     problem: Problem
 
     @property
+    def lists(self) -> bool: ...
+
+    @property
     def whole_group(self) -> "Group": ...
 
 
@@ -32,16 +35,18 @@ def as_certified(problem: Problem) -> tuple[int | None, list[Row]]:
 def certificate_chunks(
     context: Searched, bound: int, best: Solution | None, records: Iterable[tuple[str, bytes]]
 ) -> Iterator[bytes]:
-    """A certificate that no cost is below `bound`. `records` are the visits' paths and proofs, by path.
+    """A certificate that no cost is below `bound`, but for the classes that are listed.
 
-    The first node on any path whose own multipliers reach the bound becomes a leaf, and what lies below it
-    is left out. That is how open nodes are covered: each inherits its bound from such a node.
+    `records` are the visits' paths and proofs, by path. The first node on any path whose own multipliers
+    reach the bound becomes a leaf, and what lies below it is left out. That is how open nodes are covered:
+    each inherits its bound from such a node.
     """
     problem = context.problem
     cardinality, constraints = as_certified(problem)
+    classes = best.classes if best else ()
     header = {
         "format": FORMAT,
-        "version": VERSION if constraints else 3,  # version 4 adds a key that only constraints need
+        "version": VERSION if constraints or context.lists else 3,  # version 4 adds nothing that others need
         "name": problem.name,
         "size": problem.size,
         "cardinality": cardinality,
@@ -52,13 +57,18 @@ def certificate_chunks(
         "solution": None if best is None else [variable + 1 for variable in best.ones],
         "solution_cost": None if best is None else best.cost,
     } | ({"constraints": len(constraints)} if constraints else {})
+    header |= {"classes": len(classes)} if context.lists else {}
     yield member(line(header) + b"".join(line({"row": row}) for row in problem.weights.tolist()))
     if constraints:
         yield member(b"".join(map(_constraint_line, constraints)))
+    if classes:
+        yield member(
+            b"".join(line({"listed": [i + 1 for i in one.ones], "cost": one.cost}) for one in classes)
+        )
     if problem.trivial_bound >= bound:
         yield member(line({"node": "", "close": "direct"}))
         return
-    numbering = _Numbering(context)
+    numbering = _Numbering(context, [one.ones for one in classes if one.cost < bound])
     leaf: str | None = None
     for path, node_proof in records:
         if leaf is not None and path.startswith(leaf):
@@ -66,18 +76,14 @@ def certificate_chunks(
         outline, multipliers = unpack_node_proof(node_proof, problem.size)
         proves, excluded = outline.pop("proves", None), outline.pop("excluded", [])
         if proves is not None and proves >= bound:
-            plain: Outline = {"plain": True} if outline.get("plain") else {}
-            leaf = path
-            outline = {
-                "forced": outline.get("forced", []),
-                "close": "multipliers",
-                "excluded": excluded,
-                **plain,
-            }
+            leaf, outline["close"], outline["excluded"] = path, "multipliers", excluded
+            outline.pop("branch", None)
+            outline.pop("orbit", None)
         else:
             multipliers = b""
             if "branch" in outline:
                 outline.pop("plain", None)
+                outline.pop("met", None)
         yield member(numbering.apply(outline) + line({"node": path, **outline})) + multipliers
 
 
@@ -87,23 +93,41 @@ def _constraint_line(row: Row) -> bytes:
 
 
 class _Numbering:
-    """A certificate lists each permutation once, before its first use, and then refers to it by number."""
+    """A certificate lists each permutation once, before its first use, and then refers to it by number.
 
-    def __init__(self, context: Searched) -> None:
+    `listed` has the ones of those listed solutions that are below the bound, which come first in the list.
+    """
+
+    def __init__(self, context: Searched, listed: list[tuple[int, ...]]) -> None:
         self.context = context
-        self.numbers: dict[int | tuple[int, ...], int] = {}
+        self.permutations: dict[int | tuple[int, ...], int] = {}
+        self.solutions = {to_hex(ones, context.problem.size): at for at, ones in enumerate(listed, 1)}
 
     def apply(self, outline: Outline) -> bytes:
-        """Put numbers in place of the outline's permutations. Returns the lines that introduce new ones."""
-        lines = []
+        """Put numbers in place of the outline's permutations and classes.
+
+        Returns the lines for new permutations.
+        """
+        lines = list[bytes]()
         steps: list[Step] = [outline, *outline.get("forced", ()), *outline.get("orbit", ())]
         for witness in chain(steps, outline.get("excluded", ())):
-            if (by := witness.get("by")) is None:
-                continue
-            key = by if isinstance(by, int) else tuple(by)
-            if key not in self.numbers:
-                self.numbers[key] = len(self.numbers) + 1
-                images = (self.context.whole_group.sample[by] + 1).tolist() if isinstance(by, int) else by
-                lines.append(line({"permutation": images}))
-            witness["by"] = self.numbers[key]
+            if (by := witness.get("by")) is not None:
+                witness["by"] = self._number(by, lines)
+        for met in outline.pop("met", []):
+            if solution := self.solutions.get(met["first"]):
+                for signed, moves in ((solution, met["by"]), (-solution, met["flipped_by"])):
+                    for by in moves:
+                        outline.setdefault("images", []).extend([signed, self._number(by, lines)])
         return b"".join(lines)
+
+    def _number(self, by: int | list[int], lines: list[bytes]) -> int:
+        key = by if isinstance(by, int) else tuple(by)
+        if key not in self.permutations:
+            self.permutations[key] = len(self.permutations) + 1
+            lines.append(line({"permutation": self._element(by) if isinstance(by, int) else by}))
+        return self.permutations[key]
+
+    def _element(self, place: int) -> list[int]:
+        elements = self.context.whole_group.elements
+        assert elements is not None
+        return (elements[place] + 1).tolist()

@@ -16,7 +16,7 @@ from solver.proof.certificate import as_certified
 from solver.proof.lowered import Lowered
 from solver.proof.records import Evidence, Form
 from solver.proof.verifier.dual import ROOM
-from solver.proof.verifier.leaf import Leaf
+from solver.proof.verifier.leaf import Excused, Leaf
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,16 @@ class Certified:
         return sum(len(listed) for kind in kinds for listed in kind) + len(self.excluded)
 
 
-def certify(subproblem: Programme, multipliers: Multipliers, excluded: Array | None = None) -> Certified:
+def certify(
+    subproblem: Programme,
+    multipliers: Multipliers,
+    excluded: Array | None = None,
+    excused: Excused | None = None,
+) -> Certified:
     """Raises ArithmeticError, or the verifier's refusal, if the multipliers are not usable.
 
     `excluded` has the sets that the engine was told to exclude, as rows of variables padded with -1.
+    `excused` has the solutions in its ties that are listed.
     """
     problem, size = subproblem.problem, len(multipliers.diagonal)
     rows, literals, literal_weights = multipliers.exclusions or np.zeros((3, 0), dtype=int)
@@ -99,7 +105,7 @@ def certify(subproblem: Programme, multipliers: Multipliers, excluded: Array | N
         evidence["forms"] = _forms(numbers, *multipliers.products, whole(products.weights))
     # Another machine's floats propose a slightly different factor, so claim less than this one proved.
     doubt = Fraction(8 * size**2 + 2**12 * size) / Fraction(scale)
-    return _checked(subproblem, evidence, sets, rows.tolist(), doubt)
+    return _checked(subproblem, evidence, sets, rows.tolist(), doubt, excused)
 
 
 def certify_empty(subproblem: Programme, face: Face) -> Certified:
@@ -131,13 +137,24 @@ def joined_cases(cases: Sequence[Certified]) -> Certified | None:
     return Certified(min(by_count), {"cases": [case.evidence for case in cases]}, excluded, by_count)
 
 
+def leaf_of(node: Programme, has_rows: bool) -> Leaf:
+    """The node as the verifier sees it. Without `has_rows`, it is marked plain."""
+    problem = node.problem
+    cardinality, constraints = as_certified(problem) if has_rows else (problem.cardinality, [])
+    return Leaf(
+        problem.weights, cardinality, node.ones.tolist(), node.zeros.tolist(), constraints, exact_product
+    )
+
+
 def _checked(
-    subproblem: Programme, evidence: Evidence, sets: list[set[int]], rows: list[int], doubt: Fraction
+    subproblem: Programme,
+    evidence: Evidence,
+    sets: list[set[int]],
+    rows: list[int],
+    doubt: Fraction,
+    excused: Excused | None = None,
 ) -> Certified:
-    problem = subproblem.problem
-    fixed = subproblem.ones.tolist(), subproblem.zeros.tolist()
-    cardinality, constraints = as_certified(problem) if subproblem.has_rows else (problem.cardinality, [])
-    leaf = Leaf(problem.weights, cardinality, *fixed, constraints, exact_product)
+    problem, leaf = subproblem.problem, leaf_of(subproblem, subproblem.has_rows)._replace(excused=excused)
     if isinstance(subproblem, Lowered) and subproblem.steps:
         evidence["steps"] = subproblem.steps
     if not isinstance(subproblem, Lowered) or (count := subproblem.count) is None:

@@ -17,8 +17,19 @@ class Step(TypedDict, total=False):
     zeros: list[int]
 
 
+class Met(TypedDict):
+    """The members of a class that a leaf has met: its `first`, in hexadecimal, moved by each permutation."""
+
+    first: str
+    by: list[int | list[int]]
+    flipped_by: list[int | list[int]]
+
+
 class Outline(Step, total=False):
-    """A node's record, with the bound that its multipliers give as `proves`."""
+    """A node's record, with the bound that its multipliers give as `proves`.
+
+    What it has `met` becomes its `images` once the certificate's list is known.
+    """
 
     forced: list[Step]
     branch: int
@@ -28,6 +39,8 @@ class Outline(Step, total=False):
     plain: bool
     proves: int
     excluded: list[Step]
+    met: list[Met]
+    images: list[int]
 
 
 class LoweringStep(TypedDict, total=False):

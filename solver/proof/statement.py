@@ -19,3 +19,16 @@ def statement(sense: str | None, bound: Value | None, best_value: Value | None, 
         return ""
     says = "the optimum is" if bound == best_value else f"no solution has a value {better(sense)}"
     return f"{says} {decimal_text(Fraction(bound), grouped=True)}"
+
+
+def list_statement(sense: str | None, classes: int | None, complete_to: Value | None) -> str:
+    """Return how far a list is complete, as a clause. It is empty if nothing is listed."""
+    if not classes:
+        return ""
+    which = (
+        ""
+        if complete_to is None
+        else f" with a value {better(sense)} {decimal_text(Fraction(complete_to), grouped=True)}"
+    )
+    listed = "the one listed" if classes == 1 else f"one of the {classes:,} listed"
+    return f"every solution{which} is an image of {listed}"

@@ -20,7 +20,7 @@ from solver.instances.qap import from_qap
 from solver.model.numbers import exact_keys, simplest
 from solver.model.problem import Problem
 from solver.proof.differences import constraints_of, difference
-from solver.proof.statement import statement
+from solver.proof.statement import list_statement, statement
 from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
 from solver.proof.verifier.reading import Poll, Refused, never_stop, records
@@ -56,6 +56,9 @@ class VerdictJson(Facts, total=False):
     nodes: int
     leaves: int
     formal: bool
+    classes: int | None
+    complete_to: int | float | None
+    complete_to_exact: str | None
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,11 @@ class Verdict:
     """If `valid`, no solution is better than `bound`, and one has `best_value`. Otherwise see `reason`.
 
     If it is `infeasible` too, there is no solution at all, and so no bound. `constraints` counts those of a
-    problem that has more than a cardinality.
-    `instance` is the name that the certificate gives itself, and `matrix_sha256` identifies its matrix.
-    `instance_check` says how it was held against the reader's own instance, if one was given.
-    `formal` marks a verdict of `verify --formal`.
+    problem that has more than a cardinality. `instance` is the name that the certificate gives itself, and
+    `matrix_sha256` identifies its matrix. `instance_check` says how it was held against the reader's own
+    instance, if one was given. `formal` marks a verdict of `verify --formal`. A certificate with a list has
+    so many `classes`, and every solution that is better than `complete_to` is an image of one of them. If
+    that is None, every solution at all is.
     """
 
     valid: bool
@@ -85,14 +89,25 @@ class Verdict:
     constraints: int = 0
     infeasible: bool = False
     formal: bool = False
+    classes: int | None = None
+    complete_to: int | Fraction | None = None
 
     @property
     def statement(self) -> str:
         """What is proved, as a clause. It is empty for a refusal."""
         return statement(self.sense, self.bound, self.best_value, self.infeasible)
 
+    @property
+    def list_statement(self) -> str:
+        """What is proved about the list, as a clause. It is empty without one."""
+        return list_statement(self.sense, self.classes, self.complete_to)
+
     def to_json(self) -> VerdictJson:
-        return cast(VerdictJson, vars(self) | exact_keys(bound=self.bound, best_value=self.best_value))
+        return cast(
+            VerdictJson,
+            vars(self)
+            | exact_keys(bound=self.bound, best_value=self.best_value, complete_to=self.complete_to),
+        )
 
 
 def verify(
@@ -140,10 +155,11 @@ def verify_on(
     cost = None if claim.solution is None else claim.cost(claim.variables(claim.solution, "the solution"))
     return Verdict(
         True,
-        bound=None if claim.infeasible else simplest(claim.value(claim.bound)),
+        bound=None if claim.infeasible else simplest(claim.value(claim.least)),
         infeasible=claim.infeasible,
         best_value=None if cost is None else simplest(claim.value(cost)),
-        optimal=cost == claim.bound,
+        optimal=cost == claim.least,
+        **list_facts(claim, len(claim.listed or ()), claim.bound),
         nodes=walk.nodes,
         leaves=walk.leaves,
         **facts,
@@ -173,6 +189,13 @@ def _executor(processes: bool, workers: int) -> Iterator[tuple[Executor, Poll]]:
     finally:
         ended.set()
         threads.shutdown(cancel_futures=True)
+
+
+def list_facts(claim: Claim, classes: int, bound: int) -> dict[str, Any]:
+    """The fields of a `Verdict` for a list of so many `classes` that is complete below the cost `bound`."""
+    if claim.listed is None:
+        return {}
+    return {"classes": classes, "complete_to": None if bound > claim.most else simplest(claim.value(bound))}
 
 
 def facts_of(claim: Claim) -> Facts:

@@ -7,11 +7,12 @@ from solver.errors import InputError
 from solver.model.numbers import exact
 from solver.model.problem import Problem
 from solver.model.propagation import propagate
-from solver.model.solution import Solution
+from solver.model.solution import MOST_CLASSES, Solution
 from solver.model.subproblem import Subproblem, fixed
 from solver.model.weights import MAX_WEIGHT_DIGITS
 from solver.search.node import Node
 from solver.search.options import Options
+from solver.symmetry.classes import Classifier
 from solver.symmetry.group import Group, is_flip_symmetric, symmetry_group
 
 FARTHEST_COST = 10 ** (MAX_WEIGHT_DIGITS + 20)  # beyond every cost, so a target further off asks the same
@@ -29,7 +30,8 @@ class Context:
                 "inequalities; use the method cuts",
                 "method" if options.method == "paper" else "engine",
             )
-        self.target = None
+        self.target, self.lists = None, options.lists
+        self.most_classes = options.best or MOST_CLASSES + 1  # one more shows that the limit was passed
         if options.target is not None:
             reaching = problem.cost_reaching(options.target)
             self.target = problem.round_up(min(max(reaching, -FARTHEST_COST), FARTHEST_COST))
@@ -52,6 +54,10 @@ class Context:
         return is_flip_symmetric(self.problem)
 
     @cached_property
+    def classifier(self) -> Classifier:
+        return Classifier(self.problem, self.whole_group, self.options.symmetry and self.flip_symmetric)
+
+    @cached_property
     def uneven(self) -> bool:
         """Whether nodes where no row but a cardinality can bind go through `solver.presolve`."""
         from solver.presolve.plan import is_uneven
@@ -61,9 +67,9 @@ class Context:
     @cached_property
     def elimination_order(self) -> Array | None:
         """An order in which nodes can be solved by dynamic programming, if the problem has one."""
-        from solver.exhaustive.elimination import elimination_order
+        from solver.exhaustive.elimination import SPARSE_FROM, elimination_order
 
-        return elimination_order(self.propagated)
+        return elimination_order(self.propagated, 0 if self.lists else SPARSE_FROM)
 
     def group(self, subproblem: Subproblem) -> Group:
         return symmetry_group(self.problem, subproblem.ones, subproblem.zeros, self.whole_group)
@@ -88,6 +94,9 @@ class Context:
 
     def cutoff(self, best: Solution | None) -> int | None:
         """The bound that closes a node: the target, or else the best cost so far, less the allowed gap."""
+        if self.lists and best is not None:
+            is_full = len(best.classes) >= self.most_classes
+            return self.list_cutoff(best.cost, best.classes[-1].cost if is_full else None)
         if self.target is not None or best is None:
             return self.target
         if not self.options.gap:
@@ -95,6 +104,13 @@ class Context:
         # The gap is relative to the larger end: the solution's value, or the bound if that is further from 0.
         value, kept = self.problem.value(best.cost), 1 - exact(self.options.gap)
         return self.problem.cost_reaching(value * kept if value * self.problem.sign > 0 else value / kept)
+
+    def list_cutoff(self, least: int | None, last: int | None) -> int:
+        """The cost from which nothing is listed, given the `least` so far and the `last` of a full list."""
+        problem, cutoff = self.problem, self.problem.impossible_cost if last is None else last
+        if self.options.within is None or least is None:
+            return cutoff
+        return min(cutoff, problem.round_up(least + self.options.within // problem.unit + 1))
 
     def refuted_by(self, best: Solution | None) -> bool:
         return best is not None and self.target is not None and best.cost < self.target

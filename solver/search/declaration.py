@@ -5,10 +5,12 @@ Flags, form fields, the API's checks, studies and the reproduction command are a
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields
+from fractions import Fraction
 from typing import Any
 
 from solver.errors import InputError
 from solver.model.numbers import decimal_text, exact, typed
+from solver.model.solution import MOST_CLASSES
 
 SWITCH_WORDS = {"on": True, "true": True, "off": False, "false": False}
 
@@ -108,6 +110,18 @@ def positive(given: Any, what: str) -> float:
     if number <= 0:
         raise InputError(f"{what} must be positive, not {given}")
     return float(number)
+
+
+def not_negative(given: Any, what: str) -> Fraction:
+    if (number := typed(given, what)) < 0:
+        raise InputError(f"{what} must not be negative, but is {given}")
+    return number
+
+
+def class_count(given: Any, what: str) -> int:
+    if (count := whole_number(given, what)) > MOST_CLASSES:
+        raise InputError(f"{what} must be at most {MOST_CLASSES:,} classes, not {given}")
+    return count
 
 
 def share(given: Any, what: str) -> float:

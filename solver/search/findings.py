@@ -11,6 +11,7 @@ from solver.proof.records import Outline, Step
 from solver.search.bounding.engine_run import Bounding
 from solver.search.incumbent import Incumbent
 from solver.search.isomorphism import Excluded, Witness
+from solver.search.listing import LeafList
 from solver.search.node import ClosedBy, Decision, Node, Visit
 from solver.search.observer import Observer
 from solver.symmetry.group import Group
@@ -54,6 +55,11 @@ class Findings:
         left_out = self.context.problem.constraints.has_rows and not self.subproblem.has_rows
         return {"plain": True} if left_out else {}
 
+    def new_leaf_list(self) -> LeafList | None:
+        """An empty record of the solutions that a method meets here, in a search that lists."""
+        listing = self.incumbent.listing
+        return LeafList(listing, self.node.path, self.observer.poll) if listing else None
+
     def add_propagation(self, done: Propagated) -> None:
         self.subproblem, self.broken = done.subproblem, done.broken
         for number, ones, zeros in done.steps:
@@ -67,13 +73,15 @@ class Findings:
         before = self.subproblem
         self.subproblem = Subproblem(before.problem, before.ones, [*before.zeros, *witnesses])
 
-    def add_bounding(self, bounding: Bounding, excluded: Excluded) -> None:
+    def add_bounding(self, bounding: Bounding, excluded: Excluded, listed: LeafList | None) -> None:
         """A bound that is no better than the inherited one is left out of the proof."""
         self.bounding, certified = bounding, bounding.certified
         if certified and certified.bound > self.node.bound:
             self.bound, witnesses = certified.bound, map(excluded.witness, certified.excluded)
             cited: list[Step] = [{"twin": twin, "by": element} for twin, element in witnesses]
             self.bound_record = {"proves": self.bound, "excluded": cited, **self.rows_left_out}
+            if listed and listed.met:
+                self.bound_record["met"] = list(listed.met.values())
 
     def closed(self, closing: Closing, seconds: float) -> Visit:
         return self._visit(closing.by, closing.bound, closing.record, (), seconds)

@@ -9,8 +9,10 @@ from solver.errors import InputError
 from solver.model.numbers import decimal_text, exact, typed
 from solver.search.declaration import (
     checked,
+    class_count,
     declared,
     is_given,
+    not_negative,
     option,
     positive,
     share,
@@ -20,6 +22,7 @@ from solver.search.declaration import (
 )
 
 METHODS = {"cuts": "cuts: the fastest", "paper": "paper: as published"}
+FRACTIONS = ("target", "within")  # the options that JSON has as text, "p" or "p/q"
 GROUPS = JOB, BOUNDS, TREE, SOLUTIONS = "The job", "Bounds", "The tree", "Solutions"
 
 
@@ -30,7 +33,9 @@ def preset(label: str, meaning: str, takes: Any, group: str, cuts: Any, paper: A
 
 @dataclass(frozen=True)
 class Options:
-    """Build with `Options.of`. `target` and `penalty` are in the problem's values, and `start` counts from 1.
+    """Build with `Options.of`.
+
+    `target`, `within` and `penalty` are in the problem's values, and `start` counts from 1.
 
     A search that was stored before an option existed is read with that option's `default`. So a new option
     needs one, and it must describe how searches ran until then.
@@ -87,6 +92,12 @@ class Options:
         "Start from a solution", "The variables at 1, or zeros and ones, or a solution file’s text.",
         variable_set, SOLUTIONS, default=None, estimate_flag=False,
         shown=lambda ones: f"given, with {len(ones):,} at 1")
+    within: Fraction | None = option(  # noqa: RUF009 (it makes a field)
+        "List all within", "Every class of solutions this near the optimum; 0 gives all optima.",
+        not_negative, SOLUTIONS, default=None, metavar="D", estimate_flag=False)
+    best: int | None = option(
+        "List the best", "This many classes of solutions. Symmetric ones are in one class.",
+        class_count, SOLUTIONS, default=None, metavar="K", estimate_flag=False)
     # fmt: on
 
     @classmethod
@@ -106,19 +117,23 @@ class Options:
         return changed
 
     @property
+    def lists(self) -> bool:
+        return self.within is not None or self.best is not None
+
+    @property
     def upper_is_estimate(self) -> bool:
         """Whether a bracket's second end is only an estimate. Newton-bracketing's b_p is a true bound."""
         return self.engine == "admm"
 
     def to_json(self) -> dict[str, Any]:
-        target = None if self.target is None else str(self.target)
-        return asdict(self) | {"target": target, "start": None if self.start is None else list(self.start)}
+        texts = {name: str(value) for name in FRACTIONS if (value := getattr(self, name)) is not None}
+        return asdict(self) | texts | {"start": None if self.start is None else list(self.start)}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Options":
-        target: Any = None if stored["target"] is None else Fraction(stored["target"])
+        values: Any = {name: Fraction(stored[name]) for name in FRACTIONS if stored.get(name) is not None}
         start: Any = None if stored.get("start") is None else tuple(stored["start"])
-        return cls(**stored | {"target": target, "start": start})
+        return cls(**stored | values | {"start": start})
 
 
 OPTIONS = declared(Options)
@@ -139,6 +154,11 @@ def _reconciled(chosen: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]
         chosen["enumeration"] = False
     if "gap" in given and "target" in given:
         raise InputError("the gap must be left out beside a target, which already says where to stop", "gap")
+    for stopping in {"target", "gap"} & given.keys():
+        for listing in {"within", "best"} & given.keys():
+            raise InputError(
+                f"the {stopping} must be left out beside `{listing}`, which says where to stop", stopping
+            )
     if "start" in given and given.get("start_from_best_known"):
         raise InputError("the start must be either your solution or the best known one, not both", "start")
     if not chosen["symmetry"]:

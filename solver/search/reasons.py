@@ -20,6 +20,16 @@ def reason(context: Context, visit: Visit) -> str:
         return "Isomorphic: a symmetry maps all its solutions to ones that its twin accounts for."
     if visit.bound is None:
         return f"Infeasible: {_why_infeasible(problem, visit)}."
+    if context.lists and visit.decision == Decision.SOLVED:
+        how = "by dynamic programming" if visit.closed_by == ClosedBy.ELIMINATION else "by trying each"
+        which = (
+            ""
+            if visit.bound >= problem.impossible_cost
+            else f" better than {_value_text(problem, visit.bound)}"
+        )
+        return f"Solved {how}: all its solutions{which} are listed."
+    if context.lists and visit.bound >= problem.impossible_cost:
+        return "Pruned: its bound is beyond every value, which proves that all its solutions are listed."
     if visit.bound >= problem.impossible_cost:
         return "Pruned: its bound is beyond every value, which proves that it has no solution."
     if visit.decision == Decision.SOLVED:
@@ -45,6 +55,8 @@ def _goal(context: Context, cutoff: int | None) -> str:
         rounded = _value_text(problem, cutoff)
         return f"the target {decimal_text(target, grouped=True)}, which rounds to {rounded}"
     goal = "the best value" if target is None else "the target"
+    if context.lists:
+        goal = "the end of the list,"
     if context.options.gap:
         goal = "the value within the allowed gap,"
     return goal if cutoff is None else f"{goal} {_value_text(problem, cutoff)}"

@@ -1,21 +1,32 @@
 """Where a search stands, in the owner's values. Status, bound and gap are worked out here alone."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from solver.instances.qap import permutation
 from solver.model.numbers import exact_keys, simplest
-from solver.model.solution import Solution
+from solver.model.solution import MOST_CLASSES, Solution, SolutionClass
 from solver.model.terms import label_texts
 from solver.search.context import Context
 
 
 def proved_bound(context: Context, closed: int | None, opened: int | None, best: Solution | None) -> int:
-    """The proved cost bound, from the least bound of any closed leaf and of any open node."""
-    costs = (closed, opened, best.cost if best else None)
+    """The proved cost bound, from the least bound of any closed leaf and of any open node.
+
+    In a search that lists, it holds for the solutions that are not listed, so the list is complete below it.
+    """
+    found = None if best is None else context.cutoff(best) if context.lists else best.cost
+    costs = (closed, opened, found)
     return min((cost for cost in costs if cost is not None), default=context.problem.impossible_cost)
+
+
+def optimum_bound(bound: int, best: Solution | None) -> int:
+    """The bound on all solutions, listed or not, that follows from a `proved_bound`."""
+    return bound if best is None else min(bound, best.cost)
 
 
 def conclusion(context: Context, bound: int, best: Solution | None) -> str | None:
@@ -31,6 +42,44 @@ def conclusion(context: Context, bound: int, best: Solution | None) -> str | Non
     return "optimal" if bound >= best.cost else "gap_reached"
 
 
+class ListedClass:
+    """One class of a result's list. Its `images` are the solutions that symmetries map to one another.
+
+    `solution` and `assignment` are those of the first, as in a `Result`. `node` is the path of a leaf that
+    holds one of them, if the search has met one there.
+    """
+
+    def __init__(self, context: Context, found: SolutionClass) -> None:
+        self._context, self._ones = context, found.ones
+        self.value, self.images, self.node = (
+            simplest(context.problem.value(found.cost)),
+            found.images,
+            found.node,
+        )
+
+    def __repr__(self) -> str:
+        return f"<class of {self.images} at {self.value}: {self.solution}>"
+
+    @property
+    def solution(self) -> list[int]:
+        return [variable + 1 for variable in self._ones]
+
+    @property
+    def assignment(self) -> dict[Hashable, int]:
+        return self._context.problem.assignment(self._ones)
+
+    def members(self) -> Iterator[dict[Hashable, int]]:
+        """The assignment of each solution in the class. They are worked out as they are asked for."""
+        problem = self._context.problem
+        for x in self._context.classifier.members(np.isin(np.arange(problem.size), self._ones)):
+            yield problem.assignment(np.flatnonzero(x).tolist())
+
+    def to_json(self) -> dict[str, Any]:
+        named = dict(zip(self._context.problem.names, self.assignment.values(), strict=True))
+        found = {"solution": self.solution, "assignment": named, "images": self.images, "node": self.node}
+        return exact_keys(value=self.value) | found
+
+
 @dataclass(frozen=True)
 class Result:
     """`bound` and `best_value` are exact: integers or fractions. `solution` counts from 1.
@@ -39,6 +88,10 @@ class Result:
     problem has no solution and no bound. `gap` is |best - bound| over the larger of the two in size.
     `assignment` has the solution by the owner's labels, as bits or spins, and `permutation` has it for a QAP,
     from 1. `notes` say what had to be assumed, in reading the problem or for the solution to hold.
+
+    With `within` or `best`, `solutions` has the classes, best first, and `solution_count` the sum of their
+    sizes. No class that is better than `complete_to` is missing; if that is None, none at all. The list is
+    `complete` if it is all that was asked for.
     """
 
     status: str
@@ -53,13 +106,17 @@ class Result:
     assignment: dict[Hashable, int] | None = None
     permutation: list[int] | None = None
     notes: list[str] = field(default_factory=list)
+    solutions: list[ListedClass] | None = None
+    solution_count: int | None = None
+    complete: bool | None = None
+    complete_to: int | Fraction | None = None
 
     @classmethod
     def of(
         cls, context: Context, bound: int, best: Solution | None, per_depth: Sequence[int], seconds: float
     ) -> "Result":
         problem = context.problem
-        proved = problem.value(bound)
+        proved = problem.value(optimum_bound(bound, best))
         found = None if best is None else problem.value(best.cost)
         places = permutation(problem, best.ones) if best and problem.clones else None
         status = conclusion(context, bound, best) or "stopped"
@@ -76,10 +133,23 @@ class Result:
             assignment=None if best is None else problem.assignment(best.ones),
             permutation=None if places is None else [place + 1 for place in places],
             notes=problem.notes_on(None if best is None else best.ones),
+            **(_list_fields(context, bound, best, status) if context.lists else {}),
         )
 
     def to_json(self) -> dict[str, Any]:
         named = self.assignment and dict(
             zip(label_texts(tuple(self.assignment)), self.assignment.values(), strict=True)
         )
-        return vars(self) | {"assignment": named} | exact_keys(bound=self.bound, best_value=self.best_value)
+        values = exact_keys(bound=self.bound, best_value=self.best_value, complete_to=self.complete_to)
+        listed = None if self.solutions is None else [found.to_json() for found in self.solutions]
+        return vars(self) | {"assignment": named, "solutions": listed} | values
+
+
+def _list_fields(context: Context, bound: int, best: Solution | None, status: str) -> dict[str, Any]:
+    problem, classes = context.problem, best.classes if best else ()
+    return {
+        "solutions": [ListedClass(context, found) for found in classes[:MOST_CLASSES]],
+        "solution_count": sum(found.images for found in classes[:MOST_CLASSES]),
+        "complete": status != "stopped" and len(classes) <= MOST_CLASSES,
+        "complete_to": None if bound >= problem.impossible_cost else simplest(problem.value(bound)),
+    }

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from solver.model.solution import Solution
 from solver.search.context import Context
+from solver.search.listing import merged
 from solver.search.node import Decision, Visit
-from solver.search.result import Result, conclusion, proved_bound
+from solver.search.result import Result, conclusion, optimum_bound, proved_bound
 from solver.search.slices import Slice
 
 MOST_POINTS = 300
@@ -78,8 +79,7 @@ class Totals:
 
         Slices overlap, so times are raised where needed: a later visit never has an earlier time.
         """
-        if done.best and (self.best is None or done.best.cost < self.best.cost):
-            self.best = done.best
+        self.best = merged(self.context, self.best, done.best)
         at, times = ended - sum(visit.seconds for visit in done.visits), []
         for visit in done.visits:
             self.count(visit)
@@ -94,7 +94,8 @@ class Totals:
         """When the history is full, the point that is closest in time to its neighbours goes."""
         value, history = self.context.problem.value, self.history
         best = None if self.best is None else float(value(self.best.cost))
-        history.append([round(self.seconds, 3), self.nodes, float(value(self.bound)), best])
+        bound = optimum_bound(self.bound, self.best)
+        history.append([round(self.seconds, 3), self.nodes, float(value(bound)), best])
         while len(history) > MOST_POINTS:
             del history[min(range(1, MOST_POINTS), key=lambda i: history[i + 1][0] - history[i - 1][0])]
 

@@ -8,6 +8,7 @@ from solver.search.branching import choose_variable
 from solver.search.closing.bound import Bound
 from solver.search.closing.direct import BrokenRow, OnlySolution, TwinImage
 from solver.search.closing.exhaustive import Elimination, Enumeration
+from solver.search.closing.listing import ListedElimination, ListedEnumeration, ListedSolution
 from solver.search.closing.method import Method
 from solver.search.context import Context
 from solver.search.findings import Findings
@@ -26,6 +27,15 @@ METHODS: list[Method] = [  # the cheapest first
     Elimination(at_once=False),
     Enumeration(at_once=False),
 ]
+LISTING_METHODS: list[Method] = [  # in a search with `within` or `best`
+    BrokenRow(),
+    TwinImage(),
+    ListedSolution(),
+    ListedElimination(),
+    ListedEnumeration(at_once=True),
+    Bound(),
+    ListedEnumeration(at_once=False),
+]
 
 
 class Visitor:
@@ -41,7 +51,7 @@ class Visitor:
         started = time.perf_counter()
         found = Findings(node, self.incumbent, self.observer, warm)
         self._fix_variables(found)
-        for method in METHODS:
+        for method in LISTING_METHODS if self.context.lists else METHODS:
             if method.applies(found) and (closing := method.close(found)):
                 return found.closed(closing, time.perf_counter() - started), None
         least, others = self._orbit_to_branch_on(found, variable)

@@ -4,14 +4,24 @@ The matrix is a graph with coloured edges. A conflict adds to its edge's colour,
 """
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.model.constraints import Constraints, Row
 from solver.symmetry.clones import clone_classes, lifted, swaps
+
+# Given a mark for each variable, a symmetry g such that marks[g] is the same for all images of those marks.
+Canonical = Callable[[list[Any]], Array]
+
+
+class Found(NamedTuple):
+    generators: Array
+    order: int
+    canonical: Canonical
 
 
 def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Constraints) -> tuple[Array, int]:
@@ -22,6 +32,16 @@ def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Const
     size = len(matrix)
     if _kinds(floats, np.c_[marks, _column_hashes(constraints)]).max() == size - 1:
         return np.empty((0, size), dtype=np.int16), 1
+    return _search(matrix, marks, constraints)[:2]
+
+
+def canonical_form(matrix: Array, constraints: Constraints) -> Canonical:
+    """How to find the canonical image of a solution, however large the group is."""
+    return _search(matrix, np.zeros(len(matrix), dtype=int), constraints).canonical
+
+
+def _search(matrix: Array, marks: Array, constraints: Constraints) -> Found:
+    size = len(matrix)
     if matrix.dtype == object:
         colours = 1 + _numbered(matrix.flat).reshape(size, size)
     else:
@@ -82,7 +102,7 @@ def _numbered(items: Iterable[Any]) -> Array:
     return np.array([numbers.setdefault(item, len(numbers)) for item in items])
 
 
-def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
+def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> Found:
     """The group, found with one variable for each class of clones. Members of a class permute freely."""
     columns: list[list[Any]] = [[kind] for kind in kinds.tolist()]  # clones have the same entries in all rows
     for number, row in enumerate(rows):
@@ -97,9 +117,18 @@ def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Arra
     )
     places = {int(first): place for place, first in enumerate(firsts)}
     merged = [_on(places, row) for row in rows]
-    generators, order = _through_clones(colours[np.ix_(firsts, firsts)], alike, merged)
-    order *= math.prod(math.factorial(len(members)) for members in classes)
-    return np.vstack([lifted(generators, classes, size), swaps(classes, size)]), order
+    inner = _through_clones(colours[np.ix_(firsts, firsts)], alike, merged)
+    order = inner.order * math.prod(math.factorial(len(members)) for members in classes)
+
+    def canonical(marks: list[Any]) -> Array:
+        """Each class is sorted by its marks, which together mark the variable that stands for it."""
+        ranked = [sorted(members.tolist(), key=marks.__getitem__, reverse=True) for members in classes]
+        sources = inner.canonical([tuple(marks[member] for member in members) for members in ranked])
+        images = np.empty(size, dtype=int)
+        images[np.concatenate(classes)] = [member for source in sources for member in ranked[source]]
+        return images
+
+    return Found(np.vstack([lifted(inner.generators, classes, size), swaps(classes, size)]), order, canonical)
 
 
 def _on(places: dict[int, int], row: Row) -> Row:
@@ -110,7 +139,7 @@ def _on(places: dict[int, int], row: Row) -> Row:
     return row._replace(variables=tuple(i for i, _ in terms), coefficients=tuple(value for _, value in terms))
 
 
-def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
+def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> Found:
     """The group, from a graph with as few of the edge colours as are needed.
 
     A few colours usually determine the group, and make a far smaller graph than all of them. Colours are
@@ -118,7 +147,7 @@ def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, i
     """
     size = len(kinds)
     if kinds.max() == size - 1:
-        return np.empty((0, size), dtype=np.int16), 1
+        return Found(np.empty((0, size), dtype=np.int16), 1, lambda _: np.arange(size))
     counts = np.bincount(colours[np.triu_indices(size, 1)], minlength=colours.max() + 1)
     codes = np.zeros(len(counts), dtype=np.int64)  # 0 for a colour that is left out
     broken = counts > 0
@@ -129,17 +158,17 @@ def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> tuple[Array, i
         # The rarest first, for a sparse graph; among equals the largest entries, which tend to be local.
         wanted = wanted[np.lexsort((-wanted, counts[wanted]))][: 3 * used + 3]
         codes[wanted] = used + 1 + np.arange(len(wanted))
-        generators, order = _layered_search(codes[colours], kinds, rows)
+        found = _layered_search(codes[colours], kinds, rows)
         broken = np.zeros(len(counts), dtype=bool)
-        for generator in generators:
+        for generator in found.generators:
             moved = np.flatnonzero(generator != np.arange(size))
             before, after = colours[moved], colours[generator[moved]][:, generator]
             broken[before[before != after]] = True
         if not broken.any():
-            return generators, order
+            return found
 
 
-def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> tuple[Array, int]:
+def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> Found:
     """BLISS colours vertices only, so each bit of the edge codes gets a layer of its own."""
     import igraph
 
@@ -166,4 +195,22 @@ def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> tuple[Array,
     ).tolist()
     graph = igraph.Graph(n=len(colouring), edges=links)
     found = [images[:size] for images in graph.automorphism_group(color=colouring)]
-    return np.array(found, dtype=np.int16).reshape(-1, size), graph.count_automorphisms(color=colouring)
+    return Found(
+        np.array(found, dtype=np.int16).reshape(-1, size),
+        graph.count_automorphisms(color=colouring),
+        partial(_canonical_in_graph, graph, colouring),
+    )
+
+
+def _canonical_in_graph(graph: Any, colouring: list[int], marks: list[Any]) -> Array:
+    """BLISS's canonical order with the marks as colours gives one graph for a whole class of marks.
+
+    That graph's canonical order without the marks is then matched with this graph's own.
+    """
+    marked = [(colour, marks[at : at + 1]) for at, colour in enumerate(colouring)]
+    ranks = {pair: rank for rank, pair in enumerate(sorted({(colour, *mark) for colour, mark in marked}))}
+    order = np.array(graph.canonical_permutation(color=[ranks[colour, *mark] for colour, mark in marked]))
+    edges = np.sort(order.argsort()[np.array(graph.get_edgelist(), dtype=int).reshape(-1, 2)], axis=1)
+    relabelled = type(graph)(n=len(colouring), edges=sorted(edges.tolist()))
+    matched = order[relabelled.canonical_permutation(color=np.array(colouring)[order].tolist())]
+    return matched[np.argsort(graph.canonical_permutation(color=colouring))][: len(marks)]

@@ -46,7 +46,7 @@ def check(own_file: Path | None, workers: int) -> None:
             walk.run(stream)
         finally:
             executor.shutdown(cancel_futures=True)
-    bound = claim.value(claim.bound)
+    bound = claim.value(claim.least)
     print(f"The proof is valid: {walk.nodes} nodes, {walk.leaves} of them leaves.")
     print(f"It is about the instance in this folder{f', and about {own_file}' if own_file else ''}.")
     if claim.infeasible:
@@ -54,7 +54,12 @@ def check(own_file: Path | None, workers: int) -> None:
     else:
         print(f"No solution has a value {'below' if claim.sense == 'min' else 'above'} {shown(bound)}.")
     if found is not None:
-        print(f"The solution has the value {shown(found)}{', so it is optimal' * (found == bound)}.")
+        print(f"The solution has the value {shown(found)}{', so it is optimal' if found == bound else ''}.")
+    if claim.listed:
+        which = "" if claim.bound > claim.most else f" that is better than {shown(claim.value(claim.bound))}"
+        print(
+            f"Every solution{which} is an image of a listed one. The certificate lists {len(claim.listed)}."
+        )
 
 
 def check_instance(claim: Claim) -> tuple[Array, Array] | None:

@@ -11,6 +11,8 @@ import typer
 
 import solver
 from solver.errors import InputError
+from solver.model.numbers import count_text
+from solver.proof.statement import list_statement
 from solver.search.options import OPTIONS
 from tai256c_site.cli import arguments as arg
 from tai256c_site.cli import terminal
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from solver.model.problem import Problem
     from solver.proof.verdict import Verdict
     from solver.search.result import Result
+
+MOST_PRINTED = 100  # classes
 
 
 @arg.taking(arg.flags(OPTIONS) | arg.LOADING)
@@ -67,6 +71,7 @@ def solve(
             terminal.print_notes(result.notes[len(loaded.notes) :])
             files = {"Certificate": result.certificate, "Archive": result.archive}
             terminal.print_rows(_rows(loaded, result) | files)
+            _print_list(loaded, result)
 
 
 def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
@@ -94,6 +99,26 @@ def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
         "Nodes": f"{result.nodes:,}",
         "Time": duration_text(result.seconds),
     }
+
+
+def _print_list(problem: "Problem", result: "Result") -> None:
+    """The classes, one to a line, with the variables at 1 in the first member of each."""
+    if not result.solutions:
+        return
+    state = "complete" if result.complete else "not complete"
+    reach = list_statement(result.sense, len(result.solutions), result.complete_to)
+    print(f"\nThe list is {state}: {reach}.")
+    print(f"With their images, that makes {count_text(result.solution_count or 0, grouped=True)}.\n")
+    names = terminal.names(problem) if problem.labels and not problem.has_number_labels else None
+    lines = [("Value", "Images", "Variables at 1")]
+    for found in result.solutions[:MOST_PRINTED]:
+        ones = " ".join(names[one - 1] if names else str(one) for one in found.solution)
+        lines.append((number(found.value) or "", count_text(found.images, grouped=True), ones or "none"))
+    widths = [max(len(line[column]) for line in lines) for column in (0, 1)]
+    for value, images, ones in lines:
+        print(terminal.printable(f"{value:>{widths[0]}}  {images:>{widths[1]}}  {ones}"))
+    if len(result.solutions) > MOST_PRINTED:
+        print(f"and {len(result.solutions) - MOST_PRINTED:,} more classes, which --json gives")
 
 
 @arg.taking(arg.LOADING)
@@ -147,6 +172,7 @@ def _print_verdict(verdict: "Verdict") -> None:
             "Your instance": verdict.instance_check or "not compared; the name is the certificate's own word",
             "Proved": verdict.statement,
             "Solution": None if verdict.best_value is None else found,
+            "List": verdict.list_statement or None,
             "Checked": f"{verdict.nodes:,} nodes, {verdict.leaves:,} of them leaves",
             "Checker": "the one that is proved correct in Lean" if verdict.formal else None,
         }

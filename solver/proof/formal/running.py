@@ -18,6 +18,7 @@ class Outcome(NamedTuple):
     bound: int | None = None
     attained: int | None = None
     infeasible: bool = False
+    listed: tuple[int, ...] | None = None  # the costs of the solutions to which `bound` does not apply
 
 
 def run(checker: Path, format: str, instance: Path, lines: Iterable[str], workers: int) -> Outcome:
@@ -40,18 +41,22 @@ def run(checker: Path, format: str, instance: Path, lines: Iterable[str], worker
                 lean.stdin.close()
     if lean.returncode == 1 and complaint.startswith("uncaught exception: "):
         return Outcome(complaint.removeprefix("uncaught exception: ").strip())
-    bound, attained = (
-        _number(words, printed) for words in ("no solution costs less than", "a solution costs")
-    )
+    bound = _number(r"no solution costs less than (-?\d+)", printed)
+    attained, listed = _number(r"a solution costs (-?\d+)", printed), None
+    if bound is None:
+        bound = _number(
+            r"a symmetry takes each solution that costs less than (-?\d+) to one of these \d+", printed
+        )
+        listed = tuple(map(int, re.findall(r"^  [01]+ costs (-?\d+)$", printed, re.MULTILINE))) or None
     infeasible = "Proved: there is no solution" in printed.splitlines()
     if lean.returncode or (bound is None and not infeasible):
         raise InputError(
             f"the Lean checker ended with status {lean.returncode} and no verdict. {complaint}".strip()
         )
-    return Outcome(None, bound, attained, infeasible)
+    return Outcome(None, bound, attained, infeasible, listed)
 
 
-def _number(words: str, printed: str) -> int | None:
+def _number(sentence: str, printed: str) -> int | None:
     """The number in one of the sentences of `Claim.inWords`."""
-    found = re.search(rf"^Proved: {words} (-?[0-9]+)$", printed, re.MULTILINE)
+    found = re.search(f"^Proved: {sentence}$", printed, re.MULTILINE)
     return int(found[1]) if found else None

@@ -16,7 +16,7 @@ from solver.proof.formal.rewriting.opening import binary_file
 from solver.proof.formal.rewriting.tree import Rewriting
 from solver.proof.formal.running import run
 from solver.proof.formal.toolchain import built_checker
-from solver.proof.verdict import Instance, Verdict, comparison, facts_of, plain_qap, verify_on
+from solver.proof.verdict import Instance, Verdict, comparison, facts_of, list_facts, plain_qap, verify_on
 from solver.proof.verifier.claim import read_claim
 from solver.proof.verifier.reading import Refused, records
 
@@ -68,11 +68,15 @@ def verify_formally(
 def leans_verdict(
     checker: Path, certificate: IO[bytes], instance: Instance | None, workers: int, progress: Progress
 ) -> Verdict:
-    """Lean reads a plain QAPLIB file itself. Any other problem it is given as the certificate has it."""
+    """Lean reads a plain QAPLIB file itself. Any other problem it is given as the certificate has it.
+
+    So is one with a list, since the symmetries are those of the binary problem.
+    """
     qap = None if instance is None or isinstance(instance, Problem) else plain_qap(instance)
-    hold_against = None if instance is None or qap else comparison(instance)
+    hold_against = None if instance is None else comparison(instance)
     stream = records(certificate)
     claim = read_claim(stream)
+    qap = None if claim.listed else qap
     facts = facts_of(claim)
     facts["instance_check"] = READ_BY_LEAN if qap else hold_against(claim) if hold_against else None
     rewriting = Rewriting(claim, qap, stream)
@@ -101,11 +105,15 @@ def leans_verdict(
     def value(cost: int | None) -> int | Fraction | None:
         return cost if qap or cost is None else simplest(claim.value(cost))
 
+    least = None if outcome.bound is None else min([outcome.bound, *(outcome.listed or ())])
     return Verdict(
         True,
-        bound=value(outcome.bound),
+        bound=value(least),
         best_value=value(outcome.attained),
-        optimal=outcome.attained is not None and outcome.attained == outcome.bound,
+        optimal=outcome.attained is not None and outcome.attained == least,
+        **list_facts(
+            claim, len(outcome.listed or ()), claim.bound if qap or outcome.bound is None else outcome.bound
+        ),
         infeasible=outcome.infeasible,
         nodes=rewriting.nodes,
         leaves=rewriting.leaves,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from solver.proof.verifier.reading import Array, Record, integers, require, show
 FORMAT, VERSION = "tai256c-certificate", 4
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
 MOST_CONSTRAINTS, MOST_COEFFICIENTS = 2**22, 2**24
+MOST_LISTED = 2**20
 
 
 def cost_step(matrix: Array) -> int:
@@ -28,7 +29,7 @@ def round_up(bound: Fraction | int, step: int) -> int:
 
 @dataclass(frozen=True)
 class Claim:
-    """Every solution x has x'Wx >= `bound`.
+    """Every solution x has x'Wx >= `bound`, unless it is an image of one that is `listed`.
 
     A solution is binary, and has `cardinality` ones or meets the `constraints`; a problem has at most one
     of the two. The problem's own objective is `value(x'Wx)`. Every x'Wx is a multiple of `step`.
@@ -45,11 +46,22 @@ class Claim:
     bound: int
     solution: list[int] | None
     constraints: list[Constraint]
+    listed: list[tuple[int, list[int]]] | None = None  # each solution's cost, and its ones
+
+    @property
+    def least(self) -> int:
+        """No solution at all costs less."""
+        return min([self.bound, *(cost for cost, _ in self.listed or ())])
+
+    @property
+    def most(self) -> int:
+        """No x'Wx exceeds the sum of W's positive entries."""
+        return int(self.weights[self.weights > 0].sum())
 
     @property
     def infeasible(self) -> bool:
-        """Whether it says that there is no solution: no x'Wx exceeds the sum of W's positive entries."""
-        return self.bound > int(self.weights[self.weights > 0].sum())
+        """Whether it says that there is no solution."""
+        return self.least > self.most
 
     @cached_property
     def counting(self) -> int | None:
@@ -103,15 +115,33 @@ def read_claim(stream: Iterator[Record]) -> Claim:
     )
 
     if solution is not None:
-        ones = claim.variables(solution, "the solution")
-        require(cardinality in (None, len(ones)), f"the solution has {len(ones)} ones, not {cardinality}")
-        chosen = set(ones)
-        for number, constraint in enumerate(constraints, 1):
-            holds = not restrict_constraint(constraint, chosen, ()).rules_out()
-            require(holds, f"the solution breaks constraint {number}")
-        cost, (stated,) = claim.cost(ones), integers([header.get("solution_cost")], "the solution's cost")
-        require(cost == stated, f"the solution costs {shown(cost)}, not the stated {shown(stated)}")
-    return claim
+        _checked_solution(claim, solution, header.get("solution_cost"), "the solution")
+    if header.get("classes") is None:
+        return claim
+    (count,) = integers([header["classes"]], "the number of classes")
+    require(
+        header["version"] >= 4 and 0 <= count <= MOST_LISTED, f"it may list up to {MOST_LISTED} solutions"
+    )
+    lines = (take(stream, "the end of its list") for _ in range(count))
+    listed = [
+        _checked_solution(claim, line.get("listed"), line.get("cost"), f"listed solution {number}")
+        for number, line in enumerate(lines, 1)
+    ]
+    return replace(claim, listed=listed)
+
+
+def _checked_solution(claim: Claim, given: Any, stated: Any, what: str) -> tuple[int, list[int]]:
+    """Its cost and its ones, if it is a solution and has the stated cost."""
+    ones = claim.variables(given, what)
+    require(claim.cardinality in (None, len(ones)), f"{what} has {len(ones)} ones, not {claim.cardinality}")
+    chosen = set(ones)
+    for number, constraint in enumerate(claim.constraints, 1):
+        require(
+            not restrict_constraint(constraint, chosen, ()).rules_out(), f"{what} breaks constraint {number}"
+        )
+    cost, (stated,) = claim.cost(ones), integers([stated], f"{what}'s cost")
+    require(cost == stated, f"{what} costs {shown(cost)}, not the stated {shown(stated)}")
+    return cost, ones
 
 
 def _read_weights(stream: Iterator[Record], size: int) -> Array:

@@ -1,7 +1,7 @@
 """Lower bounds on x'Wx over the solutions with given ones and zeros, in integer arithmetic."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -12,8 +12,15 @@ from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.dual import Product, dual_bound, integer_product
 from solver.proof.verifier.elimination import Elimination
-from solver.proof.verifier.enumeration import MOST_SOLUTIONS, constrained_solutions, costs_of, enumerated
+from solver.proof.verifier.enumeration import (
+    MOST_BITS,
+    MOST_SOLUTIONS,
+    constrained_solutions,
+    costs_of,
+    enumerated,
+)
 from solver.proof.verifier.implied import Implied
+from solver.proof.verifier.listing import Cheapest, all_choices, cheapest_among, cheapest_by_elimination
 from solver.proof.verifier.lowering import Lowering
 from solver.proof.verifier.reading import Array, Poll, Record, integers, never_stop, require
 from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
@@ -41,6 +48,16 @@ def direct_bound(claim: Claim, ones: list[int], zeros: list[int]) -> int | None:
     return constant + int(matrix[matrix < 0].sum())
 
 
+class Excused(NamedTuple):
+    """Images of listed solutions, each as its packed bits.
+
+    A leaf may hold them, though they cost less than `below`.
+    """
+
+    below: int
+    images: Set[bytes]
+
+
 class Leaf(NamedTuple):
     """The solutions with the given `ones` and `zeros`. `depth` counts the penalties that it lies within.
 
@@ -55,6 +72,7 @@ class Leaf(NamedTuple):
     product: Product = integer_product
     depth: int = 0
     poll: Poll = never_stop
+    excused: Excused | None = None
 
     @classmethod
     def of(cls, claim: Claim, ones: list[int], zeros: list[int], plain: Any = False) -> "Leaf":
@@ -70,24 +88,55 @@ class Leaf(NamedTuple):
         return None if self.cardinality is None else self.cardinality - len(self.ones)
 
     def enumerated_bound(self, most: int = MOST_SOLUTIONS) -> int | None:
-        """The least cost, or None if there is no solution."""
+        """The least cost of a solution that is not excused, or None if there is none."""
+        if self.excused:
+            return self._least_unexcused(self.excused, None)
         free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
         if self.constraints:
-            ones, unfixed = set(self.ones), set(free)
-            rows = [restrict_constraint(constraint, ones, unfixed) for constraint in self.constraints]
-            least = min(
-                costs_of(matrix, constrained_solutions(free, rows, poll=self.poll)).tolist(), default=None
-            )
+            least = min(costs_of(matrix, self._solutions(free, MOST_BITS)).tolist(), default=None)
         else:
             least = enumerated(matrix, self.remaining, most)
         return None if least is None else constant + least
 
-    def eliminated_bound(self, order: list[int]) -> int:
-        """The least cost over all binary y, whether they meet the constraints or not."""
+    def eliminated_bound(self, order: list[int]) -> int | None:
+        """The same over all binary y, whether they meet the constraints or not."""
+        if self.excused:
+            return self._least_unexcused(self.excused, order)
+        plan, constant = self._plan(order)
+        return constant + plan.least(self.poll)
+
+    def cheapest(self, below: int, most: int, order: list[int] | None, bits: int = MOST_BITS) -> Cheapest:
+        """Up to `most` solutions that cost less than `below`: by elimination, given an `order`."""
+        if order is None:
+            order, matrix, constant = restrict(self.weights, self.ones, self.zeros)
+            found = cheapest_among(matrix, self._solutions(order, bits), below - constant, most)
+        else:
+            plan, constant = self._plan(order)
+            found = cheapest_by_elimination(plan, below - constant, most, self.poll)
+        x = np.zeros((len(found.costs), len(self.weights)), dtype=bool)
+        x[:, self.ones], x[:, order] = True, found.solutions
+        rest = None if found.rest is None else constant + found.rest
+        return Cheapest(x, [constant + cost for cost in found.costs], rest)
+
+    def _least_unexcused(self, excused: Excused, order: list[int] | None) -> int | None:
+        solutions, costs, rest = self.cheapest(excused.below, len(excused.images), order)
+        bits = np.packbits(solutions, axis=1)
+        return next(
+            (cost for x, cost in zip(bits, costs, strict=True) if x.tobytes() not in excused.images), rest
+        )
+
+    def _solutions(self, free: list[int], bits: int) -> Array:
+        if not self.constraints:
+            return all_choices(len(free), self.remaining, bits)
+        ones, unfixed = set(self.ones), set(free)
+        rows = [restrict_constraint(constraint, ones, unfixed) for constraint in self.constraints]
+        return constrained_solutions(free, rows, bits, self.poll)
+
+    def _plan(self, order: list[int]) -> tuple[Elimination, int]:
         free, matrix, constant = restrict(self.weights, self.ones, self.zeros)
         require(sorted(order) == free, "its order must list the free variables")
         places = np.searchsorted(free, order)
-        return constant + Elimination(matrix[places][:, places]).least(self.poll)
+        return Elimination(matrix[places][:, places]), constant
 
     def multiplier_bound(self, settled: list[set[int]], evidence: Record) -> Fraction:
         """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""

@@ -1,8 +1,8 @@
 """Walk a certificate's tree, and check that it leaves no solution cheaper than the claim.
 
-Call a solution *cheap* if it costs less than the claimed bound. A set of variables is *settled* if no cheap
-solution has all of them at 1. Nodes come in preorder, the one branch first. A node's *chosen* variables are
-those that its path has branched to 1. The walk keeps two facts true:
+Call a solution *cheap* if it costs less than the claimed bound, and is no image of a listed one. A set of
+variables is *settled* if no cheap solution has all of them at 1. Nodes come in preorder, the one branch
+first. A node's *chosen* variables are those that its path has branched to 1. The walk keeps two facts true:
 
 - a cheap solution that has a node's chosen variables at 1 has all the node's ones at 1 and its zeros at 0;
 - once a node's subtree has been read, its chosen variables are settled.
@@ -16,11 +16,14 @@ from concurrent.futures import Executor, Future, wait
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from solver.proof.verifier.claim import Claim, round_up
 from solver.proof.verifier.constraints import Restricted, numbered, restrict_constraint
-from solver.proof.verifier.leaf import Leaf, direct_bound
+from solver.proof.verifier.leaf import Excused, Leaf, direct_bound
 from solver.proof.verifier.reading import Poll, Record, Refused, integers, never_stop, require, shown, take
 
+NO_FLIP = "flipping all variables is no symmetry of the problem"
 LEAVES_IN_FLIGHT = 32
 PATIENCE = 0.2  # seconds between reports, while a leaf is awaited
 
@@ -136,12 +139,13 @@ class Walk:
         self, record: Record, ones: list[int], zeros: list[int], settled: dict, stream: Iterator
     ) -> None:
         claim, how = self.claim, record.get("close")
-        leaf = Leaf.of(claim, ones, zeros, record.get("plain", False))._replace(poll=self.poll)
+        leaf = Leaf.of(claim, ones, zeros, record.get("plain", False))
+        leaf = leaf._replace(poll=self.poll, excused=self.excused(record.get("images", [])))
         self.leaves += 1
         if how == "image":
             require(self.image(record, settled) <= set(ones), "the image of its twin is not among its ones")
         elif how == "flip":
-            require(self.flip_keeps_cost(), "flipping all variables is no symmetry of the problem")
+            require(self.flip_keeps_cost(), NO_FLIP)
             require(self.image(record, settled) <= set(zeros), "the image of its twin is not among its zeros")
         elif how == "constraint":
             require(
@@ -159,6 +163,21 @@ class Walk:
             images = [self.image(witness, settled) for witness in _listed(record.get("excluded", []))]
             bound = self.executor.submit(leaf.multiplier_bound, images, take(stream, "its multipliers"))
             self.pending.append((self.path, bound))
+
+    def excused(self, images: Any) -> Excused | None:
+        """`images` has pairs: a listed solution's number, negative if it is flipped, and a permutation's."""
+        if (listed := self.claim.listed) is None:
+            return None
+        require(len(integers(images, "its images")) % 2 == 0, "its images must come in pairs")
+        require(min(images, default=1) > 0 or self.flip_keeps_cost(), NO_FLIP)
+        packed = set()
+        for number, by in zip(images[::2], images[1::2], strict=True):
+            require(1 <= abs(number) <= len(listed), f"there is no listed solution {abs(number)}")
+            require(1 <= by <= len(self.permutations), f"there is no permutation {by}")
+            x = np.full(len(self.claim.weights), number < 0)
+            x[[self.permutations[by - 1][variable] for variable in listed[abs(number) - 1][1]]] = number > 0
+            packed.add(np.packbits(x).tobytes())
+        return Excused(self.claim.bound, packed)
 
     def flip_keeps_cost(self) -> bool:
         """Whether 1 - x is a solution whenever x is, at the same cost.

@@ -87,7 +87,10 @@ class EngineRun:
     def _check(self, engine: Relaxation) -> None:
         """Put the last bracket's multipliers to the exact check, if they are new and there is time."""
         if self.rule.can_check and self.checked_at < len(self.done.brackets):
-            checked = self.rule.awaited(lambda: certify(self.programme, engine.multipliers(), self.excluded))
+            excused = self.guide.listed.excused if self.guide.listed else None
+            checked = self.rule.awaited(
+                lambda: certify(self.programme, engine.multipliers(), self.excluded, excused)
+            )
             self.done.certified, self.checked_at = checked, len(self.done.brackets)
 
     def _is_closed(self) -> bool:

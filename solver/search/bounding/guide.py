@@ -8,8 +8,10 @@ from solver.arrays import Array
 from solver.bounds.relaxation import Relaxation
 from solver.exhaustive.enumeration import best_solution, best_under_rows
 from solver.model.subproblem import Programme, Subproblem
+from solver.proof.evidence import leaf_of
 from solver.proof.verifier.reading import Refused
 from solver.search.incumbent import Incumbent
+from solver.search.listing import LeafList
 
 TIE_BITS = 2**20  # under rows, the size of the partial solutions that pricing a tie may hold
 
@@ -28,7 +30,9 @@ class NodeGuide:
         incumbent: Incumbent,
         excluded: Array | None,
         round_off: Callable[[Moments, int], object],
+        listed: LeafList | None = None,
     ) -> None:
+        self.listed = listed
         self.programme, self.incumbent, self.excluded, self.round_off = (
             programme,
             incumbent,
@@ -69,13 +73,19 @@ class NodeGuide:
         return np.empty((0, len(node.free)), dtype=bool)
 
     def prices(self, pattern: Array) -> bool:
-        """The solutions are enumerated as the verifier will do it for this node, and the best is offered."""
+        """The solutions are enumerated as the verifier will do it for this node, and the best is offered.
+
+        In a search that lists, all that are below the cutoff go to `listed`.
+        """
         node = self.programme
         for signs in (pattern[1:],) if pattern[0] else (pattern[1:], -pattern[1:]):
             near = Subproblem(
                 node.problem, [*node.ones, *node.free[signs > 0]], [*node.zeros, *node.free[signs < 0]]
             )
             try:
+                if self.listed:
+                    self.listed.list_all(leaf_of(near, node.has_rows), bits=TIE_BITS)
+                    continue
                 self.incumbent.offer(
                     best_under_rows(near, TIE_BITS) if node.has_rows else best_solution(near)
                 )

@@ -24,6 +24,7 @@ from solver.search.bounding.guide import Moments, NodeGuide
 from solver.search.bounding.stopping import StoppingRule
 from solver.search.context import Context
 from solver.search.incumbent import Incumbent
+from solver.search.listing import LeafList
 from solver.search.node import Node
 from solver.search.observer import Observer
 from solver.search.options import Options
@@ -32,7 +33,8 @@ from solver.search.options import Options
 class NodeBound:
     """The bounding of one node. Solutions found on the way go to the incumbent.
 
-    `report` hears of each bracket, with the arguments of `Observer.bracket`.
+    `report` hears of each bracket, with the arguments of `Observer.bracket`. `listed` gets the solutions in
+    ties, in a search that lists.
     """
 
     def __init__(
@@ -43,7 +45,9 @@ class NodeBound:
         warm: bytes | None,
         excluded: Array | None,
         report: Callable[[Node, int, Bracket, int | None], object],
+        listed: LeafList | None = None,
     ) -> None:
+        self.listed = listed
         self.incumbent, self.context, self.observer = incumbent, incumbent.context, observer
         self.node, self.warm, self.excluded, self.report = node, warm, excluded, report
         self.random = np.random.default_rng([self.context.options.seed, zlib.crc32(node.path.encode())])
@@ -103,7 +107,7 @@ class NodeBound:
                 incumbent.offer(improve(moments, iterations))
 
         for engine in engines_for(programme, self.context.options, self.warm):
-            guide = NodeGuide(programme, incumbent, self.excluded, round_off)
+            guide = NodeGuide(programme, incumbent, self.excluded, round_off, self.listed)
             rule = StoppingRule(programme, self.observer)
             runs.append(done := EngineRun(guide, rule, self._report).bounding(engine, self.warm))
             is_near = done.certified and incumbent.closes(done.certified.bound + engine.allowance(programme))

@@ -17,12 +17,14 @@ class Bound:
 
     def close(self, found: Findings) -> Closing | None:
         node, incumbent = found.node, found.incumbent
-        excluded = Excluded(found.context, node)
-        bound = NodeBound(incumbent, found.observer, node, found.warm, excluded.sets, found.observer.bracket)
+        excluded, listed = Excluded(found.context, node), found.new_leaf_list()
+        bound = NodeBound(
+            incumbent, found.observer, node, found.warm, excluded.sets, found.observer.bracket, listed
+        )
         if not (node.path and incumbent.closes(found.bound)):
             bound.look_for_solutions()
         if len(found.subproblem.free) > 1 and not (incumbent.closes(found.bound) or incumbent.refutes_target):
-            found.add_bounding(bound.of(found.subproblem), excluded)
+            found.add_bounding(bound.of(found.subproblem), excluded, listed)
         return (
             Closing(ClosedBy.BOUND, found.bound, found.bound_record)
             if incumbent.closes(found.bound)

@@ -31,7 +31,7 @@ class Enumeration:
 
     def applies(self, found: Findings) -> bool:
         node = found.subproblem
-        if not _is_wanted(found, self.at_once):
+        if not is_wanted(found, self.at_once):
             return False
         if node.has_rows:
             return len(node.free) <= MOST_FREE_UNDER_ROWS
@@ -56,7 +56,7 @@ class Elimination:
     def applies(self, found: Findings) -> bool:
         node = found.subproblem
         is_free = not node.has_rows and node.remaining is None
-        return is_free and _is_wanted(found, self.at_once) and found.context.elimination_order is not None
+        return is_free and is_wanted(found, self.at_once) and found.context.elimination_order is not None
 
     def close(self, found: Findings) -> Closing | None:
         order, most = found.context.elimination_order, ENTRIES_A_SECOND * found.observer.seconds_left()
@@ -76,7 +76,8 @@ class Elimination:
         )
 
 
-def _is_wanted(found: Findings, at_once: bool) -> bool:
+def is_wanted(found: Findings, at_once: bool) -> bool:
+    """Whether the options and the state of the search call for solving the node outright."""
     if not found.context.options.enumeration or found.incumbent.closes(found.bound):
         return False
     return at_once or not (found.incumbent.refutes_target or found.observer.interrupted())

@@ -45,7 +45,6 @@ def torus(rows, columns, seed=0):
 @pytest.mark.parametrize("largest", [1, 50, 10**5, 10**16])
 def test_elimination_is_exact_in_any_order_and_width_of_integer(largest, monkeypatch):
     monkeypatch.setattr("solver.exhaustive.elimination.MOST_CHOICES", 2**10)
-    monkeypatch.setattr("solver.exhaustive.elimination.SPARSE_FROM", 4)
     monkeypatch.setattr("solver.proof.verifier.elimination.RUN", 3)
     for seed in range(8):
         problem = sparse(seed, 13, largest)

@@ -30,18 +30,39 @@ def Problem.HasCost : Problem → Int → Prop
   | qap n A B, cost => ∃ p : List Nat, p.Perm (List.range n) ∧ qapCost n A B p = cost
   | binary n W rows, cost => ∃ x, (∀ row ∈ rows, row.holds x) ∧ binaryCost n W x = cost
 
+/-- A symmetry takes x to y: it permutes the n variables by σ and perhaps flips them all, and it takes every
+solution to a solution of the same cost. -/
+def Alike (n : Nat) (W : Nat → Nat → Int) (rows : List Row) (x y : Nat → Bool) : Prop :=
+  ∃ (σ : Nat → Nat) (flips : Bool), (∀ i < n, σ i < n ∧ ∀ j < n, σ i = σ j → i = j) ∧
+    let move (z : Nat → Bool) := fun i => z (σ i) != flips
+    (∀ i < n, move x i = y i) ∧ ∀ z, (∀ row ∈ rows, row.holds z) →
+      (∀ row ∈ rows, row.holds (move z)) ∧ binaryCost n W (move z) = binaryCost n W z
+
+/-- Each entry is a solution's cost and its bits, and each solution below `least` is like one. -/
+def Problem.IsListed (least : Int) (list : List (Int × Array Bool)) : Problem → Prop
+  | qap .. => False
+  | binary n W rows =>
+    (∀ y ∈ list, (∀ row ∈ rows, row.holds (y.2.getD · false)) ∧ binaryCost n W (y.2.getD · false) = y.1) ∧
+    ∀ x, (∀ row ∈ rows, row.holds x) → binaryCost n W x < least →
+      ∃ y ∈ list, Alike n W rows x (y.2.getD · false)
+
 inductive Claim where
   | bound (least : Int) | attained (cost : Int) | infeasible
+  | listed (least : Int) (list : List (Int × Array Bool))
 
 def Claim.Holds (problem : Problem) : Claim → Prop
   | bound least => ∀ cost, problem.HasCost cost → least ≤ cost
   | attained cost => problem.HasCost cost
   | infeasible => ∀ cost, ¬ problem.HasCost cost
+  | listed least list => problem.IsListed least list
 
 def Claim.inWords : Claim → String
   | bound least => s!"Proved: no solution costs less than {least}"
   | attained cost => s!"Proved: a solution costs {cost}"
   | infeasible => "Proved: there is no solution"
+  | listed least list => "\n".intercalate <|
+    s!"Proved: a symmetry takes each solution that costs less than {least} to one of these {list.length}" ::
+    list.map fun y => s!"  {String.ofList (y.2.toList.map (if · then '1' else '0'))} costs {y.1}"
 
 /-- The integers on each line that is not blank; `none` if the text has any other word. -/
 def readLines (text : String) : Option (List (List Int)) :=

@@ -5,7 +5,7 @@ Multipliers are in units of cost here: each sum starts with the goal, as the mos
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
@@ -38,6 +38,9 @@ from solver.proof.verifier.reading import Array, Record, require
 
 # Of an elimination's tables: the entries in all, and at one time. Lean holds each in some 40 bytes.
 MOST_ENTRIES, MOST_WAITING = 2**30, 2**23
+FEW_LISTED = 8  # listed solutions that one enumeration takes as rows; with more, the leaf is split
+FEW_FREE = 12  # variables that are enumerated, where an elimination has been split around listed solutions
+MOST_SPLITS = 10_000  # its free variables times its listed solutions
 
 
 class Goal(NamedTuple):
@@ -62,6 +65,13 @@ class Goal(NamedTuple):
         return self.step, fact(self.citation)
 
 
+class Unlisted(NamedTuple):
+    """The fact that a cheap solution does not have all these values, which are an image of a listed one."""
+
+    values: dict[int, bool]
+    citation: str
+
+
 def signs_of(twice: Array, variables: list[int]) -> Iterator[Weighted]:
     """Products that add up to y'Ay less the sum of A's negative entries, where A is half of `twice`."""
     for variable, row in zip(variables, twice.tolist(), strict=True):
@@ -73,14 +83,20 @@ def signs_of(twice: Array, variables: list[int]) -> Iterator[Weighted]:
 
 @dataclass
 class Closer:
-    """`argument` has fixed the leaf's ones and zeros, and perhaps more. A cardinality is the only row."""
+    """`argument` has fixed the leaf's ones and zeros, and perhaps more. A cardinality is the only row.
+
+    `unlisted` has the images of listed solutions that the leaf may hold.
+    """
 
     argument: Argument
     leaf: Leaf
     goal: Goal
     rows: list[Row]
+    unlisted: Sequence[Unlisted] = ()
 
     def __post_init__(self) -> None:
+        fixed = self.argument.fixed.items()
+        self.unlisted = [image for image in self.unlisted if fixed <= image.values.items()]
         self.free, self.matrix, self.constant = restrict(self.leaf.weights, self.leaf.ones, self.leaf.zeros)
         self.names = [self.goal.names[variable] for variable in self.free]
 
@@ -95,7 +111,14 @@ class Closer:
         values = [argument.fixed.get(name) for name in goal.names]
         ones, zeros = ([at for at, found in enumerate(values) if found == value] for value in (True, False))
         free, matrix, constant = restrict(leaf.weights, ones, zeros)
+        if len(self.unlisted) > FEW_LISTED and free:
+            return self._split(free[0], Closer.by_enumeration)
         rows = [side for row in self.rows for side in row.facts if side.form.least(argument.fixed) < 0]
+        # An enumeration needs each row's terms in its own order, so an image's fact is stated again.
+        rows += [
+            argument.linear_lemma(calculus.not_all(values), calculus.conflict(ASSUMED, citation))
+            for values, citation in self.unlisted
+        ]
         if not rows:
             matters = np.flatnonzero((matrix != 0).any(axis=0))
             free, matrix = [free[at] for at in matters], matrix[matters][:, matters]
@@ -110,6 +133,8 @@ class Closer:
         return calculus.enumeration(order, cited, [side.citation for side in rows])
 
     def by_elimination(self, order: list[int]) -> Refutation:
+        if self.unlisted:
+            return self._around_listed(order)
         places = [self.free.index(variable) for variable in order]
         plan = Elimination(matrix := self.matrix[places][:, places])
         used = (sum(plan.entries[source] for source in sources) for sources in plan.sources)
@@ -117,6 +142,28 @@ class Closer:
         if sum(plan.entries) > MOST_ENTRIES or max(waiting, default=0) > MOST_WAITING:
             raise NotCovered("an elimination's tables are too large for it; solve with --no-enumeration")
         return calculus.elimination(order, self._restricted_goal(order, matrix, self.constant))
+
+    def _around_listed(self, order: list[int]) -> Refutation:
+        """Split the leaf until each part is small or holds nothing listed, which Lean's elimination needs."""
+        if len(order) <= FEW_FREE:
+            return self.by_enumeration()
+        if len(order) * len(self.unlisted) > MOST_SPLITS:
+            raise NotCovered("an elimination lists too many solutions for it; solve with --no-enumeration")
+        return self._split(order[-1], lambda part: part.by_elimination(order[:-1]))
+
+    def _split(self, variable: int, refute: Callable[["Closer"], Refutation]) -> Refutation:
+        """Branch on a free variable, and refute both parts."""
+        parts: Refutation = []
+        for value in (True, False):
+            inner, (ones, zeros) = self.argument.within(), (self.leaf.ones, self.leaf.zeros)
+            inner.fixed[variable] = value
+            leaf = (
+                self.leaf._replace(ones=[*ones, variable])
+                if value
+                else self.leaf._replace(zeros=[*zeros, variable])
+            )
+            parts += inner.closed(refute(replace(self, argument=inner, leaf=leaf)))
+        return [*parts, f"2 {variable}"]
 
     def _restricted_goal(self, order: list[int], matrix: Array, constant: int) -> str:
         """The goal on the free variables alone, as a lemma."""

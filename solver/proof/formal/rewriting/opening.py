@@ -60,6 +60,8 @@ def premises(claim: Claim) -> tuple[Goal, list[Row]]:
 
 
 def opening_line(claim: Claim, qap: Qap | None) -> str:
+    if claim.listed and qap is not None:
+        raise calculus.NotCovered("a list is about the binary problem, so Lean must be given that")
     reduction = _from_binary(claim) if qap is None else _from_qap(claim, qap)
     goal, rows = premises(claim)
     negation = (reduction.unit * goal.step, fact(ASSUMED))
@@ -80,14 +82,19 @@ def opening_line(claim: Claim, qap: Qap | None) -> str:
         listed([calculus.poly(form) for form in forms]),
         reduction.size,
         listed([listed(proof) for proof in proofs]),
+        listed([listed([listed(_bits(ones, claim)) for _, ones in claim.listed])] if claim.listed else []),
     ]
     return " ".join(map(str, parts)) + "\n"
 
 
 def _from_binary(claim: Claim) -> Reduction:
-    size, ones = len(claim.weights), set(claim.solution or ())
-    bits = None if claim.solution is None else [int(at + 1 in ones) for at in range(size)]
-    return Reduction(size, constraints_of(claim), claim.bound, bits)
+    bits = None if claim.solution is None else _bits([variable - 1 for variable in claim.solution], claim)
+    return Reduction(len(claim.weights), constraints_of(claim), claim.bound, bits)
+
+
+def _bits(ones: list[int], claim: Claim) -> list[int]:
+    chosen = set(ones)
+    return [int(variable in chosen) for variable in range(len(claim.weights))]
 
 
 def _from_qap(claim: Claim, qap: Qap) -> Reduction:

@@ -8,13 +8,15 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.proof.formal.rewriting import calculus
 from solver.proof.formal.rewriting.argument import Argument
 from solver.proof.formal.rewriting.calculus import ASSUMED, Form, Linear, Refutation, fact, listed, proved
-from solver.proof.formal.rewriting.leaf import Closer
-from solver.proof.formal.rewriting.opening import Qap, opening_line, premises
+from solver.proof.formal.rewriting.leaf import Closer, Unlisted
+from solver.proof.formal.rewriting.opening import Qap, constraints_of, opening_line, premises
 from solver.proof.verifier.claim import Claim
-from solver.proof.verifier.leaf import Leaf
+from solver.proof.verifier.leaf import Excused, Leaf
 from solver.proof.verifier.reading import Record, require, take
 
 MOST_STEPS = 2000  # in a line
@@ -57,9 +59,10 @@ class Rewriting:
     def __init__(self, claim: Claim, qap: Qap | None, stream: Iterator[Record]) -> None:
         self.claim, self.qap, self.stream = claim, qap, stream
         self.goal, self.rows = premises(claim)
-        self.sides = [side for row in self.rows for side in row.facts]
+        self.framed = calculus.rows_of(constraints_of(claim), 0)  # a symmetry's proof has the rows alone
+        self.sides = [side for row in self.framed for side in row.facts]
         self.side_with = {side.form.key: side for side in self.sides}
-        self.facts = 1 + len(self.sides)
+        self.facts = 1 + len(self.sides) + len(claim.listed or ())
         self.symmetries = 0
         self.permutations: list[tuple[list[int], int]] = []  # each with its number among the symmetries
         self.flip: int | None = None
@@ -131,12 +134,17 @@ class Rewriting:
         return self.facts - 1
 
     def _symmetry(self, name: str, images: list[int], flips: bool) -> int:
-        """The goal's image must be the goal, and a row's image some row. Returns the symmetry's number."""
-        of_goal: list[calculus.Weighted] = [(1, fact(ASSUMED)), (1, fact(self.goal.citation))]
-        if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
-            of_goal.append(
-                self.rows[0].times(Fraction(-2 * int(self.claim.weights[0].sum()), self.goal.step))
-            )
+        """The cost must stay, and a row's image be some row. Returns the symmetry's number.
+
+        Lean asks that the goal does not fall. With a list it asks that of the cost's negative, and of the
+        cost.
+        """
+        of_kept = []
+        for factor in (1, -1) if self.claim.listed else (Fraction(1, self.goal.step),):
+            terms: list[calculus.Weighted] = [(1, fact(ASSUMED))]
+            if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
+                terms.append(self.framed[0].times(-2 * int(self.claim.weights[0].sum()) * factor))
+            of_kept.append(listed(calculus.summed(terms)))
         of_rows = []
         for side in self.sides:
             image = Form(side.form.constant, {images[at]: value for at, value in side.form.terms.items()})
@@ -144,14 +152,14 @@ class Rewriting:
                 image = image.times(-1).plus(2 * image.constant + sum(image.terms.values()))
             of_rows.append(listed(calculus.conflict(ASSUMED, self.side_with.get(image.key, side).citation)))
         self.subjects.append(name)
-        self._emit(f"1 {listed(images)} {int(flips)} {listed(calculus.summed(of_goal))} {listed(of_rows)}")
+        self._emit(f"1 {listed(images)} {int(flips)} {listed(of_kept)} {listed(of_rows)}")
         self.subjects.append(self.subjects[-2])
         self.symmetries += 1
         return self.symmetries - 1
 
     def _settle(self, node: Node, record: Record, own: list[Fixing]) -> None:
         """`own` has the fixings that the certificate counts at this leaf."""
-        cited = self._cited(record, node.twins)
+        cited, unlisted = self._cited(record, node.twins), self._unlisted(record.get("images", []))
         chosen, argument = dict.fromkeys(node.chosen, True), Argument(self.facts)
         argument.assume_all(chosen)
         for variable, value, reasons, _ in node.fixings:
@@ -162,20 +170,40 @@ class Rewriting:
         leaf, rows = Leaf.of(self.claim, node.chosen + ones, zeros, record.get("plain", False)), self.rows
         if self.claim.constraints and not leaf.constraints:
             rows = [] if self.claim.counting is None else [rows[self.claim.counting]]
-        proof = argument.closed(self._closing(record, Closer(argument, leaf, self.goal, rows), cited))
+        if self.claim.listed:
+            images = {np.packbits(list(image.values.values())).tobytes() for image in unlisted}
+            leaf = leaf._replace(excused=Excused(self.claim.bound, images))
+        closer = Closer(argument, leaf, self.goal, rows, unlisted)
+        proof = argument.closed(self._closing(record, closer, cited))
         self._emit(f"0 {calculus.poly(calculus.not_all(chosen))} {listed(proof)} {node.keep}")
         self.facts, self.leaves = node.keep + 1, self.leaves + 1
+
+    def _flip(self) -> int:
+        if self.flip is None:
+            self.flip = self._symmetry("the flip", [*range(len(self.claim.weights))], True)
+        return self.flip
+
+    def _unlisted(self, images: list[int]) -> list[Unlisted]:
+        """For each listed solution's image that a leaf cites, the fact that it is not cheap."""
+        facts = []
+        for signed, by in zip(images[::2], images[1::2], strict=True):
+            permutation, symmetry = self.permutations[by - 1]
+            number = self._image(len(self.sides) + abs(signed), symmetry)
+            number = self._image(number, self._flip()) if signed < 0 else number
+            ones = {permutation[variable] for variable in (self.claim.listed or [])[abs(signed) - 1][1]}
+            facts.append(
+                Unlisted({at: (at in ones) == (signed > 0) for at in range(len(permutation))}, proved(number))
+            )
+        return facts
 
     def _cited(self, record: Record, twins: dict[str, Settled]) -> list[Linear]:
         """The images of settled sets that a leaf needs. Many exclusions share one."""
         if record.get("close") == "image":
             return [self._witnessed(record, twins).fact]
         if record.get("close") == "flip":
-            if self.flip is None:
-                self.flip = self._symmetry("the flip", [*range(len(self.claim.weights))], True)
             image = self._witnessed(record, twins)
             not_all_zero = calculus.not_all(dict.fromkeys(image.members, False))
-            return [Linear(not_all_zero, proved(self._image(image.number, self.flip)))]
+            return [Linear(not_all_zero, proved(self._image(image.number, self._flip())))]
         witnesses = record.get("excluded", [])
         distinct = {(witness["twin"], witness["by"]): witness for witness in witnesses}
         facts = {key: self._witnessed(witness, twins).fact for key, witness in distinct.items()}

@@ -21,7 +21,7 @@ def compiled(source, tmp_path):
 
 def test_the_statement_is_short_and_stands_alone():
     lines = SOURCES["Statement.lean"].splitlines()
-    assert (len(lines) <= 100, max(map(len, lines)) <= 110) == (True, True)
+    assert (len(lines) <= 130, max(map(len, lines)) <= 110) == (True, True)
     imports = {name: re.findall(r"(?m)^import (\S+)", source) for name, source in SOURCES.items()}
     assert imports.pop("Statement.lean") == []
     del imports["Audit.lean"]
@@ -52,14 +52,10 @@ def test_the_audit_finds_a_definition_that_runs_other_code(tmp_path):
     [
         ("Inequality", "if b.sum % 2 = 1 then", "if b.sum % 2 ≤ 1 then", "Inequality.poly_sound"),
         ("Refutation", "if 0 ≤ multiplier then", "if -1 ≤ multiplier then", "addAll_sound"),
-        (
-            "Symmetry",
-            "facts (s.image premises.goal) ofGoal",
-            "facts premises.goal ofGoal",
-            "Symmetry.check_sound",
-        ),
+        ("Symmetry", "(s.image p).add (p.subFrom 0)", "p.add (p.subFrom 0)", "Symmetry.check_sound"),
+        ("Listing", ".toInt) - 1,", ".toInt) - 2,", "differs_sound"),
     ],
-    ids=["a cut's odd sum", "a multiplier's sign", "a permutation's keeping W"],
+    ids=["a cut's odd sum", "a multiplier's sign", "a permutation's keeping W", "a listed solution's fact"],
 )
 @pytest.mark.slow
 def test_with_a_weaker_check_the_proof_does_not_compile(file, check, weaker, theorem, tmp_path):

@@ -7,25 +7,27 @@ none, so its fact is false. A step can cite only those before it, so there is no
 
 structure Knowledge where
   size : Nat
-  premises : Premises
+  frame : Frame
   facts : Array Poly
   symmetries : Array Symmetry
 
-structure Knowledge.Valid (known : Knowledge) : Prop where
-  facts : ∀ x, Meets x known.premises.all → Meets x known.facts.toList
-  symmetries : ∀ s ∈ known.symmetries, s.Keeps known.premises
+/-- `Cheap` says which points the proof is to rule out. Every symmetry of the frame keeps them. -/
+structure Knowledge.Valid (known : Knowledge) (Cheap : Point → Prop) : Prop where
+  facts : ∀ x, Cheap x → Meets x known.facts.toList
+  symmetries : ∀ s ∈ known.symmetries, s.Keeps known.frame
+  closed : ∀ s : Symmetry, s.Keeps known.frame → ∀ x, Cheap x → Cheap (s.move x)
 
 inductive Step where
   /-- Prove `p`. Only the first `keep` facts are needed after that. -/
   | fact (p : Poly) (proof : Refutation) (keep : Nat)
-  | symmetry (s : Symmetry) (ofGoal : Refutation) (ofRows : List Refutation)
+  | symmetry (s : Symmetry) (ofKept ofRows : List Refutation)
   | image (fact symmetry : Nat)
 
 namespace Step
 
 def check (known : Knowledge) : Step → Bool
   | fact p proof _ => follows known.size known.facts p proof
-  | symmetry s ofGoal ofRows => s.check known.size known.premises ofGoal ofRows
+  | symmetry s ofKept ofRows => s.check known.frame ofKept ofRows
   | image number s => number < known.facts.size && s < known.symmetries.size
 
 def apply (known : Knowledge) : Step → Knowledge
@@ -36,28 +38,25 @@ def apply (known : Knowledge) : Step → Knowledge
     | some p, some s => { known with facts := known.facts.push (s.image p) }
     | _, _ => known
 
-theorem premises_apply (step : Step) (known : Knowledge) : (step.apply known).premises = known.premises := by
-  fun_cases apply <;> rfl
-
-theorem check_sound {step : Step} {known : Knowledge} (valid : known.Valid) (h : step.check known) :
-    (step.apply known).Valid := by
+theorem check_sound {step : Step} {known : Knowledge} {Cheap} (valid : known.Valid Cheap)
+    (h : step.check known) : (step.apply known).Valid Cheap := by
   fun_cases apply with
   | case1 p proof keep =>
-    refine ⟨fun x met q member => ?_, valid.symmetries⟩
+    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed⟩
     rcases Array.mem_push.mp (Array.mem_toList_iff.mp member) with kept | rfl
     · obtain ⟨i, _, rfl⟩ := Array.mem_extract_iff_getElem.mp kept
       exact valid.facts x met _ (by simp)
     · exact follows_sound h (valid.facts x met)
-  | case2 s ofGoal ofRows =>
-    refine ⟨valid.facts, fun other member => ?_⟩
+  | case2 s ofKept ofRows =>
+    refine ⟨valid.facts, fun other member => ?_, valid.closed⟩
     rcases Array.mem_push.mp member with old | rfl
     · exact valid.symmetries other old
     · exact Symmetry.check_sound h
   | case3 number _ p s hs hp =>
-    refine ⟨fun x met q member => ?_, valid.symmetries⟩
+    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed⟩
     rcases Array.mem_push.mp (Array.mem_toList_iff.mp member) with old | rfl
     · exact valid.facts x met q (by simpa using old)
-    · have moved := valid.symmetries s (Array.mem_of_getElem? hs) x met
+    · have moved := valid.closed s (valid.symmetries s (Array.mem_of_getElem? hs)) x met
       simpa using valid.facts _ moved p (by simpa using Array.mem_of_getElem? hp)
   | case4 => exact valid
 
@@ -77,8 +76,8 @@ def Knowledge.after (known : Knowledge) (steps : List (Nat × Step)) : Except St
   | some (label, _) => .error ("refused: step " ++ String.ofList (Nat.toDigits 10 label))
   | none => .ok result
 
-theorem Knowledge.after_sound {known result : Knowledge} {steps} (valid : known.Valid)
-    (h : known.after steps = .ok result) : result.Valid ∧ result.premises = known.premises := by
+theorem Knowledge.after_sound {known result : Knowledge} {steps Cheap} (valid : known.Valid Cheap)
+    (h : known.after steps = .ok result) : result.Valid Cheap := by
   obtain ⟨passed, rfl⟩ : (∀ task ∈ (known.tasks steps).1, task.2.get) ∧ (known.tasks steps).2 = result := by
     simp only [after] at h
     split at h
@@ -88,16 +87,16 @@ theorem Knowledge.after_sound {known result : Knowledge} {steps} (valid : known.
       exact ⟨noFailure, Except.ok.inj h⟩
   clear h
   induction steps generalizing known with
-  | nil => exact ⟨valid, rfl⟩
+  | nil => exact valid
   | cons step rest ih =>
     obtain ⟨first, others⟩ := List.forall_mem_cons.mp passed
-    exact step.2.premises_apply known ▸ ih (Step.check_sound valid first) others
+    exact ih (Step.check_sound valid first) others
 
 /-- Whether the latest fact is false. -/
 def Knowledge.isFinished (known : Knowledge) : Bool := known.facts.back?.any Poly.isFalse
 
-theorem Knowledge.isFinished_sound {known : Knowledge} (valid : known.Valid) (h : known.isFinished)
-    (x : Point) : ¬ Meets x known.premises.all := by
+theorem Knowledge.isFinished_sound {known : Knowledge} {Cheap} (valid : known.Valid Cheap)
+    (h : known.isFinished) (x : Point) : ¬ Cheap x := by
   intro met
   obtain ⟨p, last, isFalse⟩ := (Option.any_eq_true _ _).mp h
   have := valid.facts x met p (Array.mem_toList_iff.mpr (Array.mem_of_back? last))

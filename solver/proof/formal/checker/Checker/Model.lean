@@ -39,8 +39,10 @@ theorem value_quadratic {α : Type} (l : List α) (index : α → Nat) (weight :
 def binaryModel (n : Nat) (W : Nat → Nat → Int) (rows : List Row) : Model :=
   ⟨quadratic (List.range n) id W, rows.flatMap Row.facts⟩
 
-theorem binaryModel_covers (n W rows) : (binaryModel n W rows).Covers (.binary n W rows) := by
-  rintro _ ⟨x, holds, rfl⟩
-  refine ⟨x, Row.meets_facts holds, ?_⟩
+theorem value_binaryModel (n W rows x) : (binaryModel n W rows).cost.value x = binaryCost n W x := by
   simp only [binaryModel, value_quadratic, binaryCost, mul_total, id]
   exact total_congr fun i _ => total_congr fun j _ => by grind
+
+theorem binaryModel_covers (n W rows) : (binaryModel n W rows).Covers (.binary n W rows) := by
+  rintro _ ⟨x, holds, rfl⟩
+  exact ⟨x, Row.meets_facts holds, value_binaryModel n W rows x⟩

@@ -1,7 +1,14 @@
 import Checker.Clones
-import Checker.Knowledge
+import Checker.Listing
 
 /-! A proof's first line: its claims, and the step from the problem to premises that the rest refutes. -/
+
+/-- What makes a point a cheap solution: it meets the rows, and the goal says that it costs too little. -/
+structure Premises where
+  goal : Poly
+  rows : List Poly
+
+def Premises.all (premises : Premises) : List Poly := premises.goal :: premises.rows
 
 structure Opening where
   /-- `none` claims that there is no solution. -/
@@ -15,6 +22,8 @@ structure Opening where
   premises : Premises
   modelSize : Nat
   proofs : List Refutation
+  /-- The bits of each solution, if the bound is to hold only for those that are like none of these. -/
+  list : Option (List (Array Bool))
 
 /-- The cost of a solution; `none` if it is not one. -/
 def Problem.price (solution : List Nat) : Problem → Option Int
@@ -60,30 +69,88 @@ structure Progress where
   claims : List Claim
   known : Knowledge
 
-structure Progress.Valid (progress : Progress) (problem : Problem) : Prop where
-  known : progress.known.Valid
-  claims : (∀ x, ¬ Meets x progress.known.premises.all) → ∀ claim ∈ progress.claims, claim.Holds problem
+def Progress.Valid (progress : Progress) (problem : Problem) : Prop :=
+  ∃ Cheap, progress.known.Valid Cheap ∧ ((∀ x, ¬ Cheap x) → ∀ claim ∈ progress.claims, claim.Holds problem)
+
+/-- Whether the premises are true of each solution that would belie the bound. -/
+def Opening.follows (opening : Opening) (model : Model) (bound : Option Int) : Bool :=
+  allFollow opening.modelSize (model.cheap bound).toArray opening.premises.all opening.proofs
+
+def Opening.ofBound (opening : Opening) (problem : Problem) : Except String Progress :=
+  let { bound, clones, size, premises, .. } := opening
+  match problem.model clones with
+  | none => .error "refused: the classes of clones"
+  | some model =>
+    if opening.follows model bound then
+      .ok ⟨[.ofBound bound], size, ⟨size, premises.rows, [premises.goal]⟩, premises.all.toArray, #[]⟩
+    else .error "refused: the premises"
+
+theorem Opening.ofBound_sound {opening : Opening} {problem progress}
+    (h : opening.ofBound problem = .ok progress) : progress.Valid problem := by
+  simp only [ofBound] at h
+  split at h <;> try contradiction
+  next model modelled =>
+  split at h <;> try contradiction
+  next follow =>
+  cases h
+  refine ⟨(Meets · opening.premises.all), ⟨fun _ met => met, by simp, fun s keeps x met => ?_⟩, fun refuted => ?_⟩
+  · obtain ⟨goal, rows⟩ := List.forall_mem_cons.mp met
+    exact List.forall_mem_cons.mpr ⟨Int.le_trans goal (keeps.kept x rows _ (by simp)), keeps.rows x rows⟩
+  · refine List.forall_mem_singleton.mpr (Model.cheap_sound (Problem.model_covers modelled) ?_)
+    exact fun x met => refuted x (allFollow_sound follow met)
+
+def Opening.ofList (opening : Opening) (bits : List (Array Bool)) : Option Int → Problem → Except String Progress
+  | some least, .binary n W rows =>
+    let model := binaryModel n W rows
+    let list := bits.map fun y => (binaryCost n W (y.getD · false), y)
+    let facts := opening.premises.all ++ list.map fun y => differs n (y.2.getD · false)
+    if !bits.all fun y => rows.all (·.holds (y.getD · false)) then .error "refused: the list"
+    else if opening.follows model least then
+      .ok ⟨[.listed least list], opening.size, model.frame n, facts.toArray, #[]⟩
+    else .error "refused: the premises"
+  | _, _ => .error "refused: a list needs a binary problem and a bound"
+
+theorem Opening.ofList_sound {opening : Opening} {bits bound problem progress}
+    (h : opening.ofList bits bound problem = .ok progress) : progress.Valid problem := by
+  unfold ofList at h
+  split at h <;> try contradiction
+  next least n W rows =>
+  simp only at h
+  split at h <;> try contradiction
+  next feasible =>
+  split at h <;> try contradiction
+  next follow =>
+  cases h
+  let list := bits.map fun y => (binaryCost n W (y.getD · false), y)
+  refine ⟨Unlisted n W rows least list, ⟨fun x cheap => ?_, by simp, fun _ keeps _ => Unlisted.closed keeps⟩, ?_⟩
+  · refine List.forall_mem_append.mpr ⟨allFollow_sound follow ?_, cheap.differs⟩
+    have := cheap.2.1
+    exact List.forall_mem_cons.mpr ⟨by simp [value_binaryModel]; omega, Row.meets_facts cheap.1⟩
+  · refine fun refuted => List.forall_mem_singleton.mpr ⟨List.forall_mem_map.mpr fun y member => ⟨?_, rfl⟩, ?_⟩
+    · simp only [Bool.not_eq_true', Bool.not_eq_false, List.all_eq_true] at feasible
+      exact feasible y member
+    · exact fun x holds cheap => Classical.byContradiction fun none =>
+        refuted x ⟨holds, cheap, fun y member alike => none ⟨y, member, alike⟩⟩
 
 def Opening.check (opening : Opening) (problem : Problem) : Except String Progress :=
-  let { bound, solution, clones, size, premises, modelSize, proofs } := opening
-  match problem.model clones, solution.map problem.price with
-  | none, _ => .error "refused: the classes of clones"
+  let opened := match opening.list with
+    | none => opening.ofBound problem
+    | some bits => opening.ofList bits opening.bound problem
+  match opened, opening.solution.map problem.price with
+  | .error reason, _ => .error reason
   | _, some none => .error "refused: the solution"
-  | some model, price =>
-    if allFollow modelSize (model.cheap bound).toArray premises.all proofs then
-      .ok ⟨.ofBound bound :: price.join.toList.map .attained, size, premises, premises.all.toArray, #[]⟩
-    else .error "refused: the premises"
+  | .ok progress, price => .ok { progress with claims := progress.claims ++ price.join.toList.map .attained }
 
 theorem Opening.check_sound {opening : Opening} {problem progress}
     (h : opening.check problem = .ok progress) : progress.Valid problem := by
   simp only [check] at h
   split at h <;> try contradiction
-  next model modelled _ =>
-  split at h <;> try contradiction
-  next follow =>
+  next opened wasOpened _ =>
   cases h
-  refine ⟨⟨fun _ met => met, by simp⟩, fun refuted => List.forall_mem_cons.mpr ⟨?_, ?_⟩⟩
-  · exact Model.cheap_sound (Problem.model_covers modelled) fun x met =>
-      refuted x (allFollow_sound follow met)
-  · simp only [List.forall_mem_map, Option.mem_toList, Option.join_eq_some_iff, Option.map_eq_some_iff]
-    exact fun cost ⟨_, _, priced⟩ => Problem.price_sound priced
+  obtain ⟨Cheap, valid, claims⟩ : opened.Valid problem := by
+    split at wasOpened
+    · exact ofBound_sound wasOpened
+    · exact ofList_sound wasOpened
+  refine ⟨Cheap, valid, fun refuted => List.forall_mem_append.mpr ⟨claims refuted, ?_⟩⟩
+  simp only [List.forall_mem_map, Option.mem_toList, Option.join_eq_some_iff, Option.map_eq_some_iff]
+  exact fun cost ⟨_, _, priced⟩ => Problem.price_sound priced

@@ -66,7 +66,7 @@ def refutation : Parser Refutation := do
 def step : Parser Step := do
   match ← nat with
   | 0 => return .fact (← poly) (← refutation) (← nat)
-  | 1 => return .symmetry ⟨(← list nat).toArray, ← bool⟩ (← refutation) (← list refutation)
+  | 1 => return .symmetry ⟨(← list nat).toArray, ← bool⟩ (← list refutation) (← list refutation)
   | _ => return .image (← nat) (← nat)
 
 def steps : Parser (List (Nat × Step)) := list (return (← nat, ← step))
@@ -78,7 +78,7 @@ def clones : Parser Clones := do
 
 def opening : Parser Opening :=
   return ⟨← optional int, ← optional (list nat), ← clones, ← nat, ⟨← poly, ← list poly⟩,
-    ← nat, ← list refutation⟩
+    ← nat, ← list refutation, ← optional (list (List.toArray <$> list bool))⟩
 
 def parse {α : Type} (parser : Parser α) (line : String) : Except String α :=
   match parser line.toUTF8 0 with

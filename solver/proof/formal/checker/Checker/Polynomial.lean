@@ -75,6 +75,12 @@ def subFrom (c : Int) (p : Poly) : Poly :=
   simp only [subFrom, value, total_map, Form.value_subFrom]
   induction products <;> simp <;> grind
 
+def add (p q : Poly) : Poly :=
+  ⟨⟨p.linear.constant + q.linear.constant, p.linear.terms ++ q.linear.terms⟩, p.products ++ q.products⟩
+
+@[simp] theorem value_add {p q : Poly} {x} : (p.add q).value x = p.value x + q.value x := by
+  simp [add, value, Form.value, Terms.value, total]; omega
+
 /-- Values are whole, so either `p` or this is at least 0. -/
 def negation (p : Poly) : Poly := p.subFrom (-1)
 

@@ -30,9 +30,9 @@ theorem takeLine_sound {problem state line result} (valid : ∀ progress ∈ sta
   | some before =>
     obtain ⟨steps, _, h⟩ := bind_eq_ok h
     obtain ⟨known, stepped, ⟨⟩⟩ := bind_eq_ok h
-    obtain ⟨stillValid, samePremises⟩ := Knowledge.after_sound (valid before rfl).known stepped
+    obtain ⟨Cheap, wasValid, claims⟩ := valid before rfl
     rintro _ ⟨⟩
-    exact ⟨stillValid, samePremises ▸ (valid before rfl).claims⟩
+    exact ⟨Cheap, Knowledge.after_sound wasValid stepped, claims⟩
 
 theorem takeLines_sound {problem state result} {lines : List String}
     (valid : ∀ progress ∈ state, progress.Valid problem)
@@ -51,6 +51,6 @@ def checker : Checker (Option Progress) where
     cases state with
     | none => contradiction
     | some progress =>
-      have valid := takeLines_sound (by simp) accepted progress rfl
+      obtain ⟨_, valid, claims⟩ := takeLines_sound (by simp) accepted progress rfl
       obtain ⟨finished, member⟩ := List.mem_ite_nil_right.mp member
-      exact valid.claims (Knowledge.isFinished_sound valid.known finished) claim member
+      exact claims (Knowledge.isFinished_sound valid finished) claim member

@@ -2,8 +2,7 @@ import Checker.Refutation
 
 /-! A symmetry maps cheap solutions to cheap solutions, so the image of a fact about them is a fact too.
 
-It need not be shown to be a permutation. It is enough that each premise's image follows: that of each row,
-and that of the goal x'Wx < bound. -/
+It is checked in a frame, which has the rows that it must keep and the polynomials that it must not lower. -/
 
 /-- It takes x to the point whose variable i is x's variable `images[i]`, or the opposite if it `flips`. -/
 structure Symmetry where
@@ -36,25 +35,39 @@ def image (s : Symmetry) (p : Poly) : Poly :=
 
 end Symmetry
 
-/-- What makes a point a cheap solution: it meets the rows, and the goal says that it costs too little. -/
-structure Premises where
-  goal : Poly
+/-- For a bound, `kept` is the goal. For a list it is the cost and its negative, so that the cost stays. -/
+structure Frame where
+  size : Nat
   rows : List Poly
+  kept : List Poly
 
-def Premises.all (premises : Premises) : List Poly := premises.goal :: premises.rows
+structure Symmetry.Keeps (s : Symmetry) (frame : Frame) : Prop where
+  permutes : ∀ i < frame.size, s.images.getD i i < frame.size ∧
+    ∀ j < frame.size, s.images.getD i i = s.images.getD j j → i = j
+  rows : ∀ x, Meets x frame.rows → Meets (s.move x) frame.rows
+  kept : ∀ x, Meets x frame.rows → ∀ p ∈ frame.kept, p.value x ≤ p.value (s.move x)
 
-def Symmetry.Keeps (s : Symmetry) (premises : Premises) : Prop :=
-  ∀ x, Meets x premises.all → Meets (s.move x) premises.all
+def Symmetry.permutes (s : Symmetry) (size : Nat) : Bool :=
+  let variables := List.range size
+  variables.all fun i =>
+    let image := s.images.getD i i
+    image < size && variables.all fun j => image != s.images.getD j j || i == j
 
-def Symmetry.check (s : Symmetry) (size : Nat) (premises : Premises) (ofGoal : Refutation)
-    (ofRows : List Refutation) : Bool :=
-  let facts := premises.all.toArray
-  follows size facts (s.image premises.goal) ofGoal && allFollow size facts (premises.rows.map s.image) ofRows
+def Symmetry.check (s : Symmetry) (frame : Frame) (ofKept ofRows : List Refutation) : Bool :=
+  let facts := frame.rows.toArray
+  s.permutes frame.size && allFollow frame.size facts (frame.rows.map s.image) ofRows &&
+    allFollow frame.size facts (frame.kept.map fun p => (s.image p).add (p.subFrom 0)) ofKept
 
-theorem Symmetry.check_sound {s : Symmetry} {size premises ofGoal ofRows}
-    (h : s.check size premises ofGoal ofRows) : s.Keeps premises := by
-  intro x met
+theorem Symmetry.check_sound {s : Symmetry} {frame ofKept ofRows} (h : s.check frame ofKept ofRows) :
+    s.Keeps frame := by
   simp only [check, Bool.and_eq_true] at h
-  have goal := follows_sound h.1 met
-  have rows := allFollow_sound h.2 met
-  simp_all [Meets, Premises.all]
+  obtain ⟨⟨permuted, rows⟩, kept⟩ := h
+  refine ⟨?_, fun x met => ?_, fun x met p member => ?_⟩
+  · simp only [permutes, List.all_eq_true, List.mem_range, Bool.and_eq_true, decide_eq_true_eq] at permuted
+    intro i small
+    refine ⟨(permuted i small).1, fun j alsoSmall same => ?_⟩
+    have := (permuted i small).2 j alsoSmall
+    grind
+  · simpa [Meets] using allFollow_sound rows (x := x) met
+  · have := allFollow_sound kept (x := x) met _ (List.mem_map_of_mem member)
+    simp at this; omega
