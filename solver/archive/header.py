@@ -14,8 +14,8 @@ from solver.archive.visits import from_one
 from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import Problem
-from solver.model.weights import MAX_VARIABLES
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass, from_hex, stored_classes
+from solver.model.weights import MAX_VARIABLES
 from solver.proof.verifier.reading import Record
 from solver.search.context import Context
 from solver.search.listing import merged
