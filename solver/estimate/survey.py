@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypedDict
 
 from solver.errors import InputError
-from solver.search.declaration import checked, declared, option, whole_number
+from solver.search.declaration import checked, declared, is_given, option, whole_number
 from solver.search.node import ONE, ZERO
 from solver.search.options import Options
 
@@ -51,6 +51,9 @@ def checked_options(kind: Any, given: Mapping[str, Any]) -> tuple[Options, Sampl
         return Options.of(**given), None
     if kind != "estimate":
         raise InputError(f"the kind must be solve or estimate, not {kind!r:.60}", "kind")
+    for name in ("within", "best"):
+        if is_given(given.get(name)):
+            raise InputError(f"an estimate is of the tree for a target, so `{name}` must be left out", name)
     options = Options.of(**{name: value for name, value in given.items() if name not in SAMPLING})
     if options.target is None:
         raise InputError("the target must be given for an estimate, since the tree depends on it", "target")

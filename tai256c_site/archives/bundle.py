@@ -22,12 +22,13 @@ from solver.instances import catalogue
 from solver.model.constraints import Constraints
 from solver.model.numbers import decimal_text
 from solver.model.problem import Clones, Problem
-from solver.model.solution import Solution
+from solver.model.solution import Solution, SolutionClass
 from solver.proof import verifier
 from solver.proof.formal import rewriting, toolchain
-from solver.proof.statement import statement
+from solver.proof.statement import list_statement, statement
 from solver.proof.verifier.claim import FORMAT, Claim, read_claim
 from solver.proof.verifier.reading import Refused, records
+from solver.search.result import optimum_bound
 
 HERE = Path(__file__).resolve().parent
 # A wheel holds the docs inside the package, a checkout beside it.
@@ -71,6 +72,10 @@ LEAN_ON_ANOTHER = """\
 The second command writes `problem.txt` from the certificate, which `check.py` holds against the instance.
 If the problem is a QAP, put `qap` and your own QAPLIB file in place of `binary problem.txt`. Otherwise
 Lean speaks of the costs x'Wx in `problem.txt`, of which the certificate claims that none is below {bound}."""
+LEAN_ON_A_LIST = """\
+The second command writes `problem.txt` from the certificate, which `check.py` holds against the instance.
+Lean speaks of the costs x'Wx in `problem.txt`. The claim is that a symmetry takes each solution that costs
+less than {bound} to a listed one."""
 
 
 class _Sink(io.RawIOBase):
@@ -173,7 +178,11 @@ def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
     terms["constraints"] = Constraints.of_rows(len(matrix), claim.constraints)
     problem = Problem(matrix, claim.cardinality, **terms)
     ones = None if claim.solution is None else tuple(claim.variables(claim.solution, "the solution"))
-    best = None if ones is None else Solution(problem.cost(ones), ones)
+    # Of a list, the README needs only the length and the costs. A certificate does not have the sizes.
+    listed = tuple(SolutionClass(problem.cost(one), tuple(one), 1) for _, one in claim.listed or ())
+    best = None if ones is None else Solution(problem.cost(ones), ones, listed)
+    if listed and (best is None or min(listed).cost < best.cost):
+        raise InputError("the certificate cannot be read: its solution is not the best of its list")
     file.seek(0)
     chunks = iter(partial(file.read, 2**20), b"")
     return bundle_chunks(claim_files(problem, problem.cost_reaching(claim.value(claim.bound)), best), chunks)
@@ -199,8 +208,9 @@ def _program() -> dict[str, bytes]:
 
 
 def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, bytes]:
-    """The README, the instance and the solution, by their names."""
-    problem = _bare(given)
+    """The README, the instance and the solution, by their names. `bound` is the certificate's."""
+    problem, classes = _bare(given), best.classes if best else ()
+    reach, bound = bound, optimum_bound(bound, best) if classes else bound
     instance, format = ("instance.dat", "QAPLIB") if problem.clones else ("instance.qplib", "QPLIB")
     texts = {instance: write(problem, format)[0]}
     found = row = ""
@@ -208,17 +218,23 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         texts["solution.sln"] = solution_text(problem, best.ones)
         found = f"\nA solution has the value {decimal_text(problem.value(best.cost), grouped=True)}"
         found += ", which is then the optimum." if best.cost == bound else "."
+        if classes:
+            complete_to = None if reach >= problem.impossible_cost else problem.value(reach)
+            listed = list_statement(problem.sense, len(classes), complete_to)
+            found += f"\nThe certificate also lists solutions, and claims that {listed}."
         form = "permutation" if problem.clones else "variables, as 0 or 1"
         row = f"| `solution.sln` | the size, the solution's value, and its {form} |\n"
     claim = statement(problem.sense, problem.value(bound), None, bound >= problem.impossible_cost)
+    as_qap = problem.clones is not None and not classes  # Lean's claim of a list is about a binary problem
+    lean_prints = LEAN_ON_A_QAP if as_qap else LEAN_ON_ANOTHER.format(bound=bound)
     readme = README.format(
         instance=instance,
         format=format,
         claim=claim,
         found=found,
         solution=row,
-        for_lean="qap instance.dat" if problem.clones else "binary problem.txt",
-        lean_prints=LEAN_ON_A_QAP if problem.clones else LEAN_ON_ANOTHER.format(bound=bound),
+        for_lean="qap instance.dat" if as_qap else "binary problem.txt",
+        lean_prints=LEAN_ON_A_LIST.format(bound=reach) if classes else lean_prints,
     )
     return {name: text.encode() for name, text in ({"README.md": readme} | texts).items()}
 

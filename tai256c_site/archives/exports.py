@@ -12,7 +12,7 @@ from solver.errors import InputError
 from tai256c_site import offload
 from tai256c_site.archives.bundle import bundle_chunks, claim_files
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.tree import certificates
+from tai256c_site.jobs.tree import certificates, classes
 from tai256c_site.reports import traversal
 
 
@@ -35,7 +35,7 @@ def _head(job: Job, has_proof: bool) -> bytes:
         context=job.context,
         name=job.name,
         bound=certificates.claimed_cost(job),
-        best=job.best,
+        best=classes.best_with_list(job),
         nodes=job.visited,
         seconds=job.seconds,
         history=job.history,
@@ -46,4 +46,4 @@ def _head(job: Job, has_proof: bool) -> bytes:
 
 
 def _claim_files(job: Job) -> dict[str, bytes]:
-    return claim_files(job.context.problem, certificates.claimed_cost(job), job.best)
+    return claim_files(job.context.problem, certificates.claimed_cost(job), classes.best_with_list(job))

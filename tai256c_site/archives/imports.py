@@ -6,6 +6,7 @@ nothing of imports still says only what is true. The claim waits in `Job.outcome
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any, TypeVar
@@ -23,13 +24,14 @@ from solver.instances import catalogue
 from solver.model.problem import Problem
 from solver.proof.verdict import VerdictJson
 from solver.search.node import Visit
-from solver.search.result import Result, proved_bound
+from solver.search.result import Result, optimum_bound, proved_bound
+from tai256c_site.archives.lists import require_true_classes
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.display.standing import Claim
 from tai256c_site.jobs.models import NAME_LENGTH, Job, Node, NodeDetail, OpenNode, Proof, StoredProblem
 from tai256c_site.jobs.running import control, quota, restricting
 from tai256c_site.jobs.running.names import checked_name
-from tai256c_site.jobs.tree import certificates, totals
+from tai256c_site.jobs.tree import certificates, classes, totals
 from tai256c_site.reports.text import one_line
 from tai256c_site.workers import conflicts
 
@@ -37,7 +39,6 @@ T = TypeVar("T")
 ROWS_A_TRANSACTION = 400
 PROOFS_A_TRANSACTION = 50
 UNFINISHED = "Its import has not finished. If it was broken off, delete this job and import the file again."
-CLAIMED = tuple(Claim.__annotations__)
 
 
 def import_file(path: Path, owner: Any = None, *, recording: bool = False) -> int:
@@ -61,6 +62,7 @@ def import_archive(
     transaction would make every search on SQLite wait for it.
     """
     archive = whole_archive(file, most_bytes)
+    require_true_classes(archive.header)
     job = _empty_job(archive.header, owner)
     try:
         for visits in _batches(archive.visits(), ROWS_A_TRANSACTION):
@@ -102,8 +104,7 @@ def _empty_job(header: Header, owner: Any) -> Job:
             version=header.program,
             state=Job.State.CANCELLED,
             message=UNFINISHED,
-            bound_cost=proved_bound(context, None, context.root.bound, header.best),
-            best=header.best,
+            bound_cost=context.root.bound,
             levels=[totals.EMPTY_LEVEL | {"open": 1}],
         )
 
@@ -131,15 +132,19 @@ def _store_visits(job: Job, visits: list[tuple[Visit, float]]) -> None:
 
 def _finish(job: Job, archive: ArchiveReader, recording: bool) -> None:
     """Save the job as finished and not resumable: a search must not build on nodes taken on trust."""
-    header = archive.header
+    header, context = archive.header, archive.header.context
     job.parameters = {"imported": {"recording": recording, "has_proof": header.has_proof}}
-    claimed = Result.of(header.context, header.bound, header.best, [], header.seconds).to_json()
-    job.outcome = {"status": "unchecked", "claimed": {key: claimed[key] for key in CLAIMED}}
+    result = Result.of(context, header.bound, header.best, [], header.seconds)
+    claimed = replace(result, solutions=None).to_json()
+    keys = Claim.__annotations__ if context.lists else Claim.__required_keys__
+    job.outcome = {"status": "unchecked", "claimed": {key: claimed[key] for key in keys}}
     job.state, job.message, job.ended = Job.State.FINISHED, "", timezone.now()
     job.seconds, job.history = header.seconds, header.history
     job.unvisited = job.waiting = len(archive.open)
     job.revision += 1
-    job.save(force_update=True)
+    with transaction.atomic():
+        classes.enter(job, proved_bound(context, None, context.root.bound, header.best), header.best)
+        job.save(force_update=True)
 
 
 def hear_verdict(job: Job, **_: Any) -> None:
@@ -149,11 +154,14 @@ def hear_verdict(job: Job, **_: Any) -> None:
 
 
 def judge(job: Job, verdict: VerdictJson) -> None:
-    """Accept the claim if the verdict is about this problem, this bound and this solution's value."""
+    """Accept the claim if the verdict is about this problem, this bound, this best value and this list."""
     if not job.claim:
         return
     if verdict.get("instance_check") and standing(job).proved_by(verdict):
-        changes = {"outcome": {}, "message": "", "bound_cost": certificates.claimed_cost(job)}
+        bound = certificates.claimed_cost(job)
+        changes = {"outcome": {}, "message": "", "bound_cost": optimum_bound(bound, job.best)}
+        if job.list_summary:
+            changes["listed"] = job.list_summary._replace(bound=bound)._asdict()
     else:
         reason = verdict.get("reason") or "it proves something else than the archive claims"
         refused = job.outcome | {"status": "refused"}

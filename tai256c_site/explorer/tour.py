@@ -101,11 +101,11 @@ def _dead_end(job: Job, nodes: QuerySet) -> Iterator[Stop]:
 def _solution(job: Job, nodes: QuerySet, standing: Standing) -> Iterator[Stop]:
     """Stop at the first node by which the best solution was known.
 
-    A node's cutoff tells that, unless a target or an allowed gap sets it. The job's history then does.
+    A node's cutoff tells that, unless a target, an allowed gap or a list sets it. The history then does.
     """
     if job.best is None or standing.best_value is None:
         return
-    if job.context.target is None and not job.context.options.gap:
+    if job.context.target is None and not job.context.options.gap and not job.context.lists:
         node = nodes.filter(detail__cutoff=job.context.cutoff(job.best)).first()
     else:
         best = float(Fraction(standing.best_value))
@@ -129,4 +129,5 @@ def _last_leaf(job: Job, nodes: QuerySet, standing: Standing) -> Iterator[Stop]:
         if covered and job.best is not None:
             copies = ", or a symmetric copy of it," if nodes[0].to_visit().group_order > 1 else ""
             text += f"Every solution{copies} now lies in a closed leaf. "
-        yield Stop("The last leaf", text + standing.headline, node.number, "fractional")
+        text += f"{standing.headline} {standing.list_headline}".strip()
+        yield Stop("The last leaf", text, node.number, "fractional")

@@ -12,7 +12,9 @@ from solver.search.options import OPTIONS, whole_number
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal, owner_of, require_change, require_launch
 from tai256c_site.bodies import JSON_BODY, json_fields
-from tai256c_site.jobs.display import serializers, spreadsheet
+from tai256c_site.jobs import solutions_api
+from tai256c_site.jobs.display import serializers, solutions, spreadsheet
+from tai256c_site.jobs.display.list_standing import MOST_INLINE
 from tai256c_site.jobs.display.listing import Listing, jobs_of
 from tai256c_site.jobs.display.records import JobJson
 from tai256c_site.jobs.models import Job
@@ -30,6 +32,7 @@ ACTIONS: dict[str, Callable[[int], object]] = {
 }
 
 router = Router(tags=["jobs"])
+router.add_router("", solutions_api.router)
 
 
 def _changeable(request: HttpRequest, job_id: int) -> int:
@@ -93,7 +96,11 @@ def change_jobs(request: HttpRequest) -> dict[str, Any]:
 
 @router.get("/jobs/{int:job_id}")
 def get_job(request: HttpRequest, job_id: int) -> JobJson:
-    return serializers.summary(job_or_404(job_id))
+    """The job. It has its `solutions` if they are few; a longer list comes in pages."""
+    keys = serializers.summary(job := job_or_404(job_id))
+    if job.list_summary and not keys.get("damaged") and job.list_summary.classes <= MOST_INLINE:
+        keys["solutions"] = list(solutions.listed(job))
+    return keys
 
 
 @router.get("/jobs/{int:job_id}/snapshot")

@@ -7,7 +7,8 @@ from django.http import Http404
 
 from tai256c_site.jobs.models import Job
 
-SHAPING = ("target", "engine", "cuts", "branching", "symmetry", "isomorphism", "penalty", "enumeration")
+GOALS = ("target", "within", "best")
+SHAPING = (*GOALS, "engine", "cuts", "branching", "symmetry", "isomorphism", "penalty", "enumeration")
 JOBS_SEARCHED = 200
 
 

@@ -7,6 +7,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Router
 
 from solver.errors import InputError
+from tai256c_site.jobs.display import solutions
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.shortcuts import job_or_404
@@ -25,10 +26,14 @@ def get_report(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
 
 @router.get("/jobs/{int:job_id}/result.json")
 def get_result(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
-    """The job's keys, with its claim, history and counts by depth."""
+    """The job's keys, with its claim, list, history and counts by depth."""
     job = _search(job_id)
-    text = json.dumps(report.result(job), indent=1, allow_nan=False)
-    return _file(request, job, [text, "\n"], "json", "application/json")
+    keys = report.result(job)
+    if job.list_summary:
+        text: Iterable[str] = solutions.json_with_list(keys, solutions.listed(job))
+    else:
+        text = [json.dumps(keys, indent=1, allow_nan=False), "\n"]
+    return _file(request, job, text, "json", "application/json")
 
 
 @router.get("/jobs/{int:job_id}/nodes.csv")

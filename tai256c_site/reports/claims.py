@@ -26,7 +26,8 @@ ENDINGS: dict[str, str] = {
 def headline(job: Job) -> str:
     """State the job's result. An estimate that has visited its whole tree has proved its target too."""
     now, status = standing(job), job.result.status
-    return replace(now, status=status, infeasible=now.infeasible or status == "infeasible").headline
+    optimum = replace(now, status=status, infeasible=now.infeasible or status == "infeasible").headline
+    return f"{optimum} {now.list_headline}".strip()
 
 
 def sentences(job: Job) -> list[str]:

@@ -24,6 +24,7 @@ from solver.proof.verdict import VerdictJson, verify_on
 from solver.search.context import Context
 from solver.search.options import Options
 from solver.search.totals import Limits
+from tai256c_site.jobs.display.list_standing import MOST_INLINE
 from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies.plan import Plan, Setting, planned_row
 
@@ -166,7 +167,7 @@ class LocalStudy:
     def _search(
         self, problem: Problem, setting: Setting, checkpoint: Path, certificate: Path | None
     ) -> dict[str, Any]:
-        return solver.solve(
+        result = solver.solve(
             problem,
             workers=self.workers,
             checkpoint=checkpoint,
@@ -175,7 +176,10 @@ class LocalStudy:
             progress=lambda now: self.show(f"{now.seconds:.0f} s, {now.nodes:,} nodes"),
             total_limits=True,
             **vars(setting.options),
-        ).to_json()
+        )
+        classes = None if result.solutions is None else len(result.solutions)
+        short = replace(result, solutions=None) if (classes or 0) > MOST_INLINE else result
+        return short.to_json() | {"classes": classes}
 
     def _estimate(self, problem: Problem, setting: Setting) -> dict[str, Any]:
         assert setting.sampling

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from solver.model.numbers import plain
 from solver.search.node import Decision
 from tai256c_site.jobs.display.listing import jobs_of
 from tai256c_site.jobs.display.numbers import duration_text
@@ -105,6 +107,8 @@ class Overview:
         title, places = differences.title(name), [differences.value_of(row, name) for row in self.rows]
         if name == "target":
             places = [row["target"] for row in self.rows]
+        elif name == "within":
+            places = [place and plain(Fraction(place)) for place in places]
         elif name == "instance":
             patterns = [re.fullmatch(r"grey:(\d+x\d+):(\d+)", instance) for instance in places]
             if all(patterns) and len(tori := {match[1] for match in patterns if match}) == 1:

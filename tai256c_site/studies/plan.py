@@ -13,16 +13,17 @@ from typing import Any, TypedDict
 
 from solver.errors import InputError
 from solver.estimate.survey import SAMPLING, Sampling, checked_options
-from solver.model.numbers import decimal_text, plain
+from solver.model.numbers import plain
 from solver.search.declaration import declared, switch
 from solver.search.options import Options
 from solver.search.result import Result
+from tai256c_site.jobs.display.list_standing import shown_options
 from tai256c_site.studies import values
 from tai256c_site.studies.ready import ready_fields
 
 PLURALS = {"methods": "method", "targets": "target", "seeds": "seed"}
 OPTIONS = declared(Options) | SAMPLING
-FOUND = (*Result.__dataclass_fields__, "bound_exact", "best_value_exact", "verified", "verdict")
+FOUND = (*Result.__dataclass_fields__, "bound_exact", "best_value_exact", "classes", "verified", "verdict")
 
 
 class SettingJson(TypedDict):
@@ -183,7 +184,7 @@ def planned_row(instance: str, setting: Setting) -> dict[str, Any]:
         "method": options.method,
         "seed": options.seed,
         "target": None if target is None else plain(target),
-        "options": options.to_json() | {"target": None if target is None else decimal_text(target)},
+        "options": shown_options(options),
         **({"sampling": vars(setting.sampling)} if setting.sampling else {}),
         **dict.fromkeys(FOUND),
     }

@@ -9,7 +9,7 @@ from tai256c_site.jobs.display.standing import Standing
 from tai256c_site.studies import differences, table
 from tai256c_site.studies.differences import Row
 
-OF_A_CASE = ("instance", "target", "seed")
+OF_A_CASE = ("instance", "target", "within", "best", "seed")
 LEAST = {"nodes": 1, "time": 0.001}  # a ratio needs a positive cost
 
 

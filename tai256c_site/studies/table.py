@@ -35,6 +35,8 @@ def columns(rows: Sequence[Row], varied: Sequence[str]) -> list[Column]:
     if searches:
         bound = Column("bound", "Proved bound", lambda row: JobRow(row).bound_text)
         found += [bound, best, Column("found_gap", "Gap", lambda row: JobRow(row).gap_text)]
+    if any(row.get("classes") for row in rows):
+        found.append(Column("listed", "Listed", lambda row: JobRow(row).list_text))
     if estimates:
         found.append(Column("estimate", "Estimated nodes", _estimate))
         if any(map(_spread, rows)):

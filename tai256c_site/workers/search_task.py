@@ -15,6 +15,7 @@ from tai256c_site import storage
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, Lease
 from tai256c_site.jobs.running import lifecycle
+from tai256c_site.jobs.tree import classes
 from tai256c_site.workers import pacing, publisher, transactions, warm_cache
 from tai256c_site.workers.process import WorkerProcess
 
@@ -90,7 +91,7 @@ def search(lease_id: int, process: WorkerProcess) -> int | None:
     done = run_slice(
         job.context,
         claimed.nodes,
-        job.best,
+        classes.best_with_list(job, remember=True),
         starts,
         seconds=claimed.seconds,
         node_limit=claimed.node_limit,

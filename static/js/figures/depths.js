@@ -62,8 +62,8 @@ export function drawDepthLines(element, series, { log = false, name = "nodes-per
   }, { name });
 }
 
-export function drawFigure3(element, levels, { target, rounded_target: rounded, best_value: best, upper_is_estimate: estimate }) {
-  const [cutoff, cutoffLabel] = rounded != null ? [Number(rounded), "rounded target"] : target != null ? [target, "target"] : [best, "best value"];
+export function drawFigure3(element, levels, { target, rounded_target: rounded, best_value: best, classes, list_end: end, upper_is_estimate: estimate }) {
+  const [cutoff, cutoffLabel] = classes != null ? [end, "end of the list"] : rounded != null ? [Number(rounded), "rounded target"] : target != null ? [target, "target"] : [best, "best value"];
   return draw(element, (c) => {
     const cases = [["branched", "(A)"], ["pruned", "(B)"]].filter(([decision]) => levels.some((counts) => counts[`${decision}_bracket`]));
     if (!cases.length) return { empty: "No node has been bounded yet." };

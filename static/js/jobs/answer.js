@@ -104,6 +104,7 @@ function verification(job, check) {
   }
   if (verified === false) return ["refused", sentence(verdict.reason)];
   if (verified) return ["verified", `It passed the exact check on ${verdict.ended.slice(0, 10)}.`];
+  if (verdict && job.classes) return ["not verified", "Only an earlier state of the list has been checked."];
   if (verdict) return ["not verified", `Only an earlier bound, ${format.value(verdict.bound_exact ?? verdict.bound)}, has been checked.`];
   return ["not verified", job.claimed ? "Until it passes here, this is only a claim." : "The independent verifier has not checked it yet."];
 }

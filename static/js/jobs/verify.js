@@ -15,7 +15,8 @@ const UNDECIDED = {
 
 function verdict(job) {
   if (job.state !== "finished") return UNDECIDED[job.state] ?? `The check could not be made. ${sentence(job.message)}`;
-  return job.valid ? `The certificate is valid. It proves that ${job.standing.statement}.` : `The certificate is refused. ${sentence(job.reason)}`;
+  const proved = [job.standing.statement, job.standing.list_statement].filter(Boolean).join(", and that ");
+  return job.valid ? `The certificate is valid. It proves that ${proved}.` : `The certificate is refused. ${sentence(job.reason)}`;
 }
 
 function show({ job }) {

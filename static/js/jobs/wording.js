@@ -7,7 +7,7 @@ const plainTitle = document.title;
 
 export const isActive = (job) => job.state === "queued" || job.state === "running";
 export const hasEnded = (job) => !isActive(job) && job.state !== "paused";
-const cutoffLabel = (job) => (job.rounded_target != null ? "rounded target" : job.target != null ? "target" : job.options.gap ? "allowed gap" : "best value");
+const cutoffLabel = (job) => (job.classes != null ? "end of the list" : job.rounded_target != null ? "rounded target" : job.target != null ? "target" : job.options.gap ? "allowed gap" : "best value");
 export const sentence = (text) => text && `${text[0].toUpperCase()}${text.slice(1).replace(/\.?$/, ".")}`;
 export const boundKind = (job) => (job.claimed ? "claimed" : "proved");
 

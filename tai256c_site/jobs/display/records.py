@@ -77,6 +77,14 @@ class JobJson(TypedDict):
     solution: list[int] | None
     assignment: dict[str, int] | None
     permutation: list[int] | None
+    solutions: list[Any] | None
+    classes: int | None
+    solution_count: int | None
+    complete: bool | None
+    complete_to: Number | None
+    complete_to_exact: str | None
+    list_end: Number | None
+    list_version: int | None
     nodes: int
     nodes_per_depth: list[int] | None
     open: int

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tai256c_site.jobs.display.list_standing import list_goal
 from tai256c_site.jobs.display.numbers import gap_text, value_text
 from tai256c_site.jobs.display.standing import Standing
 
@@ -19,7 +20,7 @@ def description(job: Mapping[str, Any]) -> list[str]:
     if options.get("target") is not None:
         goal = f"target {value_text(options['target'])}"
     else:
-        goal = f"gap {gap_text(options['gap'])}" if options.get("gap") else "optimum"
+        goal = f"gap {gap_text(options['gap'])}" if options.get("gap") else list_goal(options) or "optimum"
     parts = [
         job["instance"] not in job["name"] and job["instance"],
         job["subject_to"] and f"with {job['subject_to']}",
@@ -72,6 +73,14 @@ class JobRow:
     @property
     def gap_text(self) -> str:
         return NOTHING if self.gap is None else gap_text(self.gap)
+
+    @property
+    def list_text(self) -> str:
+        if (listed := self.standing.listed) is None:
+            return NOTHING
+        if listed.is_claim:
+            return f"{listed.counts}, unchecked"
+        return listed.counts if listed.complete else f"{listed.counts}, incomplete"
 
     @property
     def nodes_text(self) -> str:

@@ -23,10 +23,10 @@ from solver.search.node import Node as SearchNode
 from solver.search.node import Visit
 from solver.search.options import Options
 from solver.search.reasons import reason
-from solver.search.result import Result
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.list_standing import shown_options
 from tai256c_site.jobs.display.records import (
     AnnouncedJson,
     DecisionJson,
@@ -37,7 +37,8 @@ from tai256c_site.jobs.display.records import (
     VisitJson,
 )
 from tai256c_site.jobs.display.standing import Standing
-from tai256c_site.jobs.models import Job, Node, bracket_values
+from tai256c_site.jobs.models import Job, ListSummary, Node, bracket_values
+from tai256c_site.jobs.models.job import stored_result
 from tai256c_site.jobs.models.problem import problem_of
 from tai256c_site.jobs.tree import forecast, leftovers, totals
 
@@ -51,7 +52,8 @@ def _result(job: Job) -> tuple[dict[str, Any], Fraction | None]:
     """Return the keys that need the problem itself, and the value that the bound has to reach."""
     options = Options.from_json(job.options)
     goal = replace(Options.of(), target=options.target, gap=options.gap)
-    text, cutoff = _kept_result(job.problem.size, job.problem.digest, goal, job.bound_cost, job.best)
+    found = job.bound_cost, job.best, job.list_summary
+    text, cutoff = _kept_result(job.problem.size, job.problem.digest, goal, *found)
     return json.loads(text), cutoff
 
 
@@ -61,10 +63,14 @@ def _kept_result(size: int, *search: Any) -> tuple[str, Fraction | None]:
     return offload.heavy.run(_in_values, *search) if size > MOST_VARIABLES_HERE else _in_values(*search)
 
 
-def _in_values(digest: str, goal: Options, bound: int, best: Solution | None) -> tuple[str, Fraction | None]:
+def _in_values(
+    digest: str, goal: Options, bound: int, best: Solution | None, listed: ListSummary | None
+) -> tuple[str, Fraction | None]:
     problem = problem_of(digest)
     context = Context(problem, goal)
     reachable = None if goal.target is None else problem.value(problem.cost_reaching(goal.target))
+    cutoff = listed.cutoff if listed else context.cutoff(best)
+    list_end = cutoff if listed and cutoff != problem.impossible_cost else None
     keys = {
         "grid": problem.grid,
         "reading": problem.reading,
@@ -72,9 +78,11 @@ def _in_values(digest: str, goal: Options, bound: int, best: Solution | None) ->
         "objective_step": plain(problem.step * problem.unit),
         "known_feasible": best is not None or _has_obvious_solution(problem),
         "rounded_target": None if reachable is None or reachable == goal.target else decimal_text(reachable),
-        **Result.of(context, bound, best, [], 0).to_json(),
+        **stored_result(context, bound, best, listed).to_json(),
+        "classes": listed.classes if listed else None,
+        "list_version": listed.version if listed else None,
+        "list_end": None if list_end is None else plain(problem.value(list_end)),
     }
-    cutoff = context.cutoff(best)
     return json.dumps(keys), None if cutoff is None else problem.value(cutoff)
 
 
@@ -136,7 +144,8 @@ def _stored(job: Job) -> dict[str, Any]:
 def _worked_out(job: Job) -> dict[str, Any]:
     result, cutoff = _result(job)
     result |= {"nodes": job.visited, "nodes_per_depth": job.nodes_per_depth, "seconds": job.seconds}
-    share = forecast.progress(job, cutoff)
+    reach = result["complete_to_exact"]
+    share = forecast.progress(job, cutoff, None if reach is None else Fraction(reach))
     if result["status"] == "stopped" and (job.active or job.state == Job.State.PAUSED):
         result["status"] = None
     if job.kind == Job.Kind.VERIFY:
@@ -148,7 +157,7 @@ def _worked_out(job: Job) -> dict[str, Any]:
     return {
         "method": options.method,
         "target": None if options.target is None else plain(options.target),
-        "options": job.options | {"target": None if options.target is None else decimal_text(options.target)},
+        "options": shown_options(options),
         "upper_is_estimate": options.upper_is_estimate,
         "verdict": job.verdict,
         "conflict": job.explanation and job.explanation["conflict"],

@@ -17,6 +17,7 @@ COLUMNS = (
     *("id", "name", "instance", "label", "kind", "state", "status", "sense", "bound", "best_value", "gap"),
     *("nodes", "seconds", "work_seconds", "verified", "claimed_bound", "estimated_nodes"),
     *("estimated_core_seconds", *OPTIONS, *SAMPLING, "study", "created", "note", "message", "subject_to"),
+    *("classes", "solution_count", "complete", "complete_to"),
 )
 
 
@@ -29,6 +30,7 @@ def lines(jobs: Iterable[Mapping[str, Any]], without: Iterable[str] = ()) -> Ite
         cells = {**job, **job["options"], **job.get("sampling", {})} | {
             **{name: getattr(row, name) for name in RESULTS},
             "start": " ".join(map(str, job["options"].get("start") or ())),
+            "complete_to": job.get("complete_to_exact"),
             "allowed_gap": row.standing.allowed_gap,
         }
         if not job.get("complete"):
@@ -39,9 +41,12 @@ def lines(jobs: Iterable[Mapping[str, Any]], without: Iterable[str] = ()) -> Ite
 def _cell(name: str, value: Any) -> Any:
     if isinstance(value, bool):
         return str(value).lower()
-    if name in TEXTS and value and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value  # or a spreadsheet would run it as a formula
-    return value
+    return as_text(value) if name in TEXTS and value else value
+
+
+def as_text(text: str) -> str:
+    """A user's text, marked as text if a spreadsheet would run it as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def line(cells: Iterable[Any]) -> str:

@@ -7,9 +7,10 @@ have in common. It needs no Django.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypedDict, cast
+from typing import Any, NamedTuple, NotRequired, TypedDict, cast
 
 from solver.proof.statement import better, statement
+from tai256c_site.jobs.display.list_standing import ListStanding
 from tai256c_site.jobs.display.numbers import gap_text, value_text
 
 
@@ -65,6 +66,9 @@ class Claim(TypedDict):
     bound: int | float | None
     bound_exact: str | None
     gap: float | None
+    complete: NotRequired[bool]
+    complete_to: NotRequired[int | float | None]
+    complete_to_exact: NotRequired[str | None]
 
 
 class Words(TypedDict):
@@ -75,6 +79,8 @@ class Words(TypedDict):
     tone: str
     statement: str
     headline: str
+    list_headline: str
+    list_statement: str
     signature: str
     stated_gap: float | None
 
@@ -86,7 +92,8 @@ class Standing:
     `word` sums it up for a badge: the job's state until it has finished, and then its status. Values are
     exact, as text. `bound` and `gap` are always proved. An unchecked import has a `claim` beside them, and a
     `doubt` that says in two words why the claim may not be believed. `infeasible` is what the job or its
-    claim states. `may_be_infeasible` is true if its constraints leave that open.
+    claim states. `may_be_infeasible` is true if its constraints leave that open. `listed` is its list, once
+    that has a class.
     """
 
     word: str
@@ -101,6 +108,7 @@ class Standing:
     doubt: str
     infeasible: bool
     may_be_infeasible: bool
+    listed: ListStanding | None
 
     @classmethod
     def of(cls, job: Mapping[str, Any]) -> "Standing":
@@ -118,7 +126,7 @@ class Standing:
         asked = options.get("target"), options.get("gap")
         infeasible = job.get("claimed", job).get("status") == "infeasible" or bool(job.get("infeasible"))
         rows = infeasible, bool(job.get("subject_to")) and not job.get("known_feasible")
-        return cls(word, status, *found, *asked, job.get("claimed"), doubt, *rows)
+        return cls(word, status, *found, *asked, job.get("claimed"), doubt, *rows, ListStanding.of(job))
 
     @property
     def label(self) -> str:
@@ -175,9 +183,18 @@ class Standing:
         return f"{sentence} No solution has been found{doubt}."
 
     @property
+    def list_headline(self) -> str:
+        return self.listed.headline if self.listed else ""
+
+    @property
+    def list_statement(self) -> str:
+        return self.listed.statement if self.listed else ""
+
+    @property
     def signature(self) -> str:
-        """A text that is equal for a job and a verdict exactly if both have the same bound and best value."""
-        return "infeasible" if self.infeasible else f"{self.stated_bound} {self.best_value}"
+        """A text that is equal for a job and a verdict if both have the same bound, best value and list."""
+        optimum = "infeasible" if self.infeasible else f"{self.stated_bound} {self.best_value}"
+        return f"{optimum} {self.listed.signature}" if self.listed else optimum
 
     def proved_by(self, verdict: Mapping[str, Any]) -> bool:
         """Whether the verdict is valid and still matches the job, which may have gone on since the check."""

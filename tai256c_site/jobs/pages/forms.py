@@ -156,7 +156,10 @@ class LaunchForm(OptionsForm):
         given = self.cleaned_data
         given |= {name: OPTIONS[name].from_text(given[name]) for name in given.keys() & OPTIONS}
         given["kind"] = Job.Kind.ESTIMATE if "estimate" in self.data else Job.Kind.SOLVE
-        if given["kind"] == Job.Kind.ESTIMATE and given.get("target") == "":
+        if given["kind"] == Job.Kind.ESTIMATE and (given.get("within") or given.get("best")):
+            name = "within" if given.get("within") else "best"
+            self.add_error(name, "A list cannot be estimated, only the tree for a target")
+        elif given["kind"] == Job.Kind.ESTIMATE and given.get("target") == "":
             self.add_error("target", "The target must be given for an estimate: the tree depends on it")
         editing = given.pop("editing", "")
         given["replace_added"] = bool(editing) and editing == given.get("problem")

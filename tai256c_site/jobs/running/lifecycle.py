@@ -17,7 +17,6 @@ from django.db.models import QuerySet, Sum
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from solver.search.result import conclusion
 from solver.search.totals import Limits
 from tai256c_site.jobs.models import Job, Lease, OpenNode, Worker
 from tai256c_site.jobs.running import broker, locks
@@ -93,7 +92,7 @@ def settle(job: Job) -> None:
 def _answered(job: Job) -> bool:
     if job.kind == Job.Kind.ESTIMATE:
         return not job.waiting or job.context.refuted_by(job.best)
-    return conclusion(job.context, job.bound_cost, job.best) is not None
+    return job.conclusion is not None
 
 
 def limits(job: Job) -> Limits:

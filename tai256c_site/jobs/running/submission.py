@@ -20,7 +20,7 @@ from tai256c_site.jobs.models.problem import problem_of
 from tai256c_site.jobs.running import cleanup, lifecycle, quota, restricting
 from tai256c_site.jobs.running.names import checked_name, checked_note
 from tai256c_site.jobs.shortcuts import same_tree
-from tai256c_site.jobs.tree import certificates, totals
+from tai256c_site.jobs.tree import certificates, classes, totals
 
 
 def launch(fields: Mapping[str, Any], owner: Any = None) -> Job:
@@ -69,11 +69,11 @@ def create(
             version=VERSION,
             unvisited=1,
             waiting=1,
-            bound_cost=proved_bound(context, None, root.bound, best),
-            best=best,
+            bound_cost=root.bound,
             levels=[totals.EMPTY_LEVEL | {"open": 1}],
             **about,
         )
+        classes.enter(job, proved_bound(context, None, root.bound, best), best)
         if sampling is None and (made := same_tree(job, Job.Kind.ESTIMATE).filter(waiting=0).first()):
             job.parameters = {"expected_nodes": made.outcome.get("estimated_nodes", 0)}
         OpenNode.of(job, root).save()

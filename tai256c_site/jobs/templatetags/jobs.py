@@ -7,6 +7,7 @@ from django import template
 from solver.formats.loading import LOADING, Keyword
 from solver.model.restrictions import RESTRICTING
 from tai256c_site.jobs.display import flags, numbers
+from tai256c_site.jobs.display.list_standing import list_goal
 from tai256c_site.jobs.display.standing import Standing
 
 register = template.Library()
@@ -15,6 +16,8 @@ register.filter("duration", numbers.duration_text)
 register.filter("exact", lambda text: numbers.value_text(text) if text else "–")
 register.filter("unflagged", flags.unflagged)
 register.filter("statement", lambda verdict: Standing.of(verdict).statement)
+register.filter("list_statement", lambda verdict: Standing.of(verdict).list_statement)
+register.filter("list_goal", list_goal)
 register.filter("spaced", lambda name: name.replace("_", " "))
 
 

@@ -7,6 +7,7 @@ from solver.archive.certificate import untrusted_certificate
 from solver.errors import InputError
 from solver.proof.certificate import certificate_chunks
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import classes
 
 ROWS_A_QUERY = 200
 
@@ -23,19 +24,25 @@ def require_proof(job: Job) -> None:
 
 
 def claimed_cost(job: Job) -> int:
-    """Return the bound that the job's certificate sets out to prove. For an import it may not hold."""
+    """Return the bound that the job's certificate sets out to prove. For an import it may not hold.
+
+    In a search that lists, it is the bound of the list.
+    """
+    if job.claim and job.list_summary:
+        problem, reach = job.context.problem, job.claim["complete_to_exact"]
+        return problem.impossible_cost if reach is None else problem.cost_reaching(Fraction(reach))
     if job.claim and job.claim["status"] == "infeasible":
         return job.context.problem.impossible_cost
     if job.claim and job.claim["bound_exact"]:
         return job.context.problem.cost_reaching(Fraction(job.claim["bound_exact"]))
-    return job.bound_cost
+    return job.search_bound
 
 
 def chunks(job: Job) -> Iterator[bytes]:
     """The certificate of the job as it was when this row was read, even if it is still running."""
     require_proof(job)
     write = untrusted_certificate if "imported" in job.parameters else certificate_chunks
-    return write(job.context, claimed_cost(job), job.best, proofs(job))
+    return write(job.context, claimed_cost(job), classes.best_with_list(job), proofs(job))
 
 
 def proofs(job: Job) -> Iterator[tuple[str, bytes]]:

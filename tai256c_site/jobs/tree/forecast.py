@@ -14,16 +14,18 @@ MOST_AHEAD = 2.5  # times the time so far; further ahead, a large tree cannot be
 LEAST_GAP = 0.005  # ties can keep a search going when next to nothing is left of its gap
 
 
-def progress(job: Job, cutoff: Fraction | None) -> float:
+def progress(job: Job, cutoff: Fraction | None, list_bound: Fraction | None = None) -> float:
     """The share of the way from the root's bound to the `cutoff`, the value that would end the search.
 
     In depth-first order the bound hardly moves until the end, so the closed share of the tree is used.
+    A `list_bound` goes on past the optimum, where the history's bound stays.
     """
     if job.options["order"] == "depth":
         return totals.closed_share(job) if job.visited else 0.0
     if cutoff is None or not job.history or cutoff == (start := Fraction(job.history[0][2])):
         return 0.0
-    share = (Fraction(job.history[-1][2]) - start) / (cutoff - start)
+    reached = Fraction(job.history[-1][2]) if list_bound is None else list_bound
+    share = (reached - start) / (cutoff - start)
     return 1.0 if share > 1 else 0.0 if share < 0 else float(share)
 
 

@@ -9,10 +9,8 @@ from django.db.models import Count, QuerySet
 
 from solver.model.numbers import decimal_text
 from solver.search.node import Node
-from solver.search.result import conclusion
 from tai256c_site.jobs.display.standing import status_of
 from tai256c_site.jobs.models import Job
-from tai256c_site.jobs.tree import certificates
 
 CLOSED_LATER = "closed_later"  # stands where a visited node has its decision
 WORDS = "closed by a later solution"
@@ -34,7 +32,8 @@ def reason(job: Job, node: Node) -> str:
         )
         relation = "reaches" if inherited >= job.best_cost else "is within the allowed gap of"
         own = f"the bound {bound} from its parent" if node.path else f"the trivial bound {bound}"
-        return f"Closed by a later solution: {own} {relation} the best value {best}."
+        goal = "reaches the end of the list" if job.list_summary else f"{relation} the best value {best}"
+        return f"Closed by a later solution: {own} {goal}."
     return open_reason(node, "it waits for a worker" if job.active else "the search stopped before it")
 
 
@@ -44,7 +43,7 @@ def open_reason(node: Node, why: str) -> str:
 
 
 def closes_all(job: Job) -> bool:
-    return status_of(conclusion(job.context, certificates.claimed_cost(job), job.best)).closes_tree
+    return status_of(job.claim["status"] if job.claim else job.conclusion).closes_tree
 
 
 def closed(job: Job) -> QuerySet:
@@ -67,9 +66,9 @@ def _closing_cost(job: Job) -> int | None:
     """The present cutoff, or None if it has not changed since the root was visited.
 
     A node is branched only if its bound is short of the cutoff. So while the cutoff stays the same, no
-    child can have inherited a bound that reaches it.
+    child can have inherited a bound that reaches it. A list's cutoff can fall while the best value stays.
     """
     if job.kind != Job.Kind.SOLVE or job.options["target"] is not None or not job.history:
         return None
     (_, nodes, _, first), (*_, last) = job.history[0], job.history[-1]
-    return None if nodes == 1 and first == last else job.context.cutoff(job.best)
+    return None if nodes == 1 and first == last and job.list_summary is None else job.cutoff

@@ -12,6 +12,7 @@ from solver.search.node import Decision, Visit
 from solver.search.slices import Slice
 from solver.search.totals import Totals
 from tai256c_site.jobs.models import Job
+from tai256c_site.jobs.tree import classes
 
 BRACKETED = (Decision.BRANCHED.value, Decision.PRUNED.value)
 COUNTS = (*(decision.value for decision in Decision), "open", "pairs")
@@ -40,10 +41,11 @@ def count(job: Job, visit: Visit) -> None:
 
 def enter(job: Job, done: Slice, ended: float) -> list[float]:
     """Add a slice to a locked job whose frontier is already up to date. Returns the time of each visit."""
-    totals = Totals(job.context, job.best, job.closed_cost, job.nodes_per_depth, job.seconds, job.history)
+    best = classes.best_with_list(job, remember=True)
+    totals = Totals(job.context, best, job.closed_cost, job.nodes_per_depth, job.seconds, job.history)
     times = totals.enter(done, ended, job.frontier.order_by("cost").values_list("cost", flat=True).first())
-    job.best, job.closed_cost, job.bound_cost = totals.best, totals.closed, totals.bound
-    job.visited, job.seconds = totals.nodes, totals.seconds
+    classes.enter(job, totals.bound, totals.best)
+    job.closed_cost, job.visited, job.seconds = totals.closed, totals.nodes, totals.seconds
     job.work_seconds += done.seconds
     for visit in done.visits:
         count(job, visit)

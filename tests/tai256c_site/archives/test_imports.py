@@ -94,7 +94,9 @@ def test_a_job_comes_back_whole_and_counts_once_it_is_verified(client, db, monke
     assert_whole(job)
     assert_marked(client, job, "unchecked")
     before = shown(client, first)
-    assert shown(client, job)["claimed"] == {key: before[key] for key in imports.CLAIMED}
+    assert shown(client, job)["claimed"] == {
+        key: before[key] for key in ("status", "bound", "bound_exact", "gap")
+    }
     assert get(client, job, "archive") == data
 
     after = verified(client, job)

@@ -1,0 +1,86 @@
+"""A job's classes as the API and the downloads give them: in values, with variables from 1."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any, TypedDict, cast
+
+import numpy as np
+
+from solver.model.numbers import count_text
+from solver.search.result import ListedClass
+from tai256c_site.jobs.display import spreadsheet
+from tai256c_site.jobs.models import Job, StoredClass
+from tai256c_site.jobs.tree import classes
+
+LIST_KEYS = ("classes", "solution_count", "complete", "complete_to", "complete_to_exact")
+
+
+class MemberJson(TypedDict):
+    solution: list[int]
+    assignment: dict[str, int]
+
+
+class ClassJson(MemberJson):
+    """A class with its first member, as the command has it. `id` names it, whatever its `rank` becomes."""
+
+    id: int
+    rank: int
+    value: int | float | None
+    value_exact: str
+    images: int
+    images_text: str
+    node: str | None
+
+
+def listed(job: Job, offset: int = 0, limit: int | None = None) -> Iterator[ClassJson]:
+    """The job's classes, best first, from the one after `offset`. The rows are read before this returns."""
+    length = job.list_summary.classes if job.list_summary else 0
+    end = length if limit is None else min(length, offset + limit)
+    rows = list(classes.rows(job)[offset:end]) if offset < end else []
+    if len(rows) < end - offset:
+        raise Job.DoesNotExist("the job was deleted while its list was being read")
+    return (_described(job, row, rank) for rank, row in enumerate(rows, offset + 1))
+
+
+def _described(job: Job, row: StoredClass, rank: int) -> ClassJson:
+    found = ListedClass(job.context, row.to_class())
+    more = {"images_text": count_text(found.images, grouped=True)}
+    return cast(ClassJson, {"id": row.pk, "rank": rank} | found.to_json() | more)
+
+
+def members(job: Job, ones: tuple[int, ...], offset: int, limit: int) -> list[MemberJson]:
+    """Some members of the class that `ones` stands for. It comes first, and the order is always the same."""
+    problem = job.context.problem
+    every = job.context.classifier.members(np.isin(np.arange(problem.size), ones))
+    chosen = (np.flatnonzero(x).tolist() for x in islice(every, offset, offset + limit))
+    return [
+        {
+            "solution": [variable + 1 for variable in member],
+            "assignment": dict(zip(problem.names, problem.assignment(member).values(), strict=True)),
+        }
+        for member in chosen
+    ]
+
+
+def json_with_list(keys: Mapping[str, Any], found: Iterable[ClassJson]) -> Iterator[str]:
+    """An object with these keys and then `solutions`, one to a line, as a stream of text."""
+    others = {key: value for key, value in keys.items() if key != "solutions"}
+    yield json.dumps(others, indent=1, allow_nan=False).removesuffix("\n}") + ',\n "solutions": ['
+    for at, one in enumerate(found):
+        yield (",\n  " if at else "\n  ") + json.dumps(one, allow_nan=False)
+    yield "\n ]\n}\n"
+
+
+def csv_lines(job: Job, found: Iterable[ClassJson]) -> Iterator[str]:
+    """A heading, and a line for each class, with a column for each variable of its first member."""
+    problem = job.context.problem
+    names = (
+        problem.names if problem.labels else [f"{'s' if problem.spins else 'x'}{n}" for n in problem.names]
+    )
+    yield spreadsheet.line(["rank", "value", "images", "node", *map(spreadsheet.as_text, names)])
+    for one in found:
+        node = "root" if one["node"] == "" else one["node"]
+        yield spreadsheet.line(
+            [one["rank"], one["value_exact"], one["images"], node, *one["assignment"].values()]
+        )
