@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from os import PathLike
+from pathlib import Path
 
 from solver.archive.claims import CHECKPOINT_ID
 from solver.archive.visits import read_visit, visit_record
@@ -144,6 +145,15 @@ class Checkpoint:
 
     def close(self) -> None:
         self.db.close()
+
+
+def stored_problem(file: Path) -> Problem | None:
+    """A checkpoint's problem, or None if that cannot be read."""
+    try:
+        with closing(sqlite3.connect(file, timeout=0)) as db:
+            return Problem.from_bytes(db.execute("SELECT problem FROM search").fetchone()[0])
+    except (sqlite3.Error, InputError):
+        return None
 
 
 def _stored(totals: Totals) -> str:

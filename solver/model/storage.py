@@ -9,7 +9,7 @@ that it keeps the digest under which its jobs are stored.
 import hashlib
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -45,13 +45,9 @@ def to_bytes(problem: Problem) -> bytes:
     )
 
 
-def fingerprint(problem: Problem) -> str:
-    """A digest of the problem with its rows in integers, which is the same in every release.
-
-    A file's comments are no part of its problem, so the note that quotes them is left out.
-    """
-    fields = _fields(problem, problem.model.in_integers.constraints)
-    fields["notes"] = [note for note in problem.notes if not note.startswith("Comments were set aside: ")]
+def fingerprint(problem: Problem, notes: Iterable[str] = ()) -> str:
+    """A digest of the problem with its rows in integers and these notes. It is the same in every release."""
+    fields = _fields(problem, problem.model.in_integers.constraints) | {"notes": list(notes)}
     return hashlib.sha256(_packed(problem, fields)).hexdigest()
 
 

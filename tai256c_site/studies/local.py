@@ -17,6 +17,7 @@ import solver
 from solver.errors import InputError
 from solver.estimate import estimator
 from solver.instances.catalogue import is_name
+from solver.local.checkpoint import stored_problem
 from solver.model import storage
 from solver.model.problem import Problem
 from solver.output import write_output
@@ -82,6 +83,7 @@ class LocalStudy:
     stop: Callable[[], bool] = lambda: False
     show: Callable[[str], object] = lambda text: None
     _stems: set[str] = field(default_factory=set, init=False)
+    _notes: dict[str, set[tuple[str, ...]]] = field(default_factory=dict, init=False)
 
     def job(self, instance: str, setting: Setting) -> StudyJob:
         """Run a job, or take it from the folder, and return its JSON. It ends early once `stop()` holds."""
@@ -144,9 +146,23 @@ class LocalStudy:
         for limit in LIMITS:
             if len({getattr(other.options, limit) for other in self.plan.settings}) == 1:
                 options.pop(limit, None)
-        data = storage.fingerprint(problem)
         name = re.sub(r"[^A-Za-z0-9]+", "-", problem.name).strip("-")[:40] or "problem"
-        return f"{name}-{fingerprint(data, options, setting.to_json()['sampling'])}"
+        asked = options, setting.to_json()["sampling"]
+        digests = (storage.fingerprint(problem, notes) for notes in ((), *self._stored_notes(name)))
+        stems = [f"{name}-{fingerprint(digest, *asked)}" for digest in digests]
+        return next((stem for stem in stems if any(self.folder.glob(f"{stem}.*"))), stems[0])
+
+    def _stored_notes(self, name: str) -> set[tuple[str, ...]]:
+        """The notes in the folder's jobs of that name.
+
+        Releases up to 1.3 made a file's name from the reader's notes too, and their wording has changed.
+        """
+        if name not in self._notes:
+            rows = filter(None, map(_read, self.folder.glob(f"{name}-*.json")))
+            problems = filter(None, map(stored_problem, self.folder.glob(f"{name}-*.checkpoint")))
+            found = [*(row.get("notes") or () for row in rows), *(problem.notes for problem in problems)]
+            self._notes[name] = set(map(tuple, filter(None, found)))
+        return self._notes[name]
 
     def _certificate(self, stem: str) -> Path | None:
         """Name the job's certificate. One that is deleted once verified never has a kept one's name."""
