@@ -82,6 +82,9 @@ def _shrunk(
 ) -> Explanation:
     """The block grows after each one that could be dropped, and shrinks after each that could not."""
     rows, sources = problem.model.in_integers
+    halves, owners = rows.as_inequalities()
+    for hopeless in owners[halves.slacks < 0][:1]:  # the other rows may be hard to decide
+        return _described(problem, [int(sources[hopeless])], minimal=True)
     needed, untried = list[int](), np.unique(sources[rows.can_bind & ~rows.repeats()]).tolist()
     try:
         if search.can_hold(untried):

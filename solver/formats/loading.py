@@ -30,7 +30,7 @@ LOADING = {
     ),
     "at_most": Keyword("At most at 1", "At most this many variables are 1.", int, "K"),
     "at_least": Keyword("At least at 1", "At least this many variables are 1.", int, "K"),
-    "ones": Keyword("Fixed to 1", "Fix these variables to 1, as in 1,17.", str, "LIST"),
+    "ones": Keyword("Fixed to 1", "Fix these variables to 1, by label or number, as in 1,17.", str, "LIST"),
     "zeros": Keyword("Fixed to 0", "Fix these variables to 0.", str, "LIST"),
 }
 

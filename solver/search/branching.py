@@ -21,7 +21,7 @@ class OrbitRow:
 
     `average` is the form that the table prints, which the rule uses. `average_by_text` is the formula in
     the paper's text; docs/method.md has both. They are None where a constraint other than the cardinality can
-    bind, since an even spread would not meet it.
+    bind, since they take no account of it.
     """
 
     members: tuple[int, ...]

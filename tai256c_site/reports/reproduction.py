@@ -1,4 +1,4 @@
-"""The commands that repeat a job and check its certificate. They hold no text of a user's."""
+"""The commands that repeat a job and check its certificate. Of a user's text they hold only a slug."""
 
 import hashlib
 import json

@@ -93,3 +93,9 @@ def test_a_stopped_search_gives_the_set_so_far():
     }
     with pytest.raises(InputError, match="time limit"):
         solver.explain(problem, time_limit=-1)
+
+
+def test_a_row_that_cannot_hold_alone_is_found_without_a_search():
+    rows = {"pair": ({1: 1, 2: 1}, "<=", 1), "odd": ({1: 2, 2: 2}, "=", 1), "some": ({2: 1, 3: 1}, ">=", 1)}
+    found = solver.explain(solver.Problem([[0] * 3] * 3, constraints=rows), time_limit=1e-9)
+    assert (found.conflict, found.minimal) == (["odd"], True)

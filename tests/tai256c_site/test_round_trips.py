@@ -1,6 +1,7 @@
 """A model with added constraints stays the same through "Run again", "Change", commands and an archive."""
 
 import json
+import re
 import shlex
 import sys
 from itertools import product
@@ -23,6 +24,7 @@ from tai256c_site.jobs.running.submission import launch
 from tests.working import work_off, work_off_tasks
 
 STORED = Path(__file__).parents[1] / "stored"
+QUICK_FORMATS = ("matrix", "kcluster", "ising", "orlib", "lp", "qaplib")
 LABELS = ["Ann", "Bo", "Cy", "Di", "Eve", "Flo"]
 TEAM = """Maximize
  5 ann + 4 bob + 3 cy + 2 di + eve
@@ -138,8 +140,13 @@ def check_commands(client, db, tmp_path, monkeypatch, capsys):
     return check
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))])
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize(
+    ("format", "seed"),
+    [
+        pytest.param(format, seed, marks=() if format in QUICK_FORMATS and not seed else pytest.mark.slow)
+        for format, seed in product(FORMATS, range(3))
+    ],
+)
 def test_a_model_of_every_format_is_found_again(client, check_commands, format, seed):
     rng = np.random.default_rng([seed, *format.encode()])
     text, said = random_file(format, rng)
@@ -314,3 +321,40 @@ def test_run_again_shows_the_added_constraints_by_label_and_they_can_be_edited(p
     page.get_by_role("button", name="Launch").click()
     expect(page.locator("#verdict")).to_contain_text("The optimum is 8")
     expect(page.locator("h1 span").first).to_have_text("crew (at most 2)")
+
+
+@pytest.mark.slow
+def test_a_limited_edge_list_a_filter_and_a_priced_result_in_the_browser(page, live_site):
+    page.goto("/problems/new/")
+    page.get_by_label("Or paste it").fill("a b 3\nb c 4\na c 1\nc d 6\nd e -9\n")
+    page.get_by_label("Format").select_option("kcluster")
+    page.locator("#upload [name=at_most]").evaluate(
+        "field => field.closest('details')?.setAttribute('open', '')"
+    )
+    page.get_by_label("At most at 1").fill("3")
+    page.get_by_role("button", name="Read and preview").click()
+    page.wait_for_url(re.compile(r"/problems/\d+/"))
+    page.get_by_label("Fixed to 0").fill("d")
+    page.get_by_role("button", name="Change").click()
+    expect(page.locator("h1")).to_have_text("pasted (at most 3, zeros d)")
+    page.get_by_role("button", name="Solve").click()
+    expect(page.locator("#verdict")).to_contain_text("The optimum is 8")
+    page.get_by_role("link", name="Explore the tree").click()
+    page.get_by_role("button", name="More filters").click()
+    page.get_by_role("textbox", name="Fixed variable").fill("d")
+    page.get_by_role("button", name="Find").click()
+    expect(page.locator("#found")).to_contain_text("1 node")
+
+    text = "4\n" + "\n".join(
+        " ".join(map(str, row)) for row in np.random.default_rng(0).integers(9, size=(8, 4))
+    )
+    job = live_site.solve(problem=live_site.post("/api/problems", {"text": text, "format": "qaplib"})["id"])
+    result = json.dumps(live_site.get(f"/api/jobs/{job['id']}/result.json"))
+    page.goto("/check/")
+    form = page.locator("form:has(#solution)")
+    for label, name, content in (("Solution", "result.json", result), ("Or your own file", "four.dat", text)):
+        form.get_by_label(label).set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+        )
+    form.get_by_role("button", name="Price").click()
+    expect(page.locator("#verdict")).to_contain_text(str(job["best_value"]))

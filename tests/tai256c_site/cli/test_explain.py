@@ -28,3 +28,21 @@ def test_the_note_on_rounding_is_printed_once_and_is_in_the_json(run, answer, tm
     (tmp_path / "plan.lp").write_text(MODEL)
     assert run("solve plan.lp")[2].count("only within the rounding") == 1
     assert "'thirds'" in answer("solve plan.lp")["notes"][-1]
+
+
+def test_orbits_have_no_averages_under_constraints(run, answer, tmp_path):
+    (tmp_path / "plan.lp").write_text(MODEL)
+    assert run("inspect plan.lp")[1].split("\n\n")[1].split()[:2] == ["Size", "Members"]
+    assert set(answer("inspect plan.lp")["averages"]) == {None}
+
+
+def test_an_archive_is_an_instance_that_takes_more_constraints_but_no_other_reading(run, answer, tmp_path):
+    (tmp_path / "plan.lp").write_text(MODEL)
+    (tmp_path / "c.sln").write_text("c")
+    answer("solve plan.lp --zeros b --archive plan.archive --workers 1")
+    assert "zeros" in answer("explain plan.archive")["conflict"]
+    assert "breaks constraint 'thirds'" in run("evaluate plan.archive c.sln")[2]
+    assert "drop --maximize" in run("solve plan.archive --maximize")[2]
+    kept = (tmp_path / "plan.archive").read_bytes()
+    assert run("convert plan.archive --to lp -o plan.archive")[0] == 2
+    assert (tmp_path / "plan.archive").read_bytes() == kept

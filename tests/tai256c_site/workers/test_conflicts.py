@@ -54,6 +54,15 @@ def test_an_import_and_the_report_of_an_archive_have_the_conflict(client, db):
     assert "<bdi>b + c ≥ 1</bdi>" in report_of(io.BytesIO(archive), False, 1, print)[0]
 
 
+def test_jobs_on_one_problem_share_its_conflict(client, db, monkeypatch):
+    infeasible_job()
+    work_off_tasks()
+    monkeypatch.setattr(conflicts, "explain", None)
+    second = infeasible_job(seed=1)
+    work_off_tasks()
+    assert shown(client, second)["conflict"] == CONFLICT
+
+
 def test_names_stay_text(client, db):
     rows = {"<b>row</b>": ({"<i>x</i>": 2}, "=", 1)}
     job = work_off(launch_problem(solver.Problem([[1]], labels=["<i>x</i>"], constraints=rows)))
