@@ -124,14 +124,14 @@ def check_commands(client, db, tmp_path, monkeypatch, capsys):
         assert ended.value.code == 0, (line, printed)
         return json.loads(printed.out)
 
-    def check(job, text=""):
+    def check(job, text="", best=None):
         work_off(job)
         saved = {"ARCHIVE": "archive?proof=false", f"{job.file_stem}.cert": "certificate"}
         for name, address in saved.items():
             Path(name).write_bytes(client.get(f"/api/jobs/{job.pk}/{address}").getvalue())
         Path("FILE").write_text(text)
         commands = json.loads(client.get(f"/api/jobs/{job.pk}/result.json").getvalue())["commands"]
-        assert call(commands["run"])["best_value"] == optimum(job.context.problem)
+        assert call(commands["run"])["best_value"] == (best or optimum(job.context.problem))
         verdict = call(commands["verify"])
         assert verdict["valid"]
         assert verdict["instance_check"]
@@ -268,6 +268,24 @@ def test_rows_that_an_earlier_release_added_are_the_problems_own(client, check_c
     assert " ARCHIVE " in check_commands(job)
 
 
+def test_a_qap_that_an_earlier_release_archived_is_run_again_and_its_commands_hold(client, check_commands):
+    archive = (STORED / "1.3.0/qap.archive").read_bytes()
+    job = Job.objects.get(
+        pk=client.post("/api/jobs/import", archive, "application/octet-stream").json()["id"]
+    )
+    again = run_again(client, job, node_limit="")
+    assert again.problem == job.problem
+    assert change(client, job.problem, zeros="1").load().model.own == job.context.problem.model.own
+    assert " ARCHIVE " in check_commands(again, best=276)
+
+
+def test_a_list_of_solutions_keeps_its_added_constraints(client, check_commands):
+    job = launch({"problem": upload(client, "team.lp", TEAM).pk, "zeros": "cy", "best": 3})
+    again = run_again(client, job)
+    assert (again.problem, again.options) == (job.problem, job.options)
+    assert check_commands(job, TEAM) == "tai256c solve FILE --zeros 3 --method cuts --best 3"
+
+
 def test_variables_are_fixed_by_label_wherever_they_are_by_number(client, db):
     stored = upload(client, "team.lp", TEAM)
     job = work_off(launch({"problem": stored.pk, "ones": ["bob"], "zeros": "cy"}))
@@ -340,6 +358,7 @@ def test_a_limited_edge_list_a_filter_and_a_priced_result_in_the_browser(page, l
     page.get_by_role("button", name="Solve").click()
     expect(page.locator("#verdict")).to_contain_text("The optimum is 8")
     page.get_by_role("link", name="Explore the tree").click()
+    expect(page.locator("#node-facts")).to_contain_text("Depth")
     page.get_by_role("button", name="More filters").click()
     page.get_by_role("textbox", name="Fixed variable").fill("d")
     page.get_by_role("button", name="Find").click()

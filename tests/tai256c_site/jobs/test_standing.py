@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from tai256c_site.archives.checks import CheckJson
 from tai256c_site.jobs.display import numbers, spreadsheet
-from tai256c_site.jobs.display.records import JobJson, JobVerdict, ProgressJson, VisitJson
+from tai256c_site.jobs.display.records import JobJson, ProgressJson, VisitJson
 from tai256c_site.jobs.display.standing import STATUSES, Standing, Status
 from tai256c_site.jobs.models import Job
 from tai256c_site.studies import table
@@ -107,8 +107,9 @@ def assert_typed(found, kind):
     for key, hint in get_type_hints(kind).items():
         if key in found and is_typeddict(hint):
             assert_typed(found[key], hint)
-        elif key == "verdict":
-            assert_typed(found[key] or {}, JobVerdict)
+        elif type(None) in get_args(hint) and is_typeddict(optional := get_args(hint)[0]):
+            if found[key] is not None:
+                assert_typed(found[key], optional)
         elif get_origin(hint) is list and is_typeddict(entry := get_args(hint)[0]):
             assert_typed(found[key][0], entry)
         elif key in found:

@@ -58,7 +58,7 @@ def test_jobs_on_one_problem_share_its_conflict(client, db, monkeypatch):
     infeasible_job()
     work_off_tasks()
     monkeypatch.setattr(conflicts, "explain", None)
-    second = infeasible_job(seed=1)
+    second = infeasible_job(best=3)
     work_off_tasks()
     assert shown(client, second)["conflict"] == CONFLICT
 
