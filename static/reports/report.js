@@ -2,6 +2,7 @@
 
 import { drawDepths, drawFigure2, drawFigure3 } from "../js/figures/depths.js";
 import { el } from "../js/figures/dom.js";
+import { drawGallery } from "../js/figures/gallery.js";
 import { drawGrowth } from "../js/figures/growth.js";
 import { drawHistory, fitting } from "../js/figures/history.js";
 import { drawOrbitTable } from "../js/figures/orbit-table.js";
@@ -10,7 +11,7 @@ import { drawProblem } from "../js/figures/problem.js";
 import { Tree } from "../js/figures/tree.js";
 import { byId, embedded } from "../js/page.js";
 
-const { job, stem, drawing, symmetry, rates, estimates, tree } = embedded("page");
+const { job, stem, drawing, symmetry, rates, estimates, tree, gallery } = embedded("page");
 const target = job.target == null ? [] : [{ value: job.target, label: "target" }];
 
 // Each is the id of its element, its name, and how to draw it. The page leaves out those with nothing to show.
@@ -56,5 +57,6 @@ addEventListener("beforeprint", () => {
 byId("print").addEventListener("click", () => print());
 
 if (symmetry.rows.length) drawOrbitTable(byId("orbits"), { ...symmetry, names: drawing.names, explained: false });
+if (gallery.length) await drawGallery(byId("classes"), drawing, { classes: gallery });
 await Promise.all(FIGURES.map(show));
 document.body.dataset.drawn = "";

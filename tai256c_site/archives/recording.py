@@ -1,8 +1,10 @@
-"""The shipped archive of one real run of tai256c, without its proof. docs/archives.md says how it is made."""
+"""The shipped records of two real runs of tai256c, without proofs. docs/archives.md says how they are made."""
 
+import json
 import threading
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from solver.archive.header import Header
 from solver.archive.reader import ArchiveReader
@@ -11,6 +13,7 @@ from tai256c_site.archives.imports import import_file
 from tai256c_site.jobs.models import Job
 
 FILE = Path(__file__).with_name("tai256c.archive")
+LIST_FILE = FILE.with_name("tai256c-best.json")
 
 _importing = threading.Lock()
 
@@ -20,6 +23,12 @@ def recorded() -> Header:
     """The archive's header, which has what the run reported. Reading it makes no job."""
     with FILE.open("rb") as file:
         return ArchiveReader(file).header
+
+
+@cache
+def recorded_list() -> dict[str, Any]:
+    """What `solve --json` printed for a run that listed the best classes."""
+    return json.loads(LIST_FILE.read_bytes())
 
 
 def job_id() -> int | None:

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 
 from solver.archive.header import Header
 from solver.instances.catalogue import published_bounds
-from tai256c_site.archives.recording import recorded
+from tai256c_site.archives.recording import recorded, recorded_list
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.views import launch_page, recent_jobs
 
@@ -38,6 +38,7 @@ LAST_TICK_BEFORE = 78  # per cent of the width; the rest is for the run's own ti
 def home(request: HttpRequest) -> HttpResponse:
     context = {
         "result": recorded_result(recorded()),
+        "listed": listed_result(recorded_list()),
         "quick_starts": QUICK_STARTS,
         "active_jobs": Job.objects.filter(state__in=Job.ACTIVE).count(),
     }
@@ -52,6 +53,14 @@ class Level:
     value: int
     gap: float
     depth: float
+
+
+def listed_result(run: dict[str, Any]) -> dict[str, Any]:
+    """The classes of a run that listed them. The optimum is `unique` if one is, and none can be missing."""
+    classes = [one | {"dark": [cell - 1 for cell in one["solution"]]} for one in run["solutions"]]
+    optima = sum(one["value"] == run["best_value"] for one in classes)
+    unique = optima == 1 and run["complete_to"] > run["best_value"]
+    return {"classes": classes, "unique": unique, "nodes": run["nodes"], "complete_to": run["complete_to"]}
 
 
 def recorded_result(run: Header) -> dict[str, Any]:

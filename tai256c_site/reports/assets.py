@@ -11,7 +11,7 @@ from django.contrib.staticfiles import finders
 
 from tai256c_site import plotly_script
 
-STYLES = ("css/base.css", "css/components.css", "css/figures.css", "reports/report.css")
+STYLES = ("css/base.css", "css/components.css", "css/figures.css", "css/gallery.css", "reports/report.css")
 ENTRY = "reports/report.js"
 _RELATIVE_IMPORT = re.compile(r'^((?:import|export)\b[^";]*")(\.{1,2}/[^"]+)"', re.MULTILINE)
 

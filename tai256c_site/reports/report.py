@@ -16,7 +16,7 @@ from solver.model.problem import Clones, Problem
 from solver.search.node import Decision
 from tai256c_site import offload
 from tai256c_site.environment import VERSION
-from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display import serializers, solutions
 from tai256c_site.jobs.display.drawing import drawing_of
 from tai256c_site.jobs.display.numbers import duration_text, value_text
 from tai256c_site.jobs.display.serializers import standing
@@ -30,7 +30,7 @@ from tai256c_site.reports import assets, claims, figures, reproduction
 from tai256c_site.reports.text import fixed_values, one_line, ranges, variable_name
 
 LIBRARIES = ("numpy", "scipy", "numba", "igraph", "plotly")
-CHECKS_LISTED, CONSTRAINTS_LISTED = 5, 4
+CHECKS_LISTED, CONSTRAINTS_LISTED, CLASSES_DRAWN = 5, 4, 20
 
 
 def served(request: HttpRequest, job: Job) -> str:
@@ -45,6 +45,7 @@ def html(job: Job, address: str | None) -> str:
         "stem": job.file_stem,
         "symmetry": figures.first_choice(job),
         "drawing": drawing_of(job.problem),
+        "gallery": [one | {"assignment": {}} for one in solutions.listed(job, 0, CLASSES_DRAWN)],
         "tree": figures.outline(job),
         "rates": figures.rates(job),
         "estimates": figures.estimates(job),

@@ -35,7 +35,7 @@ export function showTime({ seconds, running }) {
 }
 
 function showProgress(job) {
-  const measure = job.options.order === "depth" ? "tree closed" : job.target == null ? "root’s gap closed" : "way from the root’s bound";
+  const measure = job.options.order === "depth" ? "tree closed" : job.target == null ? (job.classes == null ? "root’s gap closed" : "way to the end of the list") : "way from the root’s bound";
   byId("advance").hidden = hasEnded(job) && (job.status !== "stopped" || job.nodes < 2); // it starts from the root's bound
   byId("progress").value = job.progress;
   setText("progress-note", `${format.percent(job.progress)} of the ${measure}`);

@@ -9,12 +9,14 @@ import { Clock } from "./live/clock.js";
 import { Decisions } from "./live/decisions.js";
 import { LivePicture } from "./live/picture.js";
 import { watchOwn } from "./socket.js";
+import { SolutionList } from "./solution-list.js";
 import { hasEnded } from "./wording.js";
 
 const TICK_MILLISECONDS = 100;
 
 const page = embedded("page");
 const [decisions, clock, answer] = [new Decisions(), new Clock(), new Answer(page)];
+const list = page.job.classes == null ? null : new SolutionList(page);
 let [latest, openCounts, chartsInView] = [{ job: page.job, levels: [], history: [] }, [], false];
 
 // While the search runs, the charts below the fold are drawn only for a viewer who has scrolled to them.
@@ -35,6 +37,7 @@ function show(job) {
   showTime(clock);
   showControls(job);
   answer.show(job);
+  list?.show(job);
   const single = hasEnded(job) && job.nodes + job.open <= 1;
   byId("live").hidden = hasEnded(job) && !job.nodes;
   byId("live").classList.toggle("single", single);

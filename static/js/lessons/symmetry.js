@@ -3,7 +3,7 @@
 import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
 import { drawOrbitTable } from "../figures/orbit-table.js";
-import { byId, setText } from "../page.js";
+import { byId, notify, setText } from "../page.js";
 import { drawBoard } from "./board.js";
 import { capital, Lesson, numbers, onClick, toggled } from "./lesson.js";
 import { playMove } from "./motion.js";
@@ -24,6 +24,7 @@ async function show(answer, state) {
   showSpread(answer, node);
 
   const pattern = { whole: true, labels: "cells", onCell: (cell) => lesson.set({ cells: toggled(numbers(lesson.state.cells), cell) }), name: "A pattern to move" };
+  showClass(answer, { ...pattern, ones: numbers(state.cells), name: "The same pattern, to make more regular" });
   const arrival = arriving;
   arriving = null;
   setText("moved", arrival ? `${capital(arrival.move.words)}. The cost is still ${format.value(answer.cost)}.` : "");
@@ -31,11 +32,38 @@ async function show(answer, state) {
   if (lesson.shown === state) drawBoard(byId("pattern"), board, { ...pattern, ones: numbers(state.cells) });
 }
 
+function showClass({ board, images, members, stabiliser, whole_order: order }, pattern) {
+  const copies = images === 1 ? "1 copy" : `${format.value(images)} copies`;
+  drawBoard(byId("kept"), board, pattern);
+  setText("division", `${format.value(order)} ${order === 1 ? "symmetry" : "symmetries"} ÷ ${format.value(stabiliser.order)} that ${stabiliser.order === 1 ? "keeps" : "keep"} it = ${copies}`);
+  byId("copies").replaceChildren(...members.map((ones, index) => drawBoard(el("div"), board, { ones, whole: true, name: `Copy ${index + 1}` })));
+  notify("more-copies", images > members.length ? `The first ${members.length} of the ${copies}.` : null);
+  const some = stabiliser.order > stabiliser.moves.length ? "some of them" : "one";
+  setText("keeping-words", stabiliser.order === 1 ? "For this pattern, only leaving everything in place does." : `For this pattern there are ${format.value(stabiliser.order)}. Try ${some}:`);
+  const play = async (move) => {
+    const shown = lesson.shown;
+    await playMove(drawBoard(byId("kept"), board, { ...pattern, ones: [] }), board, move, { dark: pattern.ones });
+    if (lesson.shown === shown) drawBoard(byId("kept"), board, pattern);
+  };
+  const button = (move) => el("button", { type: "button", class: "small", onclick: () => play(move) }, capital(move.words));
+  byId("keeping").replaceChildren(...(stabiliser.order > 1 ? stabiliser.moves.map(button) : []));
+}
+
 function offerMoves(moves) {
   if (offered === JSON.stringify(moves)) return;
   offered = JSON.stringify(moves);
   const button = (move) => el("button", { type: "button", onclick: () => make(move) }, move.label);
   byId("moves").replaceChildren(...(moves.length ? moves.map(button) : ["This graph has no symmetry but leaving everything in place."]));
+  const closing = (move) => el("button", { type: "button", class: "small", "aria-label": `Add cells for: ${move.label}`, onclick: () => closeUnder(move) }, `+ ${move.label}`);
+  const again = el("button", { type: "button", class: "small quiet", onclick: () => lesson.set({ cells: "1,2,4" }) }, "Three cells");
+  byId("closings").replaceChildren(...moves.map(closing), again);
+}
+
+// A set's loop also visits what is added to it meanwhile.
+function closeUnder(move) {
+  const cells = new Set(numbers(lesson.state.cells));
+  for (const cell of cells) cells.add(move.images[cell - 1]);
+  lesson.set({ cells: [...cells].join() });
 }
 
 function make(move) {

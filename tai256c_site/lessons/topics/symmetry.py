@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from solver.model.numbers import variable_list
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem, fixed
 from solver.search.branching import orbit_table
+from solver.symmetry.classes import Classifier
 from tai256c_site.explorer.moves import as_move, plainest
 from tai256c_site.lessons.board import Board, Torus
 from tai256c_site.lessons.patterns import (
@@ -32,7 +34,8 @@ from tai256c_site.lessons.questions import (
     picture,
 )
 
-MOST_LISTED, JOB_NODES = 8, 200
+MOST_LISTED, MOST_COMPARED, JOB_NODES = 8, 64, 200
+MOST_COPIES_DRAWN, MOST_CELLS_DRAWN = 18, 2304
 
 
 def scene(board: Board, cells: str, ones: str, zeros: str) -> dict[str, Any]:
@@ -43,6 +46,8 @@ def scene(board: Board, cells: str, ones: str, zeros: str) -> dict[str, Any]:
         "cost": price(board, pattern),
         "images": copies(board, pattern),
         "whole_order": group_on(board).order,
+        "members": _members(board, pattern.tolist()),
+        "stabiliser": _stabiliser(board, pattern.tolist()),
         "moves": _offered_moves(board),
         "group_order": group_on(board, node.ones, node.zeros).order,
         "orbits": [vars(row) | {"members": from_one(row.members)} for row in table],
@@ -87,6 +92,21 @@ def _offered_moves(board: Board) -> list[dict[str, Any]]:
         generators = context_on(board).whole_group.generators
         offered = {f"Move {chr(ord('A') + place)}": images for place, images in enumerate(generators)}
     return [as_move(board, images).to_json() | {"label": label} for label, images in offered.items()]
+
+
+def _members(board: Board, pattern: list[int]) -> list[list[int]]:
+    """The first copies of the pattern, itself included."""
+    classifier = Classifier(problem_on(board), group_on(board), flips=False)
+    every = classifier.members(np.isin(np.arange(board.size), pattern))
+    return [from_one(np.flatnonzero(x)) for x in islice(every, min(MOST_COPIES_DRAWN, MOST_CELLS_DRAWN // board.size))]
+
+
+def _stabiliser(board: Board, pattern: list[int]) -> dict[str, Any]:
+    """The symmetries that keep the pattern: how many they are, and the plainest of them."""
+    keeping = symmetries(board, pattern)
+    moves = [as_move(board, row, pattern) for row in keeping[:MOST_COMPARED]]
+    plainest_first = sorted(moves, key=lambda move: move.effort)[:MOST_LISTED]
+    return {"order": group_on(board, pattern).order, "moves": [move.to_json() for move in plainest_first]}
 
 
 def _even_spread(board: Board, node: Subproblem, cell: int) -> dict[str, Any]:
