@@ -85,7 +85,7 @@ def route_names(patterns):
 def pages_with_content(site, request):
     """Makes one of everything that has a page, and returns the addresses."""
     job = site.solve(instance="grey:4x4:7", method="paper")
-    target = job["bound"]
+    target, listing = job["bound"], site.solve(instance="grey:4x4:7", best=14)
     estimate = site.solve(instance="grey:4x4:7", method="paper", kind="estimate", target=target)
     verification = site.wait(site.post(f"/api/jobs/{job['id']}/verify")["id"])
     problem = site.post("/api/problems", {"text": "3 2\n1 2 1\n2 3 1", "format": "maxcut", "at_most": 2})
@@ -98,6 +98,8 @@ def pages_with_content(site, request):
     return [
         job["url"],
         job["url"] + "report/",
+        listing["url"],
+        listing["url"] + "report/",
         imported["url"] + "nodes/L/",
         f"/studies/{study['id']}/",
         check["url"],

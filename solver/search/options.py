@@ -23,7 +23,7 @@ from solver.search.declaration import (
 
 METHODS = {"cuts": "cuts: the fastest", "paper": "paper: as published"}
 FRACTIONS = ("target", "within")  # the options that JSON has as text, "p" or "p/q"
-GROUPS = JOB, BOUNDS, TREE, SOLUTIONS = "The job", "Bounds", "The tree", "Solutions"
+GROUPS = JOB, LISTS, BOUNDS, TREE, SOLUTIONS = "The job", "Lists", "Bounds", "The tree", "Solutions"
 
 
 def preset(label: str, meaning: str, takes: Any, group: str, cuts: Any, paper: Any, **more: Any) -> Any:
@@ -94,10 +94,10 @@ class Options:
         shown=lambda ones: f"given, with {len(ones):,} at 1")
     within: Fraction | None = option(  # noqa: RUF009 (it makes a field)
         "List all within", "Every class of solutions this near the optimum; 0 gives all optima.",
-        not_negative, SOLUTIONS, default=None, metavar="D", estimate_flag=False)
+        not_negative, LISTS, default=None, metavar="D", estimate_flag=False)
     best: int | None = option(
         "List the best", "This many classes of solutions. Symmetric ones are in one class.",
-        class_count, SOLUTIONS, default=None, metavar="K", estimate_flag=False)
+        class_count, LISTS, default=None, metavar="K", estimate_flag=False)
     # fmt: on
 
     @classmethod

@@ -1,4 +1,4 @@
-"""The shipped records of two real runs of tai256c, without proofs. docs/archives.md says how they are made."""
+"""Two real runs of tai256c, shipped without their proofs. docs/archives.md says how they are made."""
 
 import json
 import threading

@@ -17,9 +17,10 @@ from tai256c_site.explorer.moves import MoveJson, plainest
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
 from tai256c_site.jobs.models import Job, Node
-from tai256c_site.jobs.tree import leftovers
+from tai256c_site.jobs.tree import classes, leftovers
 
 MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
+MOST_VALUES = 4  # of the classes that a node has listed
 
 T = TypeVar("T")
 Variables = list[int] | str  # numbers from 1, or a text that may have labels
@@ -39,6 +40,13 @@ class SymmetryJson(TypedDict):
     group_order: str
     orbits: list[dict[str, object]]
     implied: list[Implied]
+
+
+class ListedJson(TypedDict):
+    """How many classes a node has listed, and the exact values of the best of them."""
+
+    classes: int
+    values: list[str]
 
 
 def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
@@ -86,9 +94,19 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         "claimed": bool(job.claim),
         "url": f"/jobs/{job.pk}/nodes/{number or path or 'root'}/",
         "bound_exact": None if cost is None else decimal_text(context.problem.value(cost)),
+        "listed": _listed(job, path) if number else None,
         "subtree": int(moment.size[place]),
         "steps": _steps(job, moment, place, path),
     }
+
+
+def _listed(job: Job, path: str) -> ListedJson | None:
+    """The classes in the job's list that this node was the first to meet."""
+    rows = classes.rows(job).filter(node=path)
+    if job.list_summary is None or not (count := rows.count()):
+        return None
+    costs = rows.values_list("cost", flat=True)[:MOST_VALUES]
+    return {"classes": count, "values": [decimal_text(job.context.problem.value(cost)) for cost in costs]}
 
 
 def symmetry(job: Job, ones: Variables, zeros: Variables) -> SymmetryJson:

@@ -38,7 +38,7 @@ LAST_TICK_BEFORE = 78  # per cent of the width; the rest is for the run's own ti
 def home(request: HttpRequest) -> HttpResponse:
     context = {
         "result": recorded_result(recorded()),
-        "listed": listed_result(recorded_list()),
+        "ranking": listed_result(recorded_list()),
         "quick_starts": QUICK_STARTS,
         "active_jobs": Job.objects.filter(state__in=Job.ACTIVE).count(),
     }

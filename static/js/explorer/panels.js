@@ -69,6 +69,11 @@ function showNothing() {
 
 const valuesOf = ({ spins }) => (spins ? ["−1", "+1"] : ["0", "1"]);
 
+function listedWords({ classes, values }) {
+  const shown = [...values.map(format.value), ...(classes > values.length ? ["…"] : [])].join("; ");
+  return `${classes === 1 ? "1 class" : `${format.value(classes)} classes`}: ${shown}`;
+}
+
 function facts({ job, drawing }, node) {
   const [zero, one] = valuesOf(drawing);
   const { ones, zeros } = allFixed(node);
@@ -76,6 +81,7 @@ function facts({ job, drawing }, node) {
   const work = [format.duration(node.seconds), node.iterations && format.plural(node.iterations, "iteration"), node.cuts && format.plural(node.cuts, "active constraint")];
   return [
     node.bound_exact != null && [job.claimed ? "Claimed bound" : node.number ? "Proved bound" : "Inherited bound", format.value(node.bound_exact)],
+    node.listed && ["Listed here", listedWords(node.listed)],
     ["Group order", format.value(node.group_order)],
     ["Fixed", `${ones.length} to ${one}, ${zeros.length} to ${zero}${forced}`],
     ["Depth", node.subtree > 1 ? `${node.depth}, with ${format.plural(node.subtree - 1, "node")} below` : String(node.depth)],

@@ -5,12 +5,12 @@
 //       the one whose solution is `selected` is pressed. Call it again to update: only what changed is drawn.
 
 import { el } from "./dom.js";
-import { plural, value } from "./format.js";
+import { value } from "./format.js";
 import { drawProblem } from "./problem.js";
 
 const drawn = new WeakMap();
 
-export const sizeWords = ({ images, images_text: count }) => (images === 1 ? plural(1, "solution") : `${count} solutions`);
+export const sizeWords = ({ images, images_text: count }) => (images === 1 ? "1 solution" : `${count} solutions`);
 
 export async function drawGallery(element, drawing, { classes, selected, onSelect }) {
   while (element.children.length > classes.length) element.lastElementChild.remove();

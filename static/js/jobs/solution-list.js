@@ -76,7 +76,7 @@ export class SolutionList {
       this.#reporting(this.#choose(picked));
       byId("class-detail").scrollIntoView({ block: "nearest", behavior: "smooth" });
     };
-    setText("class-title", `Class ${format.value(found.rank)}: ${format.value(found.value_exact)}`);
+    setText("class-title", `Class ${format.value(found.rank)}, of value ${format.value(found.value_exact)}`);
     byId("member-steps").hidden = found.images === 1;
     byId("class-leaf").hidden = found.node == null;
     byId("class-leaf").href = `${this.#job.url}nodes/${found.node || "root"}/`;
@@ -122,7 +122,7 @@ export class SolutionList {
     const changes = [without(ones, this.#first.solution), without(this.#first.solution, ones)];
     if (changes.flat().length > MOST_DIFFERENCES) return [];
     const values = this.#drawing.spins ? ["+1", "−1"] : ["1", "0"];
-    const parts = changes.flatMap((some, index) => (some.length ? [" and ", el("bdi", {}, this.#named(some)), ` at ${values[index]}`] : []));
-    return ["Unlike the first, it has ", ...parts.slice(1), "."];
+    const parts = changes.flatMap((some, index) => (some.length ? [" and ", el("bdi", {}, `{${this.#named(some)}}`), ` to ${values[index]}`] : []));
+    return ["Unlike class 1, it sets ", ...parts.slice(1), "."];
   }
 }

@@ -54,7 +54,7 @@ function offerMoves(moves) {
   offered = JSON.stringify(moves);
   const button = (move) => el("button", { type: "button", onclick: () => make(move) }, move.label);
   byId("moves").replaceChildren(...(moves.length ? moves.map(button) : ["This graph has no symmetry but leaving everything in place."]));
-  const closing = (move) => el("button", { type: "button", class: "small", "aria-label": `Add cells for: ${move.label}`, onclick: () => closeUnder(move) }, `+ ${move.label}`);
+  const closing = (move) => el("button", { type: "button", class: "small", "aria-label": `Add cells for: + ${move.label}`, onclick: () => closeUnder(move) }, `+ ${move.label}`);
   const again = el("button", { type: "button", class: "small quiet", onclick: () => lesson.set({ cells: "1,2,4" }) }, "Three cells");
   byId("closings").replaceChildren(...moves.map(closing), again);
 }

@@ -64,11 +64,9 @@ class ListStanding:
 
     @property
     def counts(self) -> str:
-        count = self.solution_count or 0
-        solutions = "1 solution" if count == 1 else f"{count_text(count, grouped=True)} solutions"
-        if count == self.classes:
-            return solutions
-        return f"{solutions} in {'1 class' if self.classes == 1 else f'{self.classes:,} classes'}"
+        if self.solution_count == self.classes:
+            return self._solutions
+        return f"{self._solutions} in {'1 class' if self.classes == 1 else f'{self.classes:,} classes'}"
 
     @property
     def headline(self) -> str:
@@ -76,6 +74,8 @@ class ListStanding:
         if self.solution_count is None:
             return ""
         subject = "The archive claims that its list" if self.is_claim else "The list"
+        if self.complete and self.complete_to is not None and self.classes == self.best:
+            return f"{subject} has {self._the_best}."
         if self.complete:
             return f"{subject} has {self._contents}: {self.counts}."
         limit = ", which is the limit" if self.classes == MOST_CLASSES else ""
@@ -86,13 +86,23 @@ class ListStanding:
         return f"{sentence}, and {claim}none with a value {self._reach} is missing."
 
     @property
+    def _solutions(self) -> str:
+        count = self.solution_count or 0
+        return "1 solution" if count == 1 else f"{count_text(count, grouped=True)} solutions"
+
+    @property
+    def _the_best(self) -> str:
+        if self.solution_count == self.classes:
+            return "a best solution" if self.classes == 1 else f"the {self.classes:,} best solutions"
+        best = "a best class" if self.classes == 1 else f"the {self.classes:,} best classes"
+        return f"{best}, with {self._solutions}"
+
+    @property
     def _contents(self) -> str:
-        if self.complete_to is None:
+        if self.complete_to is None or self.within is None:
             return "every solution"
-        if self.classes == self.best:
-            return "a best class" if self.best == 1 else f"the {self.best:,} best classes"
-        if self.within is None or not Fraction(self.within):
-            return "every optimum" if self.within else "every solution"
+        if not Fraction(self.within):
+            return "every optimum"
         return f"every solution within {value_text(self.within)} of the optimum"
 
     @property

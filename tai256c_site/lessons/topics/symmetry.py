@@ -35,7 +35,7 @@ from tai256c_site.lessons.questions import (
 )
 
 MOST_LISTED, MOST_COMPARED, JOB_NODES = 8, 64, 200
-MOST_COPIES_DRAWN, MOST_CELLS_DRAWN = 18, 2304
+MOST_COPIES_DRAWN, MOST_CELLS_DRAWN = 12, 1536
 
 
 def scene(board: Board, cells: str, ones: str, zeros: str) -> dict[str, Any]:
@@ -98,7 +98,10 @@ def _members(board: Board, pattern: list[int]) -> list[list[int]]:
     """The first copies of the pattern, itself included."""
     classifier = Classifier(problem_on(board), group_on(board), flips=False)
     every = classifier.members(np.isin(np.arange(board.size), pattern))
-    return [from_one(np.flatnonzero(x)) for x in islice(every, min(MOST_COPIES_DRAWN, MOST_CELLS_DRAWN // board.size))]
+    return [
+        from_one(np.flatnonzero(x))
+        for x in islice(every, min(MOST_COPIES_DRAWN, MOST_CELLS_DRAWN // board.size))
+    ]
 
 
 def _stabiliser(board: Board, pattern: list[int]) -> dict[str, Any]:

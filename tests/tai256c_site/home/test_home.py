@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 import solver
 from solver.instances.catalogue import best_known_value, published_bounds
-from tai256c_site.archives.recording import recorded
+from solver.symmetry.group import symmetry_group
+from tai256c_site.archives.recording import recorded, recorded_list
 from tai256c_site.jobs.models import Job
 
 
@@ -30,6 +31,26 @@ def test_the_page_draws_an_optimal_pattern_and_the_bounds_and_imports_nothing(cl
     assert len(down) == len(recorded().history)
     assert down[-1] == float(re.search(r'class="level" d="M0 ([\d.]+)H', html)[1])
     assert not Job.objects.exists()
+
+
+def test_the_best_classes_have_the_values_and_sizes_that_are_shown(client, db, monkeypatch):
+    html, problem = client.get("/").text, solver.load("tai256c")
+    card = html.partition('id="next-best"')[2].partition("</section>")[0]
+    shown = re.findall(
+        r'class="cells" d="(.*?)".*?<b>(.*?)</b> <span class="hint">(.*?) copies', card, re.DOTALL
+    )
+    for drawn, value, images in shown:
+        cells = [16 * int(row) + int(column) for column, row in re.findall(r"M(\d+) (\d+)", drawn)]
+        size = 2048 // symmetry_group(problem, cells).order
+        assert (len(cells), f"{int(problem.value(problem.cost(cells))):,}", f"{size:,}") == (
+            92,
+            value,
+            images,
+        )
+    assert len(shown) == 5 and "exactly 1,024 patterns are optimal" in card
+    stopped = recorded_list() | {"complete_to": best_known_value(problem)}
+    monkeypatch.setattr("tai256c_site.home.views.recorded_list", lambda: stopped)
+    assert "only optimum" in html and "only optimum" not in client.get("/").text
 
 
 def test_the_page_claims_no_more_than_the_recording(client, db, monkeypatch):

@@ -133,6 +133,10 @@ def test_symmetry(board, ones, zeros):
     copies = images(board, [1, 2, 4])
     assert (page.scene["whole_order"], page.scene["images"]) == (len(group(board)), len(copies))
     assert all(dict(enumerate(move["images"], 1)) in group(board) for move in page.scene["moves"])
+    stabiliser, drawn = page.scene["stabiliser"], set(map(frozenset, page.scene["members"]))
+    assert stabiliser["order"] == len(keeping(board, {"ones": [1, 2, 4], "zeros": []}))
+    assert all({move["images"][cell - 1] for cell in (1, 2, 4)} == {1, 2, 4} for move in stabiliser["moves"])
+    assert drawn <= copies and len(drawn) == min(12, len(copies))
     options = page.questions["copy"]["options"]
     assert page.right_options("copy") == [o for o in options if frozenset(o["picture"]["ones"]) in copies]
     left = keeping(board, picture := page.picture("orbit"))

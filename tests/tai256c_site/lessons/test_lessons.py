@@ -114,6 +114,17 @@ def test_the_problem_on_a_phone_and_progress_in_the_browser(open_page, live_site
 
 
 @pytest.mark.slow
+def test_a_regular_pattern_has_fewer_copies(open_page, live_site):
+    page = open_page(live_site.url, reduced_motion="reduce")
+    begin(page, "symmetry/?cells=1,2,4")
+    says(page, "#division", "288 symmetries ÷ 2 that keep it = 144 copies")
+    press(page, "Add cells for: + Shift →")
+    says(page, "#division", "288 symmetries ÷ 24 that keep it = 12 copies")
+    expect(page.locator("#copies svg")).to_have_count(12)
+    page.locator("#keeping button").nth(1).click()
+    expect(page.locator("#kept .dark")).to_have_count(6)
+
+
 def test_symmetry_in_the_dark_theme_up_to_the_papers_table_1(open_page, live_site):
     page = open_page(live_site.url, reduced_motion="reduce", color_scheme="dark")
     begin(page, "symmetry/")
@@ -125,7 +136,7 @@ def test_symmetry_in_the_dark_theme_up_to_the_papers_table_1(open_page, live_sit
     answers(page, "order", "7", "Leaving everything in place", "8")
     answers(page, "orbit", "2 6", "Where does cell 2 go under a quarter turn", "2, 6, 7, 31")
     for name in ("Turn", "Shift →", "Shift ↓", "Mirror"):
-        press(page, name)
+        press(page.locator("#moves"), name)
         settled(page)
         says(page, "#moved", "The cost is still 1,180,000")
     expect(page).to_have_url(re.compile("cells=12,18,24,7,19"))
