@@ -13,12 +13,13 @@ from solver.formats.loading import restricting
 from solver.formats.readers import format_of, naming, open_source
 from solver.formats.solution_reader import is_json_object, is_permutation, listed_numbers, read_solution
 from solver.formats.source import Source
-from solver.formats.tables.qaplib import Qap, read_qap
+from solver.formats.tables.qaplib import read_qap
 from solver.instances.grey import grey_qap
-from solver.instances.qap import clone_classes
+from solver.model.clones import clone_classes
 from solver.model.numbers import decimal_text
 from solver.model.origin import QAP
 from solver.model.problem import Problem
+from solver.model.qap import Qap, Table
 from solver.model.weights import MAX_VARIABLES
 
 File = str | os.PathLike[str]
@@ -68,7 +69,7 @@ def _evaluation(value: Fraction, stated: Fraction | None, notes: list[str], read
 
 def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
     """Price a permutation. Return None if the file holds something else, such as the QAP's bits."""
-    size = len(qap.first)
+    size = qap.shape[0]
     with naming(solution):
         source = open_source(solution)
         if is_json_object(source):
@@ -76,7 +77,7 @@ def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
         try:
             stated, numbers = listed_numbers(source, size)
         except InputError:
-            classes = min(len(clone_classes(matrix)) for matrix in (qap.first, qap.second))
+            classes = min(len(clone_classes(table.entries)) for table in (qap.flows, qap.distances))
             if classes <= 2 or (classes * size <= MAX_VARIABLES and not _is_headed(size, source)):
                 return None
             raise
@@ -101,7 +102,8 @@ def _qap(instance: Any, format: str | None, number: int | None) -> Qap | None:
     if not is_file(instance):
         problem = load(instance)
         assert problem.grid is not None and problem.cardinality is not None
-        return Qap(*grey_qap(*problem.grid, problem.cardinality))
+        flows, distances = grey_qap(*problem.grid, problem.cardinality)
+        return Qap(Table(flows), Table(distances))
     with naming(instance):
         source = open_source(instance, number=number)
         return read_qap(source) if format_of(source, format) == "qaplib" else None

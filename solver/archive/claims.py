@@ -15,9 +15,11 @@ from solver.archive.header import FORMAT as ARCHIVE
 from solver.archive.reader import ArchiveReader
 from solver.errors import InputError
 from solver.proof.certificate import certificate_chunks
+from solver.proof.verdict import facts_of
 from solver.proof.verifier.claim import FORMAT as CERTIFICATE
 from solver.proof.verifier.claim import Claim, read_claim
 from solver.proof.verifier.reading import Refused, records, take
+from solver.proof.verifier.tables import MOST_FORMED
 
 BUNDLED_CERTIFICATE = "certificate.gz"
 CHECKPOINT_ID = 0x74323536  # SQLite's application id, which is at bytes 68 to 71 of the file
@@ -92,7 +94,12 @@ def _same_problem(one: Claim, other: Claim) -> bool:
         (claim.sense, claim.unit, claim.constant, claim.cardinality, set(claim.constraints))
         for claim in (one, other)
     ]
-    return facts[0] == facts[1] and one.weights.tolist() == other.weights.tolist()
+    return facts[0] == facts[1] and _objective(one) == _objective(other)
+
+
+def _objective(claim: Claim) -> object:
+    """A small QAP's matrix may be given whole or by its tables."""
+    return claim.matrix.tolist() if len(claim.weights) <= MOST_FORMED else facts_of(claim)["matrix_sha256"]
 
 
 def _solution_cost(claim: Claim) -> int | None:

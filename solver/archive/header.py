@@ -14,6 +14,7 @@ from solver.archive.visits import from_one
 from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import Problem
+from solver.model.qap import MAX_PLACES
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass, from_hex, stored_classes
 from solver.model.weights import MAX_VARIABLES
 from solver.proof.verifier.reading import Record
@@ -76,7 +77,7 @@ class Header:
 def stated_sizes(record: Record) -> list[int]:
     """The numbers of variables, constraints and terms. Archives from before constraints state none."""
     stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0} | dict(record)
-    limits = {"variables": MAX_VARIABLES, "constraints": MAX_CONSTRAINTS, "terms": MAX_TERMS}
+    limits = {"variables": MAX_PLACES**2, "constraints": MAX_CONSTRAINTS, "terms": MAX_TERMS}
     return [fields.field(stated, name, partial(fields.count, most=most)) for name, most in limits.items()]
 
 
@@ -128,7 +129,7 @@ def read_class(problem: Problem, given: Any) -> SolutionClass:
     """One line of the list. Its solution is priced again; the class's size is taken as it is stated."""
     require(type(given) is list and len(given) == 4, "must be a list of four")
     cost, bits, images, node = given
-    digits = fields.matching("[0-9a-f]{1,512}", "a hexadecimal number")(bits)
+    digits = fields.matching("[0-9a-f]{1,16384}", "a hexadecimal number")(bits)
     require(int(digits, 16) >> problem.size == 0, "has too many variables")
     ones = from_hex(digits, problem.size)
     require(not problem.constraints.broken(ones), "breaks a constraint")
@@ -140,14 +141,9 @@ def read_class(problem: Problem, given: Any) -> SolutionClass:
 def read_problem(stored: Any) -> Problem:
     """The problem from its stored form. `Problem.from_bytes` trusts its input, so sizes are checked first."""
     require(type(stored) is dict, "must be an object")
-    size = fields.field(stored, "size", partial(fields.count, most=MAX_VARIABLES))
-    upper = stored.get("upper")
-    whole = type(upper) is list and set(map(type, upper)) == {int} and len(upper) == size * (size + 1) // 2
-    require(whole, "needs a whole number for each entry of its upper triangle")
-    for name in ("unit", "constant"):
-        fields.field(stored, name, _fraction)
     fields.field(stored, "grid", fields.optional(_grid))
-    fields.field(stored, "clones", fields.optional(partial(_clones, size, stored.get("cardinality"))))
+    if stored.get("version") != 5:  # a QAP checks its own tables
+        _check_matrix(stored)
     words = {"name": fields.field(stored, "name", fields.text)}
     notes = {"notes": fields.field(stored, "notes", fields.each(fields.text))}
     try:
@@ -155,6 +151,16 @@ def read_problem(stored: Any) -> Problem:
         return Problem.from_bytes(zlib.compress(data, 0))
     except (InputError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError) as error:
         raise Damaged(f"cannot be read: {error}") from None
+
+
+def _check_matrix(stored: Record) -> None:
+    size = fields.field(stored, "size", partial(fields.count, most=MAX_VARIABLES))
+    upper = stored.get("upper")
+    whole = type(upper) is list and set(map(type, upper)) == {int} and len(upper) == size * (size + 1) // 2
+    require(whole, "needs a whole number for each entry of its upper triangle")
+    for name in ("unit", "constant"):
+        fields.field(stored, name, _fraction)
+    fields.field(stored, "clones", fields.optional(partial(_clones, size, stored.get("cardinality"))))
 
 
 def _grid(given: Any) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solver.archive.fields import require
+from solver.model.weights import MAX_VARIABLES
 from solver.proof.verifier.reading import longest_line
 
 LONGEST_LINE = 2**28
@@ -28,7 +29,9 @@ class Room(NamedTuple):
 
 
 def room_for_problem(variables: int, constraints: int, terms: int) -> Room:
-    items = variables * (variables + 1) // 2 + 10 * constraints + 2 * terms
+    """More variables than a matrix may have are a QAP's, whose tables and bans are far fewer numbers."""
+    dense = min(variables, MAX_VARIABLES)
+    items = dense * (dense + 1) // 2 + 10 * constraints + 2 * terms
     return Room(items=_SPARE + items, containers=_SPARE + constraints)
 
 

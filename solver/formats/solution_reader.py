@@ -16,7 +16,7 @@ from solver.formats.readers import naming, open_source
 from solver.formats.source import Source
 from solver.formats.text.cells import fraction, is_word, shown
 from solver.formats.text.streams import lines
-from solver.instances.qap import marked_places
+from solver.model.clones import marked_places
 from solver.model.numbers import DECIMAL, decimal_text, exact
 from solver.model.problem import Problem
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from solver.instances.qap import permutation
+from solver.model.clones import permutation
 from solver.model.numbers import decimal_text
 from solver.model.problem import Problem
 

@@ -53,7 +53,7 @@ class RepairHeuristic:
         scores[:, node.free] = draws(*moments, ROUNDINGS, self.random)
         if not (starts := list(self._feasible(scores))):
             return None
-        start = min(starts, key=lambda x: x @ self.problem.float_weights @ x)
+        start = min(starts, key=lambda x: x @ self.problem.objective.float_matrix @ x)
         work = WORK_PER_ITERATION * iterations * len(node.free) ** 2
         return self._cheapest([self._annealed(start, work / 4, COLD), self._annealed(start, work, WARM)])
 
@@ -72,7 +72,13 @@ class RepairHeuristic:
             return start
         work = int(min(max(work, 10**4), MOST_WORK))
         return anneal_feasibly(
-            self.problem.float_weights, self.system, start, work, hot, COLD / 2, kernel_seed(self.random)
+            self.problem.objective.float_matrix,
+            self.system,
+            start,
+            work,
+            hot,
+            COLD / 2,
+            kernel_seed(self.random),
         )
 
     def _cheapest(self, found: Iterable[Array]) -> tuple[int, ...] | None:

@@ -7,7 +7,9 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.heuristics.constrained import RepairHeuristic
+from solver.heuristics.permutations import PermutationHeuristic
 from solver.heuristics.plain import TabuHeuristic
+from solver.model.objective import Product
 from solver.model.solution import Solution
 from solver.model.subproblem import Programme, Subproblem
 
@@ -38,4 +40,6 @@ class Heuristic(Protocol):
 
 def heuristic_for(root: Subproblem, random: np.random.Generator, stop: Callable[[], bool]) -> Heuristic:
     """`root` has all that the constraints fix. Only `stop` can cut the heuristic short."""
+    if isinstance(tables := root.problem.objective, Product):
+        return PermutationHeuristic(root, tables, random, stop)
     return RepairHeuristic(root.problem, random, stop) if root.has_rows else TabuHeuristic(root, random, stop)

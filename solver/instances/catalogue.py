@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from solver.errors import InputError
 from solver.instances.grey import check_shape, grey_qap
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from solver.model.problem import Problem
 
 

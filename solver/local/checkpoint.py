@@ -97,12 +97,20 @@ class Checkpoint:
         return Totals(context, best, **stored, history=points[:-1:stride] + points[-1:], opened=opened)
 
     def _as_begun(self, context: Context, stored: Problem) -> Context:
-        """Return the search with its rows as the checkpoint has them, since its proofs cite their numbers."""
-        if not context.problem.same_as(stored):
+        """Return the search with its problem as the checkpoint has it.
+
+        Its proofs cite rows by their numbers, and symmetries by their places in the objective's group.
+        """
+        problem = context.problem
+        if not problem.same_as(stored):
             raise InputError(f"the checkpoint {self.file} belongs to another problem")
-        if context.problem.constraints.rows == stored.constraints.rows:
+        if (problem.constraints.rows, type(problem.objective)) == (
+            stored.constraints.rows,
+            type(stored.objective),
+        ):
             return context
-        return Context(context.problem.with_model(stored.model), context.options)
+        stored.labels, stored.notes, stored.name = problem.labels, problem.notes, problem.name
+        return Context(stored, context.options)
 
     def _require_visits(self) -> None:
         if self.db.execute("SELECT count(*) FROM visits").fetchone()[0] < self.totals.nodes:

@@ -7,6 +7,7 @@ from solver.bounds.cycles.engine import CycleProgramme
 from solver.bounds.newton.engine import NewtonBracketing
 from solver.exhaustive.enumeration import best_solution
 from solver.heuristics.plain import TabuHeuristic
+from solver.model.clones import from_qap
 from solver.model.problem import Problem
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
@@ -23,6 +24,8 @@ def warm_up() -> None:
     rows = [(dict.fromkeys(range(1, 7), 1), "=", 1), ({i: i for i in range(1, 25)}, "<=", 90)]
     context = Context(Problem(problem.weights, constraints=rows), Options.of(enumeration=False))
     run_slice(context, [context.root], node_limit=3, descend=True)
+    context = Context(from_qap(*np.random.default_rng(0).integers(9, size=(2, 9, 9))), Options.of())
+    run_slice(context, [context.root])
     # Double precision, which finishes the hardest nodes, has kernels of its own.
     small = Subproblem(Problem(problem.weights[:6, :6], 3))
     for subproblem in (small, Subproblem(Problem(problem.weights, 2))):

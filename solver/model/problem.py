@@ -1,7 +1,7 @@
 """A binary quadratic problem, held exactly.
 
 Two scales are in use. A *value* is the objective as its owner wrote it, minimised or maximised. A *cost*
-is x'Wx for the integer matrix W = `weights`, and is always minimised. The solver works in costs and
+is x'Wx for the integer matrix W, the `objective`, and is always minimised. The solver works in costs and
 counts variables from 0; whatever a person sees is a value and counts from 1.
 """
 
@@ -22,11 +22,13 @@ from solver.model import descriptions
 from solver.model.constraints import Constraints
 from solver.model.model import Model
 from solver.model.numbers import exact
+from solver.model.objective import Dense, Objective, Product
 from solver.model.origin import QAP, Origin
 from solver.model.python_rows import given_rows
+from solver.model.qap import Qap
 from solver.model.ranges import Ranges
 from solver.model.restrictions import Restrictions, counted
-from solver.model.terms import label_texts, terms_of
+from solver.model.terms import Terms, label_texts, terms_of
 from solver.model.weights import MAX_WEIGHT_DIGITS, symmetric_weights
 
 MAX_VALUE = 10**305
@@ -61,6 +63,7 @@ class Problem:
     """
 
     file: str | None = None  # the real path that `load` read it from, which no output may replace
+    qap: Qap | None = None  # the tables that it encodes; a plain QAP with two classes of clones keeps none
 
     def __init__(
         self,
@@ -89,17 +92,27 @@ class Problem:
         factor = exact(scale, "the scale")
         if factor <= 0:
             raise InputError("the scale must be positive")
-        terms = terms_of(matrix, linear, labels)
-        if spins and terms.origin.format == "dimod" and not terms.spins:
-            raise InputError("the model's variables are bits, so they cannot be taken as spins")
         self.sense, self.sign = sense, 1 if sense == "min" else -1
+        self.objective: Objective
+        if isinstance(matrix, Product):
+            terms, unit, shift = (
+                Terms(matrix.linear, labels=tuple(labels or ())),
+                Fraction(matrix.divisor, 2),
+                Fraction(0),
+            )
+            self.objective = matrix if sense == "min" else matrix.negated()
+        else:
+            terms = terms_of(matrix, linear, labels)
+            if spins and terms.origin.format == "dimod" and not terms.spins:
+                raise InputError("the model's variables are bits, so they cannot be taken as spins")
+            weights, unit, shift = symmetric_weights(
+                terms.matrix, terms.linear, bool(spins) or terms.spins, self.sign
+            )
+            self.objective = Dense(weights)
         self.labels, self.spins = terms.labels, bool(spins) or terms.spins
-        weights, unit, shift = symmetric_weights(terms.matrix, terms.linear, self.spins, self.sign)
-        self.weights: Array = weights
-        self.weights.flags.writeable = False
         self.unit = unit * factor
         self.constant = exact(constant, "the constant") + factor * (shift + terms.constant)
-        self.size = len(weights)
+        self.size = self.objective.size
         self._check_range()
         model = _as_model(constraints, self.labels or range(1, self.size + 1), self.spins)
         if terms.constraints is not None:
@@ -119,7 +132,7 @@ class Problem:
     def _check_range(self) -> None:
         room = (MAX_VALUE - abs(self.constant)) / self.unit
         roomy = room >= self.size**2 * 10**MAX_WEIGHT_DIGITS
-        if not roomy and sum(int(np.abs(row).sum()) for row in self.weights) > room:
+        if not roomy and self.objective.most - self.objective.least > room:
             raise InputError("the objective can exceed 1e305 in size; scale the data down")
 
     def __repr__(self) -> str:
@@ -232,31 +245,30 @@ class Problem:
         pairs = np.argwhere(np.triu(self.weights, 1)).tolist()
         return [(i, j, factor * int(self.weights[i, j])) for i, j in pairs]
 
-    @cached_property
-    def float_weights(self) -> Array:
-        return self.weights.astype(np.float64)
+    @property
+    def weights(self) -> Array:
+        """All of W. A QAP with more variables than a matrix may have refuses, with an InputError."""
+        return self.objective.matrix
 
-    @cached_property
+    @property
     def step(self) -> int:
-        """Every cost is a multiple of this. The weights are coprime, and each pair counts twice."""
-        return 1 if (self.weights.diagonal() % 2).any() or not any(map(np.any, self.weights)) else 2
+        """Every cost is a multiple of this."""
+        return self.objective.step
 
     @cached_property
     def trivial_bound(self) -> int:
-        """No cost is below the sum of the negative weights."""
-        above = (row[i + 1 :] for i, row in enumerate(self.weights))
-        pairs = sum(int(row[row < 0].sum()) for row in above)
-        return self.round_up(2 * pairs + sum(min(int(own), 0) for own in self.weights.diagonal()))
+        """No cost is below the sum of the negative terms."""
+        return self.round_up(self.objective.least)
 
     @cached_property
     def impossible_cost(self) -> int:
-        """A cost above the sum of the positive weights. A bound this high proves infeasibility."""
-        return self.round_up(sum(int(row[row > 0].sum()) for row in self.weights) + 1)
+        """A cost above the sum of the positive terms. A bound this high proves infeasibility."""
+        return self.round_up(self.objective.most + 1)
 
     def cost(self, ones: Iterable[int]) -> int:
         """x'Wx with the given variables, counted from 0, at 1."""
         chosen = np.fromiter(ones, dtype=np.intp)
-        return int(self.weights[np.ix_(chosen, chosen)].sum())
+        return int(self.objective.block(chosen, chosen).sum())
 
     def value(self, cost: int) -> Fraction:
         return self.sign * self.unit * cost + self.constant
@@ -275,7 +287,7 @@ class Problem:
     def same_as(self, other: "Problem") -> bool:
         """Whether the two have the same objective and constraints, whatever they are called."""
         facts = [(p.sense, p.unit, p.constant) for p in (self, other)]
-        same_objective = facts[0] == facts[1] and np.array_equal(self.weights, other.weights)
+        same_objective = facts[0] == facts[1] and self.objective.same_as(other.objective)
         return same_objective and self.constraints.same_as(other.constraints)
 
     def to_bytes(self) -> bytes:

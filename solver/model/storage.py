@@ -2,7 +2,8 @@
 
 Version 2 adds `labels`, `spins` and `origin`, and version 3 the binary `constraints`. Version 4 has the
 `model` in their place, and encodes it when it is read; so a change to the encoding needs a new version, since
-stored proofs cite the binary rows by number. A problem is written in the lowest version that holds it, so
+stored proofs cite the binary rows by number. Version 5 has a `qap` and what was `added`, and encodes both
+in the same way. A problem is written in the lowest version that holds it, so
 that it keeps the digest under which its jobs are stored.
 """
 
@@ -17,10 +18,12 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
+from solver.model.clones import encoded
 from solver.model.constraints import COLUMNS, MAX_TERMS, Constraints
 from solver.model.model import Model
 from solver.model.origin import QAP, UNRECORDED, Origin
 from solver.model.problem import Clones, Problem
+from solver.model.qap import Qap
 from solver.model.ranges import Ranges
 from solver.model.restrictions import Restrictions, counted
 from solver.model.weights import MAX_VARIABLES, MAX_WEIGHT_DIGITS, check_size, integers
@@ -29,6 +32,8 @@ _MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25 + 32 * MAX
 
 
 def to_bytes(problem: Problem) -> bytes:
+    if problem.qap is not None:
+        return _packed(_qap_fields(problem, problem.qap))
     model, rows = problem.model, problem.constraints
     if not rows.has_rows:
         count = problem.cardinality
@@ -38,17 +43,28 @@ def to_bytes(problem: Problem) -> bytes:
     else:
         implied = Ranges.of_binary(rows)
     if model.binary is not None or (not model.added and model.own == implied):
-        return _packed(problem, _fields(problem, rows))
+        return _packed(_fields(problem, rows), problem)
     stated = {"rows": model.own.to_json(), "added": model.added.keywords()}
-    return _packed(
-        problem, _fields(problem) | {"version": 4, "origin": asdict(problem.origin), "model": stated}
-    )
+    later = {"version": 4, "origin": asdict(problem.origin), "model": stated}
+    return _packed(_fields(problem) | later, problem)
 
 
 def fingerprint(problem: Problem, notes: Iterable[str] = ()) -> str:
     """A digest of the problem with its rows in integers and these notes. It is the same in every release."""
+    if problem.qap is not None and not (problem.qap.is_plain and problem.size <= MAX_VARIABLES):
+        return hashlib.sha256(_packed(_qap_fields(problem, problem.qap) | {"notes": []})).hexdigest()
     fields = _fields(problem, problem.model.in_integers.constraints) | {"notes": list(notes)}
-    return hashlib.sha256(_packed(problem, fields)).hexdigest()
+    return hashlib.sha256(_packed(fields, problem)).hexdigest()
+
+
+def _qap_fields(problem: Problem, qap: Qap) -> dict[str, Any]:
+    return {
+        "version": 5,
+        "qap": qap.to_json(),
+        "added": problem.model.added.keywords(),
+        "origin": asdict(problem.origin),
+        **{name: getattr(problem, name) for name in ("sense", "name", "grid", "notes")},
+    }
 
 
 def _fields(problem: Problem, rows: Constraints | None = None) -> dict[str, Any]:
@@ -78,9 +94,9 @@ def _fields(problem: Problem, rows: Constraints | None = None) -> dict[str, Any]
     return fields
 
 
-def _packed(problem: Problem, fields: Mapping[str, Any]) -> bytes:
+def _packed(fields: Mapping[str, Any], dense: Problem | None = None) -> bytes:
     text = json.dumps(fields, separators=(",", ":")).encode()
-    if problem.weights.dtype != object or len(text) < 2**20:
+    if dense is None or dense.weights.dtype != object or len(text) < 2**20:
         return zlib.compress(text)
     packer = zlib.compressobj(strategy=zlib.Z_HUFFMAN_ONLY)  # long digits have no repeats to look for
     return packer.compress(text) + packer.flush()
@@ -96,6 +112,8 @@ def from_bytes(data: bytes) -> Problem:
 
 
 def _from_fields(fields: dict[str, Any]) -> Problem:
+    if fields["version"] == 5:
+        return _from_qap_fields(fields)
     if fields["version"] not in (1, 2, 3, 4):
         raise InputError("the problem was stored by a newer release of tai256c")
     size, clones, origin = fields["size"], fields["clones"], fields.get("origin")
@@ -135,12 +153,28 @@ def _model(size: int, fields: Mapping[str, Any]) -> Model | None:
         numbers = {"numerators": stored["coefficients"], "lowers": lowers, "uppers": sides}
         rows = Ranges.from_json(size, stored | numbers | {"denominators": [1] * len(sides), "tolerances": []})
         return Model.of_binary(rows.in_integers()[0])
+    return Model(Ranges.from_json(size, fields["model"]["rows"]), _added(size, fields["model"]["added"]))
+
+
+def _added(size: int, keywords: Mapping[str, Any]) -> Restrictions:
+    """They are read one by one, since a variable may be fixed both ways."""
     names, added = [str(number + 1) for number in range(size)], Restrictions()
-    for name, value in dict(
-        fields["model"]["added"]
-    ).items():  # one by one: a variable may be fixed both ways
+    for name, value in dict(keywords).items():
         added &= Restrictions.of(names, **{name: value})
-    return Model(Ranges.from_json(size, fields["model"]["rows"]), added)
+    return added
+
+
+def _from_qap_fields(fields: Mapping[str, Any]) -> Problem:
+    problem = encoded(
+        Qap.from_json(fields["qap"]),
+        sense=fields["sense"],
+        name=str(fields["name"]),
+        grid=fields["grid"] and tuple(fields["grid"]),
+        origin=Origin(**fields["origin"]),
+        notes=[str(note) for note in fields["notes"]],
+    )
+    _check_description(problem)
+    return problem.with_model(problem.model.restricted(_added(problem.size, fields["added"])))
 
 
 def _check_description(problem: Problem) -> None:
@@ -148,6 +182,7 @@ def _check_description(problem: Problem) -> None:
     texts = all(type(part) is str and len(part) < 500 for part in asdict(problem.origin).values())
     if not texts or not {*map(type, problem.labels or ())} <= {int, str}:
         raise TypeError
-    strays = problem.weights.sum(axis=1) if problem.graph == "maxcut" else problem.weights.diagonal()
-    if problem.graph and (problem.sense != "max" or problem.constant or strays.any()):
-        raise ValueError
+    if problem.graph:
+        strays = problem.weights.sum(axis=1) if problem.graph == "maxcut" else problem.weights.diagonal()
+        if problem.sense != "max" or problem.constant or strays.any():
+            raise ValueError

@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.arrays import Array
 from solver.model.constraints import Constraints
@@ -21,11 +22,11 @@ class Programme(ABC):
     costs at least `offset` more than its y does here.
     """
 
-    def __init__(self, problem: Problem, ones: Iterable[int] = (), zeros: Iterable[int] = ()) -> None:
+    def __init__(self, problem: Problem, ones: ArrayLike = (), zeros: ArrayLike = ()) -> None:
         self.problem = problem
-        self.ones = np.unique(np.fromiter(ones, dtype=np.intp))
-        self.zeros = np.unique(np.fromiter(zeros, dtype=np.intp))
-        self.free = np.setdiff1d(np.arange(problem.size), np.concatenate([self.ones, self.zeros]))
+        is_one, is_zero = np.zeros((2, problem.size), dtype=bool)
+        is_one[np.asarray(ones, dtype=np.intp)] = is_zero[np.asarray(zeros, dtype=np.intp)] = True
+        self.ones, self.zeros, self.free = map(np.flatnonzero, (is_one, is_zero, ~(is_one | is_zero)))
         self.remaining = None if problem.cardinality is None else problem.cardinality - len(self.ones)
 
     @cached_property
@@ -97,16 +98,15 @@ class Subproblem(Programme):
     @cached_property
     def exact_matrix(self) -> Array:
         """B(I0, I1) in integers."""
-        weights = self.problem.weights
-        linear = 2 * weights[np.ix_(self.ones, self.free)].sum(axis=0)
-        return weights[np.ix_(self.free, self.free)] + np.diag(linear)
+        return self._folded(self.problem.objective.block)
 
     @cached_property
     def matrix(self) -> Array:
         """B(I0, I1) in floats: the cost of y on the free variables is y'By + `constant`."""
-        weights = self.problem.float_weights
-        linear = 2 * weights[np.ix_(self.ones, self.free)].sum(axis=0)
-        return weights[np.ix_(self.free, self.free)] + np.diag(linear)
+        return self._folded(self.problem.objective.float_block)
+
+    def _folded(self, block: Callable[[Array, Array], Array]) -> Array:
+        return block(self.free, self.free) + np.diag(2 * block(self.ones, self.free).sum(axis=0))
 
 
 def fixed(problem: Problem, ones: Any = (), zeros: Any = ()) -> Subproblem:

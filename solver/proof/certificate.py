@@ -5,11 +5,13 @@ from itertools import chain
 from typing import TYPE_CHECKING, Protocol
 
 from solver.model.constraints import Row
+from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.model.solution import Solution, to_hex
 from solver.proof.node_proof import line, member, unpack_node_proof
 from solver.proof.records import Outline, Step
-from solver.proof.verifier.claim import FORMAT, VERSION
+from solver.proof.verifier.claim import FORMAT, VERSION, Weights
+from solver.proof.verifier.tables import Tables
 
 if TYPE_CHECKING:
     from solver.symmetry.group import Group
@@ -30,6 +32,15 @@ class Searched(Protocol):
 def as_certified(problem: Problem) -> tuple[int | None, list[Row]]:
     """The cardinality and the constraints as a certificate states them: it has one or the other."""
     return (None, problem.constraints.rows) if problem.constraints.has_rows else (problem.cardinality, [])
+
+
+def as_tables(product: Product) -> Tables:
+    return Tables(product.flows, product.distances, product.linear, product.counts.tolist(), product.divisor)
+
+
+def certified_weights(problem: Problem) -> Weights:
+    """W as a certificate states it."""
+    return as_tables(problem.objective) if isinstance(problem.objective, Product) else problem.weights
 
 
 def certificate_chunks(
@@ -58,7 +69,12 @@ def certificate_chunks(
         "solution_cost": None if best is None else best.cost,
     } | ({"constraints": len(constraints)} if constraints else {})
     header |= {"classes": len(classes)} if context.lists else {}
-    yield member(line(header) + b"".join(line({"row": row}) for row in problem.weights.tolist()))
+    if isinstance(weights := certified_weights(problem), Tables):
+        header |= {"tables": {"counts": weights.counts, "divisor": weights.divisor}}
+        rows = [row for table in (weights.flows, weights.distances, weights.linear) for row in table.tolist()]
+    else:
+        rows = weights.tolist()
+    yield member(line(header) + b"".join(line({"row": row}) for row in rows))
     if constraints:
         yield member(b"".join(map(_constraint_line, constraints)))
     if classes:

@@ -8,9 +8,11 @@ import numpy as np
 from solver.model import descriptions
 from solver.model.constraints import Constraints
 from solver.model.numbers import decimal_text
+from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.model.ranges import Ranges
 from solver.proof.verifier.claim import Claim
+from solver.proof.verifier.tables import MOST_FORMED, Tables
 
 
 def difference(claim: Claim, problem: Problem) -> str:
@@ -64,7 +66,10 @@ def _objective(claim: Claim, problem: Problem) -> Iterator[str]:
         yield f"its constant is {_shown(claim.constant)}, and the instance's {_shown(problem.constant)}"
     own_unit, other_unit = claim.value(1) - claim.value(0), problem.sign * problem.unit
     ratio = own_unit / other_unit
-    own, other = claim.weights.astype(object), problem.weights.astype(object)
+    if problem.size > MOST_FORMED:
+        yield from _tables(claim, problem, ratio)
+        return
+    own, other = claim.matrix.astype(object), problem.weights.astype(object)
     if not len(unequal := np.argwhere(np.triu(own * ratio.numerator != other * ratio.denominator))):
         return
     i, j = unequal[0].tolist()
@@ -76,6 +81,17 @@ def _objective(claim: Claim, problem: Problem) -> Iterator[str]:
     values = [_shown((1 + (i != j)) * value) for value in (own_unit * own[i, j], other_unit * other[i, j])]
     more = f",{_more(unequal)} differ" if len(unequal) > 1 else ""
     yield f"{term} counts {values[0]} in it and {values[1]} in the instance{more}"
+
+
+def _tables(claim: Claim, problem: Problem, ratio: Fraction) -> Iterator[str]:
+    """For a QAP that is too large to compare pair by pair. `ratio` is that of the two units."""
+    own, other = claim.weights, problem.objective
+    assert isinstance(own, Tables) and isinstance(other, Product)
+    for name, words in (("flows", "flows"), ("distances", "distances"), ("linear", "costs of placements")):
+        if not np.array_equal(getattr(own, name), getattr(other, name)):
+            yield f"its {words} differ from the instance's"
+    if abs(factor := ratio * other.divisor / own.divisor) != 1:
+        yield f"its unit is {_shown(abs(factor))} times the instance's"
 
 
 def _shown(value: Fraction) -> str:

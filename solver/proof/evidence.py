@@ -12,7 +12,7 @@ from solver.bounds.face import Face
 from solver.bounds.implied import Inequalities
 from solver.bounds.relaxation import Multipliers, Products
 from solver.model.subproblem import Programme
-from solver.proof.certificate import as_certified
+from solver.proof.certificate import as_certified, certified_weights
 from solver.proof.lowered import Lowered
 from solver.proof.records import Evidence, Form
 from solver.proof.verifier.dual import ROOM
@@ -142,7 +142,12 @@ def leaf_of(node: Programme, has_rows: bool) -> Leaf:
     problem = node.problem
     cardinality, constraints = as_certified(problem) if has_rows else (problem.cardinality, [])
     return Leaf(
-        problem.weights, cardinality, node.ones.tolist(), node.zeros.tolist(), constraints, exact_product
+        certified_weights(problem),
+        cardinality,
+        node.ones.tolist(),
+        node.zeros.tolist(),
+        constraints,
+        exact_product,
     )
 
 

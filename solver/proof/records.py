@@ -7,12 +7,13 @@ from typing import TypedDict
 
 
 class Step(TypedDict, total=False):
-    """A witness, perhaps with the `zero` that it fixes; or a `constraint` with what it fixes."""
+    """A witness, perhaps with the `zero` that it fixes; or a `constraint` or `prices`, with what they fix."""
 
     twin: str
     by: int | list[int]
     zero: int
     constraint: int
+    prices: list[list[int]]
     ones: list[int]
     zeros: list[int]
 
@@ -68,6 +69,9 @@ class Form(TypedDict):
 class Evidence(TypedDict, total=False):
     """A leaf's multipliers."""
 
+    prices: list[int]
+    level: int
+    tree: list[list[int]]
     steps: list[LoweringStep]
     shift: int
     diagonal: list[int]

@@ -16,14 +16,16 @@ from threadpoolctl import threadpool_limits
 
 from solver.cores import core_count
 from solver.errors import InputError
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from solver.model.numbers import exact_keys, simplest
 from solver.model.problem import Problem
+from solver.proof.certificate import certified_weights
 from solver.proof.differences import constraints_of, difference
 from solver.proof.statement import list_statement, statement
 from solver.proof.verifier.claim import Claim, read_claim
-from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem
+from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem, same_tables
 from solver.proof.verifier.reading import Poll, Refused, never_stop, records
+from solver.proof.verifier.tables import MOST_FORMED, Tables
 from solver.proof.verifier.tree import Walk
 
 Instance = Problem | str | os.PathLike[str]
@@ -200,7 +202,11 @@ def list_facts(claim: Claim, classes: int, bound: int) -> dict[str, Any]:
 
 def facts_of(claim: Claim) -> Facts:
     weights = claim.weights
-    data = str(weights.tolist()).encode() if weights.dtype == object else weights.astype("<i8").tobytes()
+    if isinstance(weights, Tables):
+        tables = [table.tolist() for table in (weights.flows, weights.distances, weights.linear)]
+        data = str([*tables, weights.divisor]).encode()
+    else:
+        data = str(weights.tolist()).encode() if weights.dtype == object else weights.astype("<i8").tobytes()
     return {
         "instance": claim.name,
         "sense": claim.sense,
@@ -235,16 +241,22 @@ def comparison(instance: Instance) -> Callable[[Claim], str]:
     problem = instance
 
     def as_problem(claim: Claim) -> str:
-        matrix = problem.weights.astype(object) * (problem.sign * simplest(problem.unit))
-        same = same_problem(
-            claim, problem.sense, claim.cardinality, matrix, problem.constant, claim.constraints
-        )
-        if not (same and constraints_of(claim).same_as(problem.constraints)):
+        if not (_same_objective(claim, problem) and constraints_of(claim).same_as(problem.constraints)):
             why = difference(claim, problem)
             raise Refused(f"the certificate is about another problem than {problem.name}: {why}")
         return "it is the same problem as the given instance, as tai256c's own readers see that"
 
     return as_problem
+
+
+def _same_objective(claim: Claim, problem: Problem) -> bool:
+    weights, unit = certified_weights(problem), problem.sign * problem.unit
+    if isinstance(weights, Tables) and same_tables(claim, problem.sense, unit, weights, claim.constraints):
+        return True
+    if max(problem.size, len(claim.weights)) > MOST_FORMED:
+        return False
+    matrix = problem.weights.astype(object) * simplest(unit)
+    return same_problem(claim, problem.sense, claim.cardinality, matrix, problem.constant, claim.constraints)
 
 
 def plain_qap(file: str | os.PathLike[str]) -> tuple[Any, Any] | None:

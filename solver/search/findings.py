@@ -7,7 +7,7 @@ import numpy as np
 from solver.model.propagation import Propagated
 from solver.model.subproblem import Subproblem
 from solver.proof.node_proof import pack_node_proof
-from solver.proof.records import Outline, Step
+from solver.proof.records import Evidence, Outline, Step
 from solver.search.bounding.engine_run import Bounding
 from solver.search.incumbent import Incumbent
 from solver.search.isomorphism import Excluded, Witness
@@ -32,7 +32,8 @@ class Findings:
     """A node in hand. `subproblem` has all that is fixed there, and `warm` is its parent's warm start.
 
     Fixing variables may leave a `broken` row, or show that the node is an `image` of a twin. `bound` is the
-    best that is proved for it, and `bound_record` says how, unless it is inherited.
+    best that is proved for it, and `bound_record` says how, unless it is inherited. A method that sets
+    `variable` has the node branched on it at once. `has_looked` says that one has searched for solutions.
     """
 
     def __init__(self, node: Node, incumbent: Incumbent, observer: Observer, warm: bytes | None) -> None:
@@ -46,7 +47,11 @@ class Findings:
         self.image: Witness | None = None
         self.bound, self.bounding = node.bound, Bounding()
         self.bound_record: Outline = {}
+        self.variable: int | None = None
+        self.has_looked = False
         self._steps: list[Step] = []
+        self._evidence: Evidence | None = None
+        self._dropped: int | None = None  # the bound on the solutions that prices have ruled out
         self._forced: tuple[int, ...] = ()
 
     @property
@@ -73,12 +78,22 @@ class Findings:
         before = self.subproblem
         self.subproblem = Subproblem(before.problem, before.ones, [*before.zeros, *witnesses])
 
-    def add_bounding(self, bounding: Bounding, excluded: Excluded, listed: LeafList | None) -> None:
-        """A bound that is no better than the inherited one is left out of the proof."""
+    def price_out(self, zeros: list[int], prices: list[list[int]]) -> None:
+        """Fix variables to 0 that these prices of a QAP's places show to be too dear. Children do it anew."""
+        self._dropped = self.incumbent.ceiling
+        self._steps.append({"prices": prices, "zeros": [variable + 1 for variable in zeros]})
+        before = self.subproblem
+        self.subproblem = Subproblem(before.problem, before.ones, np.r_[before.zeros, zeros])
+
+    def add_bounding(
+        self, bounding: Bounding, excluded: Excluded | None = None, listed: LeafList | None = None
+    ) -> None:
+        """A bound that is no better than the one so far is left out of the proof."""
         self.bounding, certified = bounding, bounding.certified
-        if certified and certified.bound > self.node.bound:
-            self.bound, witnesses = certified.bound, map(excluded.witness, certified.excluded)
+        if certified and certified.bound > self.bound:
+            witnesses = map(excluded.witness, certified.excluded) if excluded else ()
             cited: list[Step] = [{"twin": twin, "by": element} for twin, element in witnesses]
+            self.bound, self._evidence = certified.bound, certified.evidence
             self.bound_record = {"proves": self.bound, "excluded": cited, **self.rows_left_out}
             if listed and listed.met:
                 self.bound_record["met"] = list(listed.met.values())
@@ -99,13 +114,18 @@ class Findings:
         seconds: float,
     ) -> Visit:
         bounding, certified = self.bounding, self.bounding.certified
+        if self._dropped is not None and (bound is None or bound > self._dropped):
+            bound, closed_by = (
+                self._dropped,
+                ClosedBy.BOUND if bounding.iterations else ClosedBy.GILMORE_LAWLER,
+            )
         outline: Outline = {"forced": self._steps, **record} if self._steps else record
         return Visit(
             self.node,
             Decision.of(closed_by, bound),
             bound,
             self.incumbent.cutoff,
-            pack_node_proof(outline, certified.evidence if certified and "proves" in record else None),
+            pack_node_proof(outline, self._evidence if "proves" in record else None),
             closed_by=closed_by,
             forced=self._forced,
             orbit=orbit,

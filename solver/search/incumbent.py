@@ -39,6 +39,16 @@ class Incumbent:
         impossible, cutoff = self.context.problem.impossible_cost, self.cutoff
         return impossible if cutoff is None else min(cutoff, impossible)
 
+    @property
+    def ceiling(self) -> int:
+        """No bound that the search will state is above this, whatever its target or gap.
+
+        So solutions that cost as much can be dropped with no record of their bound, once there is a `best`.
+        """
+        if self.listing:
+            return self.listing.cutoff
+        return self._best.cost if self._best else self.context.problem.impossible_cost
+
     def closes(self, bound: int) -> bool:
         return bound >= self.needed
 

@@ -83,7 +83,9 @@ class Excluded:
         useful = context.options.isomorphism and context.options.cuts and context.whole_group.order > 1
         found = list(twins(node)) if useful and elements is not None else []
         self.order, self.paths = context.whole_group.order, [path for path, _ in found]
-        self.sets = np.full((len(found) * self.order, len(node.ones) + 1), -1, dtype=np.int16)
+        self.sets = np.full(
+            (len(found) * self.order, len(node.ones) + 1), -1, dtype=context.whole_group.generators.dtype
+        )
         for number, (_, ones) in enumerate(found):
             assert elements is not None
             self.sets[number * self.order : (number + 1) * self.order, : len(ones)] = elements[:, ones]

@@ -63,6 +63,7 @@ class ClosedBy(StrEnum):
     ENUMERATION = "enumeration"
     ELIMINATION = "elimination"
     BOUND = "bound"
+    GILMORE_LAWLER = "Gilmore-Lawler"
 
 
 class Decision(StrEnum):
@@ -77,7 +78,7 @@ class Decision(StrEnum):
         match closed_by:
             case None:
                 return cls.BRANCHED
-            case ClosedBy.BOUND:
+            case ClosedBy.BOUND | ClosedBy.GILMORE_LAWLER:
                 return cls.PRUNED
             case ClosedBy.SYMMETRY:
                 return cls.ISOMORPHIC

@@ -72,6 +72,8 @@ def _why_pruned(context: Context, visit: Visit, bound: int) -> str:
             f"and values come in steps of {decimal_text(problem.step * problem.unit, grouped=True)}, so its "
             f"bound {reaches}."
         )
+    if visit.closed_by == ClosedBy.GILMORE_LAWLER:
+        return f"Pruned: its Gilmore–Lawler bound {reaches}."
     kind = "proved" if visit.brackets or bound > visit.node.bound else "inherited"
     return f"Pruned: its {kind} bound {reaches}."
 

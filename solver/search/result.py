@@ -1,13 +1,13 @@
 """Where a search stands, in the owner's values. Status, bound and gap are worked out here alone."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from solver.instances.qap import permutation
+from solver.model.clones import permutation, placement
 from solver.model.numbers import exact_keys, simplest
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass
 from solver.model.terms import label_texts
@@ -45,8 +45,8 @@ def conclusion(context: Context, bound: int, best: Solution | None) -> str | Non
 class ListedClass:
     """One class of a result's list. Its `images` are the solutions that symmetries map to one another.
 
-    `solution` and `assignment` are those of the first, as in a `Result`. `node` is the path of a leaf that
-    holds one of them, if the search has met one there.
+    `solution`, `assignment` and `placement` are those of the first, as in a `Result`. `node` is the path of a
+    leaf that holds one of them, if the search has met one there.
     """
 
     def __init__(self, context: Context, found: SolutionClass) -> None:
@@ -68,6 +68,11 @@ class ListedClass:
     def assignment(self) -> dict[Hashable, int]:
         return self._context.problem.assignment(self._ones)
 
+    @property
+    def placement(self) -> dict[Hashable, Hashable] | None:
+        problem = self._context.problem
+        return placement(problem, self._ones) if problem.clones else None
+
     def members(self) -> Iterator[dict[Hashable, int]]:
         """The assignment of each solution in the class. They are worked out as they are asked for."""
         problem = self._context.problem
@@ -75,9 +80,8 @@ class ListedClass:
             yield problem.assignment(np.flatnonzero(x).tolist())
 
     def to_json(self) -> dict[str, Any]:
-        named = dict(zip(self._context.problem.names, self.assignment.values(), strict=True))
-        found = {"solution": self.solution, "assignment": named, "images": self.images, "node": self.node}
-        return exact_keys(value=self.value) | found
+        found = {"solution": self.solution, "images": self.images, "node": self.node}
+        return exact_keys(value=self.value) | _in_texts(self.assignment, self.placement) | found
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,8 @@ class Result:
     `status` is optimal, gap_reached, target_proved, target_refuted, infeasible or stopped. An infeasible
     problem has no solution and no bound. `gap` is |best - bound| over the larger of the two in size.
     `assignment` has the solution by the owner's labels, as bits or spins, and `permutation` has it for a QAP,
-    from 1. `notes` say what had to be assumed, in reading the problem or for the solution to hold.
+    from 1; `placement` has each facility's location by name. `notes` say what had to be assumed, in reading
+    the problem or for the solution to hold.
 
     With `within` or `best`, `solutions` has the classes, best first, and `solution_count` the sum of their
     sizes. No class that is better than `complete_to` is missing; if that is None, none at all. The list is
@@ -105,6 +110,7 @@ class Result:
     seconds: float
     assignment: dict[Hashable, int] | None = None
     permutation: list[int] | None = None
+    placement: dict[Hashable, Hashable] | None = None
     notes: list[str] = field(default_factory=list)
     solutions: list[ListedClass] | None = None
     solution_count: int | None = None
@@ -118,7 +124,8 @@ class Result:
         problem = context.problem
         proved = problem.value(optimum_bound(bound, best))
         found = None if best is None else problem.value(best.cost)
-        places = permutation(problem, best.ones) if best and problem.clones else None
+        placed = placement(problem, best.ones) if best and problem.clones else None
+        places = permutation(problem, best.ones)[: len(placed)] if best and placed else None
         status = conclusion(context, bound, best) or "stopped"
         return cls(
             status=status,
@@ -132,17 +139,27 @@ class Result:
             seconds=seconds,
             assignment=None if best is None else problem.assignment(best.ones),
             permutation=None if places is None else [place + 1 for place in places],
+            placement=placed,
             notes=problem.notes_on(None if best is None else best.ones),
             **(_list_fields(context, bound, best, status) if context.lists else {}),
         )
 
     def to_json(self) -> dict[str, Any]:
-        named = self.assignment and dict(
-            zip(label_texts(tuple(self.assignment)), self.assignment.values(), strict=True)
-        )
         values = exact_keys(bound=self.bound, best_value=self.best_value, complete_to=self.complete_to)
         listed = None if self.solutions is None else [found.to_json() for found in self.solutions]
-        return vars(self) | {"assignment": named, "solutions": listed} | values
+        return vars(self) | {"solutions": listed} | _in_texts(self.assignment, self.placement) | values
+
+
+def _in_texts(
+    assignment: Mapping[Hashable, int] | None, placed: Mapping[Hashable, Hashable] | None
+) -> dict[str, Any]:
+    """Both for JSON, with their labels as text. A location that is a whole number stays one."""
+    locations = [at if type(at) is int else str(at) for at in placed.values()] if placed else []
+    return {
+        "assignment": assignment
+        and dict(zip(label_texts(tuple(assignment)), assignment.values(), strict=True)),
+        "placement": placed and dict(zip(label_texts(tuple(placed)), locations, strict=True)),
+    }
 
 
 def _list_fields(context: Context, bound: int, best: Solution | None, status: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Visit one node: fix the variables that follow, try each way to close it, and else branch."""
 
 import time
+from itertools import islice
 
 from solver.model.propagation import propagate
 from solver.model.solution import Solution
@@ -8,6 +9,7 @@ from solver.search.branching import choose_variable
 from solver.search.closing.bound import Bound
 from solver.search.closing.direct import BrokenRow, OnlySolution, TwinImage
 from solver.search.closing.exhaustive import Elimination, Enumeration
+from solver.search.closing.gilmore_lawler import GilmoreLawler
 from solver.search.closing.listing import ListedElimination, ListedEnumeration, ListedSolution
 from solver.search.closing.method import Method
 from solver.search.context import Context
@@ -17,9 +19,15 @@ from solver.search.isomorphism import Witness, covered
 from solver.search.node import ONE, Node, Visit
 from solver.search.observer import Observer
 
+ORBIT_ENTRIES = (
+    2**22
+)  # in the witnesses of one orbit. Only a large QAP's is cut short, which costs time alone
+
 METHODS: list[Method] = [  # the cheapest first
     BrokenRow(),
     TwinImage(),
+    GilmoreLawler(),
+    BrokenRow(),  # by what that has fixed
     OnlySolution(),
     Elimination(at_once=True),
     Enumeration(at_once=True),
@@ -30,6 +38,8 @@ METHODS: list[Method] = [  # the cheapest first
 LISTING_METHODS: list[Method] = [  # in a search with `within` or `best`
     BrokenRow(),
     TwinImage(),
+    GilmoreLawler(),
+    BrokenRow(),  # by what that has fixed
     ListedSolution(),
     ListedElimination(),
     ListedEnumeration(at_once=True),
@@ -54,7 +64,9 @@ class Visitor:
         for method in LISTING_METHODS if self.context.lists else METHODS:
             if method.applies(found) and (closing := method.close(found)):
                 return found.closed(closing, time.perf_counter() - started), None
-        least, others = self._orbit_to_branch_on(found, variable)
+            if found.variable is not None:
+                break
+        least, others = self._orbit_to_branch_on(found, found.variable if variable is None else variable)
         return found.branched(least, others, time.perf_counter() - started), found.bounding.warm
 
     def _fix_variables(self, found: Findings) -> None:
@@ -78,4 +90,5 @@ class Visitor:
             variable = choose_variable(self.context, found.subproblem, found.group, found.bounding)
         least = min(found.group.transversal(variable))
         twin, moves = found.node.path + ONE, found.group.transversal(least)
-        return least, {other: Witness(twin, move) for other, move in moves.items() if other != least}
+        others = islice(moves.items(), 1, 1 + ORBIT_ENTRIES // self.context.problem.size)
+        return least, {other: Witness(twin, move) for other, move in others}

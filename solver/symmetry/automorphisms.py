@@ -24,6 +24,11 @@ class Found(NamedTuple):
     canonical: Canonical
 
 
+def variable_type(size: int) -> type:
+    """The narrowest type that holds each of so many variables."""
+    return np.int16 if size < 2**15 else np.int32
+
+
 def automorphisms(matrix: Array, floats: Array, marks: Array, constraints: Constraints) -> tuple[Array, int]:
     """Generators and order of the group that keeps the matrix, the marks and the rows, exactly.
 
@@ -43,7 +48,7 @@ def canonical_form(matrix: Array, constraints: Constraints) -> Canonical:
 def _search(matrix: Array, marks: Array, constraints: Constraints) -> Found:
     size = len(matrix)
     if matrix.dtype == object:
-        colours = 1 + _numbered(matrix.flat).reshape(size, size)
+        colours = 1 + numbered(matrix.flat).reshape(size, size)
     else:
         colours = 1 + np.searchsorted(np.unique(matrix), matrix)
     conflicts, rows = _parted(constraints)
@@ -94,10 +99,11 @@ def _scrambled(numbers: Array) -> Array:
 def _kinds(matrix: Array, marks: Array) -> Array:
     """A number for each variable, which its images share."""
     signatures = np.column_stack([marks, matrix.diagonal(), np.sort(matrix, axis=1)])
-    return _numbered(row.tobytes() for row in signatures)
+    return numbered(row.tobytes() for row in signatures)
 
 
-def _numbered(items: Iterable[Any]) -> Array:
+def numbered(items: Iterable[Any]) -> Array:
+    """A number for each item, which equal items share."""
     numbers: dict[Any, int] = {}
     return np.array([numbers.setdefault(item, len(numbers)) for item in items])
 
@@ -108,11 +114,11 @@ def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> Found:
     for number, row in enumerate(rows):
         for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
             columns[variable] += number, coefficient
-    size, classes = len(kinds), clone_classes(colours, _numbered(map(tuple, columns)))
+    size, classes = len(kinds), clone_classes(colours, numbered(map(tuple, columns)))
     if len(classes) == size:
         return _by_colours(colours, kinds, rows)
     firsts = [members[0] for members in classes]
-    alike = _numbered(
+    alike = numbered(
         (kinds[members[0]], len(members), colours[members[0], members[-1]]) for members in classes
     )
     places = {int(first): place for place, first in enumerate(firsts)}
@@ -191,18 +197,18 @@ def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> Found:
                 links.append([hub, spokes[coefficient]])
             links.append([spokes[coefficient], variable])
     colouring = (kinds + size * np.arange(layers)[:, None]).ravel().tolist() + (
-        layers * size + _numbered(keys)
+        layers * size + numbered(keys)
     ).tolist()
     graph = igraph.Graph(n=len(colouring), edges=links)
     found = [images[:size] for images in graph.automorphism_group(color=colouring)]
     return Found(
         np.array(found, dtype=np.int16).reshape(-1, size),
         graph.count_automorphisms(color=colouring),
-        partial(_canonical_in_graph, graph, colouring),
+        partial(canonical_in_graph, graph, colouring),
     )
 
 
-def _canonical_in_graph(graph: Any, colouring: list[int], marks: list[Any]) -> Array:
+def canonical_in_graph(graph: Any, colouring: list[int], marks: list[Any]) -> Array:
     """BLISS's canonical order with the marks as colours gives one graph for a whole class of marks.
 
     That graph's canonical order without the marks is then matched with this graph's own.

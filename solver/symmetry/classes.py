@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.symmetry.automorphisms import Canonical, canonical_form
 from solver.symmetry.group import Group, symmetry_group
+from solver.symmetry.tables import table_symmetries
 
 
 class Move(NamedTuple):
@@ -59,7 +61,7 @@ class Classifier:
     def _inverses(self) -> Array:
         """x[_inverses[e]] has the ones of x moved by element e."""
         assert self.group.elements is not None
-        return self.group.elements.argsort(axis=1).astype(np.int16)
+        return self.group.elements.argsort(axis=1).astype(self.group.elements.dtype)
 
     def _keys(self, x: Array, flipped: bool) -> list[bytes]:
         packed = np.ascontiguousarray(np.packbits(x[self._inverses] ^ flipped, axis=1))
@@ -78,7 +80,10 @@ class Classifier:
 
     @cached_property
     def _canonical(self) -> Canonical:
-        return canonical_form(self.problem.weights, self.problem.constraints)
+        objective, rows = self.problem.objective, self.problem.constraints
+        if isinstance(objective, Product):
+            return table_symmetries(objective, np.zeros(objective.size, dtype=int), rows).canonical
+        return canonical_form(objective.matrix, rows)
 
     def _by_canonical_form(self, x: Array) -> Orbit:
         found = []

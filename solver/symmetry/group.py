@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Array
+from solver.model.objective import Product
 from solver.model.problem import Problem
-from solver.symmetry.automorphisms import automorphisms
+from solver.symmetry.automorphisms import automorphisms, variable_type
+from solver.symmetry.tables import table_symmetries
 
 LISTED_ENTRIES = 2**24  # a group is listed in full if its order times the variables is within this
 LISTED_ORDER = 2**15  # and its order within this, since listing more takes seconds
@@ -20,7 +22,7 @@ class Group:
 
     @classmethod
     def trivial(cls, size: int) -> "Group":
-        return cls(np.empty((0, size), dtype=np.int16), 1)
+        return cls(np.empty((0, size), dtype=variable_type(size)), 1)
 
     @cached_property
     def elements(self) -> Array | None:
@@ -36,7 +38,12 @@ class Group:
     @cached_property
     def sample(self) -> Array:
         """Every element if they can be listed, and otherwise the shortest products of the generators."""
-        return self._products(SAMPLE_SIZE) if self.elements is None else self.elements
+        most = min(SAMPLE_SIZE, LISTED_ENTRIES // self.generators.shape[1])
+        return self._products(most) if self.elements is None else self.elements
+
+    @property
+    def _identity(self) -> Array:
+        return np.arange(self.generators.shape[1], dtype=self.generators.dtype)
 
     def orbits(self, variables: Iterable[int]) -> list[tuple[int, ...]]:
         """The orbits that the given variables fall into, each ascending, by their least member."""
@@ -48,7 +55,7 @@ class Group:
 
     def transversal(self, start: int) -> dict[int, Array]:
         """For each variable in the orbit of `start`, an element that takes `start` to it."""
-        found = {start: np.arange(self.generators.shape[1], dtype=np.int16)}
+        found = {start: self._identity}
         queue = [start]
         for variable in queue:
             rows = np.flatnonzero(self.generators[:, variable] != variable)
@@ -64,12 +71,14 @@ class Group:
         assert self.elements is not None
         kept = self.elements
         for variable in np.flatnonzero(marks):
+            if len(kept) == 1:
+                break
             kept = kept[marks[kept[:, variable]] == marks[variable]]
         return Group(kept, len(kept))
 
     def _products(self, most: int) -> Array:
         """Up to `most` elements, by breadth-first search over products of the generators."""
-        queue = [np.arange(self.generators.shape[1], dtype=np.int16)]
+        queue = [self._identity]
         seen = {queue[0].tobytes()}
         for element in queue:
             for product in self.generators[:, element]:
@@ -103,14 +112,16 @@ def symmetry_group(
     marks[list(ones)], marks[list(zeros)] = 1, 2
     if whole is not None and whole.elements is not None:
         return whole.keeping(marks)
-    return Group(*automorphisms(problem.weights, problem.float_weights, marks, problem.constraints))
+    if isinstance(problem.objective, Product):
+        return Group(*table_symmetries(problem.objective, marks, problem.constraints)[:2])
+    return Group(*automorphisms(problem.weights, problem.objective.float_matrix, marks, problem.constraints))
 
 
 def is_flip_symmetric(problem: Problem) -> bool:
     """Whether 1 - x is always as feasible as x and costs the same, as in max-cut."""
-    sums = (row.sum() for row in problem.weights)
     if problem.constraints.has_rows:
         return False
+    sums = (row.sum() for row in problem.weights)
     if problem.cardinality is None:
         return not any(sums)
     return 2 * problem.cardinality == problem.size and len(set(sums)) == 1

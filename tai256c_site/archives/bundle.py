@@ -168,7 +168,7 @@ def _of_archive(archive: ArchiveReader) -> Iterator[bytes]:
 
 
 def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
-    matrix = claim.weights if claim.sense == "min" else -claim.weights
+    matrix = claim.matrix if claim.sense == "min" else -claim.matrix
     terms: dict[str, Any] = {
         "constant": claim.constant,
         "sense": claim.sense,

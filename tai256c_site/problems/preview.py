@@ -63,7 +63,7 @@ def _facts(digest: str) -> dict[str, Any]:
     facts = inspect(Subproblem(problem))
     block = -(-problem.size // MOST_PIXELS)
     starts = np.arange(0, problem.size, block)
-    sums = np.add.reduceat(np.add.reduceat(problem.float_weights, starts, axis=0), starts, axis=1)
+    sums = np.add.reduceat(np.add.reduceat(problem.objective.float_matrix, starts, axis=0), starts, axis=1)
     sides = np.diff(starts, append=problem.size)
     heat = sums / np.outer(sides, sides) * (problem.sign * float(problem.unit))
     return facts | {

@@ -7,7 +7,7 @@ import pytest
 
 import solver
 from solver import InputError, Problem
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 
 BUDGET = {
     "budget": ({"a": 3, "b": 4, "c": 5, "d": 2, "e": 1}, "<=", 9),

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import solver
 from solver.formats.writers import write
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from tai256c_site.explorer.tour import stops
 from tai256c_site.jobs.display.drawing import drawing_of
 from tai256c_site.jobs.display.serializers import summary

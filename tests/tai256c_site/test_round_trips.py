@@ -17,7 +17,7 @@ import solver
 from solver.evaluation import evaluate
 from solver.formats.declarations import FORMATS
 from solver.formats.writers import write
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from tai256c_site.cli import main
 from tai256c_site.jobs.models import Job, StoredProblem
 from tai256c_site.jobs.running.submission import launch

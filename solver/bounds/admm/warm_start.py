@@ -55,6 +55,8 @@ class WarmStart:
         state = unpack(saved)
         if "exclusion_sources" not in state:
             raise Damaged("the warm start is of another kind")
+        if not np.isin(subproblem.free, state["free"]).all():
+            raise Damaged("the warm start has fixed a variable that is free here")
         rho, scale, corner, mean = state["numbers"].tolist()
         old = np.concatenate([[-1], state["free"]])
         old_frame = Frame(len(old), corner, mean)

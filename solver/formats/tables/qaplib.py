@@ -1,29 +1,14 @@
 """QAPLIB's format: n, then the matrices A and B, as numbers that may wrap anywhere."""
 
-from dataclasses import dataclass
-from fractions import Fraction
-
-from solver.arrays import Array
 from solver.errors import InputError
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Row, span
 from solver.formats.text.numbers import Numbers
 from solver.formats.text.writing import Lines, note_missing, table_lines
 from solver.instances.grey import torus_of
-from solver.instances.qap import from_qap
+from solver.model.clones import encoded
 from solver.model.problem import Problem
-
-
-@dataclass(frozen=True)
-class Qap:
-    """Integer matrices; the cost of p is `scale` times the sum of A[i,k] B[p(i),p(k)]."""
-
-    first: Array
-    second: Array
-    scale: Fraction = Fraction(1)
-
-    def value(self, places: Array) -> Fraction:
-        return self.scale * int((self.first.astype(object) * self.second[places][:, places]).sum())
+from solver.model.qap import Qap, Table
 
 
 def is_qap(source: Source) -> bool:
@@ -86,14 +71,14 @@ def read_qap(source: Source) -> Qap:
         source.skip(row, "a known value")
     values, scale = numbers.finish()
     first, second = values[stated : stated + wanted].reshape(2, size, size)
-    return Qap(first, second, scale * scale)
+    return Qap(Table(first, scale), Table(second, scale))
 
 
 def read_qaplib(source: Source) -> Problem:
     qap = read_qap(source)
-    grid = torus_of(qap.second) or torus_of(qap.first)
-    problem = from_qap(qap.first, qap.second, qap.scale, grid=grid, **source.described())
-    source.agreed_cardinality(len(qap.first) if problem.has_rows else problem.cardinality)
+    grid = torus_of(qap.distances.entries) or torus_of(qap.flows.entries)
+    problem = encoded(qap, grid=grid, **source.described())
+    source.agreed_cardinality(qap.shape[0] if problem.has_rows else problem.cardinality)
     return problem
 
 

@@ -5,6 +5,8 @@ This folder imports only itself, numpy and the standard library. Floating point 
 
     reading.py       the file's lines, and their types
     claim.py         the problem, the bound and the solution
+    tables.py        a matrix that a QAP's tables give
+    assignment.py    Gilmore and Lawler's bound on such a matrix
     tree.py          the tree covers every solution
     constraints.py   what follows from one linear constraint
     leaf.py          a leaf's bound, put together from the next six

@@ -11,11 +11,15 @@ import numpy as np
 
 from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.reading import Array, Record, integers, require, shown, take
+from solver.proof.verifier.tables import Tables
 
 FORMAT, VERSION = "tai256c-certificate", 4
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
 MOST_CONSTRAINTS, MOST_COEFFICIENTS = 2**22, 2**24
 MOST_LISTED = 2**20
+MOST_IN_TABLES = 2**16  # variables, where W is given by a QAP's tables
+
+Weights = Array | Tables  # either gives a block of W as `weights[np.ix_(rows, columns)]`
 
 
 def cost_step(matrix: Array) -> int:
@@ -41,7 +45,7 @@ class Claim:
     unit: Fraction
     constant: Fraction
     cardinality: int | None
-    weights: Array
+    weights: Weights
     step: int
     bound: int
     solution: list[int] | None
@@ -55,8 +59,15 @@ class Claim:
 
     @property
     def most(self) -> int:
-        """No x'Wx exceeds the sum of W's positive entries."""
-        return int(self.weights[self.weights > 0].sum())
+        """No x'Wx exceeds the sum of its positive terms."""
+        weights = self.weights
+        return weights.extreme(1) if isinstance(weights, Tables) else int(weights[weights > 0].sum())
+
+    @cached_property
+    def matrix(self) -> Array:
+        """All of W. It is refused if it is too large."""
+        every = np.arange(len(self.weights))
+        return self.weights[np.ix_(every, every)] if isinstance(self.weights, Tables) else self.weights
 
     @property
     def infeasible(self) -> bool:
@@ -74,7 +85,7 @@ class Claim:
         return _variables(items, len(self.weights), what)
 
     def cost(self, ones: list[int]) -> int:
-        return int(self.weights[ones][:, ones].sum())
+        return int(self.weights[np.ix_(ones, ones)].sum())
 
     def value(self, cost: int) -> Fraction:
         return (cost if self.sense == "min" else -cost) * self.unit + self.constant
@@ -87,7 +98,8 @@ def read_claim(stream: Iterator[Record]) -> Claim:
         header.get("version") in (1, 2, 3, VERSION), f"this verifier reads the format up to version {VERSION}"
     )
     size, bound = integers([header.get("size"), header.get("bound")], "the size and the bound")
-    require(1 <= size <= MOST_VARIABLES, f"the size must lie from 1 to {MOST_VARIABLES}")
+    most = MOST_IN_TABLES if "tables" in header else MOST_VARIABLES
+    require(1 <= size <= most, f"the size must lie from 1 to {most}")
     cardinality, sense, name = header.get("cardinality"), header.get("sense"), header.get("name")
     require(cardinality is None or (type(cardinality) is int and 0 <= cardinality <= size), "bad cardinality")
     require(sense in ("min", "max") and type(name) is str, "the header needs a name, and a sense min or max")
@@ -98,8 +110,14 @@ def read_claim(stream: Iterator[Record]) -> Claim:
     require(0 <= count <= MOST_CONSTRAINTS, f"it may have up to {MOST_CONSTRAINTS} constraints")
     require(not count or header["version"] >= 3, "constraints need version 3 of the format")
     require(not count or cardinality is None, "beside other constraints, a cardinality must be one of them")
+    require("tables" not in header or header["version"] >= 4, "tables need version 4 of the format")
 
-    weights, constraints = _read_weights(stream, size), _read_constraints(stream, size, count)
+    weights = (
+        _read_tables(stream, size, header["tables"]) if "tables" in header else _read_weights(stream, size)
+    )
+    constraints = _read_constraints(stream, size, count)
+    if isinstance(weights, Tables):
+        require(set(constraints) >= set(weights.rows), "it lacks a constraint that its tables need")
     solution = header.get("solution")
     claim = Claim(
         str(name),
@@ -108,7 +126,7 @@ def read_claim(stream: Iterator[Record]) -> Claim:
         constant,
         cardinality,
         weights,
-        cost_step(weights),
+        weights.step if isinstance(weights, Tables) else cost_step(weights),
         bound,
         solution,
         constraints,
@@ -144,12 +162,31 @@ def _checked_solution(claim: Claim, given: Any, stated: Any, what: str) -> tuple
     return cost, ones
 
 
-def _read_weights(stream: Iterator[Record], size: int) -> Array:
+def _read_rows(stream: Iterator[Record], count: int, length: int) -> Array:
     rows: list[list[int]] = []
-    while len(rows) < size:
+    while len(rows) < count:
         rows.append(integers(take(stream, "the end of its matrix").get("row"), "the matrix"))
-        require(len(rows[-1]) == size, "the matrix is not square")
-    weights = np.array(rows, dtype=object)
+        require(len(rows[-1]) == length, "the matrix is not square")
+    return np.array(rows, dtype=object)
+
+
+def _read_tables(stream: Iterator[Record], size: int, stated: Any) -> Tables:
+    require(type(stated) is dict, "its tables are malformed")
+    counts, (divisor,) = (
+        integers(stated.get("counts"), "its counts"),
+        integers([stated.get("divisor")], "its divisor"),
+    )
+    classes, places = len(counts), sum(counts)
+    require(
+        0 < classes <= places <= MOST_VARIABLES and classes * places == size, "its counts do not fit its size"
+    )
+    shapes = (classes, classes), (places, places), (classes, places)
+    flows, distances, linear = (_read_rows(stream, *shape) for shape in shapes)
+    return Tables.checked(flows, distances, linear, counts, divisor)
+
+
+def _read_weights(stream: Iterator[Record], size: int) -> Array:
+    weights = _read_rows(stream, size, size)
     require((weights == weights.T).all(), "the matrix is not symmetric")
     return weights.astype(np.int64) if abs(weights).sum() < 2**60 else weights
 

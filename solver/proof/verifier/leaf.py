@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.proof.verifier.claim import Claim
+from solver.proof.verifier.assignment import Assignment
+from solver.proof.verifier.claim import Claim, Weights
 from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.dual import Product, dual_bound, integer_product
 from solver.proof.verifier.elimination import Elimination
@@ -23,21 +24,24 @@ from solver.proof.verifier.implied import Implied
 from solver.proof.verifier.listing import Cheapest, all_choices, cheapest_among, cheapest_by_elimination
 from solver.proof.verifier.lowering import Lowering
 from solver.proof.verifier.reading import Array, Poll, Record, integers, never_stop, require
+from solver.proof.verifier.tables import MOST_FORMED, Tables
 from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
 
 MOST_TIED = 2**16  # solutions that agree with one tie
 DEEPEST_PENALTY = 4  # of penalties within the evidence for penalties
 
 
-def restrict(weights: Array, ones: list[int], zeros: list[int]) -> tuple[list[int], Array, int]:
+def restrict(weights: Weights, ones: list[int], zeros: list[int]) -> tuple[list[int], Array, int]:
     """The free variables F, and A and c such that x'Wx = y'Ay + c for y = x on F."""
     free = sorted(set(range(len(weights))) - set(ones) - set(zeros))
-    matrix = weights[free][:, free] + np.diag(2 * weights[ones][:, free].sum(axis=0))
-    return free, matrix, int(weights[ones][:, ones].sum())
+    matrix = weights[np.ix_(free, free)] + np.diag(2 * weights[np.ix_(ones, free)].sum(axis=0))
+    return free, matrix, int(weights[np.ix_(ones, ones)].sum())
 
 
 def direct_bound(claim: Claim, ones: list[int], zeros: list[int]) -> int | None:
     """A bound that needs no evidence, exact where no choice is left. None if there is no solution."""
+    if isinstance(claim.weights, Tables) and len(claim.weights) - len({*ones, *zeros}) > MOST_FORMED:
+        return claim.weights.extreme(-1)
     free, matrix, constant = restrict(claim.weights, ones, zeros)
     if claim.cardinality is not None:
         remaining = claim.cardinality - len(ones)
@@ -64,7 +68,7 @@ class Leaf(NamedTuple):
     Long work calls `poll`, which may raise to stop it.
     """
 
-    weights: Array
+    weights: Weights
     cardinality: int | None
     ones: list[int]
     zeros: list[int]
@@ -86,6 +90,12 @@ class Leaf(NamedTuple):
     @property
     def remaining(self) -> int | None:
         return None if self.cardinality is None else self.cardinality - len(self.ones)
+
+    def assignment(self) -> Assignment:
+        """It leans on the tables' own constraints, which the problem has, even if the leaf is plain."""
+        require(isinstance(self.weights, Tables), "only a problem with tables can have prices")
+        assert isinstance(self.weights, Tables)
+        return Assignment.of(self.weights, self.ones, self.zeros)
 
     def enumerated_bound(self, most: int = MOST_SOLUTIONS) -> int | None:
         """The least cost of a solution that is not excused, or None if there is none."""
@@ -140,6 +150,12 @@ class Leaf(NamedTuple):
 
     def multiplier_bound(self, settled: list[set[int]], evidence: Record) -> Fraction:
         """The bound that the evidence proves, for the solutions that contain none of the `settled` sets."""
+        if "tree" in evidence:
+            (level,) = integers([evidence.get("level")], "its level")
+            self.assignment().require_tree(evidence["tree"], level, self.poll)
+            return Fraction(level)
+        if "prices" in evidence:
+            return Fraction(self.assignment().bound(evidence["prices"]))
         if "cases" not in evidence:
             return self.bound(settled, evidence)
         cases, is_qubo = evidence["cases"], self.cardinality is None and not self.constraints

@@ -15,6 +15,7 @@ import numpy as np
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.constraints import Constraint
 from solver.proof.verifier.reading import Array, Refused, require
+from solver.proof.verifier.tables import Tables
 
 
 def read_qap(text: str) -> tuple[Array, Array] | None:
@@ -53,8 +54,8 @@ def require_same_qap(claim: Claim, first: Array, second: Array) -> tuple[bool, l
                 if objective and same_problem(claim, "min", int(marked.sum()), *objective):
                     return swapped, [np.flatnonzero(marked).tolist(), np.flatnonzero(~marked).tolist()]
         elif size == len(classes) * len(flows):
-            matrix, constraints = _as_assignment(flows, distances, classes)
-            if same_problem(claim, "min", None, matrix, Fraction(0), constraints):
+            tables = _as_tables(flows, distances, classes)
+            if same_tables(claim, "min", Fraction(1, 2), tables, tables.rows):
                 return swapped, classes
     raise Refused("the certificate's problem is not the one that this QAP turns into")
 
@@ -68,13 +69,33 @@ def same_problem(
     constraints: Iterable[Constraint] = (),
 ) -> bool:
     """Whether the claim is about x'Qx + constant, for a matrix Q of integers or fractions."""
-    if (claim.sense, claim.cardinality, claim.weights.shape) != (sense, cardinality, matrix.shape):
+    if (claim.sense, claim.cardinality, len(claim.weights)) != (sense, cardinality, len(matrix)):
         return False
     if set(claim.constraints) != set(constraints):
         return False
     unit = claim.value(1) - claim.value(0)
-    ours = claim.weights.astype(object) * 2 * unit.numerator
+    ours = claim.matrix.astype(object) * 2 * unit.numerator
     return claim.constant == constant and bool((ours == (matrix + matrix.T) * unit.denominator).all())
+
+
+def same_tables(
+    claim: Claim, sense: str, unit: Fraction, tables: Tables, constraints: Iterable[Constraint]
+) -> bool:
+    """Whether the claim's value is `unit` times the x'Wx of these tables.
+
+    The unit is negative for a maximum.
+    """
+    own = claim.weights
+    if not isinstance(own, Tables):  # as certificates before version 4 have it
+        every = np.arange(len(tables))
+        fits = len(own) == len(tables)
+        return fits and same_problem(
+            claim, sense, None, tables[np.ix_(every, every)].astype(object) * unit, Fraction(0), constraints
+        )
+    parts = ((side.flows, side.distances, side.linear) for side in (own, tables))
+    scaled = (claim.value(1) - claim.value(0)) / own.divisor == unit / tables.divisor
+    facts = (claim.sense, claim.constant, set(claim.constraints)) == (sense, 0, set(constraints))
+    return facts and scaled and all(map(np.array_equal, *parts))
 
 
 def _clone_classes(flows: Array) -> list[list[int]]:
@@ -94,18 +115,13 @@ def _clone_classes(flows: Array) -> list[list[int]]:
     return classes
 
 
-def _as_assignment(
-    flows: Array, distances: Array, classes: list[list[int]]
-) -> tuple[Array, list[Constraint]]:
-    """Q and the constraints, where variable c n + j says that place j gets a member of class c."""
-    size = len(flows)
+def _as_tables(flows: Array, distances: Array, classes: list[list[int]]) -> Tables:
+    """The tables whose x'Wx is twice the QAP's cost."""
     firsts, lasts = [members[0] for members in classes], [members[-1] for members in classes]
     between = flows[firsts][:, lasts] * np.not_equal.outer(firsts, lasts)  # of two different facilities
-    own = np.diag(distances.diagonal())
-    matrix = np.kron(between, distances - own) + np.kron(np.diag(flows.diagonal()[firsts]), own)
-    numbers = np.arange(len(matrix)).reshape(len(classes), size)
-    groups = [*((place, 1) for place in numbers.T), *zip(numbers, map(len, classes), strict=True)]
-    return matrix, [(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups]
+    own = distances.diagonal()
+    linear = np.outer(flows.diagonal()[firsts], own)
+    return Tables(between, distances - np.diag(own), linear, list(map(len, classes)), 1)
 
 
 def _as_quadratic(flows: Array, distances: Array, marked: Array) -> tuple[Array, Fraction] | None:

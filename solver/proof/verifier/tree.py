@@ -18,10 +18,11 @@ from typing import Any
 
 import numpy as np
 
-from solver.proof.verifier.claim import Claim, round_up
+from solver.proof.verifier.claim import Claim, Weights, round_up
 from solver.proof.verifier.constraints import Restricted, numbered, restrict_constraint
 from solver.proof.verifier.leaf import Excused, Leaf, direct_bound
 from solver.proof.verifier.reading import Poll, Record, Refused, integers, never_stop, require, shown, take
+from solver.proof.verifier.tables import Tables
 
 NO_FLIP = "flipping all variables is no symmetry of the problem"
 LEAVES_IN_FLIGHT = 32
@@ -78,9 +79,7 @@ class Walk:
         weights, name = self.claim.weights, f"permutation {len(self.permutations) + 1}"
         images = self.claim.variables(listed, name)
         require(len(images) == len(weights), f"{name} does not list every variable")
-        moved = [variable for variable, image in enumerate(images) if image != variable]
-        same = weights[[images[variable] for variable in moved]][:, images] == weights[moved]
-        require(same.all(), f"{name} is no symmetry of the matrix")  # the other rows follow, as W = W'
+        require(_keeps(images, weights), f"{name} is no symmetry of the matrix")
         for variables, coefficients, is_equality, side in self.constraints:
             terms = sorted(zip((images[variable] for variable in variables), coefficients, strict=True))
             to, by = tuple(variable for variable, _ in terms), tuple(value for _, value in terms)
@@ -111,10 +110,13 @@ class Walk:
     ) -> tuple[list[int], list[int], list[int]]:
         """A node's ones and zeros after its steps, and the zeros that its children inherit.
 
-        They inherit what a witness fixes, but not what a constraint fixes.
+        They inherit what a witness fixes, but not what a constraint or prices fix.
         """
         ones, zeros, inherited = list(chosen), list(inherited), list(inherited)
         for step in _listed(steps):
+            if "prices" in step:
+                zeros = zeros + self.priced_out(step, ones, zeros)
+                continue
             if "constraint" not in step:
                 inherited.append(self.zero(step, ones, settled))
                 zeros.append(inherited[-1])
@@ -130,6 +132,16 @@ class Walk:
             require(free and cannot_be_zero and cannot_be_one, reason)
             ones, zeros = ones + to_one, zeros + to_zero
         return ones, zeros, inherited
+
+    def priced_out(self, step: Record, ones: list[int], zeros: list[int]) -> list[int]:
+        """The variables that are 1 in no cheap solution, each by one of the step's lists of prices."""
+        assignment, listed = Leaf.of(self.claim, ones, zeros).assignment(), step["prices"]
+        require(type(listed) is list, "its prices are malformed")
+        least = round_up(self.claim.bound, self.claim.step) - self.claim.step + 1
+        dear = set[int]().union(*(assignment.too_dear(prices, least) for prices in listed))
+        fixed = self.claim.variables(step.get("zeros"), "fixed variables")
+        require(dear.issuperset(fixed), "its prices do not rule out the variables that they are said to fix")
+        return fixed
 
     def cited(self, record: Record, ones: list[int], zeros: list[int]) -> Restricted:
         constraint, fixed = numbered(self.claim.constraints, record.get("constraint")), set(ones)
@@ -184,9 +196,11 @@ class Walk:
 
         With W's row sums r, the cost of 1 - x is that of x plus sum(r) - 2 r'x.
         """
-        claim, sums = self.claim, set(self.claim.weights.sum(axis=1).tolist())
+        if (claim := self.claim).constraints:
+            return False
+        sums = set(claim.matrix.sum(axis=1).tolist())
         if claim.cardinality is None:
-            return sums == {0} and not claim.constraints
+            return sums == {0}
         return len(sums) == 1 and 2 * claim.cardinality == len(claim.weights)
 
     def collect(self, keep: int) -> None:
@@ -205,6 +219,14 @@ class Walk:
             reached >= self.claim.bound,
             f"its bound {shown(reached)} does not reach the claimed {shown(self.claim.bound)}",
         )
+
+
+def _keeps(images: list[int], weights: Weights) -> bool:
+    if isinstance(weights, Tables):
+        return weights.are_kept_by(images)
+    moved = [variable for variable, image in enumerate(images) if image != variable]
+    same = weights[[images[variable] for variable in moved]][:, images] == weights[moved]
+    return bool(same.all())  # the other rows follow, as W = W'
 
 
 def _listed(witnesses: Any) -> list[Record]:

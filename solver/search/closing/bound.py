@@ -21,7 +21,7 @@ class Bound:
         bound = NodeBound(
             incumbent, found.observer, node, found.warm, excluded.sets, found.observer.bracket, listed
         )
-        if not (node.path and incumbent.closes(found.bound)):
+        if not (found.has_looked or (node.path and incumbent.closes(found.bound))):
             bound.look_for_solutions()
         if len(found.subproblem.free) > 1 and not (incumbent.closes(found.bound) or incumbent.refutes_target):
             found.add_bounding(bound.of(found.subproblem), excluded, listed)

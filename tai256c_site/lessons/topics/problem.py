@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.instances.grey import REPULSION, grey_qap
-from solver.instances.qap import clone_classes
+from solver.model.clones import clone_classes
 from solver.model.numbers import variable_list
 from solver.model.problem import Problem
 from solver.model.subproblem import fixed

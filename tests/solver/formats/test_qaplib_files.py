@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import InputError
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 
 FIRST, SECOND = np.random.default_rng(0).integers(1, 30, (2, 4, 4))
 ROWS = "\n".join(" ".join(map(str, row)) for row in [*FIRST, *SECOND])

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from solver import Problem
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from solver.proof.verifier.constraints import restrict_constraint
 from solver.proof.verifier.leaf import Leaf
 from tests import constrained

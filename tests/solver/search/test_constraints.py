@@ -9,7 +9,7 @@ import pytest
 import solver
 from solver import InputError, Problem
 from solver.bounds.newton.engine import NewtonBracketing
-from solver.instances.qap import from_qap, marked_places
+from solver.model.clones import from_qap, marked_places
 from solver.model.subproblem import Subproblem
 from solver.search.context import Context
 from solver.search.options import Options

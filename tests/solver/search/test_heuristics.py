@@ -18,7 +18,9 @@ def _ring(size, cardinality):
 def test_starts_from_subgroups_are_feasible_and_reach_the_optimum(cardinality):
     problem = _ring(12, cardinality)
     elements, random = symmetry_group(problem).sample, np.random.default_rng(0)
-    drawn = [invariant_start(problem.float_weights, cardinality, elements, random) for _ in range(200)]
+    drawn = [
+        invariant_start(problem.objective.float_matrix, cardinality, elements, random) for _ in range(200)
+    ]
     starts = [np.flatnonzero(x).tolist() for x in drawn if x is not None]
     assert len(starts) > 20 and all(cardinality in (None, len(ones)) for ones in starts)
     assert min(problem.value(problem.cost(ones)) for ones in starts) == optimum(problem)

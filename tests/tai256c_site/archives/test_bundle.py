@@ -10,7 +10,7 @@ import pytest
 
 import solver
 from solver.formats.writers import write
-from solver.instances.qap import from_qap
+from solver.model.clones import from_qap
 from solver.proof import verifier
 from tai256c_site.archives.bundle import bundle_of_file
 from tests.archiving import archive_of, bare_python, lines_of, packed, run_check, unpack

@@ -45,7 +45,7 @@ def constraints_of(claim: Claim) -> list[Constraint]:
 def binary_file(claim: Claim) -> Iterator[str]:
     """The lines of the certificate's problem, as `readBinary` in `Statement.lean` reads them."""
     yield f"{len(claim.weights)}\n"
-    for row in claim.weights.tolist():
+    for row in claim.matrix.tolist():
         yield " ".join(map(str, row)) + "\n"
     for variables, coefficients, is_equality, side in constraints_of(claim):
         yield (
@@ -55,7 +55,7 @@ def binary_file(claim: Claim) -> Iterator[str]:
 
 def premises(claim: Claim) -> tuple[Goal, list[Row]]:
     """Fact 0 says that a solution is cheap, and the constraints follow it."""
-    goal = Goal.below(claim.bound, claim.weights, list(range(len(claim.weights))), proved(0))
+    goal = Goal.below(claim.bound, claim.matrix, list(range(len(claim.weights))), proved(0))
     return goal, calculus.rows_of(constraints_of(claim), 1)
 
 
@@ -67,7 +67,7 @@ def opening_line(claim: Claim, qap: Qap | None) -> str:
     negation = (reduction.unit * goal.step, fact(ASSUMED))
     infeasible = claim.infeasible and qap is None
     if infeasible:  # no bound is assumed, since every point is cheap
-        proofs = [calculus.summed([negation, *signs_of(-2 * claim.weights, goal.names)])]
+        proofs = [calculus.summed([negation, *signs_of(-2 * claim.matrix, goal.names)])]
     else:
         proofs = [calculus.summed([negation, (1, fact(proved(0))), *reduction.surplus])]
     given = {side.form.key: side for row in calculus.rows_of(reduction.constraints, 1) for side in row.facts}

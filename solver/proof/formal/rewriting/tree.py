@@ -143,7 +143,7 @@ class Rewriting:
         for factor in (1, -1) if self.claim.listed else (Fraction(1, self.goal.step),):
             terms: list[calculus.Weighted] = [(1, fact(ASSUMED))]
             if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
-                terms.append(self.framed[0].times(-2 * int(self.claim.weights[0].sum()) * factor))
+                terms.append(self.framed[0].times(-2 * int(self.claim.matrix[0].sum()) * factor))
             of_kept.append(listed(calculus.summed(terms)))
         of_rows = []
         for side in self.sides:

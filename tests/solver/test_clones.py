@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import solver
-from solver.formats.tables.qaplib import Qap
 from solver.instances.catalogue import best_known_solution, best_known_value
 from solver.instances.grey import grey_qap
-from solver.instances.qap import from_qap, marked_places, permutation
+from solver.model.clones import encoded, from_qap, marked_places, permutation
+from solver.model.qap import Qap, Table
 
 
 @pytest.mark.parametrize(
@@ -19,8 +19,8 @@ from solver.instances.qap import from_qap, marked_places, permutation
     ],
 )
 def test_the_generated_instances_are_qaplibs(name, shape, classes, digest, best):
-    problem, qap = solver.load(name), Qap(*grey_qap(*shape))
-    assert hashlib.sha256(qap.second.astype("<i8").tobytes()).hexdigest().startswith(digest)
+    problem, qap = solver.load(name), Qap(*map(Table, grey_qap(*shape)))
+    assert hashlib.sha256(qap.distances.entries.astype("<i8").tobytes()).hexdigest().startswith(digest)
     assert [len(members) for members in problem.clones.classes] == classes
     assert (
         qap.value(np.array(permutation(problem, best_known_solution(problem))))
@@ -35,8 +35,8 @@ def test_a_qap_with_two_classes_has_the_values_of_its_bqop(seed):
     kinds = chance.permutation([0, 0, 1, 1, 1])
     flows = chance.integers(-5, 6, (2, 2))[np.ix_(kinds, kinds)]
     np.fill_diagonal(flows, chance.integers(-5, 6, 2)[kinds])
-    qap = Qap(*[flows, chance.integers(-9, 10, (5, 5))][:: 1 if seed % 2 else -1])
-    problem = from_qap(qap.first, qap.second)
+    qap = Qap(*[Table(flows), Table(chance.integers(-9, 10, (5, 5)))][:: 1 if seed % 2 else -1])
+    problem = encoded(qap)
     values = {ones: problem.value(problem.cost(ones)) for ones in combinations(range(5), problem.cardinality)}
     assert set(values.values()) == {qap.value(np.array(places)) for places in permutations(range(5))}
     assert all(qap.value(np.array(permutation(problem, ones))) == value for ones, value in values.items())
@@ -48,8 +48,8 @@ def test_a_qap_with_more_classes_has_the_values_of_its_assignments(seed):
     kinds = chance.permutation([0, 0, 1, 2, 2 + seed % 2])
     flows = chance.integers(-50, 60, (4, 4))[np.ix_(kinds, kinds)]
     np.fill_diagonal(flows, chance.integers(-5, 6, 4)[kinds])
-    qap = Qap(*[flows, chance.integers(-9, 10, (5, 5))][:: 1 if seed < 4 else -1])
-    problem = from_qap(qap.first, qap.second)
+    qap = Qap(*[Table(flows), Table(chance.integers(-9, 10, (5, 5)))][:: 1 if seed < 4 else -1])
+    problem = encoded(qap)
     assert problem.size == 5 * len(set(kinds))
     for places in map(np.array, permutations(range(5))):
         ones = marked_places(problem, places)
@@ -58,11 +58,13 @@ def test_a_qap_with_more_classes_has_the_values_of_its_assignments(seed):
         assert qap.value(np.array(permutation(problem, ones))) == qap.value(places)
 
 
-def test_a_qap_is_taken_up_to_the_limit_on_variables():
-    first, second = np.random.default_rng(0).integers(0, 99, (2, 46, 46))
-    assert from_qap(first[1:, 1:], second[1:, 1:]).size == 2025
-    with pytest.raises(solver.InputError, match="46 classes of clones, which make 2,116 variables"):
+def test_a_qap_is_taken_up_to_the_limit_on_locations():
+    first, second = np.random.default_rng(0).integers(0, 99, (2, 257, 257))
+    assert from_qap(first[1:, 1:], second[1:, 1:]).size == 256**2
+    with pytest.raises(solver.InputError, match="257 locations; the limit is 256"):
         from_qap(first, second)
+    kinds = np.arange(257) % 3
+    assert from_qap(first[kinds][:, kinds], second).size == 3 * 257
 
 
 @pytest.mark.parametrize(
