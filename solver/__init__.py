@@ -11,12 +11,13 @@ if TYPE_CHECKING:
     from solver.errors import InputError
     from solver.explanation import explain
     from solver.formats.loader import load
+    from solver.formats.qaps import qap
     from solver.local.runner import solve
     from solver.model.problem import Problem
     from solver.proof.verdict import verify
     from solver.search.result import Result
 
-__all__ = ["InputError", "Problem", "Result", "explain", "load", "solve", "verify"]
+__all__ = ["InputError", "Problem", "Result", "explain", "load", "qap", "solve", "verify"]
 
 _HOMES = {
     "InputError": "solver.errors",
@@ -25,6 +26,7 @@ _HOMES = {
     "Sampler": "solver.sampler",  # needs dimod, so `import *` leaves it out
     "explain": "solver.explanation",
     "load": "solver.formats.loader",
+    "qap": "solver.formats.qaps",
     "solve": "solver.local.runner",
     "verify": "solver.proof.verdict",
 }

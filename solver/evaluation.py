@@ -9,7 +9,8 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.formats.loader import is_file, load
-from solver.formats.loading import restricting
+from solver.formats.loading import QAP_LOADING, restricting
+from solver.formats.placement_reader import placement_in
 from solver.formats.readers import format_of, naming, open_source
 from solver.formats.solution_reader import is_json_object, is_permutation, listed_numbers, read_solution
 from solver.formats.source import Source
@@ -19,7 +20,7 @@ from solver.model.clones import clone_classes
 from solver.model.numbers import decimal_text
 from solver.model.origin import QAP
 from solver.model.problem import Problem
-from solver.model.qap import Qap, Table
+from solver.model.qap import MAX_PLACES, Qap, Table
 from solver.model.weights import MAX_VARIABLES
 
 File = str | os.PathLike[str]
@@ -46,7 +47,7 @@ class Evaluation:
 
 def evaluate(instance: File | Problem, solution: File, **said: Any) -> Evaluation:
     """Price a solution, or refuse it with the constraints that it breaks. The keywords are `load`'s."""
-    plain = not isinstance(instance, Problem) and not restricting(said)
+    plain = not isinstance(instance, Problem) and not (restricting(said) or any(map(said.get, QAP_LOADING)))
     qap = _qap(instance, said.get("format"), said.get("problem")) if plain else None
     if qap is not None and (found := _of_permutation(qap, solution)) is not None:
         return found
@@ -70,22 +71,25 @@ def _evaluation(value: Fraction, stated: Fraction | None, notes: list[str], read
 def _of_permutation(qap: Qap, solution: File) -> Evaluation | None:
     """Price a permutation. Return None if the file holds something else, such as the QAP's bits."""
     size = qap.shape[0]
+    reading = f"Read as {QAP.title} of size {size}; {QAP.pairs}."
     with naming(solution):
         source = open_source(solution)
         if is_json_object(source):
             return None
+        if not is_json_object(source) and (places := placement_in(qap, source)) is not None:
+            return _evaluation(qap.value(places), None, source.notes, reading)
         try:
             stated, numbers = listed_numbers(source, size)
         except InputError:
             classes = min(len(clone_classes(table.entries)) for table in (qap.flows, qap.distances))
-            if classes <= 2 or (classes * size <= MAX_VARIABLES and not _is_headed(size, source)):
+            if classes <= 2 or (
+                (size <= MAX_PLACES or classes * size <= MAX_VARIABLES) and not _is_headed(size, source)
+            ):
                 return None
             raise
         if is_permutation(numbers, size):
             value = _permutation_value(qap, numbers, stated, source.notes)
-            return _evaluation(
-                value, stated, source.notes, f"Read as {QAP.title} of size {size}; {QAP.pairs}."
-            )
+            return _evaluation(value, stated, source.notes, reading)
         if len(numbers) == size and max(numbers) > 1:
             missing = min(set(range(1, size + 1)) - set(numbers))
             raise InputError(f"the {size} numbers are no permutation: {missing} is missing")
@@ -106,7 +110,7 @@ def _qap(instance: Any, format: str | None, number: int | None) -> Qap | None:
         return Qap(Table(flows), Table(distances))
     with naming(instance):
         source = open_source(instance, number=number)
-        return read_qap(source) if format_of(source, format) == "qaplib" else None
+        return read_qap(source) if not source.sheets and format_of(source, format) == "qaplib" else None
 
 
 def _permutation_value(qap: Qap, numbers: list[int], stated: Fraction | None, notes: list[str]) -> Fraction:

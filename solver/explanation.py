@@ -19,6 +19,7 @@ from solver.local.pool import SlicePool
 from solver.model import descriptions
 from solver.model.constraints import Constraints
 from solver.model.problem import Problem
+from solver.model.weights import MAX_VARIABLES
 from solver.search.context import Context
 from solver.search.observer import Observer
 from solver.search.options import Options
@@ -141,9 +142,28 @@ class _Feasibility:
         if not len(used := np.unique(rows.variables)):
             return None if rows.broken(()) else used
         rows, _ = rows.restricted(used[:0], used).simplified()
+        if len(used) > MAX_VARIABLES:
+            found = _assignment_meeting(rows)
+            return None if found is None else used[found]
         context = Context(Problem(np.zeros((len(used),) * 2, dtype=int), constraints=rows), Options.of())
         done = Slice(open=[context.root])
         while done.open and not done.best:
             self.observer.poll()
             done = run_slice(context, done.open, warm=done.warm, observer=self.observer)
         return used[list(done.best.ones)] if done.best else None
+
+
+def _assignment_meeting(rows: Constraints) -> Array | None:
+    """The ones of a solution, by HiGHS. Only a QAP has too many variables for our search without its tables.
+
+    Its rows have only the coefficients 1 and -1, so floats decide them rightly.
+    """
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    matrix = csr_array((rows.coefficients, rows.variables, rows.starts), shape=(len(rows), rows.size))
+    limits = LinearConstraint(matrix, np.where(rows.is_equality, rows.sides, -np.inf), rows.sides)
+    found = milp(np.zeros(rows.size), integrality=np.ones(rows.size), bounds=Bounds(0, 1), constraints=limits)
+    if found.status not in (0, 2):  # solved, or infeasible
+        raise Interrupted
+    return np.flatnonzero(found.x > 0.5) if found.success else None

@@ -4,6 +4,7 @@ The command's flags, the site's form and the API's fields are made from this tab
 """
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from solver.formats.declarations import FORMATS
@@ -32,6 +33,14 @@ LOADING = {
     "at_least": Keyword("At least at 1", "At least this many variables are 1.", int, "K"),
     "ones": Keyword("Fixed to 1", "Fix these variables to 1, by label or number, as in 1,17.", str, "LIST"),
     "zeros": Keyword("Fixed to 0", "Fix these variables to 0.", str, "LIST"),
+}
+
+# The keywords for a QAP. The first two name files, so the site takes uploads in their place.
+QAP_LOADING = {
+    "distances": Keyword("Distances", "A QAP's distances. The instance is then its flows.", Path, "FILE"),
+    "costs": Keyword("Costs", "What each facility costs at each location.", Path, "FILE"),
+    "place": Keyword("Pins", "Pin a facility to a location. It may be repeated.", list[str], "A=B"),
+    "forbid": Keyword("Bans", "Keep a facility from a location. It may be repeated.", list[str], "A=B"),
 }
 
 

@@ -11,6 +11,7 @@ from solver.errors import InputError
 from solver.formats.account import Account
 from solver.formats.declarations import FORMATS, format_named
 from solver.formats.detection import check_given, detect
+from solver.formats.qaps import read_tables
 from solver.formats.source import Source
 from solver.formats.text.streams import MAX_BYTES, too_large
 from solver.model.problem import Problem
@@ -54,28 +55,49 @@ def format_of(source: Source, given: str | None) -> str:
     return format.name
 
 
-def read(source: Source, format: str | None = None, **restrictions: Any) -> Problem:
+def read(
+    source: Source,
+    format: str | None = None,
+    *,
+    distances: Source | None = None,
+    costs: Source | None = None,
+    place: Any = None,
+    forbid: Any = None,
+    **restrictions: Any,
+) -> Problem:
     """Read the problem, and add the constraints that the keywords of `Problem.restricted` give.
 
-    Afterwards `source.account` says which parts of the file were not used.
+    With `distances`, the source holds a QAP's flows. Afterwards `source.account` says which parts of the file
+    were not used.
     """
     if source.suffix in _OWN_SUFFIXES or _COMMON_SUFFIX.fullmatch(source.suffix):
         source.stem = source.stem[: -len(source.suffix)]
-    declared = FORMATS[format_of(source, format)]
+    has_tables = distances is not None or bool(source.sheets)
+    if has_tables and format not in (None, "matrix"):
+        raise InputError(f"a QAP's flows and distances are tables, so their format is not {format}", "format")
+    declared = FORMATS["qaplib" if has_tables else format_of(source, format)]
     source.account = Account()  # detection has looked at the lines by the rules of every format
     source.limited = any(restrictions.get(name) is not None for name in ("at_most", "at_least"))
-    problem = declared.read(source).restricted(**restrictions)
+    if declared.name == "qaplib":
+        problem = read_tables(source, distances, costs, place, forbid)
+    elif costs is not None or place or forbid:
+        raise InputError(
+            "costs, pins and bans are for a QAP; if this file has its flows, give --distances too"
+        )
+    else:
+        problem = declared.read(source)
+    problem = problem.restricted(**restrictions)
     problem.notes += source.account.notes_on_comments()
     return problem
 
 
-def _name(file: File) -> str:
+def _name(file: File | None) -> str:
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "")
     return os.fspath(name) if isinstance(name, str | os.PathLike) else ""
 
 
 @contextmanager
-def naming(file: File) -> Iterator[None]:
+def naming(file: File | None) -> Iterator[None]:
     """Put the file's name before the message of any InputError."""
     try:
         yield

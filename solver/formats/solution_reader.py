@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
+from solver.formats.placement_reader import placement_in, places_of, require_allowed
 from solver.formats.readers import naming, open_source
 from solver.formats.source import Source
 from solver.formats.text.cells import fraction, is_word, shown
@@ -46,7 +47,8 @@ class StatedSolution:
 def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[int]:
     """Turn a solution in any form into the option `start`: the variables at 1, from 1.
 
-    That is the text of a solution file, a list as in `Result.solution`, or a dict as in `Result.assignment`.
+    That is the text of a solution file, a list as in `Result.solution`, or a dict as in `Result.assignment`
+    or `Result.placement`.
     Only with `files` is a path opened, so the site leaves that out.
     """
     if files and (isinstance(solution, os.PathLike) or (isinstance(solution, str) and _is_path(solution))):
@@ -54,6 +56,13 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
             ones = read_solution(problem, open_source(solution)).ones
     elif isinstance(solution, str):
         ones = read_solution(problem, Source("start", solution.encode(errors="replace"))).ones
+    elif (
+        hasattr(solution, "items")
+        and problem.qap
+        and next(iter(solution), None) in problem.qap.labels[0]
+        and not set(solution.values()) <= {0, 1}
+    ):
+        ones = _feasible(problem, _of_places(problem, places_of(problem.qap, solution.items())), "start")
     elif hasattr(solution, "items"):
         ones = _feasible(problem, _of_names(problem, list(solution.items()), []), "start")
     elif isinstance(solution, list | tuple | set | frozenset | range | np.ndarray):
@@ -70,6 +79,8 @@ def read_solution(problem: Problem, source: Source) -> StatedSolution:
     stated = None
     if is_json_object(source):
         ones = _of_json(problem, source)
+    elif problem.qap and (places := placement_in(problem.qap, source)) is not None:
+        ones = _of_places(problem, places)
     elif (named := _named_lines(problem, source)) is not None:
         stated, ones = named[0], _of_names(problem, named[1], source.notes)
     elif (ones_by_label := _of_labels(problem, source)) is not None:
@@ -198,7 +209,13 @@ def _of_permutation(problem: Problem, places: Any, stated: Fraction | None) -> l
     """Return the variables at 1, for the inverse permutation if only that has the stated value."""
     ones, inverse = marked_places(problem, places), marked_places(problem, np.argsort(places))
     values = [problem.value(problem.cost(pattern)) for pattern in (ones, inverse)]
-    return inverse if values[0] != stated == values[1] else ones
+    return _of_places(problem, np.argsort(places) if values[0] != stated == values[1] else places)
+
+
+def _of_places(problem: Problem, places: Any) -> list[int]:
+    if problem.qap:
+        require_allowed(problem.qap, places)
+    return marked_places(problem, places)
 
 
 def _of_json(problem: Problem, source: Source) -> list[int]:

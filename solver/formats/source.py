@@ -20,6 +20,7 @@ from solver.model.problem import Problem
 from solver.model.weights import MAX_VARIABLES
 
 NPY = b"\x93NUMPY"
+ROLES = ("flows", "distances", "costs")
 MOST_SKIPS = 5000  # lines that are neither data nor comments
 _TOP = 2**16  # bytes; a file shows its format within these
 _PACKED = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
@@ -64,10 +65,16 @@ class Source:
         self.is_array = self.data.startswith(NPY) or bool(is_npz)
         self.tables: list[Any] = []  # its table, or why it has none, once it or a trial has looked
         self._sheet: Grid | None = None
+        self.sheets: dict[str, Grid] = {}  # of a workbook that holds a QAP's tables, by their roles
+        self.has_empty_cells = False
         if is_workbook(self.data):
             sheets, texts = sheet_grids(self.data, self.limit)
-            self._sheet = sheets[self.pick(len(sheets), f"sheets ({', '.join(s.name for s in sheets[:9])})")]
-            self.notes += [f"The sheet {s.name} holds no numbers, and was left out." for s in texts[:QUOTED]]
+            self.sheets = _by_role(sheets) if self.number is None else {}
+            listed = f"sheets ({', '.join(sheet.name for sheet in sheets[:9])})"
+            self._sheet = next(iter(self.sheets.values()), None) or sheets[self.pick(len(sheets), listed)]
+            texts += [sheet for sheet in sheets if self.sheets and sheet not in self.sheets.values()]
+            wanted = "table of the QAP" if self.sheets else "numbers"
+            self.notes += [f"The sheet {s.name} holds no {wanted}, and was left out." for s in texts[:QUOTED]]
         elif not self.is_array:
             self.data = self.text = as_utf8(self.data)
 
@@ -84,6 +91,14 @@ class Source:
     def name(self) -> str:
         """The problem's name: the file's, and the problem's number if the file holds several."""
         return ("".join(filter(str.isprintable, self.stem)).strip()[:100] or "problem") + self._part
+
+    def sheet(self, role: str) -> "Source | None":
+        """The sheet with the flows, distances or costs, as a source of its own, if one is named so."""
+        if role not in self.sheets:
+            return None
+        other = Source(self.filename, b"")
+        other._sheet = self.sheets[role]
+        return other
 
     def trial(self, top_only: bool = False) -> "Source":
         """Return a copy to try a reader on, whose notes and account can be thrown away."""
@@ -193,6 +208,14 @@ class Source:
         if problem.cardinality is None or (cardinality is None and terms.get("constraints") is None):
             self.left_open |= {"cardinality"}
         return problem
+
+
+def _by_role(sheets: list[Grid]) -> dict[str, Grid]:
+    """The flows, distances and costs, if the sheets' names say which is which and include the first two."""
+    named = {role: [sheet for sheet in sheets if role[:4] in sheet.name.lower()] for role in ROLES}
+    found = {role: fitting[0] for role, fitting in named.items() if fitting}
+    is_clear = sum(map(len, named.values())) == len({sheet.name for sheet in found.values()})
+    return found if is_clear and found.keys() >= {"flows", "distances"} else {}
 
 
 def _is_text(row: Row) -> bool:

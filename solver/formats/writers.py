@@ -8,7 +8,9 @@ from solver.model.problem import Problem
 def write(problem: Problem, format: str) -> tuple[str, list[str]]:
     """Return the file's text, and notes on what the format could not hold."""
     declared, notes = format_named(format, " to write"), list[str]()
-    if problem.has_rows and not declared.holds_rows:
+    qap = problem.qap if declared.name == "qaplib" else None
+    has_rows = (qap.place or qap.forbid or problem.model.added) if qap else problem.has_rows
+    if has_rows and not declared.holds_rows:
         raise InputError(
             f"the format {declared.name} cannot hold the constraints ({problem.subject_to}); "
             "lp, mps, qplib and biqcrunch hold any"
@@ -17,6 +19,7 @@ def write(problem: Problem, format: str) -> tuple[str, list[str]]:
     if problem.spins and not declared.holds_spins:
         notes.append("The format holds bits: 1 stands for the spin +1, and 0 for -1.")
     kept = declared.names_written and declared.names_written(problem) == problem.names
-    if problem.labels and problem.labels != tuple(range(problem.size)) and not kept:
+    labels = (qap.facility_labels or qap.location_labels) if qap else problem.labels
+    if labels and labels != tuple(range(problem.size)) and not kept:
         notes.append("The labels are left out; the variables keep their order.")
     return text, notes

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from solver.errors import InputError
 from solver.instances.grey import check_shape, grey_qap
-from solver.model.clones import from_qap
+from solver.model.clones import encoded
 from solver.model.problem import Problem
+from solver.model.qap import Qap, Table
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,12 @@ def shape(name: str) -> tuple[int, int, int]:
     return rows, columns, dark
 
 
-def named(name: str) -> Problem:
+def named(name: str, place: Any = None, forbid: Any = None) -> Problem:
     """Make the instance of that name, through the conversion from a QAP. It never opens a file."""
     rows, columns, dark = shape(name)
-    return from_qap(*grey_qap(rows, columns, dark), name=name.strip().lower(), grid=(rows, columns))
+    flows, distances = grey_qap(rows, columns, dark)
+    qap = Qap(Table(flows), Table(distances)).restricted(place, forbid)
+    return encoded(qap, name=name.strip().lower(), grid=(rows, columns))
 
 
 def best_known_solution(problem: Problem) -> tuple[int, ...] | None:

@@ -68,7 +68,7 @@ def solve(
     start_file = start if isinstance(start, str | os.PathLike) and os.path.exists(start) else None
     check_outputs(
         {"the certificate": certificate, "the checkpoint": checkpoint, "the archive": archive},
-        [("the instance", problem.file), ("the start", start_file)],
+        [*(("the instance", file) for file in problem.files), ("the start", start_file)],
     )
     if start is not None:
         from solver.formats.solution_reader import start_of

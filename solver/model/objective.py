@@ -111,6 +111,11 @@ class Product(Objective):
         return Product(-self.flows, self.distances, -self.linear, self.counts)
 
     def block(self, rows: Array, columns: Array) -> Array:
+        if max(len(rows), len(columns)) > MAX_VARIABLES:
+            raise InputError(
+                f"this needs a weight for each pair of {len(columns):,} of the QAP's variables, "
+                f"and the limit for that is {MAX_VARIABLES:,} variables"
+            )
         classes, places = (np.ix_(*part) for part in zip(*map(self.split, (rows, columns)), strict=True))
         entries = self.flows[classes] * self.distances[places]
         entries += self.flows.T[classes] * self.distances.T[places]
@@ -125,11 +130,6 @@ class Product(Objective):
 
     @cached_property
     def matrix(self) -> Array:
-        if self.size > MAX_VARIABLES:
-            raise InputError(
-                f"this needs a weight for each pair of the QAP's {self.size:,} variables, "
-                f"and the limit for that is {MAX_VARIABLES:,} variables"
-            )
         return self.block(np.arange(self.size), np.arange(self.size))
 
     @property

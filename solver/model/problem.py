@@ -62,7 +62,7 @@ class Problem:
     `model` has the constraints as they were stated, and `constraints` the binary rows that encode them.
     """
 
-    file: str | None = None  # the real path that `load` read it from, which no output may replace
+    files: tuple[str, ...] = ()  # the real paths that `load` read it from, which no output may replace
     qap: Qap | None = None  # the tables that it encodes; a plain QAP with two classes of clones keeps none
 
     def __init__(

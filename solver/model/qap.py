@@ -25,6 +25,10 @@ class Table(NamedTuple):
     entries: Array
     unit: Fraction = Fraction(1)
 
+    @classmethod
+    def over(cls, entries: Array, denominator: int) -> "Table":
+        return cls(entries, Fraction(1, denominator))
+
 
 @dataclass(frozen=True, eq=False)
 class Qap:
@@ -99,7 +103,7 @@ class Qap:
 
     def restricted(self, place: Any = None, forbid: Any = None) -> "Qap":
         """The QAP with more pins and bans. Each is a dict, or a list of pairs or of texts such as "A=B"."""
-        pins, bans = self._pairs(place, "place"), self._pairs(forbid, "forbid")
+        pins, bans = self.pairs(place, "place"), self.pairs(forbid, "forbid")
         return replace(
             self, place=tuple(sorted({*self.place, *pins})), forbid=tuple(sorted({*self.forbid, *bans}))
         )
@@ -113,7 +117,9 @@ class Qap:
             if pairs
         }
 
-    def _pairs(self, given: Any, field: str) -> Iterable[Pair]:
+    def pairs(self, given: Any, field: str) -> list[Pair]:
+        """The facilities and locations that are named, as `restricted` takes them."""
+        pairs = []
         items = given.items() if isinstance(given, Mapping) else [given] if isinstance(given, str) else given
         if items is not None and not isinstance(items, Iterable):
             raise InputError(f"{field} takes pairs of a facility and a location, not {given!r:.60}", field)
@@ -121,7 +127,8 @@ class Qap:
             pair = self._parted(item, field) if isinstance(item, str) else item
             if not isinstance(pair, Sequence | np.ndarray) or len(pair) != 2:
                 raise InputError(f"{item!r:.60} is no pair of a facility and a location", field)
-            yield self._number(pair[0], 0, field), self._number(pair[1], 1, field)
+            pairs.append((self._number(pair[0], 0, field), self._number(pair[1], 1, field)))
+        return pairs
 
     def _parted(self, text: str, field: str) -> tuple[str, str]:
         """Split "A=B". A name may hold = too, so each of them is tried."""

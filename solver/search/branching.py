@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.model.constraints import Constraints
 from solver.model.subproblem import Subproblem
+from solver.model.weights import MAX_VARIABLES
 from solver.search.bounding.engine_run import Bounding
 from solver.search.context import Context
 from solver.symmetry.group import Group, orbit_labels
@@ -33,9 +34,11 @@ def orbit_table(context: Context, subproblem: Subproblem) -> list[OrbitRow]:
     """The node's orbits, the worst average first."""
     if not len(subproblem.free):
         return []
+    orbits = context.group(subproblem).orbits(subproblem.free)
+    if len(subproblem.free) > MAX_VARIABLES:  # a QAP's node that is too large for a matrix
+        return [OrbitRow(orbit, None, None) for orbit in orbits]
     printed, by_text = _averages(subproblem)
     value = context.problem.approximate_value
-    orbits = context.group(subproblem).orbits(subproblem.free)
     places = np.searchsorted(subproblem.free, [orbit[0] for orbit in orbits])
     if subproblem.has_rows:
         return [OrbitRow(orbits[row], None, None) for row in _ranked(printed[places])]

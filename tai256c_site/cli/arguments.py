@@ -34,6 +34,7 @@ Zeros = Annotated[str, typer.Option(metavar="LIST", help="Fix these variables to
 
 def _loading(name: str, keyword: loading.Keyword) -> Any:
     panel = "Adding constraints" if name in RESTRICTING else "Reading a file"
+    panel = "A QAP" if name in loading.QAP_LOADING else panel
     flag = typer.Option(flag_of(name), help=keyword.meaning, metavar=keyword.metavar, rich_help_panel=panel)
     return Annotated[keyword.kind | None, flag]
 
@@ -43,7 +44,7 @@ def flag_of(name: str) -> str:
 
 
 # The keywords of `solver.load`. Every command that reads an instance has these flags.
-LOADING = {name: _loading(name, keyword) for name, keyword in loading.LOADING.items()}
+LOADING = {name: _loading(name, keyword) for name, keyword in (loading.LOADING | loading.QAP_LOADING).items()}
 
 
 def flags(options: Mapping[str, Option]) -> dict[str, Any]:
@@ -117,5 +118,5 @@ def archived(path: str, said: Mapping[str, Any]) -> "Problem":
         )
     with naming(path), open(path, "rb") as file:
         problem = whole_archive(file).header.context.problem.restricted(**said)
-    problem.file = os.path.realpath(path)
+    problem.files = (os.path.realpath(path),)
     return problem

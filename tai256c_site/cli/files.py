@@ -110,7 +110,7 @@ def convert(
     from solver.output import check_outputs, write_output
 
     loaded = arg.load_instance(instance, given)
-    check_outputs({"the converted problem": output}, [("the instance", loaded.file)])
+    check_outputs({"the converted problem": output}, [("the instance", file) for file in loaded.files])
     loaded = exported(loaded, ones, zeros, penalty)
     text, notes = write(loaded, to)
     terminal.print_notes(notes)

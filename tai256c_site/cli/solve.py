@@ -43,14 +43,23 @@ def solve(
     archive: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the whole job here, to open on the site.")
     ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a QAP's facilities and their locations here.")
+    ] = None,
     json: arg.Json = False,
     **given: Any,
 ) -> None:
     """Prove the optimum, or a target. Ctrl-C stops, and prints the bound proved so far."""
-    from solver.output import is_standard_output
+    from solver.output import check_outputs, is_standard_output, write_output
+    from tai256c_site.jobs.display.spreadsheet import placement_lines
 
     outputs: dict[str, Any] = {"certificate": certificate, "checkpoint": checkpoint, "archive": archive}
     loaded = arg.load_instance(instance, given)
+    if csv is not None:
+        if not loaded.clones:
+            raise InputError("--csv writes the placement of a QAP, and this problem is none")
+        others = [*(("instance", file) for file in loaded.files), ("start", start), *outputs.items()]
+        check_outputs({"the placement": csv}, [(f"the {what}", file) for what, file in others])
     options: dict[str, Any] = outputs | arg.picked(given, OPTIONS) | {"start": start}
     with terminal.stop_on_interrupt() as stop, terminal.progress_line() as show:
         result = solver.solve(
@@ -63,14 +72,16 @@ def solve(
             ),
             **options,
         )
-    taken = is_standard_output(certificate) or is_standard_output(archive)
+    table = csv and result.placement and write_output(csv, placement_lines(result.placement), "the placement")
+    taken = any(map(is_standard_output, (certificate, archive, csv)))
     with redirect_stdout(sys.stderr if taken else sys.stdout):
         if json:
             terminal.print_json(result.to_json() | {"reading": loaded.reading})
         else:
             terminal.print_notes(result.notes[len(loaded.notes) :])
-            files = {"Certificate": result.certificate, "Archive": result.archive}
+            files = {"Certificate": result.certificate, "Archive": result.archive, "Placement": table}
             terminal.print_rows(_rows(loaded, result) | files)
+            _print_placement(loaded, result)
             _print_list(loaded, result)
 
 
@@ -83,7 +94,7 @@ def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
         or ("no solution was found" if result.status == "stopped" else None),
         "Gap": None if result.gap is None else gap_text(result.gap),
     }
-    if result.assignment is not None:
+    if result.assignment is not None and problem.qap is None:
         values = list(zip(terminal.names(problem), result.assignment.values(), strict=True))
         if problem.spins:
             rows["Spins"] = " ".join(f"{name}={value:+}" for name, value in values)
@@ -101,6 +112,14 @@ def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
     }
 
 
+def _print_placement(problem: "Problem", result: "Result") -> None:
+    """A table of facility and location. A grey pattern, which has no tables, is better read from its ones."""
+    if problem.qap and result.placement:
+        lines = [("Facility", "Location"), *((str(one), str(at)) for one, at in result.placement.items())]
+        width = max(len(facility) for facility, _ in lines)
+        print("", *(terminal.printable(f"{facility:<{width}}  {at}") for facility, at in lines), sep="\n")
+
+
 def _print_list(problem: "Problem", result: "Result") -> None:
     """The classes, one to a line, with the variables at 1 in the first member of each."""
     if not result.solutions:
@@ -110,9 +129,11 @@ def _print_list(problem: "Problem", result: "Result") -> None:
     print(f"\nThe list is {state}: {reach}.")
     print(f"With their images, that makes {count_text(result.solution_count or 0, grouped=True)}.\n")
     names = terminal.names(problem) if problem.labels and not problem.has_number_labels else None
-    lines = [("Value", "Images", "Variables at 1")]
+    lines = [("Value", "Images", "Locations, in the order above" if problem.qap else "Variables at 1")]
     for found in result.solutions[:MOST_PRINTED]:
         ones = " ".join(names[one - 1] if names else str(one) for one in found.solution)
+        if problem.qap and found.placement:
+            ones = ", ".join(map(str, found.placement.values()))
         lines.append((number(found.value) or "", count_text(found.images, grouped=True), ones or "none"))
     widths = [max(len(line[column]) for line in lines) for column in (0, 1)]
     for value, images, ones in lines:

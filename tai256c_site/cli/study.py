@@ -63,7 +63,9 @@ def study(
     if json and is_standard_output(csv):
         raise InputError("the JSON and the table cannot both go to standard output")
     files = read_files(plan, partial(solver.load, **arg.picked(given, arg.LOADING)))
-    check_outputs({"the table": csv}, [("an instance", problem.file) for problem in files.values()])
+    check_outputs(
+        {"the table": csv}, [("an instance", file) for problem in files.values() for file in problem.files]
+    )
     terminal.print_notes(plan.notes)
     for path, read in files.items():
         terminal.print_reading(f"{path}: {read.reading}", read.notes)

@@ -13,10 +13,10 @@ from solver.formats.text.grids import require_small_zip
 from solver.model.weights import square
 
 
-def read_array(source: Source) -> Array:
+def read_array(source: Source, is_square: bool = True) -> Array:
     try:
         with warnings.catch_warnings(action="ignore"):
-            matrix = square(_loaded(source))
+            matrix = square(_loaded(source)) if is_square else np.atleast_2d(np.asarray(_loaded(source)))
     except InputError:
         raise
     except Exception as error:  # numpy and scipy pass on whatever their parsers and zipfile raise

@@ -62,11 +62,11 @@ def is_triangular(matrix: Array) -> bool:
     return any(not any(row[:i].any() for i, row in enumerate(side)) for side in (matrix, matrix.T))
 
 
-def matrix_of(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
-    """Return the entries, their scale, and the labels."""
+def matrix_of(source: Source, has_gaps: bool = False) -> tuple[Array, Fraction, list[Hashable] | None]:
+    """Return the entries, their scale, and the labels. With `has_gaps`, any labelled cell may be empty."""
     if source.is_array:
         return read_array(source), Fraction(1), None
-    return (*read_market(source), None) if is_matrix_file(source) else _read_table(source)
+    return (*read_market(source), None) if is_matrix_file(source) else _read_table(source, has_gaps)
 
 
 def read_matrix(source: Source) -> Problem:
@@ -92,7 +92,7 @@ def write_matrix(problem: Problem, notes: list[str]) -> Lines:
     return table_lines(problem)
 
 
-def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]:
+def _read_table(source: Source, has_gaps: bool) -> tuple[Array, Fraction, list[Hashable] | None]:
     table, factor = find_table(source), Fraction(1)
     source.tables.clear()  # the rows can be unpacked only once
     source.account.comments |= table.comments
@@ -106,7 +106,7 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
             source.skip(row, "a title or header" if row.line < table.rows[0].line else "a footer")
     columns = [table.header.cells[place] for place in table.places] if table.header else []
     labels = table.row_labels or columns
-    matrix, scale = _entries(source, table, [bool(TOTAL.fullmatch(label)) for label in labels])
+    matrix, scale = _entries(source, table, [bool(TOTAL.fullmatch(label)) for label in labels], has_gaps)
     if table.row_labels and columns and not table.is_matched:
         _require_same_variables(source, table.row_labels, columns, matrix)
     elif labels and not (columns and (counts_up(labels) or any(map(is_word, labels)))):
@@ -126,7 +126,7 @@ def _read_table(source: Source) -> tuple[Array, Fraction, list[Hashable] | None]
     return matrix, scale * factor, [int(label) if counting else label for label in labels] or None
 
 
-def _entries(source: Source, table: Table, are_totals: list[bool]) -> tuple[Array, Fraction]:
+def _entries(source: Source, table: Table, are_totals: list[bool], has_gaps: bool) -> tuple[Array, Fraction]:
     """Read the rows' entries, and set their other cells aside."""
     size, numbers, others = len(table.rows), Numbers(source.notes), defaultdict[int, list[str]](list)
     given = np.ones((size, size), dtype=bool)
@@ -146,7 +146,9 @@ def _entries(source: Source, table: Table, are_totals: list[bool]) -> tuple[Arra
     if given.all():
         return values.reshape(size, size), scale
     matrix = np.zeros((size, size), dtype=values.dtype)
-    matrix[_placed(table, given, are_totals)] = values
+    keeps_places = has_gaps and table.is_matched and table.rows[0].separator != " "
+    matrix[given if keeps_places else _placed(table, given, are_totals)] = values
+    source.has_empty_cells = True
     source.notes.append("Empty cells were taken as 0.")
     return matrix, scale
 

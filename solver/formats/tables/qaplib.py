@@ -1,12 +1,15 @@
-"""QAPLIB's format: n, then the matrices A and B, as numbers that may wrap anywhere."""
+"""QAPLIB's format: n, the matrices A and B, and perhaps one of costs, as numbers that may wrap anywhere."""
+
+from fractions import Fraction
 
 from solver.errors import InputError
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Row, span
 from solver.formats.text.numbers import Numbers
-from solver.formats.text.writing import Lines, note_missing, table_lines
+from solver.formats.text.writing import Lines, note_missing, speller, table_lines
 from solver.instances.grey import torus_of
 from solver.model.clones import encoded
+from solver.model.origin import QAP, Origin
 from solver.model.problem import Problem
 from solver.model.qap import Qap, Table
 
@@ -56,8 +59,7 @@ def read_qap(source: Source) -> Qap:
     found, lines = len(numbers) - stated, span(header.line, row.line)
     # A number too many is a value only on a line of its own, below rows that each end a line.
     has_value_last = found == wanted + 1 and row_ends == 2 * size and len(row.cells) < len(head[1].cells)
-    if found == 3 * size * size:
-        raise header.error(f"the file has a third matrix of size {size}; such linear costs are not read")
+    wanted = found if found == 3 * size * size and not has_value_last else wanted
     if found != wanted and not has_value_last:
         after = f", and {stated} stated value(s) after the size" if stated else ""
         cause = f"is cut off after {found:,}{after}" if found < wanted else f"has more {lines}"
@@ -70,19 +72,30 @@ def read_qap(source: Source) -> Qap:
     if has_value_last:
         source.skip(row, "a known value")
     values, scale = numbers.finish()
-    first, second = values[stated : stated + wanted].reshape(2, size, size)
-    return Qap(Table(first, scale), Table(second, scale))
+    first, second, *third = (
+        Table(matrix, scale) for matrix in values[stated : stated + wanted].reshape(-1, size, size)
+    )
+    if third:
+        source.notes.append("The third matrix was taken as the cost of each facility (row) at each location.")
+    return Qap(first, second, third[0] if third else None)
 
 
 def read_qaplib(source: Source) -> Problem:
-    qap = read_qap(source)
+    return qaplib_problem(source, read_qap(source))
+
+
+def qaplib_problem(source: Source, qap: Qap, origin: Origin = QAP) -> Problem:
     grid = torus_of(qap.distances.entries) or torus_of(qap.flows.entries)
-    problem = encoded(qap, grid=grid, **source.described())
-    source.agreed_cardinality(qap.shape[0] if problem.has_rows else problem.cardinality)
+    problem = encoded(qap, grid=grid, origin=origin, **source.described())
+    source.agreed_cardinality(qap.shape[1] if problem.cardinality is None else problem.cardinality)
     return problem
 
 
 def write_qaplib(problem: Problem, notes: list[str]) -> Lines:
+    if problem.qap is not None:
+        yield from _tables(problem.qap)
+        note_missing(problem, notes, cardinality=False, sense=True, constant=Fraction(0))
+        return
     size, count = problem.size, problem.cardinality
     if count is None:
         raise InputError("only a problem with a cardinality can be written as a QAP")
@@ -91,3 +104,14 @@ def write_qaplib(problem: Problem, notes: list[str]) -> Lines:
     yield from (" ".join("01"[max(i, j) < count] for j in range(size)) for i in range(size))
     yield ""
     yield from table_lines(problem)
+
+
+def _tables(qap: Qap) -> Lines:
+    """Locations that stay empty get facilities with no flows."""
+    size = qap.shape[1]
+    yield str(size)
+    for table in filter(None, (qap.flows, qap.distances, qap.costs)):
+        spell, rows = speller(table.unit), table.entries.tolist()
+        yield ""
+        for row in rows + [[]] * (size - len(rows)):
+            yield " ".join(map(spell, row + [0] * (size - len(row))))

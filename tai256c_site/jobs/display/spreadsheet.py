@@ -53,3 +53,11 @@ def line(cells: Iterable[Any]) -> str:
     text = io.StringIO()
     csv.writer(text).writerow(cells)
     return text.getvalue()
+
+
+def placement_lines(placement: Mapping[Any, Any]) -> list[str]:
+    """A QAP's answer as CSV: each facility with its location."""
+    return [
+        line(["facility", "location"]),
+        *(line(map(as_text, map(str, pair))) for pair in placement.items()),
+    ]

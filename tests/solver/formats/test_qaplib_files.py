@@ -42,7 +42,7 @@ def test_a_file_that_lacks_its_last_numbers_is_refused(read, top, missing):
     ("text", "cause"),
     [
         (ROWS, "the size is missing"),
-        (f"4\n{ROWS}\n" + "1 2 3 4\n" * 4, "a third matrix"),
+        (f"4\n{ROWS}\n" + "1 2 3 4\n" * 3, "has more"),
         ("4\n7 " + "\n".join(ROWS.rsplit(" ", 1)), "has more"),
         ("\n".join(f"4 99 {ROWS}".split()), "has more"),
     ],
