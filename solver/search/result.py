@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.model.clones import permutation, placement
 from solver.model.numbers import exact_keys, simplest
+from solver.model.problem import Problem
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass
 from solver.model.terms import label_texts
 from solver.search.context import Context
@@ -140,7 +141,7 @@ class Result:
             assignment=None if best is None else problem.assignment(best.ones),
             permutation=None if places is None else [place + 1 for place in places],
             placement=placed,
-            notes=problem.notes_on(None if best is None else best.ones),
+            notes=_notes(problem, best),
             **(_list_fields(context, bound, best, status) if context.lists else {}),
         )
 
@@ -148,6 +149,15 @@ class Result:
         values = exact_keys(bound=self.bound, best_value=self.best_value, complete_to=self.complete_to)
         listed = None if self.solutions is None else [found.to_json() for found in self.solutions]
         return vars(self) | {"solutions": listed} | _in_texts(self.assignment, self.placement) | values
+
+
+def _notes(problem: Problem, best: Solution | None) -> list[str]:
+    """The notes on the best solution, and one if other classes meet a row only within its rounding."""
+    notes = problem.notes_on(None if best is None else best.ones)
+    others = best.classes[1:] if best and problem.model.own.tolerances else ()
+    if count := sum(bool(problem.model.met_by_rounding(found.ones)) for found in others):
+        notes.append(f"The rounding of the numbers is needed for {count:,} of the list's other classes.")
+    return notes
 
 
 def _in_texts(

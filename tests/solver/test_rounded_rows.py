@@ -169,3 +169,10 @@ def test_python_shows_each_note_once():
         1,
         1,
     )
+
+
+def test_a_list_says_that_a_later_class_leans_on_rounding():
+    row = ({1: 0.333333333, 2: 0.666666666, 3: 1}, "=", 1)
+    result = solver.solve(solver.Problem([[2, 0, 0], [0, 1, 0], [0, 0, 1]], constraints=[row]), best=2)
+    assert [found.solution for found in result.solutions] == [[3], [1, 2]]
+    assert result.notes == ["The rounding of the numbers is needed for 1 of the list's other classes."]

@@ -33,6 +33,7 @@ def read_costs(source: Source, qap: Qap) -> Labelled:
         if len(rows) > 2 * MAX_VARIABLES or len(row.cells) > 2 * MAX_VARIABLES:
             raise row.error("the table is far larger than the QAP")
         rows.append(row)
+    rows = _labels_first(rows, qap, source.notes)
     width = max((len(row.filled) for row in rows if not is_word(row.cells[-1])), default=0)
     if not (body := [row for row in rows if _is_data(row, width)]):
         raise InputError("no line of the file is a row of numbers")
@@ -51,6 +52,23 @@ def read_costs(source: Source, qap: Qap) -> Labelled:
     values, unit = numbers.finish()
     labels = [row.filled[0] for row in body] if has_labels else None
     return Labelled(Table(values.reshape(len(body), -1), unit), labels, header and header.filled[1 - width :])
+
+
+def _labels_first(rows: list[Row], qap: Qap, notes: list[str]) -> list[Row]:
+    """Of the columns that hold only text, put the one with the QAP's names first, and drop the others."""
+    most = max((len(row.cells) for row in rows), default=0)
+    full = [row for row in rows if len(row.cells) == most]
+    texts = [
+        place for place in range(most) if full[1:] and all(is_word(row.cells[place]) for row in full[1:])
+    ]
+    if texts in ([], [0]):
+        return rows
+    names = qap.facilities + qap.locations
+    first = max(texts, key=lambda place: _shared([row.cells[place] for row in full], names))
+    kept = [first, *(place for place in range(most) if place not in texts)]
+    if texts[1:]:
+        notes.append("Columns of text beside the labels were left out.")
+    return [row._replace(cells=[row.cells[place] for place in kept]) if row in full else row for row in rows]
 
 
 def _is_data(row: Row, width: int) -> bool:

@@ -73,6 +73,9 @@ SAVED = {
     },
     "costs in another order": {"costs": COSTS.iloc[::-1, ::-1].to_csv(index_label="Facility")},
     "costs the other way round": {"costs": COSTS.T.rename(str.upper).to_csv(sep="\t")},
+    "costs with remarks, and labels last": {
+        "costs": COSTS.assign(Remark="agreed", Name=FACILITIES).to_csv(index=False)
+    },
     "costs without labels": {"costs": COSTS.to_csv(header=False, index=False, sep=" ")},
 }
 
