@@ -34,7 +34,8 @@ BOUND_WORK, GROWTH = (
 )  # of a semidefinite bound on 400 variables, and the power of them that it grows with
 LEAF_WORK = 5e6  # a tree that promises to need more is shared out among the node's children
 OVERRUN = 4  # by this factor a tree may exceed that
-ESTIMATE_WORK = 2e5
+ESTIMATE_WORK = 2e5  # of a first estimate
+DOUBT = 30  # the factor by which that may be too high
 MOST_SEARCHED = 64  # members; the search holds their number cubed
 
 
@@ -51,12 +52,13 @@ class GilmoreLawler:
             return Closing(ClosedBy.BOUND, found.bound, {})
         node = _Node(found)
         if not (found.node.path or incumbent.closes(node.bound)):
+            node.announce(node.bound)
             node.look_from_scratch()
         while not incumbent.closes(node.bound) and node.fix_dear_variables():
             if found.subproblem.infeasible or not len(found.subproblem.free):
                 return None
             node.update()
-        node.record(node.bound, {"prices": node.duals.prices[0].tolist()})
+        node.record_prices()
         is_promising = not incumbent.closes(found.bound) and node.try_tree()
         if incumbent.closes(found.bound):
             return Closing(ClosedBy.GILMORE_LAWLER, found.bound, found.bound_record)
@@ -142,10 +144,16 @@ class _Node:
         assignment.allowed &= ~np.isin(assignment.variables, list(dear))
         return found.subproblem is not before or before.infeasible
 
-    def record(self, bound: int, evidence: Evidence) -> None:
-        found, bracket = self.found, Bracket(float(bound), math.inf)
-        found.observer.bracket(found.node, 1, bracket, self.incumbent.cutoff)
-        found.add_bounding(Bounding([bracket], Certified(bound, evidence)))
+    def record_prices(self) -> None:
+        self._record(self.bound, {"prices": self.duals.prices[0].tolist()})
+
+    def _record(self, bound: int, evidence: Evidence) -> None:
+        self.found.add_bounding(Bounding([self.announce(bound)], Certified(bound, evidence)))
+
+    def announce(self, bound: int) -> Bracket:
+        bracket = Bracket(float(bound), math.inf)
+        self.found.observer.bracket(self.found.node, 1, bracket, self.incumbent.cutoff)
+        return bracket
 
     def try_tree(self) -> bool:
         """Search the node if its tree is small.
@@ -160,12 +168,14 @@ class _Node:
         needed, worth = self.incumbent.needed, BOUND_WORK * (free / 400) ** GROWTH
         limit = assignment.limit(self._rounding_to(needed))
         work = search.estimated_work(limit, min(ESTIMATE_WORK, worth / 20), kernel_seed(self.random))
+        if LEAF_WORK < work < DOUBT * worth:  # much is at stake, and a few dives can be far off
+            work = search.estimated_work(limit, min(LEAF_WORK, worth / 50), kernel_seed(self.random))
         if work < min(LEAF_WORK, worth):
             step = None if self.incumbent.listing else -(-self.problem.step * assignment.divisor // 2)
             tree, best = search.run(limit, step, OVERRUN * min(LEAF_WORK, worth))
             if (best is None or self._offer(best)) and tree is not None:
                 bound = needed if best is None else self.incumbent.ceiling
-                self.record(bound, {"level": self._rounding_to(bound), "tree": tree})
+                self._record(bound, {"level": self._rounding_to(bound), "tree": tree})
         return work < worth
 
     def branching_variable(self) -> int:
