@@ -18,7 +18,8 @@ for app in APPS:
 
 def _answer(request: HttpRequest, error: Exception) -> HttpResponse:
     status = 400 if isinstance(error, InputError) else getattr(error, "status", 404)
-    return api.create_response(request, {"detail": str(error) or "Not found."}, status=status)
+    blamed = {"field": error.field} if isinstance(error, InputError) and error.field else {}
+    return api.create_response(request, {"detail": str(error) or "Not found."} | blamed, status=status)
 
 
 for kind in (InputError, Refusal, Http404, Job.DoesNotExist):

@@ -41,6 +41,12 @@ def json_fields(request: HttpRequest) -> dict[str, Any]:
     return parsed(request.body)
 
 
+def form_fields(request: HttpRequest) -> dict[str, Any]:
+    """The texts of a multipart form. Pins and bans may be repeated, as on the command line."""
+    repeated = request.POST.keys() & {"place", "forbid"}
+    return request.POST.dict() | {name: "\n".join(request.POST.getlist(name)) for name in repeated}
+
+
 def parsed(body: bytes) -> dict[str, Any]:
     if not body.strip():
         return {}

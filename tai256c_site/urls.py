@@ -43,6 +43,7 @@ urlpatterns = [
     path("problems/new/", problems.new, name="new-problem"),
     path("problems/examples/<slug:slug>/", problems.example, name="example"),
     path("problems/examples/<slug:slug>.txt", problems.example_file, name="example-file"),
+    path("problems/examples/<slug:slug>/<slug:table>.csv", problems.example_table, name="example-table"),
     path("problems/<int:problem_id>/", problems.show, name="problem"),
     path("jobs/<int:job_id>/report/", reports.report_page, name="report"),
     path("lessons/", lessons.index, name="lessons"),

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy
 
 import solver
+from solver.model.qap import Qap, Table
 
 
 def archive_of(problem, folder, **options):
@@ -59,3 +60,11 @@ def run_check(python, folder, *arguments):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
     command = [python, "check.py", *arguments]
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
+
+
+def with_cloned_locations(seed):
+    """A QAP whose six locations are three pairs of clones, with room to spare and two pins."""
+    random, kinds = numpy.random.default_rng(seed), [0, 1, 2] * 2
+    distances = random.integers(1, 9, size=(3, 3))[kinds][:, kinds]
+    pins = {facility: int(at) + 1 for facility, at in zip((2, 4), random.permutation(6), strict=False)}
+    return Qap(Table(random.integers(9, size=(5, 5))), Table(distances)).restricted(pins)

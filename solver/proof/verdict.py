@@ -22,7 +22,7 @@ from solver.model.problem import Problem
 from solver.proof.certificate import certified_weights
 from solver.proof.differences import constraints_of, difference
 from solver.proof.statement import list_statement, statement
-from solver.proof.verifier.claim import Claim, read_claim
+from solver.proof.verifier.claim import Claim, Weights, read_claim
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem, same_tables
 from solver.proof.verifier.reading import Poll, Refused, never_stop, records
 from solver.proof.verifier.tables import MOST_FORMED, Tables
@@ -200,20 +200,25 @@ def list_facts(claim: Claim, classes: int, bound: int) -> dict[str, Any]:
     return {"classes": classes, "complete_to": None if bound > claim.most else simplest(claim.value(bound))}
 
 
-def facts_of(claim: Claim) -> Facts:
-    weights = claim.weights
+def weights_sha256(weights: Weights) -> str:
     if isinstance(weights, Tables):
         tables = [table.tolist() for table in (weights.flows, weights.distances, weights.linear)]
         data = str([*tables, weights.divisor]).encode()
+    elif abs(weights).sum() < 2**60:
+        data = weights.astype("<i8").tobytes()
     else:
-        data = str(weights.tolist()).encode() if weights.dtype == object else weights.astype("<i8").tobytes()
+        data = str(weights.tolist()).encode()
+    return hashlib.sha256(data).hexdigest()
+
+
+def facts_of(claim: Claim) -> Facts:
     return {
         "instance": claim.name,
         "sense": claim.sense,
-        "variables": len(weights),
+        "variables": len(claim.weights),
         "cardinality": claim.cardinality,
         "constraints": len(claim.constraints),
-        "matrix_sha256": hashlib.sha256(data).hexdigest(),
+        "matrix_sha256": weights_sha256(claim.weights),
     }
 
 

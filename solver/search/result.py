@@ -80,9 +80,10 @@ class ListedClass:
         for x in self._context.classifier.members(np.isin(np.arange(problem.size), self._ones)):
             yield problem.assignment(np.flatnonzero(x).tolist())
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self, *, with_assignment: bool = True) -> dict[str, Any]:
         found = {"solution": self.solution, "images": self.images, "node": self.node}
-        return exact_keys(value=self.value) | _in_texts(self.assignment, self.placement) | found
+        assignment = self.assignment if with_assignment else None
+        return exact_keys(value=self.value) | _in_texts(assignment, self.placement) | found
 
 
 @dataclass(frozen=True)

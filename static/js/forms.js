@@ -4,6 +4,7 @@
 //
 //   sendByScript(form, send, onRefused)   for a form that must keep its fields and files when it is refused.
 //       send(FormData) -> Promise of what it made, whose `url` is opened. onRefused(error) shows the cause.
+//       The field that the server blames gets the focus. A message on a QAP's pins or bans is headed by its label.
 
 const release = (form) => form?.removeAttribute("aria-busy");
 
@@ -19,6 +20,14 @@ document.addEventListener("submit", (event) => {
 document.addEventListener("input", ({ target }) => release(target.form));
 addEventListener("pageshow", ({ persisted }) => persisted && [...document.forms].forEach(release));
 
+function blame(form, error) {
+  const field = form.elements[error.field === "flows" ? "file" : error.field];
+  if (!field) return;
+  if (field.closest("details")) field.closest("details").open = true;
+  field.focus();
+  if (field.closest(".pairs")) error.message = `${field.labels[0].textContent}: ${error.message[0].toLowerCase()}${error.message.slice(1)}`;
+}
+
 export function sendByScript(form, send, onRefused) {
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -26,6 +35,7 @@ export function sendByScript(form, send, onRefused) {
       location.assign((await send(new FormData(form))).url);
     } catch (error) {
       release(form);
+      blame(form, error);
       onRefused(error);
     }
   });

@@ -21,9 +21,9 @@ export async function reach(url, options) {
 async function respond(url, options) {
   const response = await reach(url, options);
   if (response.ok) return response;
-  const said = (await response.json().catch(() => null))?.detail;
+  const { detail: said, field } = (await response.json().catch(() => null)) ?? {};
   const message = typeof said === "string" ? said : `the server answered ${response.status} ${response.statusText}`;
-  throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), { status: response.status });
+  throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), { status: response.status, field });
 }
 
 const call = async (url, options) => (await respond(url, options)).json().catch(() => null);

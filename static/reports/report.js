@@ -56,7 +56,7 @@ addEventListener("beforeprint", () => {
 });
 byId("print").addEventListener("click", () => print());
 
-if (symmetry.rows.length) drawOrbitTable(byId("orbits"), { ...symmetry, names: drawing.names, explained: false });
+if (byId("orbits")) drawOrbitTable(byId("orbits"), { ...symmetry, names: drawing.names, explained: false });
 if (gallery.length) await drawGallery(byId("classes"), drawing, { classes: gallery });
 await Promise.all(FIGURES.map(show));
 document.body.dataset.drawn = "";

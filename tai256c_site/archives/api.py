@@ -11,6 +11,7 @@ from solver.errors import InputError
 from tai256c_site import offload
 from tai256c_site.access.rules import owner_of, require_launch
 from tai256c_site.archives import checks, exports, imports
+from tai256c_site.bodies import form_fields
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.shortcuts import job_or_404
 from tai256c_site.problems.file_kinds import FileKind, refuse_misplaced
@@ -61,7 +62,7 @@ def get_bundle(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
 def submit_check(request: HttpRequest) -> Any:
     """Have a worker verify a `certificate`, or price a `solution`."""
     require_launch(request)
-    check = checks.submit(request.POST.dict(), request.FILES.dict(), owner_of(request))
+    check = checks.submit(form_fields(request), request.FILES.dict(), owner_of(request))
     return Status(201, checks.summary(check.pk))
 
 

@@ -21,6 +21,7 @@ from solver.formats.writers import write
 from solver.instances import catalogue
 from solver.model.constraints import Constraints
 from solver.model.numbers import decimal_text
+from solver.model.objective import Product
 from solver.model.problem import Clones, Problem
 from solver.model.solution import Solution, SolutionClass
 from solver.proof import verifier
@@ -28,7 +29,9 @@ from solver.proof.formal import rewriting, toolchain
 from solver.proof.statement import list_statement, statement
 from solver.proof.verifier.claim import FORMAT, Claim, read_claim
 from solver.proof.verifier.reading import Refused, records
+from solver.proof.verifier.tables import Tables
 from solver.search.result import optimum_bound
+from tai256c_site.archives import qap_instance
 
 HERE = Path(__file__).resolve().parent
 # A wheel holds the docs inside the package, a checkout beside it.
@@ -58,7 +61,7 @@ all that you must read. `formal.md` says how to get Lean, and what is still trus
 | file | what it is |
 |---|---|
 | `certificate.gz` | the proof |
-| `{instance}` | the problem, in {format}'s format |
+| `{instance}` | the problem, {format} |
 {solution}| `proof.md` | the argument, and the certificate's format |
 | `check.py` | compares these files, and runs the verifier |
 | `solver/proof/verifier/` | the verifier, byte for byte as in the tai256c package |
@@ -167,7 +170,9 @@ def _of_archive(archive: ArchiveReader) -> Iterator[bytes]:
     return bundle_chunks(claim_files(header.context.problem, header.bound, header.best), certificate)
 
 
-def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
+def _problem_of(claim: Claim) -> Problem:
+    if isinstance(claim.weights, Tables):
+        return qap_instance.of_claim(claim, claim.weights)
     matrix = claim.matrix if claim.sense == "min" else -claim.matrix
     terms: dict[str, Any] = {
         "constant": claim.constant,
@@ -176,7 +181,11 @@ def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
         "name": claim.name,
     }
     terms["constraints"] = Constraints.of_rows(len(matrix), claim.constraints)
-    problem = Problem(matrix, claim.cardinality, **terms)
+    return Problem(matrix, claim.cardinality, **terms)
+
+
+def _of_certificate(claim: Claim, file: IO[bytes]) -> Iterator[bytes]:
+    problem = _problem_of(claim)
     ones = None if claim.solution is None else tuple(claim.variables(claim.solution, "the solution"))
     # Of a list, the README needs only the length and the costs. A certificate does not have the sizes.
     listed = tuple(SolutionClass(problem.cost(one), tuple(one), 1) for _, one in claim.listed or ())
@@ -209,10 +218,11 @@ def _program() -> dict[str, bytes]:
 
 def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, bytes]:
     """The README, the instance and the solution, by their names. `bound` is the certificate's."""
-    problem, classes = _bare(given), best.classes if best else ()
+    problem = given if isinstance(given.objective, Product) else _bare(given)
+    classes = best.classes if best else ()
     reach, bound = bound, optimum_bound(bound, best) if classes else bound
-    instance, format = ("instance.dat", "QAPLIB") if problem.clones else ("instance.qplib", "QPLIB")
-    texts = {instance: write(problem, format)[0]}
+    instance, format, text = _instance(problem)
+    texts = {instance: text}
     found = row = ""
     if best is not None:
         texts["solution.sln"] = solution_text(problem, best.ones)
@@ -225,7 +235,7 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         form = "permutation" if problem.clones else "variables, as 0 or 1"
         row = f"| `solution.sln` | the size, the solution's value, and its {form} |\n"
     claim = statement(problem.sense, problem.value(bound), None, bound >= problem.impossible_cost)
-    as_qap = problem.clones is not None and not classes  # Lean's claim of a list is about a binary problem
+    as_qap = instance == "instance.dat" and not classes  # Lean's claim of a list is about a binary problem
     lean_prints = LEAN_ON_A_QAP if as_qap else LEAN_ON_ANOTHER.format(bound=bound)
     readme = README.format(
         instance=instance,
@@ -237,6 +247,18 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         lean_prints=LEAN_ON_A_LIST.format(bound=reach) if classes else lean_prints,
     )
     return {name: text.encode() for name, text in ({"README.md": readme} | texts).items()}
+
+
+def _instance(problem: Problem) -> tuple[str, str, str]:
+    """The name of the problem's file, its format in words, and its text."""
+    if problem.qap and not qap_instance.fits_qaplib(problem, problem.qap):
+        return (
+            "instance.json",
+            "which `check_tables` in `check.py` explains",
+            qap_instance.instance_json(problem, problem.qap),
+        )
+    name, format = ("instance.dat", "QAPLIB") if problem.clones else ("instance.qplib", "QPLIB")
+    return name, f"in {format}'s format", write(problem, format)[0]
 
 
 def _bare(problem: Problem) -> Problem:

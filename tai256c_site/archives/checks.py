@@ -19,7 +19,6 @@ from solver.errors import InputError
 from solver.formats.loading import LOADING
 from solver.instances import catalogue
 from solver.model.numbers import exact_keys
-from solver.model.restrictions import RESTRICTING
 from solver.proof.verdict import Instance, plain_qap
 from solver.search.options import whole_number
 from tai256c_site.access.limits import check_upload_size
@@ -28,7 +27,7 @@ from tai256c_site.archives.bundle import certificate_in
 from tai256c_site.archives.models import Check, Part
 from tai256c_site.archives.scratch import scratch_folder
 from tai256c_site.jobs.models import NAME_LENGTH, StoredProblem
-from tai256c_site.jobs.running import broker, quota
+from tai256c_site.jobs.running import broker, quota, restricting
 from tai256c_site.problems.file_kinds import FileKind, refuse_misplaced
 from tai256c_site.problems.uploads import loading_keywords
 from tai256c_site.reports.text import one_line
@@ -37,7 +36,7 @@ from tai256c_site.workers import tasks, verification
 SOURCES = ("instance", "problem")
 # The keyword `problem`, which picks one of a file's problems, is the field `number` here.
 FIELDS, FILES = (
-    (*SOURCES, "number", *(name for name in LOADING if name != "problem")),
+    (*SOURCES, "number", *(name for name in LOADING if name != "problem"), *restricting.PLACING),
     {*Check.Kind.values, "instance_file"},
 )
 PART_BYTES = 2**20
@@ -74,7 +73,7 @@ def submit(fields: Mapping[str, str], files: Mapping[str, UploadedFile], owner: 
     loading = loading_keywords(given | {"problem": given.get("number")})
     if loading and not sources:
         raise InputError("the format, objective and constraints describe an instance, so give that too")
-    if instance_file is None and loading.keys() - RESTRICTING:
+    if instance_file is None and loading.keys() - restricting.FIELDS:
         raise InputError(
             "the format, objective and cardinality say how to read a file, so send one with them"
         )
@@ -121,7 +120,7 @@ def summary(check_id: int) -> CheckJson:
 def _instance_name(check: Check) -> str | None:
     """Name what the upload is held against, and say so if the form added constraints to it."""
     name = check.problem.name if check.problem else check.instance or None
-    return f"{name} with added constraints" if check.loading.keys() & RESTRICTING else name
+    return f"{name} with added constraints" if check.loading.keys() & restricting.FIELDS else name
 
 
 def _waiting() -> set[int]:
@@ -202,13 +201,13 @@ def _instance(check: Check, folder: Path) -> Instance | None:
     then reads a QAPLIB file itself, without trusting our readers.
     """
     if check.problem is not None:
-        return check.problem.load().restricted(**check.loading)
+        return restricting.restricted(check.problem.load(), check.loading)
     if check.parts.filter(of_instance=True).exists():
         file = _restore(check, folder, check.instance, of_instance=True)
         said = {name: value for name, value in check.loading.items() if value is not False}
         as_it_is = not said or (said == {"format": "qaplib"} and plain_qap(file))
         return file if as_it_is else solver.load(file, **said)
-    return catalogue.named(check.instance).restricted(**check.loading) if check.instance else None
+    return restricting.restricted(catalogue.named(check.instance), check.loading) if check.instance else None
 
 
 def _price(solution: Path, instance: Instance) -> dict[str, Any]:

@@ -8,6 +8,7 @@ This file holds the instance and the solution against the certificate; solver/pr
 """
 
 import argparse
+import json
 import multiprocessing
 import os
 import sys
@@ -15,6 +16,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 FOLDER = Path(__file__).resolve().parent
 sys.path.insert(0, str(FOLDER))  # the verifier beside this file, and no installed one
@@ -27,6 +29,7 @@ from solver.proof.verifier.claim import Claim, read_claim  # noqa: E402
 from solver.proof.verifier.constraints import Constraint  # noqa: E402
 from solver.proof.verifier.qaplib import read_qap, require_same_qap, same_problem  # noqa: E402
 from solver.proof.verifier.reading import Array, Refused, records, require  # noqa: E402
+from solver.proof.verifier.tables import Tables  # noqa: E402
 from solver.proof.verifier.tree import Walk  # noqa: E402
 
 PROCESSES_FROM = 100  # variables
@@ -36,10 +39,12 @@ def check(own_file: Path | None, workers: int) -> None:
     with (FOLDER / "certificate.gz").open("rb") as file:
         stream = records(file)
         claim = read_claim(stream)
-        qap = check_instance(claim)
+        if (FOLDER / "instance.json").exists():
+            found = check_tables(claim, json.loads((FOLDER / "instance.json").read_text()))
+        else:
+            found = check_solution(claim, check_instance(claim))
         if own_file is not None:
             check_qap(claim, own_file)
-        found = check_solution(claim, qap)
         executor = make_executor(workers if len(claim.weights) >= PROCESSES_FROM else 1)
         try:
             walk = Walk(claim, executor, show_progress)
@@ -84,6 +89,88 @@ def check_qap(claim: Claim, file: Path) -> tuple[Array, Array]:
     except Refused as refusal:
         raise Refused(f"{file.name}: {refusal}") from None
     return qap
+
+
+def check_tables(claim: Claim, stated: dict[str, Any]) -> Fraction | None:
+    """Hold the certificate against the QAP in instance.json, and return the value of solution.sln.
+
+    Facility i goes to its own location p(i), within the pins (`place`) and bans (`forbid`). The value is the
+    sum of flows[i,k] distances[p(i),p(k)] and of costs[i,p(i)], where a table's numbers are its `unit` times
+    its `rows`. Facilities with no flows fill the empty locations. Variable (c - 1) n + j is 1 if a member of
+    the c-th of the `classes` is paired with the j-th of the n others. Further `constraints` are on those.
+
+    So each placement has its x. This checks that x has the placement's value, and meets the certificate's
+    constraints.
+    """
+    other = "the certificate is about another problem than instance.json"
+    tables, size = claim.weights, len(stated["locations"])
+    if not isinstance(tables, Tables) or len(tables.distances) != size:
+        raise Refused(other)
+    flows, distances, costs = (padded(stated[name], size) for name in ("flows", "distances", "costs"))
+    pinned, banned = np.zeros((2, size, size), dtype=bool)
+    for marks, name in ((pinned, "place"), (banned, "forbid")):
+        for facility, location in stated[name]:
+            marks[place(facility, size), place(location, size)] = True
+    if is_swapped := stated["classes_of"] == "locations":
+        flows, distances, costs, pinned, banned = distances, flows, costs.T, pinned.T, banned.T
+    classes = [[place(member, size) for member in members] for members in stated["classes"]]
+    members = [member for one in classes for member in one]
+    require(sorted(members) == list(range(size)) and list(map(len, classes)) == tables.counts, other)
+    class_of = np.repeat(np.arange(len(classes)), tables.counts)[np.argsort(members)]
+    require(
+        claim.sense == stated["sense"] and same_values(claim, tables, class_of, flows, distances, costs),
+        other,
+    )
+
+    rows = set(tables.rows)
+    for at, one in enumerate(classes):
+        for side, there in ((1, pinned[one].any(axis=0)), (0, banned[one].all(axis=0))):
+            rows |= {((at * size + j,), (1,), True, side) for j in np.flatnonzero(there).tolist()}
+    further = {
+        (tuple(place(one, len(tables)) for one in variables), tuple(factors), relation == "=", side)
+        for variables, factors, relation, side in stated["constraints"]
+    }
+    require(set(claim.constraints) == rows | further, other)
+    if claim.solution is None:
+        return None
+    value, numbers = read_solution(size)
+    places = np.argsort(as_permutation(numbers)) if is_swapped else as_permutation(numbers)
+    taken = places[:, None] == np.arange(size)
+    require(taken[pinned].all() and not taken[banned].any(), "solution.sln breaks a pin or a ban")
+    ones = sorted((class_of * size + places).tolist())
+    is_same = ones == sorted(claim.variables(claim.solution, "the solution"))
+    require(is_same and value == claim.value(claim.cost(ones)), "solution.sln is not the certificate's")
+    return value
+
+
+def padded(table: dict[str, Any] | None, size: int) -> Array:
+    """A table's exact numbers, in a square of zeros."""
+    numbers = np.zeros((size, size), dtype=object)
+    if table is not None:
+        rows = np.array(table["rows"], dtype=object)
+        require(rows.ndim == 2 and {*map(type, rows.flat)} == {int}, "a table's rows must hold integers")
+        numbers[: rows.shape[0], : rows.shape[1]] = rows * Fraction(table["unit"])
+    return numbers
+
+
+def same_values(
+    claim: Claim, tables: Tables, class_of: Array, flows: Array, distances: Array, costs: Array
+) -> bool:
+    """Whether each term of the QAP is the certificate's: a flow times a distance, or a cost at one place."""
+    scale = (claim.value(1) - claim.value(0)) * 2 / tables.divisor
+    own_flows, own_distances = (
+        tables.flows.astype(object)[class_of][:, class_of],
+        tables.distances.astype(object),
+    )
+    apart, longest = ~np.eye(len(flows), dtype=bool), abs(own_distances).argmax()
+    ratio = Fraction(distances.flat[longest]) / own_distances.flat[longest] if own_distances.any() else 0
+    linear = np.outer(flows.diagonal(), distances.diagonal()) + costs
+    return bool(
+        claim.constant == 0
+        and (distances == own_distances * ratio)[apart].all()
+        and (not own_distances.any() or (flows * ratio == own_flows * scale)[apart].all())
+        and (linear == tables.linear.astype(object)[class_of] * scale).all()
+    )
 
 
 def read_qplib(text: str, size: int) -> tuple[str, Array, Fraction, list[Constraint]]:
@@ -137,8 +224,8 @@ def listed(lines: Iterator[list[str]]) -> list[list[str]]:
     return [next(lines) for _ in range(int(number(lines)))]
 
 
-def place(word: str, size: int) -> int:
-    require(1 <= int(word) <= size, f"instance.qplib has no variable or constraint {word}")
+def place(word: str | int, size: int) -> int:
+    require(1 <= int(word) <= size, f"the instance has the number {word} where {size} is the last")
     return int(word) - 1
 
 
@@ -146,20 +233,30 @@ def check_solution(claim: Claim, qap: tuple[Array, Array] | None) -> Fraction | 
     """The value of solution.sln, priced here. It must be that of the certificate's solution."""
     if claim.solution is None:
         return None
-    words = (FOLDER / "solution.sln").read_text().split()
-    size, stated, numbers = int(words[0]), Fraction(words[1]), [int(word) for word in words[2:]]
-    require(size == len(numbers) == len(claim.weights), "solution.sln has another size than the instance")
+    size = len(claim.weights if qap is None else qap[0])
+    stated, numbers = read_solution(size)
     ones = sorted(claim.variables(claim.solution, "the solution"))
     if qap is None:
         require(numbers == [int(i in ones) for i in range(size)], "solution.sln is not the certificate's")
         value = claim.value(claim.cost(ones))
     else:
-        require(sorted(numbers) == list(range(1, size + 1)), "solution.sln holds no permutation")
-        places = np.array(numbers) - 1
+        places = as_permutation(numbers)
         value = Fraction((qap[0] * qap[1][places][:, places]).sum())
     require(value == stated, f"solution.sln has the value {shown(value)}, not the stated {shown(stated)}")
     require(value == claim.value(claim.cost(ones)), "solution.sln is not the certificate's")
     return value
+
+
+def read_solution(size: int) -> tuple[Fraction, list[int]]:
+    """The stated value, and the numbers after it."""
+    words = (FOLDER / "solution.sln").read_text().split()
+    require(int(words[0]) == len(words[2:]) == size, "solution.sln has another size than the instance")
+    return Fraction(words[1]), [int(word) for word in words[2:]]
+
+
+def as_permutation(numbers: list[int]) -> Array:
+    require(sorted(numbers) == list(range(1, len(numbers) + 1)), "solution.sln holds no permutation")
+    return np.array(numbers) - 1
 
 
 def make_executor(workers: int) -> Executor:
@@ -186,7 +283,7 @@ def main() -> int:
         check(arguments.qaplib_file, max(arguments.workers, 1))
     except Refused as refusal:
         print(f"REFUSED: {refusal}")
-    except (OSError, ValueError, IndexError, StopIteration, ZeroDivisionError) as error:
+    except (OSError, ValueError, LookupError, TypeError, StopIteration, ZeroDivisionError) as error:
         print(f"REFUSED: a file is missing or malformed: {error}")
     else:
         return 0

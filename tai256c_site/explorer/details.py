@@ -15,11 +15,12 @@ from tai256c_site import offload
 from tai256c_site.explorer.moment import Moment
 from tai256c_site.explorer.moves import MoveJson, plainest
 from tai256c_site.jobs.display import serializers
-from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE, is_huge
 from tai256c_site.jobs.models import Job, Node
 from tai256c_site.jobs.tree import classes, leftovers
 
 MOST_COMPARED = 64  # symmetries, to find the one that is easiest to follow
+MOST_ORBITS = 100  # that are listed for a huge QAP
 MOST_VALUES = 4  # of the classes that a node has listed
 
 T = TypeVar("T")
@@ -35,9 +36,13 @@ class Implied(TypedDict):
 
 
 class SymmetryJson(TypedDict):
-    """Each of `orbits` has the fields of a row of the solver's `orbit_table`."""
+    """Each of `orbits` has the fields of a row of the solver's `orbit_table`.
+
+    For a huge QAP they are only the first few that have several members; `orbit_count` counts all.
+    """
 
     group_order: str
+    orbit_count: int
     orbits: list[dict[str, object]]
     implied: list[Implied]
 
@@ -57,11 +62,12 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         row = _row(job, number)
         visit = row.to_visit()
         node, forced = visit.node, visit.forced
+        relaxed = b"" if is_huge(context.problem) else visit.fractional
         twin = None if visit.twin is None else index.find(visit.twin)
         shown: dict[str, Any] = {
             **serializers.visit(job, row),
             "twin_number": None if twin is None else moment.number(twin),
-            "fractional": [round(byte / 255, 3) for byte in visit.fractional] or None,
+            "fractional": [round(byte / 255, 3) for byte in relaxed] or None,
             "iterations": visit.iterations,
             "cuts": visit.cuts,
         }
@@ -82,7 +88,6 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
         )
         shown |= {
             "reason": serializers.qualified(job, why),
-            "forced": [],
             "orbit": [],
             "twin": None,
             "fractional": None,
@@ -91,6 +96,8 @@ def details(job: Job, moment: Moment, place: int) -> dict[str, Any]:
 
     shown |= symmetry(job, serializers.from_one(node.ones), serializers.from_one(node.zeros + forced))
     return shown | {
+        "zeros": serializers.from_one(node.zeros),
+        "forced": serializers.from_one(forced),
         "claimed": bool(job.claim),
         "url": f"/jobs/{job.pk}/nodes/{number or path or 'root'}/",
         "bound_exact": None if cost is None else decimal_text(context.problem.value(cost)),
@@ -139,9 +146,11 @@ def _symmetry(job: Job, ones: Variables, zeros: Variables) -> SymmetryJson:
     problem = context.problem
     subproblem = (propagated := propagate(fixed(problem, ones, zeros))).subproblem
     orbits = [] if subproblem.infeasible else orbit_table(context, subproblem)
+    listed = [one for one in orbits if len(one.members) > 1][:MOST_ORBITS] if is_huge(problem) else orbits
     return {
         "group_order": count_text(context.group(subproblem).order),
-        "orbits": [vars(orbit) | {"members": serializers.from_one(orbit.members)} for orbit in orbits],
+        "orbit_count": len(orbits),
+        "orbits": [vars(orbit) | {"members": serializers.from_one(orbit.members)} for orbit in listed],
         "implied": [
             {
                 "by": problem.title_of_binary(row),

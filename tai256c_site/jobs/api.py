@@ -8,10 +8,11 @@ from ninja import Router, Status
 
 from solver.errors import InputError
 from solver.formats.solutions import solution_text
+from solver.model.clones import placement
 from solver.search.options import OPTIONS, whole_number
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal, owner_of, require_change, require_launch
-from tai256c_site.bodies import JSON_BODY, json_fields
+from tai256c_site.bodies import JSON_BODY, form_fields, json_fields
 from tai256c_site.jobs import solutions_api
 from tai256c_site.jobs.display import serializers, solutions, spreadsheet
 from tai256c_site.jobs.display.list_standing import MOST_INLINE
@@ -46,7 +47,7 @@ def launch_job(request: HttpRequest) -> Any:
     require_launch(request)
     fields = json_fields(request)
     if request.content_type == "multipart/form-data":
-        fields = request.POST.dict() | {name: file.read() for name, file in request.FILES.items()}
+        fields = form_fields(request) | {name: file.read() for name, file in request.FILES.items()}
         fields |= {name: OPTIONS[name].from_text(fields[name]) for name in fields.keys() & OPTIONS}
     return Status(201, serializers.summary(submission.launch(fields, owner_of(request))))
 
@@ -168,3 +169,15 @@ def get_solution(request: HttpRequest, job_id: int, labels: bool | None = None) 
     text = solution_text(problem, job.best.ones, labels)
     name = f"{job.file_stem}-numbered" if problem.labels and not labels else job.file_stem
     return download(request, [text], f"{name}.sln", "text/plain")
+
+
+@router.get("/jobs/{int:job_id}/placement.csv")
+def get_placement(request: HttpRequest, job_id: int) -> StreamingHttpResponse:
+    """A QAP's best solution so far: each facility, and its location."""
+    job = job_or_404(job_id)
+    if job.context.problem.clones is None:
+        raise Http404(f"Job {job_id} is not about a QAP, so it has no placement.")
+    if job.best is None:
+        raise Http404(f"Job {job_id} has no solution yet.")
+    lines = spreadsheet.placement_lines(placement(job.context.problem, job.best.ones))
+    return download(request, lines, f"{job.file_stem}-placement.csv", "text/csv; charset=utf-8")

@@ -9,15 +9,16 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.text import slugify
 from ninja import Router, Status
 
+from solver.errors import InputError
 from solver.formats.declarations import format_named
 from solver.model.numbers import numbers_or_labels
 from tai256c_site import offload
 from tai256c_site.access.rules import may_change, owner_of, require_change, require_launch
-from tai256c_site.bodies import JSON_BODY, json_fields, parsed
+from tai256c_site.bodies import JSON_BODY, form_fields, json_fields, parsed
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.problems.changes import changed, changed_loading
 from tai256c_site.problems.preview import ProblemJson, brief, preview, problem_or_404
-from tai256c_site.problems.uploads import receive
+from tai256c_site.problems.uploads import FILES, receive
 from tai256c_site.streaming import download, name_part
 
 PAGE = 200
@@ -27,20 +28,26 @@ router = Router(tags=["problems"])
 
 @router.post("/problems", response={201: dict}, openapi_extra=JSON_BODY)
 def store_problem(request: HttpRequest) -> Any:
-    """Store a problem: from JSON with `text` or `instance`, or a multipart form that may have a `file`."""
+    """Store a problem: from JSON with `text` or `instance`, or a multipart form that may have a `file`.
+
+    A QAP's `distances` and `costs` are further files, or their texts.
+    """
     require_launch(request)
     multipart = request.content_type == "multipart/form-data"
-    file = request.FILES.get("file") if multipart else None
-    upload = None if file is None else (file.name, file.read())
-    fields, owner = request.POST.dict() if multipart else request.body, owner_of(request)
-    return Status(201, offload.heavy.run(_read_and_store, fields, upload, owner and owner.pk))
+    files = request.FILES.dict() if multipart else {}
+    if unknown := sorted(files.keys() - FILES):
+        raise InputError(f"there is no file {unknown[0][:40]!r}; one can send {', '.join(FILES)}")
+    uploads = {name: (file.name, file.read()) for name, file in files.items()}
+    fields, owner = form_fields(request) if multipart else request.body, owner_of(request)
+    return Status(201, offload.heavy.run(_read_and_store, fields, uploads, owner and owner.pk))
 
 
 def _read_and_store(
-    fields: dict[str, Any] | bytes, upload: tuple[str, bytes] | None, owner_id: int | None
+    fields: dict[str, Any] | bytes, uploads: dict[str, tuple[str, bytes]], owner_id: int | None
 ) -> ProblemJson:
-    file = None if upload is None else SimpleUploadedFile(*upload)
-    problem, loading, excerpt = receive(parsed(fields) if isinstance(fields, bytes) else fields, file)
+    files = {name: SimpleUploadedFile(*upload) for name, upload in uploads.items()}
+    given = parsed(fields) if isinstance(fields, bytes) else fields
+    problem, loading, excerpt = receive(given, files.pop("file", None), **files)
     owner = User.objects.filter(pk=owner_id).first()
     stored = StoredProblem.objects.store(problem, owner, listed=True, loading=loading)
     StoredProblem.objects.filter(pk=stored.pk).update(excerpt=excerpt)
@@ -59,7 +66,7 @@ def get_problem(request: HttpRequest, problem_id: int) -> dict[str, Any]:
 
 @router.post("/problems/{int:problem_id}/change", response={201: dict}, openapi_extra=JSON_BODY)
 def change_problem(request: HttpRequest, problem_id: int) -> Any:
-    """Store a copy with another `sense`, `cardinality`, `at_most`, `at_least`, `ones` or `zeros`."""
+    """Store a copy with another `sense`, `cardinality`, added constraints, or a QAP's pins and bans."""
     require_launch(request)
     stored, owner = problem_or_404(problem_id), owner_of(request)
     excerpt = stored.excerpt if may_change(request.user, stored) else []  # only its owner may see it

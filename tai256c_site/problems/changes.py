@@ -13,9 +13,16 @@ from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.jobs.models.problem import Loading
-from tai256c_site.jobs.running.restricting import added_fields, name_with_added, plain_name, taken_from
+from tai256c_site.jobs.running import restricting
+from tai256c_site.jobs.running.restricting import (
+    PLACING,
+    added_fields,
+    name_with_added,
+    plain_name,
+    taken_from,
+)
 
-FIELDS = ("sense", "cardinality", *RESTRICTING)
+FIELDS = ("sense", "cardinality", *restricting.FIELDS)
 LONGEST_STEM = 120  # characters of a name, so that what is changed has room after it
 
 
@@ -23,7 +30,7 @@ def settings_of(problem: Problem) -> dict[str, str]:
     """The fields as they stand, in text. One that is not set is empty."""
     count = _own_count(problem)
     own = {"sense": problem.sense, "cardinality": "" if count is None else str(count)}
-    return own | dict.fromkeys(RESTRICTING, "") | added_fields(problem)
+    return own | dict.fromkeys(restricting.FIELDS if problem.qap else RESTRICTING, "") | added_fields(problem)
 
 
 def _own_count(problem: Problem) -> int | None:
@@ -43,16 +50,33 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
     before = settings_of(problem)
     given = before | dict(fields)
     count, old_count = (_count(settings["cardinality"]) for settings in (given, before))
+    added = taken_from(given)
+    is_plain = problem.qap is None or (problem.qap.is_plain and count != old_count)
+    if is_plain and not added.keys() & PLACING:
+        new = _from_matrix(problem, given["sense"], count, old_count, added)
+    elif count != old_count:
+        raise InputError("this QAP's tables decide how many of its variables are 1", "cardinality")
+    else:
+        new = restricting.encoded_anew(problem, added, replace=True, sense=given["sense"])
+    if settings_of(new) == before:
+        return problem
+    new.name = name_with_added(_changed_name(problem, new), new)
+    return new
+
+
+def _from_matrix(
+    problem: Problem, sense: Any, count: int | None, old_count: int | None, added: Mapping[str, Any]
+) -> Problem:
     own = problem.model.own
     if count != old_count:
         own = own.take(np.delete(np.arange(len(own)), rows_by_kind(Model(own))["cardinality"]))
-    is_graph = problem.graph and given["sense"] == "max"
+    is_graph = problem.graph and sense == "max"
     is_qap = problem.clones and (count == old_count or len(problem.clones.classes) > 2)
     new = Problem(
         problem.weights * problem.sign,
         count,
         constant=problem.constant,
-        sense=given["sense"],
+        sense=sense,
         scale=problem.unit,
         name=problem.name,
         labels=problem.labels,
@@ -61,12 +85,9 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
         clones=problem.clones if is_qap else None,
         origin=problem.origin if is_graph or not problem.graph else replace(problem.origin, format=""),
         notes=problem.notes,
-        **taken_from(given),
+        **added,
     )
     new.spins = problem.spins  # set last, since the weights are in bits already
-    if settings_of(new) == before:
-        return problem
-    new.name = name_with_added(_changed_name(problem, new), new)
     return new
 
 
@@ -74,12 +95,17 @@ def _changed_name(old: Problem, new: Problem) -> str:
     """Say a changed sense and cardinality, as in "team, maximised, exactly 3", in place of older ones."""
     name = plain_name(old)
     old_count, count = _count_words(old), _count_words(new)
-    has_other_count = name.endswith(old_count) or count != old_count
+    has_other_count = name.endswith(old_count) or (count != old_count and not _keeps_tables(old, new))
     name = name.removesuffix(old_count)
     has_other_sense = name.endswith(f", {old.sense}imised") != (new.sense != old.sense)
     name = name.removesuffix(f", {old.sense}imised")
     changes = (f", {new.sense}imised" if has_other_sense else "") + (count if has_other_count else "")
     return name[: LONGEST_STEM if changes else None] + changes
+
+
+def _keeps_tables(old: Problem, new: Problem) -> bool:
+    """Tell a change that a QAP's tables went through. Bans may have changed the cardinality by themselves."""
+    return new.qap is not None or (old.qap is not None and not old.qap.is_plain)
 
 
 def _count_words(problem: Problem) -> str:
@@ -93,6 +119,8 @@ def changed_loading(loading: Loading | None, old: Problem, new: Problem) -> Load
         {"maximize": problem.sense == "max", "cardinality": _own_count(problem)} for problem in (old, new)
     )
     changes = {name: value for name, value in after.items() if value != before[name]}
+    if _keeps_tables(old, new):
+        changes.pop("cardinality", None)
     if loading is None or changes.keys() - loading["open"]:
         return None
     return {"said": loading["said"] | changes, "open": loading["open"]}

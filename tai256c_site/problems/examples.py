@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.instances.catalogue import best_known_solution
 from solver.model.problem import Problem
-from tai256c_site.problems import graphs
+from tai256c_site.problems import clinic, graphs
 from tai256c_site.problems.uploads import receive
 
 TEAM_SIZES = (4, 3, 3, 2)
@@ -16,7 +16,10 @@ TEAM_FLOWS = ((5, 2, 0, 3), (2, 6, 1, 0), (0, 1, 4, 4), (3, 0, 4, 7))  # visits 
 
 @dataclass(frozen=True)
 class Example:
-    """A problem that ships with the site. Without a `graph`, its slug names an instance of the catalogue."""
+    """A problem that ships with the site. Without a `graph`, its slug names an instance of the catalogue.
+
+    A QAP with names has the texts of its `tables`, and its graph is only its picture.
+    """
 
     slug: str
     name: str
@@ -25,6 +28,7 @@ class Example:
     format: str = "maxcut"
     cardinality: int | None = None
     grid: tuple[int, int] | None = None
+    tables: dict[str, str] | None = None
 
     @cached_property
     def pattern(self) -> dict[str, Any]:
@@ -46,7 +50,9 @@ class Example:
 
     def problem(self) -> Problem:
         fields: dict[str, Any] = {"instance": self.slug}
-        if self.graph is not None:
+        if self.tables is not None:
+            fields = {"name": self.name, "text": self.tables["flows"], "distances": self.tables["distances"]}
+        elif self.graph is not None:
             fields = {key: vars(self)[key] for key in ("name", "format", "cardinality")}
             fields["text"] = self.file_text()
         problem, *_ = receive(fields, None)
@@ -114,6 +120,13 @@ EXAMPLES = {
             graphs.scatter(50, seed=0),
             "mdplib",
             10,
+        ),
+        Example(
+            "clinic",
+            "A clinic",
+            "A QAP with names: give eleven departments twelve rooms, so that people walk the least.",
+            graphs.floor(clinic.ROWS, clinic.COLUMNS),
+            tables=clinic.files(),
         ),
         Example(
             "offices",

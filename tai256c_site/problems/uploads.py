@@ -1,8 +1,8 @@
-"""From what a person sends to a Problem: an uploaded file, pasted text, or the name of an instance."""
+"""From what a person sends to a Problem: uploaded files, pasted text, or the name of an instance."""
 
 from collections.abc import Mapping
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
@@ -15,20 +15,27 @@ from solver.search.options import whole_number
 from tai256c_site.access.limits import check_upload_size
 from tai256c_site.jobs.models.problem import Loading
 from tai256c_site.jobs.running.names import checked_name
-from tai256c_site.jobs.running.restricting import name_with_added, restricted
+from tai256c_site.jobs.running.restricting import PLACING, name_with_added, restricted, typed_pairs
 from tai256c_site.problems.file_kinds import refuse_misplaced
 
-FIELDS = {"text", "instance", "name", *LOADING}
+if TYPE_CHECKING:
+    from solver.formats.source import Source
+
+TABLES = ("distances", "costs")  # a QAP's further files. Each may be given as text instead
+FILES = ("file", *TABLES)
+FIELDS = {"text", "instance", "name", *LOADING, *TABLES, *PLACING}
 SWITCH = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 
 def receive(
-    fields: Mapping[str, Any], file: UploadedFile | None
+    fields: Mapping[str, Any], file: UploadedFile | None, **tables: UploadedFile
 ) -> tuple[Problem, Loading | None, list[Any]]:
-    """Return the problem and, if it has a file, how that was read and an excerpt of it."""
+    """Return the problem and, if it has a file, how that was read and an excerpt of it.
+
+    `tables` are the files of `TABLES`.
+    """
     from solver.formats.excerpt import excerpt
     from solver.formats.readers import read
-    from solver.formats.source import Source
     from solver.instances.catalogue import named
 
     given = {key: value for key, value in fields.items() if value is not None and value != ""}
@@ -41,25 +48,51 @@ def receive(
     if len(offered) > 1:
         raise InputError(f"give either {offered[0]} or {offered[1]}, not both")
     said, lines = loading_keywords(given), []
+    pairs, further = {key: said[key] for key in PLACING if key in said}, _further(given, tables)
     loading: Loading | None = None
     if "instance" in given:
-        problem = restricted(named(str(given["instance"])), restricting(said))
+        if further:
+            raise InputError("distances and costs go with a file of flows, not with an instance's name")
+        problem = restricted(named(str(given["instance"])), restricting(said) | pairs)
     else:
-        if file is None:
-            filename, data = "pasted", str(given["text"]).encode(errors="replace")
-        else:
-            check_upload_size(file.size)
-            refuse_misplaced(file, "a problem")
-            filename, data = PurePath(file.name).name, file.read()
         reading = said.get("cardinality"), said.get("maximize", False), said.get("problem")
-        source = Source(filename, data, *reading, settings.MAX_UPLOAD_BYTES)
-        problem = read(source, said.get("format"), **restricting(said))
+        source = _source(given["text"] if file is None else file, *reading)
+        problem = read(source, said.get("format"), **further, **pairs, **restricting(said))
         problem.name = name_with_added(problem.name, problem)
-        flags = {key: value for key, value in said.items() if key not in RESTRICTING}
-        loading = {"said": flags, "open": sorted(source.left_open)}
+        flags = {key: value for key, value in said.items() if key not in (*RESTRICTING, *PLACING)}
+        loading = {"said": flags | dict.fromkeys(further, True), "open": sorted(source.left_open)}
         lines = excerpt(source)
     problem.name = name or problem.name
     return problem, loading, lines
+
+
+def _further(given: Mapping[str, Any], files: Mapping[str, UploadedFile]) -> dict[str, Any]:
+    """Open a QAP's distances and costs, as far as they are given."""
+    sources = {}
+    for table in TABLES:
+        if table in given and (table in files or not isinstance(given[table], str)):
+            raise InputError(f"give the {table} either as a file or as a file's text", table)
+        if table in given or table in files:
+            try:
+                sources[table] = _source(files[table] if table in files else given[table])
+            except InputError as error:
+                raise InputError(f"the {table}: {error}", table) from None
+    return sources
+
+
+def _source(
+    given: Any, cardinality: int | None = None, maximize: bool = False, number: int | None = None
+) -> "Source":
+    """Open an uploaded file, or pasted text."""
+    from solver.formats.source import Source
+
+    if isinstance(given, UploadedFile):
+        check_upload_size(given.size)
+        refuse_misplaced(given, "a problem")
+        filename, data = PurePath(given.name).name, given.read()
+    else:
+        filename, data = "pasted", str(given).encode(errors="replace")
+    return Source(filename, data, cardinality, maximize, number, settings.MAX_UPLOAD_BYTES)
 
 
 def loading_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -75,4 +108,4 @@ def loading_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
             said[name] = SWITCH[str(value).lower()]
         elif not isinstance(value, list):
             said[name] = str(value)
-    return said
+    return said | {name: pairs for name, pairs in typed_pairs(given).items() if pairs}

@@ -5,10 +5,12 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from solver.model.qap import MAX_PLACES
 from solver.model.weights import MAX_VARIABLES
 from tai256c_site.access.rules import may_change, require_launch
 from tai256c_site.jobs.display import flags
 from tai256c_site.jobs.models import StoredProblem
+from tai256c_site.jobs.running import restricting
 from tai256c_site.problems.examples import EXAMPLES, Example
 from tai256c_site.problems.preview import preview, problem_or_404
 
@@ -29,8 +31,17 @@ def example(request: HttpRequest, slug: str) -> HttpResponse:
 def example_file(request: HttpRequest, slug: str) -> HttpResponse:
     if (found := _example_or_404(slug)).graph is None:
         raise Http404(f"{slug} needs no file: give its name.")
+    if found.tables:
+        raise Http404(f"{slug} has two files, which the list of problems offers.")
     headers = {"Content-Disposition": f'attachment; filename="{slug}.txt"'}
     return HttpResponse(found.file_text(), content_type="text/plain", headers=headers)
+
+
+def example_table(request: HttpRequest, slug: str, table: str) -> HttpResponse:
+    if table not in (tables := _example_or_404(slug).tables or {}):
+        raise Http404(f"{slug} has no such table.")
+    headers = {"Content-Disposition": f'attachment; filename="{slug}-{table}.csv"'}
+    return HttpResponse(tables[table], content_type="text/csv", headers=headers)
 
 
 def new(request: HttpRequest) -> HttpResponse:
@@ -38,7 +49,7 @@ def new(request: HttpRequest) -> HttpResponse:
 
     require_launch(request)
     context = {"formats": CHOICES, "most_variables": MAX_VARIABLES, "most_bytes": settings.MAX_UPLOAD_BYTES}
-    return render(request, "problems/new.html", context | {"flags": flags.WORDS})
+    return render(request, "problems/new.html", context | {"flags": flags.WORDS, "most_places": MAX_PLACES})
 
 
 def show(request: HttpRequest, problem_id: int) -> HttpResponse:
@@ -46,6 +57,7 @@ def show(request: HttpRequest, problem_id: int) -> HttpResponse:
     context = {
         "problem": (facts := preview(stored)),
         "symmetric": facts["group_order"] != "1",
+        "is_qaplib": facts["qap"] and not any(facts["settings"][name] for name in restricting.FIELDS),
         "may_change": (is_own := stored.listed and may_change(request.user, stored)),
         "excerpt": is_own and stored.excerpt,  # what was set aside may be nobody else's business
         "jobs": stored.jobs.filter(subject=None).only("name", "state", "problem")[:10],

@@ -17,7 +17,7 @@ from solver.search.node import Decision
 from tai256c_site import offload
 from tai256c_site.environment import VERSION
 from tai256c_site.jobs.display import serializers, solutions
-from tai256c_site.jobs.display.drawing import drawing_of
+from tai256c_site.jobs.display.drawing import drawing_of, has_only_plan, is_huge
 from tai256c_site.jobs.display.numbers import duration_text, value_text
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
@@ -26,7 +26,7 @@ from tai256c_site.jobs.running.restricting import catalogue_name
 from tai256c_site.jobs.shortcuts import job_or_404
 from tai256c_site.jobs.tree import certificates, leftovers
 from tai256c_site.jobs.tree.totals import BRACKETED
-from tai256c_site.reports import assets, claims, figures, reproduction
+from tai256c_site.reports import assets, claims, figures, qap, reproduction
 from tai256c_site.reports.text import fixed_values, one_line, ranges, variable_name
 
 LIBRARIES = ("numpy", "scipy", "numba", "igraph", "plotly")
@@ -40,11 +40,13 @@ def served(request: HttpRequest, job: Job) -> str:
 def html(job: Job, address: str | None) -> str:
     """Render the report. `address` is that of the job's page; a report written from an archive has none."""
     problem, shown = job.context.problem, result(job)
+    symmetry, drawing = figures.first_choice(job), drawing_of(job.problem)
+    only_plan = has_only_plan(problem)
     data = {
-        "job": shown,
+        "job": shown | {"assignment": None, "labels": bool(problem.labels)},
         "stem": job.file_stem,
-        "symmetry": figures.first_choice(job),
-        "drawing": drawing_of(job.problem),
+        "symmetry": symmetry | {"orbits": [], "zeros": []} if only_plan else symmetry,
+        "drawing": drawing | {"names": None} if only_plan else drawing,
         "gallery": [one | {"assignment": {}} for one in solutions.listed(job, 0, CLASSES_DRAWN)],
         "tree": figures.outline(job),
         "rates": figures.rates(job),
@@ -52,10 +54,14 @@ def html(job: Job, address: str | None) -> str:
     }
     context = data | {
         "data": data,
+        "symmetry": symmetry,
+        "only_plan": only_plan,
         "assets": assets.assets(),
         "name": one_line(job.name),
         "instance": one_line(job.problem.name),
         "reading": one_line(problem.reading),
+        "qap": problem.qap and qap.stated(problem, problem.qap),
+        "placement": problem.qap and job.best and qap.placement_table(problem.qap, shown["permutation"]),
         "solution": job.best and _solution(problem, job.best.ones),
         "first": variable_name(problem, 0),
         "values": dict(zip(("on", "off"), fixed_values(problem), strict=True)),
@@ -76,7 +82,8 @@ def html(job: Job, address: str | None) -> str:
         "problem": _problem(problem),
         "settings": {label: words for label, words in shown_settings(job).items() if label != "Problem"},
         "run": _run(job),
-        "given_as": reproduction.instance_of(job).name,
+        "given_as": (given := reproduction.instance_of(job)).name,
+        "given_tables": [name for name in reproduction.TABLES if f"--{name} {name.upper()}" in given.flags],
     }
     return render_to_string("reports/report.html", context)
 
@@ -96,11 +103,15 @@ def _solution(problem: Problem, ones: tuple[int, ...]) -> str:
 
 
 def _problem(problem: Problem) -> dict[str, Any]:
+    lists_rows = (
+        bool(problem.model.added) if problem.qap else problem.has_rows
+    )  # a QAP's own go without saying
+    weights = None if is_huge(problem) else problem.weights
     return {
         "in_catalogue": catalogue_name(problem) is not None,
-        "pairs": np.count_nonzero(np.triu(problem.weights, 1)),
-        "linear": np.count_nonzero(problem.weights.diagonal()),
-        "constraints": by_kind(problem, CONSTRAINTS_LISTED) if problem.has_rows else None,
+        "pairs": None if weights is None else np.count_nonzero(np.triu(weights, 1)),
+        "linear": None if weights is None else np.count_nonzero(weights.diagonal()),
+        "constraints": by_kind(problem, CONSTRAINTS_LISTED) if lists_rows else None,
         "constant": value_text(problem.constant),
         "step": value_text(problem.unit * problem.step),
         "clones": problem.clones
@@ -142,7 +153,7 @@ def result(job: Job) -> dict[str, Any]:
         "claim": claims.headline(job),
         "version": job.version,
         "matrix_sha256": reproduction.matrix_sha256(problem),
-        "labels": problem.labels and problem.names,
+        "labels": None if is_huge(problem) else problem.labels and problem.names,
         "best_known_value": catalogue.best_known_value(problem),
         "published_bounds": catalogue.published_bounds(problem),
         "verifications": verifications(job),

@@ -1,21 +1,29 @@
-"""The commands that repeat a job and check its certificate. Of a user's text they hold only a slug."""
+"""The commands that repeat a job and check its certificate.
 
-import hashlib
+Of a user's text they hold only a slug, and the names in pins and bans, quoted for the shell.
+"""
+
 import json
+import shlex
 from typing import NamedTuple
 
+from solver.errors import InputError
 from solver.estimate.survey import SAMPLING
 from solver.formats.declarations import format_named
 from solver.model.numbers import decimal_text, exact
 from solver.model.problem import Problem
 from solver.model.restrictions import variables_text
+from solver.proof.certificate import certified_weights
+from solver.proof.verdict import weights_sha256
 from solver.search.options import OPTIONS
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.models.problem import Loading
 from tai256c_site.jobs.running.restricting import catalogue_name
 
 FILE, ARCHIVE = "FILE", "ARCHIVE"
+TABLES = ("distances", "costs")  # a QAP's further files, which stand in a command as DISTANCES and COSTS
 START = "start.json"
+MOST_PAIRS = 60  # more pins and bans make a command that nobody can read
 
 
 class Instance(NamedTuple):
@@ -36,11 +44,32 @@ def instance_of(job: Job) -> Instance:
     ]
     if set(added.ones) & set(added.zeros):  # they were added one after the other; one command refuses that
         return Instance(ARCHIVE, [])
+    if (pairs := _pair_flags(problem)) is None:
+        return Instance(ARCHIVE, [])
+    flags = pairs + flags
     if name := catalogue_name(problem):
         return Instance(name, flags)
     if loading is None or _lacks_its_count(problem):
         return Instance(ARCHIVE, [])
     return Instance(FILE, _reading_flags(loading) + flags)
+
+
+def _pair_flags(problem: Problem) -> list[str] | None:
+    """Write a QAP's pins and bans, or return None if flags cannot say them plainly."""
+    if (qap := problem.qap) is None:
+        return []
+    texts = [(name, text) for name, some in qap.keywords().items() for text in some]
+    if len(texts) > MOST_PAIRS or not all(text.isprintable() for _, text in texts):
+        return None
+    try:
+        again = [pair for name, text in texts for pair in qap.pairs(text, name)]
+    except InputError:
+        return None
+    return (
+        [f"--{name} {shlex.quote(text)}" for name, text in texts]
+        if again == [*qap.place, *qap.forbid]
+        else None
+    )
 
 
 def _lacks_its_count(problem: Problem) -> bool:
@@ -52,6 +81,7 @@ def _lacks_its_count(problem: Problem) -> bool:
 def _reading_flags(loading: Loading) -> list[str]:
     said = loading["said"]
     flags = [f"--format {format_named(said['format']).name}"] if "format" in said else []
+    flags += [f"--{name} {name.upper()}" for name in TABLES if said.get(name)]
     flags += [f"--{name} {said[name]:d}" for name in ("problem", "cardinality") if said.get(name) is not None]
     return [*flags, "--maximize"] if said.get("maximize") else flags
 
@@ -72,11 +102,7 @@ def commands(job: Job) -> dict[str, str]:
 
 def matrix_sha256(problem: Problem) -> str:
     """The hash of the matrix that `tai256c verify` prints."""
-    weights = problem.weights
-    small = abs(weights).sum() < 2**60
-    return hashlib.sha256(
-        weights.astype("<i8").tobytes() if small else str(weights.tolist()).encode()
-    ).hexdigest()
+    return weights_sha256(certified_weights(problem))
 
 
 def _flags(job: Job) -> list[str]:

@@ -136,7 +136,8 @@ def test_an_infeasible_problem_is_told_plainly_everywhere_also_once_imported(cli
 
 
 def test_a_stop_with_no_solution_claims_neither_one_nor_infeasibility(client, db):
-    job = work_off(launch_problem(EXAMPLES["offices"].problem(), method="paper", node_limit=1, **BY_BOUNDS))
+    problem = EXAMPLES["offices"].problem().restricted(at_most=12)  # a QAP alone always has a solution
+    job = work_off(launch_problem(problem, method="paper", node_limit=1, **BY_BOUNDS))
     assert (job.best, summary(job)["status"]) == (None, "stopped")
     assert "No solution has been found, and there may be none." in text(client, f"/jobs/{job.pk}/report/")
     for url in ("/jobs/", f"/api/compare/table.tex?jobs={job.pk}"):
@@ -225,14 +226,14 @@ def test_an_independent_set_and_a_clique_are_drawn_in_their_graph(db, tmp_path, 
 @pytest.mark.slow
 def test_a_qap_from_its_preview_to_its_permutation_and_its_nodes(page, live_site):
     page.goto("/problems/examples/offices/")
-    expect(page.locator("#constraints summary")).to_have_text(["12 one-hot groups", "4 other equalities"])
-    expect(page.get_by_role("row", name="location_1 x1_1 + x5_1 + x8_1 + x11_1 = 1")).to_be_visible()
-    job = live_site.solve(problem=int(page.url.split("/")[-2]), method="paper", node_limit=3)
+    expect(page.locator("#reading")).to_contain_text("12 one-hot groups, 4 other equalities")
+    job = live_site.solve(problem=int(page.url.split("/")[-2]))
     page.goto(job["url"])
-    expect(page.locator("#chosen")).to_have_text("Permutation: " + " ".join(map(str, job["permutation"])))
-    cells = traces(page, "#solution")[0]
-    assert (len(set(cells["base"])), len(set(cells["x"]))) == (4, 12)
+    expect(page.locator("#placement td")).to_have_text(list(map(str, job["permutation"])))
+    job = live_site.solve(problem=job["problem"], method="paper", node_limit=3, heuristic=False)
     page.goto(job["url"] + "nodes/L/")
+    expect(page.locator("#torus")).to_have_attribute("aria-label", "Node 2: 1 of 12 facilities placed")
+    page.get_by_role("button", name="Relaxation").click()
     expect(page.locator("#orbits th")).to_have_text(["Orbit", "Variables", "Size"])
     expect(page.locator("#implied li")).to_contain_text(["= 0by constraint 'location_"])
     assert (

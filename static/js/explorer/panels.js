@@ -49,7 +49,8 @@ export function showFacts(page, node) {
 
 function showBelow({ job, drawing }, node) {
   showSteps(job, drawing, node);
-  drawOrbitTable(byId("orbits"), { rows: node.orbits, chosen: node.orbit, names: drawing.names });
+  drawOrbitTable(byId("orbits"), { rows: node.orbits, chosen: node.orbit, names: drawing.names, ...(node.orbit_count && { empty: "No symmetry is left, so each free variable is an orbit of its own." }) });
+  if (node.orbits.length && node.orbits.length < node.orbit_count) byId("orbits").append(el("p", { class: "hint orbit-note" }, `These are ${node.orbits.length} of ${format.plural(node.orbit_count, "orbit")}.`));
   drawBrackets(byId("brackets"), {
     ...node, ...bracketTerms(job),
     empty: NOT_BOUNDED[node.decision] ?? "This node was decided without a relaxation.",

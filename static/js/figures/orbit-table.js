@@ -8,6 +8,7 @@
 //     onChoose,    (row, position) => ...; gives each row a button
 //     action,      that button's word, "Branch" by default
 //     explained,   false leaves out the note on the two columns, for a page that explains them itself
+//     empty,       the sentence for no rows
 //   })
 //
 // The CSS variable --height on the element caps the table's height.
@@ -20,9 +21,9 @@ const SPREAD = "Even spread: the objective with the orbit’s first variable at 
 const SCORE = "Paper’s score: what its Table 1 prints, which scales the linear terms by that fraction once more; its rule branches on the worst. ";
 const CAUTION = "No solution need have such a value, so it is not a bound, and can be better than the optimum. ";
 
-export function drawOrbitTable(element, { rows, names, chosen = [], onChoose, action = "Branch", explained = true }) {
+export function drawOrbitTable(element, { rows, names, chosen = [], onChoose, action = "Branch", explained = true, empty = "No variable is free here, so there are no orbits." }) {
   if (!rows.length) {
-    element.replaceChildren(el("p", { class: "empty" }, "No variable is free here, so there are no orbits."));
+    element.replaceChildren(el("p", { class: "empty" }, empty));
     return;
   }
   const both = rows.some((row) => row.average_by_text != null);

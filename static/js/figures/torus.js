@@ -25,7 +25,7 @@ export function drawTorus(element, state) {
   const { table } = state;
   const columns = table?.shape[1] ?? state.grid?.[1] ?? Math.ceil(Math.sqrt(state.size));
   const rows = table?.shape[0] ?? Math.ceil(state.size / columns);
-  element.classList.remove("graph");
+  element.classList.remove("graph", "floor-plan");
   element.classList.add("torus");
   element.style.aspectRatio = `${columns} / ${rows}`;
   element.style.width = `min(100%, ${columns * 4}rem, calc(var(--size, 26rem) * ${columns / rows}))`;

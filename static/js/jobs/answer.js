@@ -3,6 +3,7 @@
 import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
 import { stressedEdges } from "../figures/graph.js";
+import { drawPlacementTable } from "../figures/placement-table.js";
 import { drawProblem } from "../figures/problem.js";
 import { post } from "../http.js";
 import { byId, setText } from "../page.js";
@@ -43,10 +44,20 @@ export class Answer {
     if (byId("takeaway").parentElement !== home) home.append(byId("takeaway"));
     byId("first").classList.toggle("live", !hasEnded(job));
     byId("later").hidden = hasEnded(job);
-    byId("solution-card").hidden = !job.solution;
-    setText("solution-title", job.status === "optimal" ? "An optimal solution" : "Best solution");
-    if (job.solution && String(job.solution) !== this.#drawn) this.#showSolution(job);
+    const noun = this.#drawing.plan ? "placement" : "solution";
+    byId(`${noun}-card`).hidden = !job.solution;
+    setText("solution-title", `${job.status === "optimal" ? "An optimal" : "Best"} ${noun}`);
+    if (job.solution && String(job.solution) !== this.#drawn) {
+      this.#drawn = String(job.solution);
+      if (this.#drawing.plan) this.#showPlacement(job);
+      else this.#showSolution(job);
+    }
     this.#showCheck();
+  }
+
+  #showPlacement({ solution }) {
+    drawPlacementTable(byId("placement"), this.#drawing.plan, solution);
+    if (byId("solution")) drawProblem(byId("solution"), this.#drawing, { ones: solution, whole: true, name: "Best placement" });
   }
 
   #showSolution({ solution, permutation }) {
@@ -54,7 +65,6 @@ export class Answer {
     // Bare labels that are numbers would be mistaken for the variables' own, in a start or a solution file.
     const numbers = names?.some((name) => NUMBER.test(name));
     const listed = solution.map((variable) => (numbers ? `${variable} (label ${names[variable - 1]})` : names?.[variable - 1] ?? variable)).join(", ") || "none";
-    this.#drawn = String(solution);
     drawProblem(byId("solution"), this.#drawing, { ones: solution, whole: true, name: "Best solution" });
     setText("solution-caption", caption(this.#drawing, solution));
     byId("solution-list").querySelector("summary").textContent = `The ${spins ? "spins at +1" : "variables at 1"}`;

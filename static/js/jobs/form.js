@@ -5,7 +5,7 @@ import { get } from "../http.js";
 import { byId, embedded } from "../page.js";
 
 const TYPING_MILLISECONDS = 250;
-const PROBLEM_FIELDS = ["instance", "problem", "editing", "at_most", "at_least", "ones", "zeros"];
+const PROBLEM_FIELDS = ["instance", "problem", "editing", "at_most", "at_least", "ones", "zeros", "place", "forbid"];
 const form = byId("launch");
 const hintOf = (field) => byId(`${field.id}_helptext`);
 

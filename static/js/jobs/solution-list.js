@@ -1,8 +1,10 @@
 // The job's list of solutions: a page of its classes, and the members of the chosen one.
 
 import { el } from "../figures/dom.js";
+import { placementOf } from "../figures/floor-plan.js";
 import * as format from "../figures/format.js";
 import { drawGallery, sizeWords } from "../figures/gallery.js";
+import { drawPlacementTable } from "../figures/placement-table.js";
 import { drawProblem } from "../figures/problem.js";
 import { get } from "../http.js";
 import { byId, notify, setText, throttled } from "../page.js";
@@ -98,7 +100,8 @@ export class SolutionList {
     const differences = found.rank > 1 && !at ? this.#differences(ones) : [];
     byId("class-differences").replaceChildren(...differences);
     byId("class-differences").hidden = !differences.length;
-    byId("member-ones").querySelector("p").textContent = this.#named(ones) || "none";
+    if (this.#drawing.plan) drawPlacementTable(byId("member-placement"), this.#drawing.plan, ones);
+    else byId("member-ones").querySelector("p").textContent = this.#named(ones) || "none";
     await drawProblem(byId("member"), this.#drawing, { ones, whole: true, name: `Class ${found.rank}, member ${at + 1}` });
   }
 
@@ -118,11 +121,21 @@ export class SolutionList {
 
   // Small pictures of near solutions look alike, so a few changes are put into words.
   #differences(ones) {
+    if (this.#drawing.plan) return this.#moves(ones);
     const without = (some, others) => some.filter((variable) => !others.includes(variable));
     const changes = [without(ones, this.#first.solution), without(this.#first.solution, ones)];
     if (changes.flat().length > MOST_DIFFERENCES) return [];
     const values = this.#drawing.spins ? ["+1", "−1"] : ["1", "0"];
     const parts = changes.flatMap((some, index) => (some.length ? [" and ", el("bdi", {}, `{${this.#named(some)}}`), ` to ${values[index]}`] : []));
     return ["Unlike class 1, it sets ", ...parts.slice(1), "."];
+  }
+
+  #moves(ones) {
+    const { plan } = this.#drawing;
+    const [now, before] = [ones, this.#first.solution].map((solution) => placementOf(plan, solution));
+    const moved = [...now.keys()].filter((facility) => now[facility] !== before[facility]);
+    if (moved.length > MOST_DIFFERENCES / 2) return [];
+    const parts = moved.flatMap((facility) => [", ", el("bdi", {}, plan.facilities[facility]), " at ", el("bdi", {}, plan.locations[now[facility]])]);
+    return ["Unlike class 1, it has ", ...parts.slice(1), "."];
   }
 }

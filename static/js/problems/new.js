@@ -10,8 +10,9 @@ function wire(id, body, worded = (message) => message) {
 
 function uploaded(fields) {
   const most = Number(byId("upload").dataset.mostBytes);
-  if (!byId("file").files.length) fields.delete("file");
-  else if (fields.get("file").size > most) throw new Error(`The file is larger than the limit of ${most / 2 ** 20} MB.`);
+  const files = [...fields].filter(([, value]) => value instanceof File);
+  for (const [name, file] of files) if (!file.name) fields.delete(name);
+  if (files.reduce((sum, [, file]) => sum + file.size, 0) > most) throw new Error(`The ${files.length > 1 ? "files are" : "file is"} larger than the limit of ${most / 2 ** 20} MB.`);
   return fields;
 }
 
@@ -35,11 +36,16 @@ function asked(message) {
     byId("which").hidden = false;
     byId("problem").focus();
   }
+  return unflagged(message);
+}
+
+function unflagged(message) {
   const words = embedded("flags");
   return message.replace(/ \(--format .*\)$/, "").replace(/--([a-z-]+)( [KN]\b)?/g, (flag, name) => words[name] ?? flag);
 }
 
 wire("upload", uploaded, asked);
+wire("qap", uploaded, unflagged);
 wire("grey", (fields) => ({ instance: `grey:${fields.get("rows")}x${fields.get("columns")}:${fields.get("dark")}` }));
 
 // A file and pasted text exclude each other, so typing sets the file aside.

@@ -1,5 +1,6 @@
 // The preview of a stored problem.
 
+import { drawFloorPlan } from "../figures/floor-plan.js";
 import { drawHeat } from "../figures/heat.js";
 import { drawOrbitTable } from "../figures/orbit-table.js";
 import { drawProblem } from "../figures/problem.js";
@@ -12,7 +13,16 @@ const MOST_NAMED = 30;
 const problem = embedded("page");
 const { drawing, orbits, averages, averages_by_text: spreads } = problem;
 
-drawHeat(byId("heat"), problem.heat, { block: problem.heat_block, labels: problem.heat.length <= MOST_NAMED ? drawing.names : null });
+function drawTables({ flows, distances, costs }, plan) {
+  const [facilities, locations] = [plan.facilities, plan.locations].map((names) => (plan.locations.length <= MOST_NAMED ? names : null));
+  if (plan.points) drawFloorPlan(byId("plan"), { plan, name: "Locations" });
+  drawHeat(byId("flows"), flows, { labels: facilities, name: "flows" });
+  drawHeat(byId("distances"), distances, { labels: locations, name: "distances" });
+  if (costs) drawHeat(byId("costs"), costs, { labels: facilities, columnLabels: locations, name: "costs" });
+}
+
+if (problem.qap?.flows) drawTables(problem.qap, drawing.plan);
+else drawHeat(byId("heat"), problem.heat, { block: problem.heat_block, labels: problem.heat.length <= MOST_NAMED ? drawing.names : null });
 if (byId("torus")) drawProblem(byId("torus"), drawing, { orbits, ...(!drawing.table && { labels: "variables" }), name: "Orbits" });
 if (byId("orbits")) drawOrbitTable(byId("orbits"), { names: drawing.names, rows: orbits.map((members, place) => ({ members, average: averages[place], average_by_text: spreads[place] })) });
 

@@ -1,4 +1,4 @@
-"""What a page needs to draw a problem's variables: their names, and their grid, graph or table."""
+"""What a page needs to draw a problem's variables: their names, and their grid, graph, table or plan."""
 
 from functools import lru_cache
 from typing import NotRequired, TypedDict
@@ -7,13 +7,17 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.problem import Problem
+from solver.model.qap import MAX_PLACES
+from solver.model.weights import MAX_VARIABLES
 from tai256c_site import offload
+from tai256c_site.jobs.display.floor_plan import FloorPlan, floor_plan
 from tai256c_site.jobs.display.table_layout import Table, table_of
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
 
 MOST_VARIABLES_HERE = 300  # a larger problem can take seconds, and so is handled outside the web process
 MOST_EDGES = 20_000  # more are a blot, and slow to draw
+MOST_CELLS = 1024  # of a QAP's table
 
 
 class Drawing(TypedDict):
@@ -24,9 +28,20 @@ class Drawing(TypedDict):
     names: tuple[str, ...] | None
     spins: bool
     table: NotRequired[Table]
+    plan: NotRequired[FloorPlan]
     emphasis: NotRequired[str]
     edges: NotRequired[list[tuple[int, int, int]]]
     places: NotRequired[list[list[float]]]
+
+
+def is_huge(problem: Problem) -> bool:
+    """Tell a QAP that is too large for its matrix. Its JSON leaves out what lists every variable."""
+    return problem.size > MAX_VARIABLES
+
+
+def has_only_plan(problem: Problem) -> bool:
+    """Tell a QAP whose variables are too many to be drawn as cells."""
+    return problem.size > MOST_CELLS and problem.qap is not None and problem.qap.shape[1] <= MAX_PLACES
 
 
 def drawing_of(stored: StoredProblem) -> Drawing:
@@ -43,9 +58,13 @@ def _drawing(digest: str) -> Drawing:
         "names": problem.names if problem.labels else None,
         "spins": problem.spins,
     }
+    if plan := floor_plan(problem):
+        drawing["plan"] = plan
+        if has_only_plan(problem):
+            return drawing
     if table := table_of(problem):
         drawing["table"] = table
-    elif not problem.grid and (graph := _graph(problem)) and len(graph[1]) <= MOST_EDGES:
+    elif not (problem.grid or plan) and (graph := _graph(problem)) and len(graph[1]) <= MOST_EDGES:
         from tai256c_site.jobs.display.graph_layout import layout
 
         emphasis, edges = graph

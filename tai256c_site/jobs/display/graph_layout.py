@@ -13,7 +13,7 @@ from solver.arrays import Array
 
 MOST_ON_RINGS, SYMMETRIES = 40, 40  # vertices; and how many symmetries are tried
 PIVOTS, MOST_MOVES = 50, 20_000
-MOST_SPACED, SPACING_ROUNDS = 200, 60  # in a larger graph the vertices are too small for a label anyway
+MOST_SPACED, SPACING_ROUNDS = 256, 60  # in a larger graph the vertices are too small for a label anyway
 SPACING = 0.62  # between two vertices, as a share of what they would have on a square grid
 RADII = (1.0, 0.55)
 CLEARANCE = 0.06  # of the drawing's width: an edge that passes nearer to a vertex seems to end there
@@ -26,7 +26,7 @@ def layout(size: int, edges: list[list[int]]) -> Array:
     if clear := [places for places in rings if not _overlaps(places, ends)]:
         return min(clear, key=lambda places: np.linalg.norm(np.diff(places[ends], axis=1), axis=2).sum())
     start = _sketch(graph) + generator.normal(scale=0.01, size=(size, 2))  # no two may start at one place
-    return _spaced(np.array(graph.layout_kamada_kawai(seed=start.tolist(), maxiter=MOST_MOVES).coords))
+    return spaced(np.array(graph.layout_kamada_kawai(seed=start.tolist(), maxiter=MOST_MOVES).coords))
 
 
 def _sketch(graph: igraph.Graph) -> Array:
@@ -43,7 +43,7 @@ def _sketch(graph: igraph.Graph) -> Array:
     return places * np.sqrt(size) / (np.ptp(places) or 1)
 
 
-def _spaced(places: Array) -> Array:
+def spaced(places: Array) -> Array:
     """Push apart the vertices that are too close for their labels, as springs leave them in a dense part."""
     if not 1 < len(places) <= MOST_SPACED:
         return places

@@ -77,6 +77,7 @@ class JobJson(TypedDict):
     solution: list[int] | None
     assignment: dict[str, int] | None
     permutation: list[int] | None
+    placement: dict[str, str | int] | None
     solutions: list[Any] | None
     classes: int | None
     solution_count: int | None
@@ -106,12 +107,15 @@ class JobJson(TypedDict):
 
 
 class NodeJson(TypedDict):
-    """A node that is being bounded. Its `decision` is None until it has one."""
+    """A node that is being bounded. Its `decision` is None until it has one.
+
+    A huge QAP's has None for its `zeros`, and for `forced` once it is decided.
+    """
 
     path: str
     depth: int
     ones: list[int]
-    zeros: list[int]
+    zeros: list[int] | None
     cutoff: float | None
     brackets: list[list[float | None]]
     decision: str | None
@@ -123,7 +127,7 @@ class DecisionJson(NodeJson):
     seconds: float
     reason: str
     bound: float | None
-    forced: list[int]
+    forced: list[int] | None
     orbit: list[int]
     twin: str | None
 

@@ -25,7 +25,7 @@ from solver.search.options import Options
 from solver.search.reasons import reason
 from tai256c_site import offload
 from tai256c_site.access.rules import Refusal
-from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE, is_huge
 from tai256c_site.jobs.display.list_standing import shown_options
 from tai256c_site.jobs.display.records import (
     AnnouncedJson,
@@ -71,6 +71,7 @@ def _in_values(
     reachable = None if goal.target is None else problem.value(problem.cost_reaching(goal.target))
     cutoff = listed.cutoff if listed else context.cutoff(best)
     list_end = cutoff if listed and cutoff != problem.impossible_cost else None
+    result = stored_result(context, bound, best, listed)
     keys = {
         "grid": problem.grid,
         "reading": problem.reading,
@@ -78,7 +79,7 @@ def _in_values(
         "objective_step": plain(problem.step * problem.unit),
         "known_feasible": best is not None or _has_obvious_solution(problem),
         "rounded_target": None if reachable is None or reachable == goal.target else decimal_text(reachable),
-        **stored_result(context, bound, best, listed).to_json(),
+        **(replace(result, assignment=None) if is_huge(problem) else result).to_json(),
         "classes": listed.classes if listed else None,
         "list_version": listed.version if listed else None,
         "list_end": None if list_end is None else plain(problem.value(list_end)),
@@ -89,6 +90,8 @@ def _in_values(
 def _has_obvious_solution(problem: Problem) -> bool:
     """Try the first k free variables at 1, for each k. That settles counts and fixed variables."""
     rows = problem.constraints
+    if problem.qap and not problem.model.added:
+        return True  # pins and bans that leave no placement are refused
     if len(rows.variables) * problem.size > MOST_TERMS_TRIED:
         return False
     root = propagate(Subproblem(problem)).subproblem
@@ -204,7 +207,7 @@ def bounding(problem: Problem, node: SearchNode, brackets: Iterable[Bracket], cu
         "path": node.path,
         "depth": node.depth,
         "ones": from_one(node.ones),
-        "zeros": from_one(node.zeros),
+        "zeros": None if is_huge(problem) else from_one(node.zeros),
         "cutoff": None if cutoff is None else float(problem.value(cutoff)),
         "brackets": [bracket_values(problem, ends) for ends in brackets],
         "decision": None,
@@ -223,7 +226,7 @@ def _decided(job: Job, done: Visit) -> DecisionJson:
         "seconds": done.seconds,
         "decision": done.decision.value,
         "bound": None if done.bound is None else float(problem.value(done.bound)),
-        "forced": from_one(done.forced),
+        "forced": None if is_huge(problem) else from_one(done.forced),
         "orbit": from_one(done.orbit),
         "twin": done.twin,
         "reason": qualified(job, reason(job.context, done)),
@@ -232,7 +235,7 @@ def _decided(job: Job, done: Visit) -> DecisionJson:
 
 def announced(job: Job, done: Visit) -> AnnouncedJson:
     """Describe a decision that is not stored yet. A page cannot look it up, so it has all that is drawn."""
-    relaxed = b64encode(done.fractional).decode()
+    relaxed = "" if is_huge(job.context.problem) else b64encode(done.fractional).decode()
     return {**_decided(job, done), "symmetric": done.group_order > 1, "relaxed": relaxed}
 
 

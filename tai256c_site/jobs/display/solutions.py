@@ -8,8 +8,10 @@ from typing import Any, TypedDict, cast
 import numpy as np
 
 from solver.model.numbers import count_text
+from solver.model.solution import SolutionClass
 from solver.search.result import ListedClass
 from tai256c_site.jobs.display import spreadsheet
+from tai256c_site.jobs.display.drawing import is_huge
 from tai256c_site.jobs.models import Job, StoredClass
 from tai256c_site.jobs.tree import classes
 
@@ -18,7 +20,8 @@ LIST_KEYS = ("classes", "solution_count", "complete", "complete_to", "complete_t
 
 class MemberJson(TypedDict):
     solution: list[int]
-    assignment: dict[str, int]
+    assignment: dict[str, int] | None
+    placement: dict[str, str | int] | None
 
 
 class ClassJson(MemberJson):
@@ -44,23 +47,22 @@ def listed(job: Job, offset: int = 0, limit: int | None = None) -> Iterator[Clas
 
 
 def _described(job: Job, row: StoredClass, rank: int) -> ClassJson:
-    found = ListedClass(job.context, row.to_class())
+    found = row.to_class()
     more = {"images_text": count_text(found.images, grouped=True)}
-    return cast(ClassJson, {"id": row.pk, "rank": rank} | found.to_json() | more)
+    return cast(ClassJson, {"id": row.pk, "rank": rank} | _keys(job, found) | more)
+
+
+def _keys(job: Job, found: SolutionClass) -> dict[str, Any]:
+    return ListedClass(job.context, found).to_json(with_assignment=not is_huge(job.context.problem))
 
 
 def members(job: Job, ones: tuple[int, ...], offset: int, limit: int) -> list[MemberJson]:
     """Some members of the class that `ones` stands for. It comes first, and the order is always the same."""
     problem = job.context.problem
     every = job.context.classifier.members(np.isin(np.arange(problem.size), ones))
-    chosen = (np.flatnonzero(x).tolist() for x in islice(every, offset, offset + limit))
-    return [
-        {
-            "solution": [variable + 1 for variable in member],
-            "assignment": dict(zip(problem.names, problem.assignment(member).values(), strict=True)),
-        }
-        for member in chosen
-    ]
+    chosen = (tuple(np.flatnonzero(x).tolist()) for x in islice(every, offset, offset + limit))
+    described = (_keys(job, SolutionClass(0, member, 1)) for member in chosen)
+    return [cast(MemberJson, {key: keys[key] for key in MemberJson.__annotations__}) for keys in described]
 
 
 def json_with_list(keys: Mapping[str, Any], found: Iterable[ClassJson]) -> Iterator[str]:
@@ -73,14 +75,18 @@ def json_with_list(keys: Mapping[str, Any], found: Iterable[ClassJson]) -> Itera
 
 
 def csv_lines(job: Job, found: Iterable[ClassJson]) -> Iterator[str]:
-    """A heading, and a line for each class, with a column for each variable of its first member."""
+    """A heading, and a line for each class, with a column for each variable of its first member.
+
+    A QAP that has its tables has a column for each facility instead, with its location.
+    """
     problem = job.context.problem
     names = (
         problem.names if problem.labels else [f"{'s' if problem.spins else 'x'}{n}" for n in problem.names]
     )
+    names = problem.qap.facilities if problem.qap else names
     yield spreadsheet.line(["rank", "value", "images", "node", *map(spreadsheet.as_text, names)])
     for one in found:
         node = "root" if one["node"] == "" else one["node"]
-        yield spreadsheet.line(
-            [one["rank"], one["value_exact"], one["images"], node, *one["assignment"].values()]
-        )
+        values = (one["placement"] if problem.qap else one["assignment"]) or {}
+        cells = (spreadsheet.as_text(cell) if isinstance(cell, str) else cell for cell in values.values())
+        yield spreadsheet.line([one["rank"], one["value_exact"], one["images"], node, *cells])

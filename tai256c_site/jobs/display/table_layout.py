@@ -52,7 +52,10 @@ def _groups(problem: Problem) -> list[Group]:
         return []
     at_most_one = counts & ~rows.is_equality & (rows.lengths > 1) & (rows.sides == 1)
     numbers = np.r_[np.flatnonzero(exact), np.flatnonzero(at_most_one)][: 4 * problem.size].tolist()
-    return [Group(name_of(problem.model, int(sources[row])), rows.row(row).variables) for row in numbers]
+    names = (name_of(problem.model, int(sources[row])) for row in numbers)
+    # A QAP's row for its empty locations then shares the stem of the facilities' rows.
+    names = ("facility_none" if problem.qap and name == "empty" else name for name in names)
+    return [Group(name, rows.row(row).variables) for name, row in zip(names, numbers, strict=True)]
 
 
 def _disjoint(groups: list[Group]) -> list[Group]:

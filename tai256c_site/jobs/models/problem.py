@@ -15,8 +15,9 @@ NAME_LENGTH = 200
 class Loading(TypedDict):
     """How to read a problem's file again.
 
-    `said` has the keywords of `solver.load`, less those that add constraints. `open` names those of
-    `maximize` and `cardinality` on which the file has no say.
+    `said` has the keywords of `solver.load`, less those that add constraints, pins or bans. It has True for
+    the files `distances` and `costs`, if they were given. `open` names those of `maximize` and `cardinality`
+    on which the file has no say.
     """
 
     said: dict[str, Any]

@@ -17,12 +17,13 @@ from solver.search.declaration import Option
 from solver.search.options import GROUPS, JOB, OPTIONS, PRESETS, SOLUTIONS, Options
 from tai256c_site import offload
 from tai256c_site.jobs.display.drawing import MOST_VARIABLES_HERE
+from tai256c_site.jobs.display.flags import PAIR_FIELDS
 from tai256c_site.jobs.models import NAME_LENGTH, Job, StoredProblem
 from tai256c_site.jobs.running import restricting, submission
 from tai256c_site.jobs.running.names import checked_name
 
 PROBLEMS_OFFERED = 200
-CONSTRAINTS = "Constraints to add"
+CONSTRAINTS, PLACING = "Constraints to add", "For a QAP"
 
 
 def text_field(label: str, hint: str = "", **attributes: Any) -> forms.CharField:
@@ -66,6 +67,11 @@ class OptionsForm(forms.Form):
         }
         for name in RESTRICTING:
             self.fields[name] = text_field(LOADING[name].label, LOADING[name].meaning, placeholder="none")
+        for name, words in PAIR_FIELDS.items():
+            lines = forms.Textarea({"rows": 2, "spellcheck": "false", "placeholder": "facility=location"})
+            self.fields[name] = forms.CharField(
+                label=words.label, help_text=words.hint, required=False, widget=lines
+            )
         problems = StoredProblem.objects.order_by("-id")
         stored = dict(problems.filter(listed=True).values_list("id", "name")[:PROBLEMS_OFFERED])
         value = self["problem"].value()
@@ -88,7 +94,8 @@ class OptionsForm(forms.Form):
     def groups(self) -> dict[str, list[forms.BoundField]]:
         groups: dict[str, list[forms.BoundField]] = {title: [] for title in GROUPS}
         titles = {name: one.group for name, one in self.options.items()} | self.GROUPED
-        for name, title in (titles | dict.fromkeys(RESTRICTING, CONSTRAINTS)).items():
+        titles |= dict.fromkeys(RESTRICTING, CONSTRAINTS) | dict.fromkeys(PAIR_FIELDS, PLACING)
+        for name, title in titles.items():
             if title:
                 groups.setdefault(title, []).append(self[name])
         return groups
@@ -119,9 +126,12 @@ class OptionsForm(forms.Form):
         self.add_error(name if name in self.fields else None, message[:1].upper() + message[1:])
 
     def check_restrictions(self, names: Sequence[str] | None) -> None:
-        """Check the constraints to add. Without the variables' `names`, only the counts can be checked."""
+        """Check the constraints to add. Without the variables' `names`, only the counts can be checked.
+
+        Pins and bans are left to the launch, whose errors name their field.
+        """
         for name, value in restricting.taken_from(dict(self.cleaned_data)).items():
-            if names is not None or name not in ("ones", "zeros"):
+            if name in RESTRICTING and (names is not None or name not in ("ones", "zeros")):
                 with self.checking(name):
                     Restrictions.of(names or (), **{name: value})
 
@@ -164,9 +174,10 @@ class LaunchForm(OptionsForm):
         editing = given.pop("editing", "")
         given["replace_added"] = bool(editing) and editing == given.get("problem")
         unread = {}
-        if given["replace_added"] and given.get("start") and not given.get("start_file"):
+        is_edited = given["replace_added"] or bool(given.get("forbid"))  # a ban can change the variables
+        if is_edited and given.get("start") and not given.get("start_file"):
             unread["start"] = given.pop("start")  # the launch holds it against the constraints as edited
-        elif given["replace_added"] and given.get("start_file") and not given.get("start"):
+        elif is_edited and given.get("start_file") and not given.get("start"):
             unread["start"] = given.pop("start_file").read()
         self._check_problem_and_start()
         self._check_options()
@@ -186,7 +197,7 @@ class LaunchForm(OptionsForm):
                 stored = submission.stored_problem(given.get("instance"), given.get("problem") or None)
         if stored and (given.get("ones") or given.get("zeros")):
             names = stored.load().names
-        self.check_restrictions(names)
+        self.check_restrictions(None if given.get("forbid") else names)
         if file and text:
             self.add_error("start", "Give the solution either here or as a file, not both")
         elif stored and (file or text):

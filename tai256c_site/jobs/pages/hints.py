@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from solver.errors import InputError
 from solver.instances import catalogue
 from solver.model.numbers import decimal_text
-from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.jobs.display import serializers
 from tai256c_site.jobs.models import Job, StoredProblem
+from tai256c_site.jobs.running import restricting
 
 
 class Hints(TypedDict):
@@ -26,7 +26,7 @@ class Hints(TypedDict):
 def hints(fields: Mapping[str, str]) -> Hints:
     """Fit the hints to the form's problem. What is known of it no longer holds once constraints are added."""
     edited = fields.get("editing") and fields["editing"] == fields.get("problem")
-    if not edited and not any(fields.get(name, "").strip() for name in RESTRICTING):
+    if not edited and not any(fields.get(name, "").strip() for name in restricting.FIELDS):
         with suppress(InputError):
             problem_id = fields.get("problem")
             return _for_stored(problem_id) if problem_id else _for_named(fields.get("instance", ""))

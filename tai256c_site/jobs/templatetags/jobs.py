@@ -24,3 +24,8 @@ register.filter("spaced", lambda name: name.replace("_", " "))
 @register.simple_tag
 def restriction_fields(values: Any) -> list[tuple[str, Keyword, str]]:
     return [(name, LOADING[name], (values or {}).get(name, "")) for name in RESTRICTING]
+
+
+@register.simple_tag
+def pair_fields(values: Any) -> list[tuple[str, flags.FieldWords, str]]:
+    return [(name, words, (values or {}).get(name, "")) for name, words in flags.PAIR_FIELDS.items()]

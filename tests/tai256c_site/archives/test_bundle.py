@@ -10,11 +10,20 @@ import pytest
 
 import solver
 from solver.formats.writers import write
-from solver.model.clones import from_qap
+from solver.model.clones import encoded, from_qap
 from solver.proof import verifier
 from tai256c_site.archives.bundle import bundle_of_file
-from tests.archiving import archive_of, bare_python, lines_of, packed, run_check, unpack
+from tests.archiving import (
+    archive_of,
+    bare_python,
+    lines_of,
+    packed,
+    run_check,
+    unpack,
+    with_cloned_locations,
+)
 from tests.brute_force import random_problem
+from tests.solver.search.test_qap import planted, random_qap
 
 
 @pytest.fixture(scope="module")
@@ -119,3 +128,50 @@ def test_what_holds_no_proof_gives_no_bundle(tmp_path):
     ):
         with pytest.raises(solver.InputError, match=words):
             bundle_of_file(io.BytesIO(data))
+
+
+def stated_qap():
+    """It has room to spare, two clones, decimals, costs, a pin and a ban."""
+    flows = [[0, 3, 3, 1], [2, 0, 4, 5], [2, 4, 0, 5], [7, 1, 1, 2]]
+    distances = np.random.default_rng(0).integers(1, 9, size=(5, 5)) / 2
+    costs = [[1, 0, 0, 2, 0], [0] * 5, [0] * 5, [0, 0.25, 0, 0, 9]]
+    return solver.qap(flows, distances, costs, place={3: 2}, forbid=[(1, 4)])
+
+
+def test_a_qap_is_checked_against_its_tables_as_they_were_stated(python, tmp_path):
+    result, folder = bundled(stated_qap().restricted(zeros=[1]), tmp_path)
+    assert f"the value {result.bound}" in run_check(python, folder).stdout
+    for pattern, replacement in (
+        (r"\[7, 1, 1, 2\]", "[7, 1, 1, 3]"),
+        (r"\[2, 0, 4, 5\]", "[2, 0, 4, 6]"),
+        (r'("distances": [^[]*\[\n\[\d+, )', r"\g<1>1"),
+        (r'"unit": "1/10"', '"unit": "1/11"'),
+        (r"0, 900\]", "0, 901]"),
+        (r'"place": .*', '"place": [],'),
+        (r'"forbid": .*', '"forbid": [[1, 3]],'),
+        (r'"constraints": .*', '"constraints": [],'),
+        (r"\[2, 3\], \[4\]", "[2, 4], [3]"),
+        ('"min"', '"max"'),
+    ):
+        assert_fails_with(python, folder, "instance.json", pattern, replacement)
+    assert_fails_with(python, folder, "solution.sln", r"\n(\d) (\d) (\d)", r"\n\1 \3 \2")  # the pin's clone
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 30))]
+)
+def test_any_qap_has_a_bundle_from_its_archive_and_from_its_certificate(python, tmp_path, seed):
+    qap = with_cloned_locations(seed) if seed % 4 == 3 else random_qap(seed)
+    problem = encoded(qap, sense="max" if seed % 3 == 1 else "min")
+    result, folder = bundled(problem, tmp_path, best=3 if seed % 4 == 2 else None)
+    with open(tmp_path / "job.cert", "rb") as file:
+        other = unpack(b"".join(bundle_of_file(file)), tmp_path / "other")
+    for done in (run_check(python, folder), run_check(python, other)):
+        assert (done.returncode, f"the value {result.bound}" in done.stdout) == (0, True), done.stdout
+
+
+def test_a_huge_qap_of_qaplibs_kind_is_its_own_file(python, tmp_path):
+    problem = encoded(planted(50, 0)[0])
+    result, folder = bundled(problem, tmp_path)
+    assert solver.load(folder / "instance.dat").same_as(problem)
+    assert f"the value {result.bound}, so it is optimal" in run_check(python, folder).stdout

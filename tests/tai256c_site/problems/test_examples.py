@@ -9,7 +9,7 @@ from solver.symmetry.group import symmetry_group
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.problems.examples import EXAMPLES
 
-GENERATED = [slug for slug, example in EXAMPLES.items() if example.graph]
+GENERATED = [slug for slug, example in EXAMPLES.items() if example.graph and not example.tables]
 
 
 @pytest.mark.parametrize(

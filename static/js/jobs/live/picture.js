@@ -9,6 +9,7 @@ import { NodePicture, nodeTitle, symmetryWords } from "../../explorer/node.js";
 import { BracketStrip } from "../../figures/bracket-strip.js";
 import { el } from "../../figures/dom.js";
 import * as format from "../../figures/format.js";
+import { hasOnlyPlan } from "../../figures/problem.js";
 import { Tree } from "../../figures/tree.js";
 import { get } from "../../http.js";
 import { byId, setText, throttled } from "../../page.js";
@@ -31,6 +32,7 @@ export class LivePicture {
   #job;
   #decisions;
   #onTree;
+  #hasOnlyPlan;
   #parts;
   #pace;
   #stored = NO_TREE; // the server's folded tree
@@ -47,7 +49,7 @@ export class LivePicture {
 
   // onTree(answer) hears of each tree that the server sends.
   constructor({ job, drawing }, decisions, onTree) {
-    [this.#job, this.#decisions, this.#onTree] = [job, decisions, onTree];
+    [this.#job, this.#decisions, this.#onTree, this.#hasOnlyPlan] = [job, decisions, onTree, hasOnlyPlan(drawing)];
     const linked = { onPoint: (path) => this.#point(path), onSelect: (path) => this.#select(path) };
     this.#parts = {
       feed: new Feed(byId("feed"), job, linked),
@@ -154,6 +156,7 @@ export class LivePicture {
     const heard = frame.decided.find((node) => node.path === path);
     if (path === this.#marked?.path) return this.#marked;
     if (!heard?.slice) return this.#ask(`/nodes/${path || "root"}`);
+    if (this.#hasOnlyPlan) return { ...heard, group_order: heard.symmetric ? null : "1", orbits: [] };
     const fractional = heard.relaxed ? [...atob(heard.relaxed)].map((byte) => byte.charCodeAt(0) / 255) : null;
     const fixed = { ones: heard.ones, zeros: [...heard.zeros, ...heard.forced] };
     const symmetry = heard.symmetric || this.#job.subject_to ? await this.#ask("/symmetry", fixed) : { group_order: "1", orbits: [] };
