@@ -5,7 +5,8 @@ import json
 import math
 import operator
 from fractions import Fraction
-from itertools import combinations
+from functools import cached_property
+from itertools import combinations, product, starmap
 
 import numpy as np
 
@@ -31,7 +32,7 @@ whole = np.vectorize(int, otypes=[object])
 def can_hold(constraint, ones, zeros):
     terms, relation, side = constraint
     side -= sum(terms.get(variable, 0) for variable in ones)
-    free = [value for variable, value in terms.items() if variable not in ones | zeros]
+    free = [value for variable, value in terms.items() if variable not in ones and variable not in zeros]
     lowest, highest = sum(min(value, 0) for value in free), sum(max(value, 0) for value in free)
     return lowest <= side and (relation == "<=" or side <= highest)
 
@@ -49,6 +50,96 @@ def step_of(matrix):
     return math.gcd(*(2 * matrix - np.diag(matrix.diagonal())).flat) or 1
 
 
+class Qap:
+    """A problem's tables. A placement is a class and a place, from 0."""
+
+    def __init__(self, stated, lines):
+        self.counts, self.divisor = stated["counts"], stated["divisor"]
+        k, self.n = len(self.counts), sum(self.counts)
+        self.f, self.d, self.own = ([next(lines)["row"] for _ in range(rows)] for rows in (k, self.n, k))
+        self.variable = {(c, j): c * self.n + j + 1 for c in range(k) for j in range(self.n)}
+        self.placement = {variable: pair for pair, variable in self.variable.items()}
+        assert self.divisor > 0 and min(self.counts) > 0 and not any(self.d[j][j] for j in range(self.n))
+
+    def both_ways(self, a, b):
+        return self.f[a[0]][b[0]] * self.d[a[1]][b[1]] + self.f[b[0]][a[0]] * self.d[b[1]][a[1]]
+
+    def matrix(self):
+        rows = [
+            [self.both_ways(a, b) + 2 * self.own[a[0]][a[1]] * (a == b) for b in self.variable]
+            for a in self.variable
+        ]
+        assert not any(entry % self.divisor for row in rows for entry in row)
+        return [[entry // self.divisor for entry in row] for row in rows]
+
+    def rows(self):
+        for side, totals in enumerate([self.counts, [1] * self.n]):
+            for at, total in enumerate(totals):
+                yield (
+                    {variable: 1 for pair, variable in self.variable.items() if pair[side] == at},
+                    "=",
+                    total,
+                )
+
+    def opened(self, ones):
+        """The placements that are made, the class of each member that is left, and the open places."""
+        placed = [self.placement[variable] for variable in ones]
+        members, places = [c for c, count in enumerate(self.counts) for _ in range(count)], [*range(self.n)]
+        for c, j in placed:
+            assert c in members and j in places
+            members.remove(c)
+            places.remove(j)
+        assert places
+        return placed, members, places
+
+    def bounds(self, ones, zeros, prices):
+        """The bound on x'Wx, and for each choice's variable the bound where that is 1."""
+        placed, members, places = self.opened(ones)
+        assert len(prices) == len(places)
+        net = {c: {} for c in members}
+        for c, (j, price) in product(net, zip(places, prices, strict=True)):
+            others = members[: members.index(c)] + members[members.index(c) + 1 :]
+            flows, distances = [self.f[c][d] for d in others], [self.d[j][k] for k in places if k != j]
+            cost = self.own[c][j] + sum(self.both_ways((c, j), other) for other in placed)
+            cost += sum(map(operator.mul, sorted(flows), sorted(distances, reverse=True)))
+            if self.variable[c, j] not in zeros:
+                net[c][self.variable[c, j]] = cost - price
+        if not all(net.values()):
+            return math.inf, {variable: math.inf for row in net.values() for variable in row}
+        total = sum(self.own[c][j] for c, j in placed) + sum(starmap(self.both_ways, combinations(placed, 2)))
+        total += sum(prices) + sum(min(net[c].values()) for c in members)
+
+        def in_costs(value):
+            return math.ceil(Fraction(2 * value, self.divisor))
+
+        return in_costs(total), {
+            variable: in_costs(total + value - min(row.values()))
+            for row in net.values()
+            for variable, value in row.items()
+        }
+
+    def too_dear(self, ones, zeros, prices, level):
+        return {variable for variable, bound in self.bounds(ones, zeros, prices)[1].items() if bound >= level}
+
+    def follow(self, ones, zeros, nodes, level):
+        _, members, places = self.opened(ones)
+        node = next(nodes, None)
+        assert node is not None
+        zeros = zeros | self.too_dear(ones, zeros, node[: len(places)], level)
+        children = node[len(places) :]
+        left = [(c, j) for c in members for j in places if self.variable[c, j] not in zeros | set(children)]
+        assert {c for c, _ in left} != set(members) or {j for _, j in left} != set(places)
+        for child in children:
+            self.follow([*ones, child], zeros, nodes, level)
+
+    def bound(self, ones, zeros, given):
+        if "tree" not in given:
+            return self.bounds(ones, zeros, given["prices"])[0]
+        self.follow(ones, zeros, nodes := iter(given["tree"]), given["level"])
+        assert next(nodes, None) is None
+        return given["level"]
+
+
 class Leaf:
     """`weights` has a row and a column of zeros in front, so that variables count from 1."""
 
@@ -57,9 +148,15 @@ class Leaf:
     ):
         self.constraints, self.excused = constraints or {}, excused
         self.weights, self.cardinality, self.ones, self.zeros = weights, cardinality, ones, zeros
-        self.free = free = sorted(set(range(1, len(weights))) - ones - zeros)
+        self.free = sorted(set(range(1, len(weights))) - ones - zeros)
         self.remaining = None if cardinality is None else cardinality - len(ones)
-        self.own = weights[np.ix_(free, free)] + np.diag([2 * sum(weights[i, j] for j in ones) for i in free])
+
+    @cached_property
+    def own(self):
+        free, weights = self.free, self.weights
+        return weights[np.ix_(free, free)] + np.diag(
+            [2 * sum(weights[i, j] for j in self.ones) for i in free]
+        )
 
     def fixing(self, ones, zeros):
         return Leaf(
@@ -151,10 +248,10 @@ class Leaf:
 
         def subtract(left, right):
             nonlocal matrix, constant
-            product = (np.outer(left, right) + np.outer(right, left)) * Fraction(1, 2)
+            term = (np.outer(left, right) + np.outer(right, left)) * Fraction(1, 2)
             matrix, constant = (
-                matrix - product[1:, 1:] - np.diag(2 * product[0, 1:]),
-                constant - product[0, 0],
+                matrix - term[1:, 1:] - np.diag(2 * term[0, 1:]),
+                constant - term[0, 0],
             )
 
         for step in steps:
@@ -239,8 +336,8 @@ class Leaf:
             )
             assert most < q * (form["side"] + 1)
             factors = (unit[0] + spin[literal] if literal else unit[0] for literal in form["literals"])
-            product = np.outer(sum(map(operator.mul, form["multipliers"], factors)), room_in(c, form["side"]))
-            matrix = matrix - product - product.T
+            term = np.outer(sum(map(operator.mul, form["multipliers"], factors)), room_in(c, form["side"]))
+            matrix = matrix - term - term.T
         equalities = [self.constraints[number] for number in given.get("equalities", [])]
         assert all(relation == "=" for _, relation, _ in equalities)
         normals = [room_in(terms, side) for terms, _, side in equalities] or [0 * unit[0]]
@@ -256,7 +353,10 @@ def proved(file):
         lines = map(json.loads, opened)
         header = next(lines)
         size, cardinality, permutations = header["size"], header["cardinality"], [None]
-        weights = np.array([[0] * (size + 1)] + [[0, *next(lines)["row"]] for _ in range(size)], dtype=object)
+        qap = Qap(header["tables"], lines) if "tables" in header else None
+        rows = qap.matrix() if qap else [next(lines)["row"] for _ in range(size)]
+        weights = np.array([[0] * (size + 1)] + [[0, *row] for row in rows], dtype=object)
+        unit = step_of(weights)
         constraints = {}
         for number in range(1, header.get("constraints", 0) + 1):
             row = next(lines)
@@ -265,6 +365,7 @@ def proved(file):
                 row["relation"],
                 row["side"],
             )
+        assert qap is None or all(row in constraints.values() for row in qap.rows())
 
         listed = [next(lines) for _ in range(header.get("classes") or 0)]
         for line in listed:
@@ -298,7 +399,12 @@ def proved(file):
                 permutations.append(images)
             ones, zeros = chosen, inherited
             for step in node.get("forced", []):
-                if row := constraints.get(step.get("constraint")):
+                if "prices" in step:
+                    level = (header["bound"] - 1) // unit * unit + 1
+                    dear = [qap.too_dear(ones, zeros, prices, level) for prices in step["prices"]]
+                    assert set(step["zeros"]) <= set().union(*dear)
+                    zeros = zeros | set(step["zeros"])
+                elif row := constraints.get(step.get("constraint")):
                     assert not any(can_hold(row, ones, zeros | {i}) for i in step["ones"])
                     assert not any(can_hold(row, ones | {i}, zeros) for i in step["zeros"])
                     ones, zeros = ones | set(step["ones"]), zeros | set(step["zeros"])
@@ -329,10 +435,12 @@ def proved(file):
             images = node.get("images", [])
             leaf.excused = set(map(listed_image, images[::2], images[1::2]))
             if node["close"] == "multipliers":
-                return leaf.bound([image(witness, settled) for witness in node["excluded"]], next(lines))
+                if {"prices", "tree"} & (given := next(lines)).keys():
+                    return qap.bound(ones, zeros, given)
+                return leaf.bound([image(witness, settled) for witness in node["excluded"]], given)
             if node["close"] == "elimination":
                 return leaf.eliminated(node["order"])
             return {"direct": leaf.direct, "enumeration": leaf.enumerated}[node["close"]]()
 
-        step, bound = step_of(weights), walk(set(), set(), {})
-        return bound if bound == math.inf else math.ceil(Fraction(bound) / step) * step, header["bound"]
+        bound = walk(set(), set(), {})
+        return bound if bound == math.inf else math.ceil(Fraction(bound) / unit) * unit, header["bound"]

@@ -256,7 +256,9 @@ def comparison(instance: Instance) -> Callable[[Claim], str]:
 
 def _same_objective(claim: Claim, problem: Problem) -> bool:
     weights, unit = certified_weights(problem), problem.sign * problem.unit
-    if isinstance(weights, Tables) and same_tables(claim, problem.sense, unit, weights, claim.constraints):
+    if isinstance(weights, Tables) and same_tables(
+        claim, problem.sense, unit, weights, problem.constant, claim.constraints
+    ):
         return True
     if max(problem.size, len(claim.weights)) > MOST_FORMED:
         return False

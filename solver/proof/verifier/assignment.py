@@ -8,6 +8,8 @@ import numpy as np
 from solver.proof.verifier.reading import Array, Poll, integers, require
 from solver.proof.verifier.tables import Tables
 
+LARGEST_PRICE = 10**420  # a short line must not give every choice a long number
+
 
 class Assignment:
     """The solutions of a node, which assign the members that are left to the places that are open.
@@ -24,18 +26,21 @@ class Assignment:
         left = tables.counts - np.bincount(classes, minlength=len(flows))
         places = np.flatnonzero(np.bincount(taken, minlength=size) == 0)
         require(left.min() >= 0 and 0 < len(places) == left.sum(), "its ones leave nothing to assign")
-        members = np.repeat(np.arange(len(flows)), left)
+        present = np.flatnonzero(left)  # clones have the same costs, so each class is worked out once
+        rows = np.repeat(np.arange(len(present)), left[present])
+        members = present[rows]
         self.tables, self.ones, self.may_be_one, self.divisor = tables, list(ones), may_be_one, tables.divisor
         self.variables = members[:, None] * size + places
         self.allowed = may_be_one[self.variables]
 
-        outward, onward, placed = flows[members], distances[places], (flows[classes], distances[taken])
+        outward, onward, placed = flows[present], distances[places], (flows[classes], distances[taken])
         among = placed[0][:, classes] * placed[1][:, taken]
         self.constant = int(among.sum() + tables.linear[classes, taken].sum())
-        self.linear = tables.linear[members][:, places] + outward[:, classes] @ onward[:, taken].T
-        self.linear += placed[0][:, members].T @ placed[1][:, places]
-        self.flows, self.distances = outward[:, members], onward[:, places]
-        self.costs = self.linear + _ascending(self.flows) @ _ascending(self.distances)[:, ::-1].T
+        linear = tables.linear[present][:, places] + outward[:, classes] @ onward[:, taken].T
+        linear += placed[0][:, present].T @ placed[1][:, places]
+        self.flows, self.distances = outward[:, members][rows], onward[:, places]
+        least = _ascending(self.flows)[left[present].cumsum() - 1] @ _ascending(self.distances)[:, ::-1].T
+        self.linear, self.costs = linear[rows], (linear + least)[rows]
 
     @classmethod
     def of(cls, tables: Tables, ones: Any, zeros: Any) -> "Assignment":
@@ -55,7 +60,9 @@ class Assignment:
         require(
             len(integers(prices, "the prices")) == len(self.costs), "it needs a price for each open place"
         )
-        net = self.costs - np.array(prices, dtype=np.int64 if max(map(abs, prices)) < 2**60 else object)
+        largest = max(map(abs, prices))
+        require(largest < LARGEST_PRICE, "a price is too large")
+        net = self.costs - np.array(prices, dtype=np.int64 if largest < 2**60 else object)
         least = np.where(self.allowed, net, net.max()).min(axis=1)
         return self.constant + sum(prices) + sum(least.tolist()), net - least[:, None]
 
@@ -79,7 +86,7 @@ class Assignment:
         place must be left with no choice.
         """
         require(type(tree) is list, "its tree of prices is malformed")
-        waiting: list[Iterator[Assignment]] = [iter([self])]
+        waiting: list[Iterator[Assignment]] = [iter([self])]  # for each depth, the children still to come
         for listed in tree:
             poll()
             while waiting and (node := next(waiting[-1], None)) is None:
@@ -100,7 +107,8 @@ class Assignment:
         rest[chosen] = False
         has_choices = all(rest[self.variables].any(axis=axis).all() for axis in (0, 1))
         require(not has_choices, "its tree of prices leaves out an assignment that may be cheap")
-        return (Assignment(self.tables, [*self.ones, variable], may_be_one) for variable in chosen)
+        tables, ones = self.tables, self.ones  # the children wait without this node's arrays
+        return (Assignment(tables, [*ones, variable], may_be_one) for variable in chosen)
 
 
 def _ascending(square: Array) -> Array:

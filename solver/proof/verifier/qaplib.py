@@ -55,7 +55,7 @@ def require_same_qap(claim: Claim, first: Array, second: Array) -> tuple[bool, l
                     return swapped, [np.flatnonzero(marked).tolist(), np.flatnonzero(~marked).tolist()]
         elif size == len(classes) * len(flows):
             tables = _as_tables(flows, distances, classes)
-            if same_tables(claim, "min", Fraction(1, 2), tables, tables.rows):
+            if same_tables(claim, "min", Fraction(1, 2), tables, Fraction(0), tables.rows):
                 return swapped, classes
     raise Refused("the certificate's problem is not the one that this QAP turns into")
 
@@ -79,9 +79,14 @@ def same_problem(
 
 
 def same_tables(
-    claim: Claim, sense: str, unit: Fraction, tables: Tables, constraints: Iterable[Constraint]
+    claim: Claim,
+    sense: str,
+    unit: Fraction,
+    tables: Tables,
+    constant: Fraction,
+    constraints: Iterable[Constraint],
 ) -> bool:
-    """Whether the claim's value is `unit` times the x'Wx of these tables.
+    """Whether the claim's value is `unit` times the x'Wx of these tables, plus the constant.
 
     The unit is negative for a maximum.
     """
@@ -90,11 +95,11 @@ def same_tables(
         every = np.arange(len(tables))
         fits = len(own) == len(tables)
         return fits and same_problem(
-            claim, sense, None, tables[np.ix_(every, every)].astype(object) * unit, Fraction(0), constraints
+            claim, sense, None, tables[np.ix_(every, every)].astype(object) * unit, constant, constraints
         )
     parts = ((side.flows, side.distances, side.linear) for side in (own, tables))
     scaled = (claim.value(1) - claim.value(0)) / own.divisor == unit / tables.divisor
-    facts = (claim.sense, claim.constant, set(claim.constraints)) == (sense, 0, set(constraints))
+    facts = (claim.sense, claim.constant, set(claim.constraints)) == (sense, constant, set(constraints))
     return facts and scaled and all(map(np.array_equal, *parts))
 
 

@@ -10,6 +10,7 @@ from solver.proof.verifier.constraints import Constraint
 from solver.proof.verifier.reading import Array, require
 
 MOST_FORMED = 2048  # rows and columns of W at a time
+LARGEST = 10**400  # of an entry before it is divided, since small tables give a great many
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,9 @@ class Tables:
         require(min(counts) > 0 and sum(counts) == len(distances), "its classes must fill the places")
         require(not distances.diagonal().any(), "the diagonal of its distances must be 0")
         largest = [max(abs(table).max(), 1) for table in (flows, distances, linear)]
-        entry = 2 * (
-            largest[0] * largest[1] + largest[2]
-        )  # a leaf adds up those of its free variables and ones
+        entry = 2 * (largest[0] * largest[1] + largest[2])
+        require(entry < LARGEST, "the numbers in its tables are too large")
+        # A leaf adds up the entries of its free variables and ones.
         kind = np.int64 if entry * min(linear.size, 2 * MOST_FORMED) ** 2 < 2**60 else object
         tables = cls(flows.astype(kind), distances.astype(kind), linear.astype(kind), counts, divisor)
         factor = math.gcd(tables._pairs_factor, *(2 * linear).flat) or 2
@@ -56,17 +57,20 @@ class Tables:
         return (pairs + 2 * self.linear[c, j] * (rows == columns)) // self.divisor
 
     @cached_property
-    def _pairs_factor(self) -> int:
-        """The gcd of all F[c,d] D[j,k] + F[d,c] D[k,j].
-
-        Euclid's algorithm finds (a, b) and (0, e), whose whole combinations are those of D's pairs.
-        """
+    def basis(self) -> tuple[int, int, int]:
+        """Pairs (a, b) and (0, e) with the same whole combinations as all (D[j,k], D[k,j]), by Euclid."""
         a = b = e = 0
         for p, q in _both_ways(self.distances):
             while p:
                 a, b, p, q = p, q, a % p, b - a // p * q
             e = math.gcd(e, q)
             b = b % e if e else b
+        return a, b, e
+
+    @cached_property
+    def _pairs_factor(self) -> int:
+        """The gcd of all F[c,d] D[j,k] + F[d,c] D[k,j]."""
+        a, b, e = self.basis
         return math.gcd(*(math.gcd(p * a + q * b, q * e) for p, q in _both_ways(self.flows)))
 
     @property

@@ -9,4 +9,5 @@ itself, the verifier, numpy and the standard library, so that proof.zip can carr
     tree.py       symmetries, and a settled set for each leaf
     leaf.py       the refutation of one leaf
     dual.py       a leaf's multipliers, with the guesses of w and L
+    prices.py     a leaf's tree of Gilmore and Lawler's bounds
 """

@@ -40,6 +40,14 @@ class Argument:
         else:  # it has the other value already, so there is nothing left to refute
             self._early = self.closed(why)
 
+    def price_out(self, ones: list[int], prices: list[list[int]], zeros: list[int]) -> None:
+        """Fix the `zeros`, which these prices show to be too dear once the `ones` are placed."""
+        lists = calculus.listed([calculus.listed(each) for each in prices])
+        self._around.append(([], [f"6 {calculus.listed(ones)} {lists} {calculus.listed(zeros)}"]))
+        if any(map(self.fixed.get, zeros)):  # one is 1 already, so Lean looks no further
+            self._early = self.closed(calculus.conflict())
+        self.fixed |= dict.fromkeys(zeros, False)
+
     def assume_all(self, values: Mapping[int, bool]) -> None:
         """Fix these variables, in the proof of the lemma `not_all(values)`."""
         assumed = [Linear(calculus.not_all(values).times(-1).plus(-1), ASSUMED)]

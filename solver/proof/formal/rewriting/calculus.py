@@ -15,6 +15,7 @@ Refutation = list[str]  # its parts, each after its own parts
 Weighted = tuple[int | Fraction, str]  # a multiplier and an inequality
 
 ASSUMED, ASSUMED_BEFORE = "1 0", "1 1"  # citations of the latest assumption, and of the one before it
+TABLES = "3"  # the citation of the goal that a QAP's tables give
 
 
 class NotCovered(Exception):

@@ -44,25 +44,30 @@ MOST_SPLITS = 10_000  # its free variables times its listed solutions
 
 
 class Goal(NamedTuple):
-    """The fact `most` - x'Wx / `step` >= 0, which says that x is cheap. `names` has W's variables in Lean."""
+    """The fact `most` - x'Wx / `step` >= 0, which says that x is cheap. `names` has W's variables in Lean.
 
-    weights: Array
+    The fact that `citation` refers to is `scale` times that.
+    """
+
     names: list[int]
     step: int
     most: int
     citation: str
+    scale: int | Fraction = 1
 
     @classmethod
-    def below(cls, bound: int, weights: Array, names: list[int], citation: str) -> "Goal":
-        step = cost_step(weights)
-        return cls(weights, names, step, (bound - 1) // step, citation)
+    def below(cls, bound: int, step: int, names: list[int], citation: str) -> "Goal":
+        return cls(names, step, (bound - 1) // step, citation)
 
-    def poly(self) -> str:
-        return calculus.quadratic(self.most, self.names, -self.weights, self.step)
+    def poly(self, weights: Array) -> str:
+        return calculus.quadratic(self.most, self.names, -weights, self.step)
+
+    def times(self, factor: int) -> Weighted:
+        return Fraction(factor) / self.scale, fact(self.citation)
 
     @property
     def in_costs(self) -> Weighted:
-        return self.step, fact(self.citation)
+        return self.times(self.step)
 
 
 class Unlisted(NamedTuple):
@@ -169,9 +174,7 @@ class Closer:
         """The goal on the free variables alone, as a lemma."""
         goal = self.goal
         restricted = calculus.quadratic(goal.most - constant // goal.step, order, -matrix, goal.step)
-        return self.argument.lemma(
-            restricted, calculus.summed([(1, fact(ASSUMED)), (1, fact(goal.citation))])
-        )
+        return self.argument.lemma(restricted, calculus.summed([(1, fact(ASSUMED)), goal.times(1)]))
 
     def by_multipliers(self, excluded: list[Linear], evidence: Record) -> Refutation:
         if "cases" in evidence:
@@ -221,9 +224,9 @@ class Closer:
 
     def _penalty(self, penalty: Array, least: int, evidence: Record) -> str:
         """The lemma y'Py >= least. Its proof is a leaf whose goal is the negation, rounded to P's step."""
-        inner, goal = self.argument.within(), Goal.below(least, penalty, self.names, "")
+        inner, goal = self.argument.within(), Goal.below(least, cost_step(penalty), self.names, "")
         rounding = calculus.summed([(goal.step, fact(ASSUMED)), (1, fact(ASSUMED_BEFORE))])
-        goal = goal._replace(citation=inner.lemma(goal.poly(), rounding))
+        goal = goal._replace(citation=inner.lemma(goal.poly(penalty), rounding))
         leaf = Leaf(penalty, self.leaf.remaining, [], [])
         closer = Closer(inner, leaf, goal, [] if leaf.cardinality is None else self.rows)
         proof = inner.closed(closer.by_multipliers([], evidence))

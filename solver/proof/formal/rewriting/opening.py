@@ -8,12 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.proof.formal.rewriting import calculus
-from solver.proof.formal.rewriting.calculus import ASSUMED, Row, Weighted, fact, listed, proved
+from solver.proof.formal.rewriting.calculus import (
+    ASSUMED,
+    TABLES,
+    Form,
+    NotCovered,
+    Row,
+    Weighted,
+    fact,
+    listed,
+    proved,
+)
 from solver.proof.formal.rewriting.leaf import Goal, signs_of
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.constraints import Constraint
 from solver.proof.verifier.qaplib import require_same_qap
 from solver.proof.verifier.reading import Array
+from solver.proof.verifier.tables import MOST_FORMED, Tables
 
 Qap = tuple[Array, Array]
 
@@ -44,8 +55,9 @@ def constraints_of(claim: Claim) -> list[Constraint]:
 
 def binary_file(claim: Claim) -> Iterator[str]:
     """The lines of the certificate's problem, as `readBinary` in `Statement.lean` reads them."""
+    matrix = _whole_matrix(claim)
     yield f"{len(claim.weights)}\n"
-    for row in claim.matrix.tolist():
+    for row in matrix.tolist():
         yield " ".join(map(str, row)) + "\n"
     for variables, coefficients, is_equality, side in constraints_of(claim):
         yield (
@@ -53,36 +65,65 @@ def binary_file(claim: Claim) -> Iterator[str]:
         )
 
 
+def _whole_matrix(claim: Claim) -> Array:
+    if len(claim.weights) > MOST_FORMED:
+        raise NotCovered(
+            f"above {MOST_FORMED:,} variables, Lean must read the QAP from a plain QAPLIB file (--instance), "
+            "and the certificate can have no list"
+        )
+    return claim.matrix
+
+
 def premises(claim: Claim) -> tuple[Goal, list[Row]]:
-    """Fact 0 says that a solution is cheap, and the constraints follow it."""
-    goal = Goal.below(claim.bound, claim.matrix, list(range(len(claim.weights))), proved(0))
+    """Fact 0 says that a solution is cheap, and the constraints follow it. Tables give their own goal."""
+    goal = Goal.below(claim.bound, claim.step, list(range(len(claim.weights))), proved(0))
+    if isinstance(claim.weights, Tables):
+        goal = goal._replace(citation=TABLES, scale=Fraction(claim.step * claim.weights.divisor, 2))
     return goal, calculus.rows_of(constraints_of(claim), 1)
 
 
+def tables_step(tables: Tables, goal: Goal, rows: list[Row]) -> str:
+    """The step from a binary problem's facts to the tables' goal and rows."""
+    proofs = [calculus.summed([(1, fact(ASSUMED)), (goal.scale, fact(proved(0)))])]
+    proofs += _same_rows(calculus.rows_of(tables.rows, 0), rows)
+    entries = (listed(table.ravel().tolist()) for table in (tables.flows, tables.distances, tables.linear))
+    parts = [listed(tables.counts), len(tables.distances), *entries, math.floor(goal.most * goal.scale)]
+    return " ".join(map(str, [3, *parts, listed([listed(proof) for proof in proofs])]))
+
+
+def _same_rows(wanted: list[Row], given: list[Row]) -> list[calculus.Refutation]:
+    """The proof of each fact of the `wanted` rows, which are among the `given` ones."""
+    citations = {side.form.key: side.citation for row in given for side in row.facts}
+    return [calculus.conflict(ASSUMED, citations[side.form.key]) for row in wanted for side in row.facts]
+
+
 def opening_line(claim: Claim, qap: Qap | None) -> str:
+    """If Lean reads a QAP and the certificate has tables, W is never formed, and fact 0 says only 0 >= 0."""
     if claim.listed and qap is not None:
-        raise calculus.NotCovered("a list is about the binary problem, so Lean must be given that")
+        raise NotCovered("a list is about the binary problem, so Lean must be given that")
     reduction = _from_binary(claim) if qap is None else _from_qap(claim, qap)
     goal, rows = premises(claim)
-    negation = (reduction.unit * goal.step, fact(ASSUMED))
-    infeasible = claim.infeasible and qap is None
-    if infeasible:  # no bound is assumed, since every point is cheap
-        proofs = [calculus.summed([negation, *signs_of(-2 * claim.matrix, goal.names)])]
+    infeasible, steps = claim.infeasible and qap is None, []
+    if qap is not None and isinstance(claim.weights, Tables):
+        cheap, proof = calculus.poly(Form(0, {})), calculus.conflict(ASSUMED)
+        steps = [" ".join(map(str, [math.ceil(goal.scale), *claim.weights.basis]))]
     else:
-        proofs = [calculus.summed([negation, (1, fact(proved(0))), *reduction.surplus])]
-    given = {side.form.key: side for row in calculus.rows_of(reduction.constraints, 1) for side in row.facts}
-    forms = [side.form for row in rows for side in row.facts]
-    proofs += [calculus.conflict(ASSUMED, given[form.key].citation) for form in forms]
+        cheap = goal.poly(_whole_matrix(claim))
+        # With no solution at all, no bound is assumed, since every point is cheap.
+        given = signs_of(-2 * claim.matrix, goal.names) if infeasible else [(1, fact(proved(0)))]
+        proof = calculus.summed([(reduction.unit * goal.step, fact(ASSUMED)), *given, *reduction.surplus])
+    proofs = [proof, *_same_rows(rows, calculus.rows_of(reduction.constraints, 1))]
     parts = [
         listed([] if infeasible else [reduction.bound]),
         listed([] if reduction.solution is None else [listed(reduction.solution)]),
         reduction.clones,
         len(claim.weights),
-        goal.poly(),
-        listed([calculus.poly(form) for form in forms]),
+        cheap,
+        listed([calculus.poly(side.form) for row in rows for side in row.facts]),
         reduction.size,
         listed([listed(proof) for proof in proofs]),
         listed([listed([listed(_bits(ones, claim)) for _, ones in claim.listed])] if claim.listed else []),
+        listed(steps),
     ]
     return " ".join(map(str, parts)) + "\n"
 

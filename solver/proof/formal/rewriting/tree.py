@@ -12,14 +12,26 @@ import numpy as np
 
 from solver.proof.formal.rewriting import calculus
 from solver.proof.formal.rewriting.argument import Argument
-from solver.proof.formal.rewriting.calculus import ASSUMED, Form, Linear, Refutation, fact, listed, proved
+from solver.proof.formal.rewriting.calculus import (
+    ASSUMED,
+    Form,
+    Linear,
+    NotCovered,
+    Refutation,
+    fact,
+    listed,
+    proved,
+)
 from solver.proof.formal.rewriting.leaf import Closer, Unlisted
-from solver.proof.formal.rewriting.opening import Qap, constraints_of, opening_line, premises
+from solver.proof.formal.rewriting.opening import Qap, constraints_of, opening_line, premises, tables_step
+from solver.proof.formal.rewriting.prices import price_tree
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.leaf import Excused, Leaf
 from solver.proof.verifier.reading import Record, require, take
+from solver.proof.verifier.tables import MOST_FORMED, Tables
 
 MOST_STEPS = 2000  # in a line
+MOST_SUMMED = 4096  # variables; Lean adds up a sum in a table of their number squared
 
 
 class Settled(NamedTuple):
@@ -39,7 +51,15 @@ class Fixing(NamedTuple):
     variable: int
     value: bool
     reasons: Sequence[Linear]
-    is_inherited: bool = True  # by the certificate's children; Lean repeats every fixing
+    is_inherited: bool = True  # by the certificate's children
+
+
+class Pricing(NamedTuple):
+    """Once the `ones` are placed, each of the `zeros` is too dear by one of the lists of `prices`."""
+
+    ones: list[int]
+    prices: list[list[int]]
+    zeros: list[int]
 
 
 class Node(NamedTuple):
@@ -47,7 +67,7 @@ class Node(NamedTuple):
 
     path: str
     chosen: list[int]
-    fixings: list[Fixing]
+    fixings: list[Fixing | Pricing]
     twins: dict[str, Settled]
     keep: int
     parent: Record | None = None
@@ -73,6 +93,9 @@ class Rewriting:
     def lines(self, length: int = 2**24) -> Iterator[str]:
         """Lean checks the steps of a line side by side. A line ends once it has so many characters."""
         yield opening_line(self.claim, self.qap)
+        if self.qap is None and isinstance(self.claim.weights, Tables):
+            self.subjects.append("the tables")
+            self._emit(tables_step(self.claim.weights, self.goal, self.rows))
         for _ in self._walk():
             if len(self.steps) >= MOST_STEPS or sum(map(len, self.steps)) >= length:
                 yield listed(self.steps) + "\n"
@@ -93,14 +116,16 @@ class Rewriting:
                 number = self._symmetry(f"permutation {len(self.permutations) + 1}", images, False)
                 self.permutations.append((images, number))
             require(record.get("node") == node.path, "it is missing from the tree")
-            inherited, forced = node.fixings, list(self._forced(record.get("forced", []), node.twins))
-            node = node._replace(fixings=inherited + forced)
+            steps = record.get("forced", [])
+            forced = self._forced(node.chosen, steps, node.twins)
             if "branch" in record:
+                if record.get("orbit") or any("twin" in step for step in steps):
+                    node = node._replace(fixings=node.fixings + forced)  # a witness may lean on any of them
                 stack.append(node._replace(path=node.path + "R", parent=record))
                 chosen = [*node.chosen, record["branch"] - 1]
                 stack.append(Node(node.path + "L", chosen, node.fixings, node.twins, self.facts))
             else:
-                self._settle(node, record, [fixing for fixing in inherited if fixing.is_inherited] + forced)
+                self._settle(node, record, forced)
             self.nodes += 1
             yield
 
@@ -112,17 +137,25 @@ class Rewriting:
         variable = parent["branch"] - 1
         twin = Settled([*node.chosen, variable], self.facts - 1)
         twins = node.twins | {node.path[:-1] + "L": twin}
-        zeros = [Fixing(variable, False, [twin.fact]), *self._forced(parent.get("orbit", []), twins)]
+        orbit = self._forced(node.chosen, parent.get("orbit", []), twins)
+        zeros = [Fixing(variable, False, [twin.fact]), *orbit]
         return node._replace(fixings=node.fixings + zeros, twins=twins)
 
-    def _forced(self, steps: list[Record], twins: dict[str, Settled]) -> Iterator[Fixing]:
+    def _forced(
+        self, chosen: list[int], steps: list[Record], twins: dict[str, Settled]
+    ) -> list[Fixing | Pricing]:
+        ones, fixings = chosen, list[Fixing | Pricing]()
         for step in steps:
-            if "constraint" not in step:
-                yield Fixing(step["zero"] - 1, False, [self._witnessed(step, twins).fact])
-                continue
-            reasons = self.rows[step["constraint"] - 1].facts
-            for key, value in (("ones", True), ("zeros", False)):
-                yield from (Fixing(variable - 1, value, reasons, False) for variable in step[key])
+            if "prices" in step:
+                fixings.append(Pricing(ones, step["prices"], [variable - 1 for variable in step["zeros"]]))
+            elif "constraint" in step:
+                reasons = self.rows[step["constraint"] - 1].facts
+                for key, value in (("ones", True), ("zeros", False)):
+                    fixings += [Fixing(variable - 1, value, reasons, False) for variable in step[key]]
+                ones = ones + [variable - 1 for variable in step["ones"]]
+            else:
+                fixings.append(Fixing(step["zero"] - 1, False, [self._witnessed(step, twins).fact]))
+        return fixings
 
     def _witnessed(self, witness: Record, twins: dict[str, Settled]) -> Settled:
         twin, (images, symmetry) = twins[witness["twin"]], self.permutations[witness["by"] - 1]
@@ -137,14 +170,14 @@ class Rewriting:
         """The cost must stay, and a row's image be some row. Returns the symmetry's number.
 
         Lean asks that the goal does not fall. With a list it asks that of the cost's negative, and of the
-        cost.
+        cost. Where a QAP's tables stand for the goal, it compares those by itself.
         """
-        of_kept = []
+        of_kept, has_no_goal = [], self.qap is not None and isinstance(self.claim.weights, Tables)
         for factor in (1, -1) if self.claim.listed else (Fraction(1, self.goal.step),):
             terms: list[calculus.Weighted] = [(1, fact(ASSUMED))]
             if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
                 terms.append(self.framed[0].times(-2 * int(self.claim.matrix[0].sum()) * factor))
-            of_kept.append(listed(calculus.summed(terms)))
+            of_kept.append(listed(calculus.summed(terms, is_linear=has_no_goal)))
         of_rows = []
         for side in self.sides:
             image = Form(side.form.constant, {images[at]: value for at, value in side.form.terms.items()})
@@ -157,24 +190,32 @@ class Rewriting:
         self.symmetries += 1
         return self.symmetries - 1
 
-    def _settle(self, node: Node, record: Record, own: list[Fixing]) -> None:
-        """`own` has the fixings that the certificate counts at this leaf."""
+    def _settle(self, node: Node, record: Record, forced: list[Fixing | Pricing]) -> None:
         cited, unlisted = self._cited(record, node.twins), self._unlisted(record.get("images", []))
         chosen, argument = dict.fromkeys(node.chosen, True), Argument(self.facts)
         argument.assume_all(chosen)
-        for variable, value, reasons, _ in node.fixings:
-            argument.fix(variable, value, reasons)
-        ones, zeros = (
-            [fixing.variable for fixing in own if fixing.value == value] for value in (True, False)
-        )
-        leaf, rows = Leaf.of(self.claim, node.chosen + ones, zeros, record.get("plain", False)), self.rows
+        ones, zeros = list(node.chosen), list[int]()  # as the certificate counts them at this leaf
+        for is_own, fixings in ((False, node.fixings), (True, forced)):
+            for fixing in fixings:
+                if isinstance(fixing, Pricing):
+                    argument.price_out(*fixing)
+                    zeros += fixing.zeros if is_own else []
+                else:
+                    argument.fix(fixing.variable, fixing.value, fixing.reasons)
+                    if is_own or fixing.is_inherited:
+                        (ones if fixing.value else zeros).append(fixing.variable)
+        leaf, rows = Leaf.of(self.claim, ones, zeros, record.get("plain", False)), self.rows
         if self.claim.constraints and not leaf.constraints:
             rows = [] if self.claim.counting is None else [rows[self.claim.counting]]
         if self.claim.listed:
             images = {np.packbits(list(image.values.values())).tobytes() for image in unlisted}
             leaf = leaf._replace(excused=Excused(self.claim.bound, images))
-        closer = Closer(argument, leaf, self.goal, rows, unlisted)
-        proof = argument.closed(self._closing(record, closer, cited))
+        evidence = take(self.stream, "its multipliers") if record.get("close") == "multipliers" else {}
+        proof = argument.closed(
+            self._by_fact(record, argument, cited)
+            or _by_prices(record, evidence, leaf)
+            or _by_matrix(record, evidence, Closer(argument, leaf, self.goal, rows, unlisted), cited)
+        )
         self._emit(f"0 {calculus.poly(calculus.not_all(chosen))} {listed(proof)} {node.keep}")
         self.facts, self.leaves = node.keep + 1, self.leaves + 1
 
@@ -209,18 +250,36 @@ class Rewriting:
         facts = {key: self._witnessed(witness, twins).fact for key, witness in distinct.items()}
         return [facts[witness["twin"], witness["by"]] for witness in witnesses]
 
-    def _closing(self, record: Record, closer: Closer, cited: list[Linear]) -> Refutation:
-        match record.get("close"):
-            case "image" | "flip":
-                return closer.argument.broken(cited)
-            case "constraint":
-                return closer.argument.broken(self.rows[record["constraint"] - 1].facts)
-            case "direct":
-                return closer.directly()
-            case "enumeration":
-                return closer.by_enumeration()
-            case "elimination":
-                return closer.by_elimination([variable - 1 for variable in record["order"]])
-            case "multipliers":
-                return closer.by_multipliers(cited, take(self.stream, "its multipliers"))
-        raise calculus.NotCovered(f"a leaf is closed by {record.get('close')!r}")
+    def _by_fact(self, record: Record, argument: Argument, cited: list[Linear]) -> Refutation | None:
+        """The refutation of a leaf at which a linear fact cannot hold."""
+        if record.get("close") == "constraint":
+            return argument.broken(self.rows[record["constraint"] - 1].facts)
+        return argument.broken(cited) if record.get("close") in ("image", "flip") else None
+
+
+def _by_prices(record: Record, evidence: Record, leaf: Leaf) -> Refutation | None:
+    """The refutation of a leaf with prices. Where W is too large, prices of 0 stand in for a plain bound."""
+    if not isinstance(leaf.weights, Tables):
+        return None
+    places = len(leaf.weights.distances)
+    if "tree" in evidence or "prices" in evidence:
+        return price_tree(leaf.ones, places, evidence["tree"] if "tree" in evidence else [evidence["prices"]])
+    if len(leaf.weights) <= MOST_SUMMED and len(leaf.weights) - len({*leaf.ones, *leaf.zeros}) <= MOST_FORMED:
+        return None
+    if record.get("close") != "direct" and len(leaf.ones) < places - 1:
+        raise NotCovered(f"above {MOST_SUMMED:,} variables, only Gilmore and Lawler's bound may close a leaf")
+    ones = leaf.ones[: places - 1]
+    return price_tree(ones, places, [[0] * (places - len(ones))])
+
+
+def _by_matrix(record: Record, evidence: Record, closer: Closer, cited: list[Linear]) -> Refutation:
+    match record.get("close"):
+        case "direct":
+            return closer.directly()
+        case "enumeration":
+            return closer.by_enumeration()
+        case "elimination":
+            return closer.by_elimination([variable - 1 for variable in record["order"]])
+        case "multipliers":
+            return closer.by_multipliers(cited, evidence)
+    raise NotCovered(f"a leaf is closed by {record.get('close')!r}")

@@ -13,7 +13,7 @@ from solver.proof.formal.rewriting.calculus import NotCovered
 from solver.proof.formal.rewriting.tree import Rewriting
 from solver.proof.formal.running import Outcome, run
 from solver.proof.verdict import plain_qap
-from solver.proof.verifier.claim import cost_step, read_claim
+from solver.proof.verifier.claim import read_claim
 from solver.proof.verifier.reading import records
 from tests import constrained, hard_numbers, lean
 from tests.brute_force import least_cost, max_cut, random_problem, torus_problem
@@ -43,8 +43,8 @@ def assert_proves_just_that(proof, instance=None):
         "formal": True,
         "instance_check": formal.instance_check,
     }
-    if ordinary.optimal:
-        step = cost_step(np.array([line["row"] for line in proof if "row" in line], dtype=object))
+    if ordinary.optimal and ordinary.classes is None:
+        step = read_claim(records(io.BytesIO(packed(proof)))).step
         raised = [proof[0] | {"bound": proof[0]["bound"] + step}, *proof[1:]]
         assert refusal(raised, instance).startswith("Lean refuses node")
     return formal
@@ -153,7 +153,11 @@ def test_a_qap_is_read_and_priced_by_lean(kind, seed, tmp_path):
     for matrix in (first, second) if first.any() else ():  # the same proof, and a file that Python never saw
         matrix[1, 3] -= 1000
         outcome = run(lean.checker(), "qap", written(file, first, second), lines, 1)
-        assert outcome.refusal in ("refused: the classes of clones", "refused: the premises")
+        assert outcome.refusal.removeprefix("refused: ") in (
+            "the classes of clones",
+            "the premises",
+            "step 0",
+        )
         matrix[1, 3] += 1000
 
 

@@ -54,8 +54,17 @@ def test_the_audit_finds_a_definition_that_runs_other_code(tmp_path):
         ("Refutation", "if 0 ≤ multiplier then", "if -1 ≤ multiplier then", "addAll_sound"),
         ("Symmetry", "(s.image p).add (p.subFrom 0)", "p.add (p.subFrom 0)", "Symmetry.check_sound"),
         ("Listing", ".toInt) - 1,", ".toInt) - 2,", "differs_sound"),
+        ("GilmoreLawler", "most < choice.2", "most ≤ choice.2", "Completed.tooDear"),
+        ("QapTables", "t.flows d c * e % step = 0", "t.flows d c * 0 % step = 0", "hasStep_sound"),
     ],
-    ids=["a cut's odd sum", "a multiplier's sign", "a permutation's keeping W", "a listed solution's fact"],
+    ids=[
+        "a cut's odd sum",
+        "a multiplier's sign",
+        "a permutation's keeping W",
+        "a listed solution's fact",
+        "a dear placement",
+        "a QAP's step",
+    ],
 )
 @pytest.mark.slow
 def test_with_a_weaker_check_the_proof_does_not_compile(file, check, weaker, theorem, tmp_path):

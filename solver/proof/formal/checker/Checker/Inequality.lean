@@ -1,4 +1,4 @@
-import Checker.Polynomial
+import Checker.QapTables
 
 /-! The inequalities that a leaf may use, and the node at which they hold.
 
@@ -10,22 +10,27 @@ structure Node where
   proved : Array Poly
   /-- The latest comes first. -/
   assumed : List Poly
+  qap : Option QapGoal
 
 structure Node.Contains (node : Node) (x : Point) : Prop where
   fixed : Agrees x node.fixed
   proved : Meets x node.proved.toList
   assumed : Meets x node.assumed
+  qap : ∀ t ∈ node.qap, t.Cheap x
 
 /-- A reference to a fact; or a form, such as x_i or 1 - x_i, that is never negative. -/
 inductive Citation where
   | proved (number : Nat)
   | assumed (number : Nat)
   | evident (f : Form)
+  /-- The goal, from a QAP's tables. -/
+  | tables
 
 def Citation.fact (node : Node) : Citation → Option Poly
   | proved number => node.proved[number]?
   | assumed number => node.assumed[number]?
   | evident f => if 0 ≤ f.least then some (.ofForm f) else none
+  | tables => node.qap.map (·.fact node.fixed)
 
 theorem Citation.fact_sound {node : Node} {x p} {citation : Citation} (inside : node.Contains x)
     (h : citation.fact node = some p) : 0 ≤ p.value x := by
@@ -33,6 +38,9 @@ theorem Citation.fact_sound {node : Node} {x p} {citation : Citation} (inside : 
   | proved number => exact inside.proved p (Array.mem_toList_iff.mpr (Array.mem_of_getElem? h))
   | assumed number => exact inside.assumed p (List.mem_of_getElem? h)
   | evident f => have := f.least_le x; have := @Poly.value_ofForm f x; grind [fact]
+  | tables =>
+    obtain ⟨t, known, rfl⟩ := Option.map_eq_some_iff.mp h
+    exact t.value_fact inside.fixed ▸ Int.sub_nonneg.mpr (inside.qap t known).2
 
 /-- The cited fact, if it is linear. -/
 def Citation.form (node : Node) (citation : Citation) : Option Form := (citation.fact node).bind Poly.toForm?

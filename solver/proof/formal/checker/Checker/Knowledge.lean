@@ -10,25 +10,30 @@ structure Knowledge where
   frame : Frame
   facts : Array Poly
   symmetries : Array Symmetry
+  qap : Option QapGoal
 
 /-- `Cheap` says which points the proof is to rule out. Every symmetry of the frame keeps them. -/
 structure Knowledge.Valid (known : Knowledge) (Cheap : Point → Prop) : Prop where
   facts : ∀ x, Cheap x → Meets x known.facts.toList
   symmetries : ∀ s ∈ known.symmetries, s.Keeps known.frame
   closed : ∀ s : Symmetry, s.Keeps known.frame → ∀ x, Cheap x → Cheap (s.move x)
+  qap : ∀ x, Cheap x → ∀ t ∈ known.qap, t.Cheap x
 
 inductive Step where
   /-- Prove `p`. Only the first `keep` facts are needed after that. -/
   | fact (p : Poly) (proof : Refutation) (keep : Nat)
   | symmetry (s : Symmetry) (ofKept ofRows : List Refutation)
   | image (fact symmetry : Nat)
+  /-- The facts say the same as these tables of a QAP. -/
+  | tables (t : QapGoal) (proofs : List Refutation)
 
 namespace Step
 
 def check (known : Knowledge) : Step → Bool
-  | fact p proof _ => follows known.size known.facts p proof
+  | fact p proof _ => follows known.size known.facts known.qap p proof
   | symmetry s ofKept ofRows => s.check known.frame ofKept ofRows
   | image number s => number < known.facts.size && s < known.symmetries.size
+  | tables t proofs => allFollow known.size known.facts t.facts proofs
 
 def apply (known : Knowledge) : Step → Knowledge
   | fact p _ keep => { known with facts := (known.facts.take keep).push p }
@@ -37,28 +42,33 @@ def apply (known : Knowledge) : Step → Knowledge
     match known.facts[number]?, known.symmetries[s]? with
     | some p, some s => { known with facts := known.facts.push (s.image p) }
     | _, _ => known
+  | tables t _ => { known with qap := t }
 
 theorem check_sound {step : Step} {known : Knowledge} {Cheap} (valid : known.Valid Cheap)
     (h : step.check known) : (step.apply known).Valid Cheap := by
   fun_cases apply with
   | case1 p proof keep =>
-    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed⟩
+    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed, valid.qap⟩
     rcases Array.mem_push.mp (Array.mem_toList_iff.mp member) with kept | rfl
     · obtain ⟨i, _, rfl⟩ := Array.mem_extract_iff_getElem.mp kept
       exact valid.facts x met _ (by simp)
-    · exact follows_sound h (valid.facts x met)
+    · exact follows_sound h (valid.facts x met) (valid.qap x met)
   | case2 s ofKept ofRows =>
-    refine ⟨valid.facts, fun other member => ?_, valid.closed⟩
+    refine ⟨valid.facts, fun other member => ?_, valid.closed, valid.qap⟩
     rcases Array.mem_push.mp member with old | rfl
     · exact valid.symmetries other old
     · exact Symmetry.check_sound h
   | case3 number _ p s hs hp =>
-    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed⟩
+    refine ⟨fun x met q member => ?_, valid.symmetries, valid.closed, valid.qap⟩
     rcases Array.mem_push.mp (Array.mem_toList_iff.mp member) with old | rfl
     · exact valid.facts x met q (by simpa using old)
     · have moved := valid.closed s (valid.symmetries s (Array.mem_of_getElem? hs)) x met
       simpa using valid.facts _ moved p (by simpa using Array.mem_of_getElem? hp)
   | case4 => exact valid
+  | case5 t proofs =>
+    refine ⟨valid.facts, valid.symmetries, valid.closed, ?_⟩
+    rintro x met _ ⟨⟩
+    exact t.cheap_of_facts (allFollow_sound h (valid.facts x met))
 
 end Step
 

@@ -1,5 +1,4 @@
 import Checker.Knowledge
-import Checker.Model
 
 /-! A list of solutions. A cheap solution is then one that costs too little and is like none in the list.
 
@@ -24,16 +23,8 @@ theorem differs_sound {n} {x y : Point} (h : ¬ ∀ i < n, x i = y i) : 0 ≤ (d
   simp only [differs, Poly.value_ofForm, Form.value, Terms.value, total_map, List.mem_range] at this ⊢
   grind
 
-theorem Row.holds_of_facts {rows : List Row} {x} (h : Meets x (rows.flatMap facts)) :
-    ∀ row ∈ rows, row.holds x := by
-  simp only [Meets, List.forall_mem_flatMap] at h
-  intro row member
-  have met := h row member
-  have excess : Form.value ⟨-row.side, row.terms⟩ x =
-      -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
-  cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at met ⊢ <;> omega
-
-def Model.frame (model : Model) (size : Nat) : Frame := ⟨size, model.rows, [model.cost.subFrom 0, model.cost]⟩
+def Model.frame (model : Model) (size : Nat) : Frame :=
+  ⟨size, model.rows, [model.cost.subFrom 0, model.cost], none⟩
 
 theorem Unlisted.differs {n W rows least list x} (h : Unlisted n W rows least list x) :
     Meets x (list.map fun y => differs n (y.2.getD · false)) := by

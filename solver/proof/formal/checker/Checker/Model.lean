@@ -24,6 +24,15 @@ theorem Row.meets_facts {rows : List Row} {x} (h : ∀ row ∈ rows, row.holds x
       -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
   cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at holds ⊢ <;> omega
 
+theorem Row.holds_of_facts {rows : List Row} {x} (h : Meets x (rows.flatMap facts)) :
+    ∀ row ∈ rows, row.holds x := by
+  simp only [Meets, List.forall_mem_flatMap] at h
+  intro row member
+  have met := h row member
+  have excess : Form.value ⟨-row.side, row.terms⟩ x =
+      -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
+  cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at met ⊢ <;> omega
+
 /-- The sum of `weight a b` x_a x_b over all a and b in a list. `index` gives their variables. -/
 def quadratic {α : Type} (l : List α) (index : α → Nat) (weight : α → α → Int) : Poly :=
   ⟨⟨0, []⟩, l.map fun a => (.var (index a), ⟨0, (l.map fun b => (weight a b, index b)).filter (·.1 != 0)⟩)⟩

@@ -40,7 +40,8 @@ def citation : Parser Citation := do
   match ← nat with
   | 0 => .proved <$> nat
   | 1 => .assumed <$> nat
-  | _ => .evident <$> form
+  | 2 => .evident <$> form
+  | _ => pure .tables
 
 def inequality : Parser Inequality := do
   match ← nat with
@@ -48,6 +49,15 @@ def inequality : Parser Inequality := do
   | 1 => return .product (← citation) (← citation)
   | 2 => .square <$> form
   | _ => .cut <$> form
+
+/-- A tree in preorder, of at most this depth. -/
+def priceTree : Nat → Parser PriceTree
+  | 0 => failure
+  | depth + 1 => do
+    match ← nat with
+    | 0 => pure .stuck
+    | 1 => return .priced (← list int) (← priceTree depth)
+    | _ => return .branch (← nat) (← priceTree depth) (← priceTree depth)
 
 /-- One part of a refutation. It takes its own parts from a stack, since chains of lemmas are long. -/
 def part (stack : List Refutation) : Parser (List Refutation) := do
@@ -57,17 +67,26 @@ def part (stack : List Refutation) : Parser (List Refutation) := do
   | 2, zero :: one :: below => return .branch (← nat) one zero :: below
   | 3, rest :: proof :: below => return .lemma (← poly) proof rest :: below
   | 4, _ => return .elimination (← list nat).toArray (← citation) :: stack
+  | 5, _ => return .priceTree (← list nat) (← priceTree (← read).size) :: stack
+  | 6, rest :: below => return .priced (← list nat) (← list (list int)) (← list nat) rest :: below
   | _, _ => failure
 
 def refutation : Parser Refutation := do
   let [whole] ← times part [] (← nat) | failure
   return whole
 
+def qapGoal : Parser QapGoal := do
+  let (counts, size) := ((← list nat).toArray, ← nat)
+  let (flows, distances, linear) := ((← list int).toArray, (← list int).toArray, (← list int).toArray)
+  let classes := counts.size
+  return ⟨⟨classes, size, (counts.getD · 0), entry classes flows, entry size distances, entry size linear⟩, ← int⟩
+
 def step : Parser Step := do
   match ← nat with
   | 0 => return .fact (← poly) (← refutation) (← nat)
   | 1 => return .symmetry ⟨(← list nat).toArray, ← bool⟩ (← list refutation) (← list refutation)
-  | _ => return .image (← nat) (← nat)
+  | 2 => return .image (← nat) (← nat)
+  | _ => return .tables (← qapGoal) (← list refutation)
 
 def steps : Parser (List (Nat × Step)) := list (return (← nat, ← step))
 
@@ -78,7 +97,8 @@ def clones : Parser Clones := do
 
 def opening : Parser Opening :=
   return ⟨← optional int, ← optional (list nat), ← clones, ← nat, ⟨← poly, ← list poly⟩,
-    ← nat, ← list refutation, ← optional (list (List.toArray <$> list bool))⟩
+    ← nat, ← list refutation, ← optional (list (List.toArray <$> list bool)),
+    ← optional (return (← int, ← int, ← int, ← int))⟩
 
 def parse {α : Type} (parser : Parser α) (line : String) : Except String α :=
   match parser line.toUTF8 0 with

@@ -100,6 +100,23 @@ abbrev Fixed := Array (Option Bool)
 
 def Agrees (x : Point) (fixed : Fixed) : Prop := ∀ i value, fixed.getD i none = some value → x i = value
 
+/-- Whether the variable is not fixed to 0. -/
+def Fixed.allows (fixed : Fixed) (i : Nat) : Bool := !fixed.getD i none matches some false
+
+theorem Agrees.allows {x fixed i} (agrees : Agrees x fixed) (one : x i) : fixed.allows i := by
+  have := agrees i false
+  unfold Fixed.allows; split <;> simp_all
+
+def Fixed.withZeros (fixed : Fixed) (zeros : List Nat) : Fixed := zeros.foldl (·.setIfInBounds · false) fixed
+
+theorem Agrees.withZeros {x fixed zeros} (agrees : Agrees x fixed) (h : ∀ i ∈ zeros, x i = false) :
+    Agrees x (fixed.withZeros zeros) := by
+  induction zeros generalizing fixed with
+  | nil => exact agrees
+  | cons i zeros ih =>
+    obtain ⟨zero, others⟩ := List.forall_mem_cons.mp h
+    exact ih (fun j value => by have := agrees j value; simp at *; grind) others
+
 /-- The form on the free variables alone. -/
 def Form.restrict (fixed : Fixed) (f : Form) : Form :=
   ⟨f.constant + ∑ term ∈ f.terms.filter (fixed.getD ·.2 none = some true), term.1,

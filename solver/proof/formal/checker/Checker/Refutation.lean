@@ -1,9 +1,10 @@
 import Checker.Elimination
 import Checker.Enumeration
+import Checker.GilmoreLawler
 import Checker.Inequality
 import Checker.Table
 
-/-! The five ways to show that a node contains no solution. That a solution is cheap is one of its facts. -/
+/-! The ways to show that a node contains no solution. That a solution is cheap is one of its facts. -/
 
 inductive Refutation where
   /-- Inequalities with multipliers, whose sum is negative everywhere. -/
@@ -13,6 +14,10 @@ inductive Refutation where
   | branch (i : Nat) (one zero : Refutation)
   /-- `proof` refutes the negation of `p`, and `rest` may then cite `p`. -/
   | lemma (p : Poly) (proof rest : Refutation)
+  /-- Gilmore and Lawler's bounds refute the QAP in which `ones` are placed. -/
+  | priceTree (ones : List Nat) (tree : PriceTree)
+  /-- In that QAP, prices fix the `zeros` for `rest`. -/
+  | priced (ones : List Nat) (prices : List (List Int)) (zeros : List Nat) (rest : Refutation)
 
 /-- Add each inequality times its multiplier to the table. -/
 def addAll (node : Node) (t : Table) : List (Int × Inequality) → Option Table
@@ -65,6 +70,15 @@ def Refutation.check (node : Node) : Refutation → Bool
   | elimination rank goal => (goal.fact node).any (·.eliminates rank)
   | branch i one zero => one.check (node.fix i true) && zero.check (node.fix i false)
   | lemma p proof rest => proof.check (node.assume p.negation) && rest.check (node.learn p)
+  | priceTree ones tree =>
+    node.qap.any fun t => (Partial.ofOnes t node.fixed ones).any (tree.check t · node.fixed)
+  | priced ones prices zeros rest =>
+    match node.qap.bind fun t => (Partial.ofOnes t node.fixed ones).map fun p =>
+      (p.isStuck t node.fixed, p.priced t node.fixed prices) with
+    | none => false
+    | some (isStuck, after) => isStuck || zeros.all (!after.allows ·) &&
+      (zeros.any (node.fixed.getD · none = some true) ||
+        rest.check { node with fixed := node.fixed.withZeros zeros })
 
 theorem Refutation.check_sound {refutation : Refutation} {node : Node} {x} (h : refutation.check node) :
     ¬ node.Contains x := by
@@ -94,21 +108,40 @@ theorem Refutation.check_sound {refutation : Refutation} {node : Node} {x} (h : 
     by_cases holds : 0 ≤ p.value x
     · exact ifTrue h.2 (inside.learn holds)
     · exact ifFalse h.1 (inside.assume (by simp [Poly.negation]; omega))
+  | priceTree ones tree =>
+    simp only [check, Option.any_eq_true] at h
+    obtain ⟨t, known, p, placed, refuted⟩ := h
+    obtain ⟨_, completed⟩ := Partial.ofOnes_completed (inside.qap t known) inside.fixed placed
+    exact PriceTree.check_sound refuted inside.fixed completed
+  | priced ones prices zeros rest ih =>
+    simp only [check] at h
+    split at h <;> try contradiction
+    next found =>
+    obtain ⟨t, known, found⟩ := Option.bind_eq_some_iff.mp found
+    obtain ⟨p, placed, ⟨⟩⟩ := Option.map_eq_some_iff.mp found
+    obtain ⟨_, completed⟩ := Partial.ofOnes_completed (inside.qap t known) inside.fixed placed
+    simp only [completed.not_stuck inside.fixed, Bool.false_or, Bool.and_eq_true, Bool.or_eq_true,
+      List.all_eq_true, List.any_eq_true, decide_eq_true_eq] at h
+    have areZero (i) (member : i ∈ zeros) : x i = false := Bool.eq_false_iff.mpr fun one => by
+      simpa [(completed.priced inside.fixed prices).allows one] using h.1 i member
+    rcases h.2 with ⟨i, member, one⟩ | refuted
+    · simpa [areZero i member] using inside.fixed i true one
+    · exact ih refuted { inside with fixed := inside.fixed.withZeros areZero }
 
 /-- Whether the refutation shows that `p` follows from the facts. Only `size` variables can be fixed. -/
-def follows (size : Nat) (facts : Array Poly) (p : Poly) (refutation : Refutation) : Bool :=
-  refutation.check ⟨.replicate size none, facts, [p.negation]⟩
+def follows (size : Nat) (facts : Array Poly) (qap : Option QapGoal) (p : Poly) (refutation : Refutation) : Bool :=
+  refutation.check ⟨.replicate size none, facts, [p.negation], qap⟩
 
-theorem follows_sound {size facts p refutation x} (h : follows size facts p refutation)
-    (met : Meets x facts.toList) : 0 ≤ p.value x := by
-  refine Decidable.byContradiction fun negative => Refutation.check_sound h (x := x) ⟨?_, met, ?_⟩
+theorem follows_sound {size facts qap p refutation x} (h : follows size facts qap p refutation)
+    (met : Meets x facts.toList) (cheap : ∀ t ∈ qap, t.Cheap x) : 0 ≤ p.value x := by
+  refine Decidable.byContradiction fun negative => Refutation.check_sound h (x := x) ⟨?_, met, ?_, cheap⟩
   · intro i value; simp; grind
   · simp [Meets, Poly.negation]; omega
 
 /-- Each polynomial follows, by the refutation at its place. -/
 def allFollow (size : Nat) (facts : Array Poly) : List Poly → List Refutation → Bool
   | [], _ => true
-  | p :: ps, refutation :: rest => follows size facts p refutation && allFollow size facts ps rest
+  | p :: ps, refutation :: rest => follows size facts none p refutation && allFollow size facts ps rest
   | _, [] => false
 
 theorem allFollow_sound {size facts ps refutations x} (h : allFollow size facts ps refutations)
@@ -117,5 +150,5 @@ theorem allFollow_sound {size facts ps refutations x} (h : allFollow size facts 
   | case1 => simp [Meets]
   | case2 p ps refutation rest ih =>
     rw [Bool.and_eq_true] at h
-    exact List.forall_mem_cons.mpr ⟨follows_sound h.1 met, ih h.2⟩
+    exact List.forall_mem_cons.mpr ⟨follows_sound h.1 met nofun, ih h.2⟩
   | case3 => contradiction

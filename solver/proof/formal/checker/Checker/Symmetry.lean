@@ -40,34 +40,40 @@ structure Frame where
   size : Nat
   rows : List Poly
   kept : List Poly
+  /-- The tables that it must keep, where they stand for the goal. -/
+  qap : Option QapGoal
 
 structure Symmetry.Keeps (s : Symmetry) (frame : Frame) : Prop where
   permutes : ∀ i < frame.size, s.images.getD i i < frame.size ∧
     ∀ j < frame.size, s.images.getD i i = s.images.getD j j → i = j
   rows : ∀ x, Meets x frame.rows → Meets (s.move x) frame.rows
   kept : ∀ x, Meets x frame.rows → ∀ p ∈ frame.kept, p.value x ≤ p.value (s.move x)
+  qap : ∀ t ∈ frame.qap, ∀ x, t.Cheap x → t.Cheap (s.move x)
 
 def Symmetry.permutes (s : Symmetry) (size : Nat) : Bool :=
   let variables := List.range size
-  variables.all fun i =>
-    let image := s.images.getD i i
-    image < size && variables.all fun j => image != s.images.getD j j || i == j
+  let inverse :=
+    variables.foldl (fun found i => found.setIfInBounds (s.images.getD i i) i) (Array.replicate size 0)
+  variables.all fun i => s.images.getD i i < size && inverse.getD (s.images.getD i i) 0 = i
 
 def Symmetry.check (s : Symmetry) (frame : Frame) (ofKept ofRows : List Refutation) : Bool :=
   let facts := frame.rows.toArray
   s.permutes frame.size && allFollow frame.size facts (frame.rows.map s.image) ofRows &&
-    allFollow frame.size facts (frame.kept.map fun p => (s.image p).add (p.subFrom 0)) ofKept
+    allFollow frame.size facts (frame.kept.map fun p => (s.image p).add (p.subFrom 0)) ofKept &&
+    frame.qap.all fun t => !s.flips && t.isKeptBy fun i => s.images.getD i i
 
 theorem Symmetry.check_sound {s : Symmetry} {frame ofKept ofRows} (h : s.check frame ofKept ofRows) :
     s.Keeps frame := by
   simp only [check, Bool.and_eq_true] at h
-  obtain ⟨⟨permuted, rows⟩, kept⟩ := h
-  refine ⟨?_, fun x met => ?_, fun x met p member => ?_⟩
+  obtain ⟨⟨⟨permuted, rows⟩, kept⟩, tables⟩ := h
+  refine ⟨?_, fun x met => ?_, fun x met p member => ?_, fun t known x cheap => ?_⟩
   · simp only [permutes, List.all_eq_true, List.mem_range, Bool.and_eq_true, decide_eq_true_eq] at permuted
     intro i small
     refine ⟨(permuted i small).1, fun j alsoSmall same => ?_⟩
-    have := (permuted i small).2 j alsoSmall
-    grind
+    rw [← (permuted i small).2, same, (permuted j alsoSmall).2]
   · simpa [Meets] using allFollow_sound rows (x := x) met
   · have := allFollow_sound kept (x := x) met _ (List.mem_map_of_mem member)
     simp at this; omega
+  · obtain ⟨plain, same⟩ := Bool.and_eq_true_iff.mp ((Option.all_eq_true _ _).mp tables t known)
+    unfold move
+    simpa only [Bool.not_eq_eq_eq_not.mp plain, Bool.not_true, Bool.bne_false] using t.isKeptBy_sound same cheap
