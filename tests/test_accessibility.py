@@ -30,7 +30,7 @@ SETTLED = "new Promise((done) => requestAnimationFrame(() => requestIdleCallback
 JARGON = {"admm": "ADMM", "dnn": "DNN", "bracket": r"\b[Bb]rackets?\b", "the-paper": r"\b[Tt]he paper\b"}
 # Routes that answer with a file, a part of a page, a redirect, or the page of another route.
 NO_PAGES = {"plotly", "health", "logout", "job-list", "job-ids", "launch-hints", "example", "example-file"}
-NO_PAGES |= {"manual-picture", "tree", "study-count", "lesson-job"}
+NO_PAGES |= {"manual-picture", "tree", "study-count", "lesson-job", "example-table"}
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from django.template.defaultfilters import pluralize
 from solver.model.numbers import count_text
 from solver.search.node import Decision
 from tai256c_site.jobs.display import serializers
+from tai256c_site.jobs.display.drawing import has_only_plan
 from tai256c_site.jobs.display.numbers import duration_text, value_text
 from tai256c_site.jobs.display.standing import Standing, status_of
 from tai256c_site.jobs.models import Job, Node
@@ -57,6 +58,8 @@ def _root(job: Job, root: Node, standing: Standing) -> Stop:
         )
         return Stop("The first branching", text, root.number, "fractional")
     members = f"all {size:,} variables" if size == job.problem.size else f"the {size:,} outlined variables"
+    if size < job.problem.size and has_only_plan(job.context.problem):
+        members = f"the outlined placement and {size - 1:,} more"
     text = (
         f"{symmetries}. They move {members} onto each other, so these form one orbit. If any of them is 1, "
         "we may assume that the first is: that is the left child. The right child sets them all to 0."

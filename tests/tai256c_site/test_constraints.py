@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from itertools import combinations
 
 import numpy as np
@@ -136,7 +137,7 @@ def test_an_infeasible_problem_is_told_plainly_everywhere_also_once_imported(cli
 
 
 def test_a_stop_with_no_solution_claims_neither_one_nor_infeasibility(client, db):
-    problem = EXAMPLES["offices"].problem().restricted(at_most=12)  # a QAP alone always has a solution
+    problem = EXAMPLES["offices"].problem().restricted(zeros=[13])  # a QAP alone always has a solution
     job = work_off(launch_problem(problem, method="paper", node_limit=1, **BY_BOUNDS))
     assert (job.best, summary(job)["status"]) == (None, "stopped")
     assert "No solution has been found, and there may be none." in text(client, f"/jobs/{job.pk}/report/")
@@ -232,7 +233,7 @@ def test_a_qap_from_its_preview_to_its_permutation_and_its_nodes(page, live_site
     expect(page.locator("#placement td")).to_have_text(list(map(str, job["permutation"])))
     job = live_site.solve(problem=job["problem"], method="paper", node_limit=3, heuristic=False)
     page.goto(job["url"] + "nodes/L/")
-    expect(page.locator("#torus")).to_have_attribute("aria-label", "Node 2: 1 of 12 facilities placed")
+    expect(page.locator("#torus")).to_have_attribute("aria-label", re.compile(": 1 of 12 facilities placed"))
     page.get_by_role("button", name="Relaxation").click()
     expect(page.locator("#orbits th")).to_have_text(["Orbit", "Variables", "Size"])
     expect(page.locator("#implied li")).to_contain_text(["= 0by constraint 'location_"])

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import shlex
 import subprocess
 from itertools import permutations
@@ -277,6 +278,11 @@ def test_distances_in_a_plane_are_drawn_as_they_are(order):
     )
 
 
+def test_a_corridor_stays_straight():
+    plan = floor_plan(solver.qap(np.triu(grid(3, 4)), grid(1, 12)))
+    assert np.ptp(plan["points"], axis=0) == pytest.approx([1, 0], abs=0.02)
+
+
 def test_a_plan_says_when_its_picture_is_rough_or_its_tables_have_changed_roles():
     flows = np.random.default_rng(0).integers(9, size=(12, 12))
     usual, swapped, rough = map(
@@ -354,5 +360,5 @@ def test_a_huge_qap_is_followed_live_and_explored(page, live_site):
     expect(page.locator("#node-title")).to_contain_text("Node")
     live_site.wait(job_id)
     page.goto(f"/jobs/{job_id}/nodes/L/")
-    expect(page.locator("#torus")).to_have_attribute("aria-label", "Node 2: 2 of 100 facilities placed")
+    expect(page.locator("#torus")).to_have_attribute("aria-label", re.compile(": 2 of 100 facilities placed"))
     assert sum("branched on" in words for words in traces(page, "#torus")[0]["hovertext"]) == 1

@@ -20,6 +20,7 @@ const SHORTEST_ELIDED = 6; // letters; a shorter label has no room for an ellips
 const MANY = 50; // locations, which get a taller picture
 const LETTER_WIDTH = 0.64; // of the font's size
 const BEND = 0.16; // of a line's length, so that one along a row of boxes stays in sight
+const THICKNESSES = 8;
 const geometries = new WeakMap();
 
 // This follows `permutation` in solver/model/clones.py.
@@ -127,12 +128,12 @@ function labelTraces(plan, boxes, [width, height], pixels, withPlaces, c) {
   const start = sharedStart(guests).length;
   const longest = Math.max(...guests.flatMap((name) => name.slice(start).split(" ").map((word) => word.length)));
   const size = Math.min(14, 0.62 * height, Math.max(longest > SHORT_NAME ? 9 : 0, (width - 2) / LETTER_WIDTH / longest));
-  if (size < 6.5) return [];
+  if (size < (withPlaces ? 6.5 : 8)) return [];
   const small = Math.min(size, Math.max(8.5, 0.78 * size));
   const letters = (fontSize) => Math.floor((width - 2) / LETTER_WIDTH / fontSize + 0.01);
   const hasRoom = withPlaces && height >= 3 * size;
   const guestWords = fitting(guests, letters(size), Math.floor((height - (hasRoom ? 1.3 * small : 0)) / (1.25 * size)));
-  const placeWords = withPlaces && fitting(places, letters(small), 1);
+  const placeWords = withPlaces && (guests.length <= MANY || small >= 8.5) && fitting(places, letters(small), 1);
   const trace = (some, words, lower, textfont) => ({ mode: "text", hoverinfo: "skip", x: some.map(({ x }) => x), y: some.map((box) => box.y + lower(box) / pixels), text: some.map(words), textfont });
   return [
     guestWords && trace(boxes.filter(({ label }) => label), ({ label }) => guestWords(label), () => (hasRoom ? -0.55 * small : 0), { size, color: c["cell-one"], weight: 600 }),
@@ -140,17 +141,20 @@ function labelTraces(plan, boxes, [width, height], pixels, withPlaces, c) {
   ].filter(Boolean);
 }
 
+// Lines of one thickness share a shape, since Plotly is slow to draw many.
 function flowShapes(lines, boxes, thickest, c) {
   const boxOf = new Map(boxes.filter(({ chosen }) => !chosen).map((box) => [box.guest, box]));
-  return lines.filter(([one, other]) => boxOf.has(one) && boxOf.has(other)).reverse().map(([one, other, share]) => {
+  const paths = Array(THICKNESSES).fill("");
+  for (const [one, other, share] of lines.filter(([one, other]) => boxOf.has(one) && boxOf.has(other))) {
     const [from, to] = [boxOf.get(one), boxOf.get(other)];
     const bend = [(from.x + to.x) / 2 + BEND * (to.y - from.y), (from.y + to.y) / 2 - BEND * (to.x - from.x)];
     const at = (...point) => point.map((number) => number.toFixed(5));
-    return {
-      type: "path", layer: "below", path: `M${at(from.x, from.y)}Q${at(...bend)} ${at(to.x, to.y)}`,
-      opacity: (lines.length > 40 ? 0.5 : 0.9) * (0.45 + 0.55 * share), line: { color: c["edge-stressed"], width: Math.max(0.8, thickest * share) },
-    };
-  });
+    paths[Math.max(0, Math.round(share ** 0.7 * THICKNESSES) - 1)] += `M${at(from.x, from.y)}Q${at(...bend)} ${at(to.x, to.y)}`;
+  }
+  return paths.map((path, index) => [path, (index + 1) / THICKNESSES]).filter(([path]) => path).map(([path, share]) => ({
+    type: "path", layer: "below", path,
+    opacity: (lines.length > 40 ? 0.5 : 0.9) * (0.45 + 0.55 * share), line: { color: c["edge-stressed"], width: Math.max(0.8, thickest * share) },
+  }));
 }
 
 function figure(plan, shape, boxes, pixels, withPlaces, c) {

@@ -44,20 +44,25 @@ export class Answer {
     if (byId("takeaway").parentElement !== home) home.append(byId("takeaway"));
     byId("first").classList.toggle("live", !hasEnded(job));
     byId("later").hidden = hasEnded(job);
-    const noun = this.#drawing.plan ? "placement" : "solution";
-    byId(`${noun}-card`).hidden = !job.solution;
-    setText("solution-title", `${job.status === "optimal" ? "An optimal" : "Best"} ${noun}`);
-    if (job.solution && String(job.solution) !== this.#drawn) {
-      this.#drawn = String(job.solution);
-      if (this.#drawing.plan) this.#showPlacement(job);
-      else this.#showSolution(job);
+    setText("solution-title", `${job.status === "optimal" ? "An optimal" : "Best"} ${this.#drawing.plan ? "placement" : "solution"}`);
+    if (this.#drawing.plan) {
+      this.#showPlacement(job);
+    } else {
+      byId("solution-card").hidden = !job.solution;
+      if (job.solution && String(job.solution) !== this.#drawn) this.#showSolution(job);
     }
     this.#showCheck();
   }
 
-  #showPlacement({ solution }) {
-    drawPlacementTable(byId("placement"), this.#drawing.plan, solution);
-    if (byId("solution")) drawProblem(byId("solution"), this.#drawing, { ones: solution, whole: true, name: "Best placement" });
+  // The first placement of a large QAP takes a while. Until then the locations stand empty.
+  #showPlacement(job) {
+    const { solution } = job;
+    byId("placement-card").hidden = !solution && hasEnded(job);
+    byId("placement-files").hidden = !solution;
+    if (String(solution ?? "") === this.#drawn) return;
+    this.#drawn = String(solution ?? "");
+    if (solution) drawPlacementTable(byId("placement"), this.#drawing.plan, solution);
+    if (byId("solution")) drawProblem(byId("solution"), this.#drawing, { ones: solution ?? [], whole: true, name: "Best placement" });
   }
 
   #showSolution({ solution, permutation }) {
@@ -65,6 +70,7 @@ export class Answer {
     // Bare labels that are numbers would be mistaken for the variables' own, in a start or a solution file.
     const numbers = names?.some((name) => NUMBER.test(name));
     const listed = solution.map((variable) => (numbers ? `${variable} (label ${names[variable - 1]})` : names?.[variable - 1] ?? variable)).join(", ") || "none";
+    this.#drawn = String(solution);
     drawProblem(byId("solution"), this.#drawing, { ones: solution, whole: true, name: "Best solution" });
     setText("solution-caption", caption(this.#drawing, solution));
     byId("solution-list").querySelector("summary").textContent = `The ${spins ? "spins at +1" : "variables at 1"}`;

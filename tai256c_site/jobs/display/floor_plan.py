@@ -13,6 +13,7 @@ from solver.model.qap import MAX_PLACES, Qap
 FEWEST_LINES, LINES_A_FACILITY, MOST_LINES = 12, 1.5, 100
 ROUGH = 0.15  # a misfit above this is said in the caption
 CLEARLY_BETTER = 0.5  # of a misfit, before the tables change roles
+EVEN = 0.6  # the least ratio of two points' gaps to their neighbours, if they are to stay as they are
 TURNS, STEPS = 4, 60  # starts of the fit along corridors, and the steps of each fit
 
 
@@ -70,9 +71,10 @@ def floor_plan(problem: Problem) -> FloorPlan | None:
     fit = fitted(distances)
     if _may_be_swapped(problem, qap) and (other := fitted(flows)).misfit < CLEARLY_BETTER * fit.misfit - 0.01:
         fit, flows, plan["swapped"] = other, distances, True
-    plan["points"] = spaced(fit.points).round(4).tolist()
+    is_crowded = _is_crowded(fit.points)
+    plan["points"] = (spaced(fit.points) if is_crowded else fit.points).round(6).tolist()
     plan["lines"], count = _heaviest(flows)
-    plan["caption"] = _caption(plan, fit.misfit)
+    plan["caption"] = _caption(plan, fit.misfit, is_crowded)
     if drawn := len(plan["lines"]):
         which = "the flows" if drawn == count else f"the {drawn} heaviest of {count:,} flows"
         plan["lines_caption"] = f"Lines are {which}, thicker for more."
@@ -145,6 +147,15 @@ def _improved(start: Array, distances: Array, *, along_corridors: bool) -> Fit:
     return Fit(float(np.sqrt(found.fun / total)) if total else 1.0, found.x.reshape(2, -1).T)
 
 
+def _is_crowded(points: Array) -> bool:
+    """Tell whether two points are too close for their boxes. An evenly spaced row or grid never is."""
+    gaps = np.linalg.norm(points[:, None] - points, axis=2)
+    np.fill_diagonal(gaps, np.inf)
+    nearest = gaps.min(axis=1)
+    in_a_row = np.ptp(points, axis=0).max() / len(points)
+    return bool(nearest.min() < max(in_a_row / 2, EVEN * nearest.max()))
+
+
 def _heaviest(flows: Array) -> tuple[list[tuple[int, int, float]], int]:
     """Return the flows to draw, and how many pairs have one."""
     pairs = np.argwhere(np.triu(flows, 1))
@@ -154,7 +165,7 @@ def _heaviest(flows: Array) -> tuple[list[tuple[int, int, float]], int]:
     return [(i, k, round(float(flows[i, k]), 3)) for i, k in drawn], len(pairs)
 
 
-def _caption(plan: FloorPlan, misfit: float) -> str:
+def _caption(plan: FloorPlan, misfit: float, is_crowded: bool) -> str:
     sentences = [
         "The file’s first matrix looks like the distances, so each box is a facility, and shows its location."
         if plan["swapped"]
@@ -162,6 +173,8 @@ def _caption(plan: FloorPlan, misfit: float) -> str:
     ]
     if misfit > ROUGH:
         sentences.append("Those fit no plane well, so the picture is only a rough one.")
+    elif is_crowded:
+        sentences.append("Close ones were moved apart.")
     if plan["pins"]:
         sentences.append("A dark outline marks a pin.")
     return " ".join(sentences)
