@@ -10,6 +10,7 @@ import pytest
 from django.urls import URLResolver, get_resolver, resolve
 
 from tai256c_site.lessons.catalogue import LESSONS
+from tai256c_site.problems import clinic
 from tests.live import wait_for
 
 AXE = Path(__file__).parents[1] / "node_modules/axe-core/axe.min.js"
@@ -89,6 +90,9 @@ def pages_with_content(site, request):
     estimate = site.solve(instance="grey:4x4:7", method="paper", kind="estimate", target=target)
     verification = site.wait(site.post(f"/api/jobs/{job['id']}/verify")["id"])
     problem = site.post("/api/problems", {"text": "3 2\n1 2 1\n2 3 1", "format": "maxcut", "at_most": 2})
+    tables = clinic.files()
+    stored = site.post("/api/problems", {"text": tables["flows"], "distances": tables["distances"]})
+    layout = site.solve(problem=stored["id"], place="Reception=South 1", best=2)
     imported = site.post("/api/jobs/import", site.get(f"/api/jobs/{job['id']}/archive?proof=false"))
     study = site.post("/api/studies", {"instances": ["grey:3x3:2..3"], "seeds": [0, 1]})
     solution = {"name": "solution.txt", "mimeType": "text/plain", "buffer": b"1 5"}
@@ -107,6 +111,8 @@ def pages_with_content(site, request):
         f"/estimates/{estimate['id']}/",
         f"/compare/?jobs={job['id']},{imported['id']}",
         problem["url"],
+        f"/problems/{layout['problem']}/",
+        *(layout["url"] + page for page in ("", "report/", "nodes/root/")),
     ]
 
 

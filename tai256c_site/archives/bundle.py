@@ -24,6 +24,7 @@ from solver.model.numbers import decimal_text
 from solver.model.objective import Product
 from solver.model.problem import Clones, Problem
 from solver.model.solution import Solution, SolutionClass
+from solver.model.weights import MAX_VARIABLES
 from solver.proof import verifier
 from solver.proof.formal import rewriting, toolchain
 from solver.proof.statement import list_statement, statement
@@ -49,14 +50,7 @@ Do not take this page's word. With Python 3.11 or later and numpy, run
 It prints what is proved, and exits with 0 only if the proof is valid. For a quadratic assignment
 problem, `python check.py FILE.dat` also holds the proof against your own copy from QAPLIB.
 
-With Lean too, you need not trust the verifier. This checker is proved correct, and `lean/Statement.lean` is
-all that you must read. `formal.md` says how to get Lean, and what is still trusted.
-
-    (cd lean && lake build && lake env lean Audit.lean)
-    python -m solver.proof.formal.rewriting certificate.gz {for_lean} > proof.txt
-    lean/.lake/build/bin/checker {for_lean} < proof.txt
-
-{lean_prints}
+{lean}
 
 | file | what it is |
 |---|---|
@@ -70,6 +64,18 @@ all that you must read. `formal.md` says how to get Lean, and what is still trus
 
 Nobody outside the tai256c project has reviewed the argument or the checkers.
 """
+LEAN = """\
+With Lean too, you need not trust the verifier. This checker is proved correct, and `lean/Statement.lean` is
+all that you must read. `formal.md` says how to get Lean, and what is still trusted.
+
+    (cd lean && lake build && lake env lean Audit.lean)
+    python -m solver.proof.formal.rewriting certificate.gz {given} > proof.txt
+    lean/.lake/build/bin/checker {given} < proof.txt
+
+{prints}"""
+LEAN_NEEDS_QAPLIB = """\
+The checker in Lean takes a QAP of this size only from a plain QAPLIB file, and only without a list. If you
+have that file, `formal.md` says how to check the proof against it."""
 LEAN_ON_A_QAP = "Lean reads the instance itself. You may put your own copy from QAPLIB in its place."
 LEAN_ON_ANOTHER = """\
 The second command writes `problem.txt` from the certificate, which `check.py` holds against the instance.
@@ -237,14 +243,17 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
     claim = statement(problem.sense, problem.value(bound), None, bound >= problem.impossible_cost)
     as_qap = instance == "instance.dat" and not classes  # Lean's claim of a list is about a binary problem
     lean_prints = LEAN_ON_A_QAP if as_qap else LEAN_ON_ANOTHER.format(bound=bound)
+    lean = LEAN.format(
+        given="qap instance.dat" if as_qap else "binary problem.txt",
+        prints=LEAN_ON_A_LIST.format(bound=reach) if classes else lean_prints,
+    )
     readme = README.format(
         instance=instance,
         format=format,
         claim=claim,
         found=found,
         solution=row,
-        for_lean="qap instance.dat" if as_qap else "binary problem.txt",
-        lean_prints=LEAN_ON_A_LIST.format(bound=reach) if classes else lean_prints,
+        lean=lean if as_qap or problem.size <= MAX_VARIABLES else LEAN_NEEDS_QAPLIB,
     )
     return {name: text.encode() for name, text in ({"README.md": readme} | texts).items()}
 

@@ -175,3 +175,11 @@ def test_a_huge_qap_of_qaplibs_kind_is_its_own_file(python, tmp_path):
     result, folder = bundled(problem, tmp_path)
     assert solver.load(folder / "instance.dat").same_as(problem)
     assert f"the value {result.bound}, so it is optimal" in run_check(python, folder).stdout
+    assert "checker qap instance.dat" in (folder / "README.md").read_text()
+
+
+def test_lean_is_not_offered_for_a_huge_qap_that_it_cannot_read(python, tmp_path):
+    qap, places = planted(50, 0)
+    _, folder = bundled(encoded(qap.restricted({1: int(places[0]) + 1})), tmp_path)
+    assert run_check(python, folder).returncode == 0
+    assert "binary problem.txt" not in (folder / "README.md").read_text()
