@@ -143,7 +143,7 @@ def test_a_stop_with_no_solution_claims_neither_one_nor_infeasibility(client, db
     assert "No solution has been found, and there may be none." in text(client, f"/jobs/{job.pk}/report/")
     for url in ("/jobs/", f"/api/compare/table.tex?jobs={job.pk}"):
         assert "none found" in text(client, url)
-    assert [stop.title for stop in stops(job)] == ["The first orbit"]
+    assert [stop.title for stop in stops(job)] == ["The first branching"]
 
 
 def test_a_node_says_which_constraint_fixed_a_variable_or_closed_it(client, db):
