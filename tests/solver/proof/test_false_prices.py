@@ -29,14 +29,14 @@ FLOWS = [[0, 2, 0, 3], [2, 0, 4, 3], [0, 4, 0, 1], [3, 3, 1, 0]]
 DISTANCES = [[0, 1, 2, 4], [1, 0, 5, 1], [2, 5, 0, 3], [4, 1, 3, 0]]
 
 
-def with_tables(flows, distances, bound, *tree, linear=None, counts=None, divisor=2, rows=()):
+def with_tables(flows, distances, bound, *tree, linear=None, counts=None, divisor=2, rows=(), unit="1"):
     """With the divisor 2, x'Wx is the QAP's own cost."""
     counts, size = counts or [1] * len(flows), len(distances)
     numbers = np.arange(len(counts) * size).reshape(-1, size) + 1
     groups = zip([*numbers.tolist(), *numbers.T.tolist()], counts + [1] * size, strict=True)
     rows = [*(row(dict.fromkeys(group, 1), "=", count) for group, count in groups), *rows]
     tables = {"counts": counts, "divisor": divisor}
-    keys = {"version": 4, "size": numbers.size, "cardinality": None, "tables": tables}
+    keys = {"version": 4, "size": numbers.size, "cardinality": None, "tables": tables, "unit": unit}
     header, *rest = certificate([], rows, bound, *tree, **keys)
     linear = linear or np.zeros_like(numbers).tolist()
     return [header, *({"row": line} for line in [*flows, *distances, *linear]), *rest]
@@ -248,3 +248,20 @@ def test_no_change_of_a_proof_raises_its_bound_above_the_optimum(seed, tmp_path)
             changed[at]["level"] += 2
         changed[at] = scrambled(changed[at], chance)
         assert not verdict(changed).valid
+
+
+def test_a_descendant_may_branch_on_what_prices_have_fixed():
+    """Lean repeats the root's steps below it if a witness might lean on them, as one does here."""
+    zeros, linear = [[0] * 3] * 3, [[9, 0, 0], [0, 0, 0], [0, 0, 0]]
+    tree = [
+        {"permutation": [1, 3, 2, 4, 6, 5, 7, 9, 8]},
+        {"node": "", "forced": [{"prices": [[0, 0, 0]], "zeros": [1]}], "branch": 2},
+        {"node": "L", "close": "constraint", "constraint": 7},
+        {"node": "R", "branch": 1},
+        *leaf("RL", prices=[0, 0]),
+        {"node": "RR", "close": "constraint", "constraint": 1},
+    ]
+    tree[1]["orbit"] = [{"zero": 3, "twin": "L", "by": 1}]
+    rows = [row({2: 1, 3: 1}, "=", 0)]
+    assert_accepted(with_tables(zeros, zeros, 9, *tree, linear=linear, rows=rows))
+    assert_refused(with_tables(zeros, zeros, 10, *tree, linear=linear, rows=rows), "do not rule out")

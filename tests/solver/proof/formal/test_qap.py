@@ -13,6 +13,8 @@ from tests import lean
 from tests.certificates import packed, records_of, verdict
 from tests.second_verifier import proved
 from tests.solver.proof.formal.test_checker import assert_proves_just_that
+from tests.solver.proof.test_false_constraints import direct
+from tests.solver.proof.test_false_prices import with_tables
 from tests.solver.proof.test_qaplib import written
 from tests.solver.search.test_qap import WAYS, grid, planted, random_qap, values_of
 
@@ -70,7 +72,9 @@ def test_a_large_qap_that_is_closed_at_its_root(tmp_path):
 
 @pytest.mark.parametrize("options", [{"node_limit": 1}, {"node_limit": 30}, {"stop": lambda: True}])
 def test_a_large_qap_that_was_stopped(options, large, tmp_path):
-    assert_proves_just_that(records_of(solver.load(large), tmp_path, heuristic=False, **options), large)
+    proof = records_of(solver.load(large), tmp_path, heuristic=False, **options)
+    assert any("permutation" in line for line in proof) == (options.get("node_limit") == 30)
+    assert_proves_just_that(proof, large)
 
 
 def test_what_is_not_covered_in_a_large_qap(large, tmp_path):
@@ -90,3 +94,16 @@ def test_pins_leave_a_small_qap_within_one_of_2025_variables(tmp_path):
     problem = encoded(Qap(Table(flows), Table(grid(5, 9))).restricted({i: i for i in range(1, 38)}))
     proof = records_of(problem, tmp_path, enumeration=False)
     assert lean.verdict(packed(proof)).bound == verdict(proof).bound == verdict(proof).best_value
+
+
+@pytest.mark.slow
+def test_a_leaf_may_use_w_in_a_qap_whose_matrix_is_too_large(tmp_path):
+    """Of 2,116 variables, the leaf L has 2,025 free."""
+    flows = np.random.default_rng(0).integers(9, size=(46, 46)) * ~np.eye(46, dtype=bool)
+    file = written(tmp_path / "a.dat", flows, grid(2, 23))
+    lines = [{"constraint": 1, "zeros": range(2, 47)}, {"constraint": 47, "zeros": range(47, 2117, 46)}]
+    forced = [step | {"ones": [], "zeros": list(step["zeros"])} for step in lines]
+    tree = [{"node": "", "branch": 1}, direct("L", forced=forced), direct("R")]
+    assert_proves_just_that(
+        with_tables(flows.tolist(), grid(2, 23).tolist(), 0, *tree, divisor=1, unit="1/2"), file
+    )
