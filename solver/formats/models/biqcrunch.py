@@ -126,7 +126,7 @@ def write_biqcrunch(problem: Problem, notes: list[str]) -> Lines:
     yield f"{1 + bool(inequalities)} = number of blocks"
     yield f"{size + 1}, -{len(inequalities)}" if inequalities else str(size + 1)
     if rows:
-        yield " ".join([*(decimal_text(row.side) for row in rows), *"0" * products])
+        yield " ".join([*(decimal_text(row.side) for row in rows), *["0"] * products])
     yield from (f"0 1 {triple}" for triple in triples(problem, np.triu(problem.weights), 1))
     if problem.constant:
         yield f"0 1 {size + 1} {size + 1} {decimal_text(problem.constant)}"
