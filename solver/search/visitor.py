@@ -1,10 +1,10 @@
 """Visit one node: fix the variables that follow, try each way to close it, and else branch."""
 
 import time
-from itertools import islice
 
 from solver.model.propagation import propagate
 from solver.model.solution import Solution
+from solver.model.weights import MAX_VARIABLES
 from solver.search.branching import choose_variable
 from solver.search.closing.bound import Bound
 from solver.search.closing.direct import BrokenRow, OnlySolution, TwinImage
@@ -18,10 +18,9 @@ from solver.search.incumbent import Incumbent
 from solver.search.isomorphism import Witness, covered
 from solver.search.node import ONE, Node, Visit
 from solver.search.observer import Observer
+from solver.symmetry.group import orbit_labels
 
-ORBIT_ENTRIES = (
-    2**22
-)  # in the witnesses of one orbit. Only a large QAP's is cut short, which costs time alone
+ORBIT_ENTRIES = 2**19  # in the witnesses of a large QAP's orbit. Cutting an orbit short costs only time
 
 METHODS: list[Method] = [  # the cheapest first
     BrokenRow(),
@@ -88,7 +87,7 @@ class Visitor:
         """The orbit's least member, which the left child fixes to 1, and a witness for each other."""
         if variable is None:
             variable = choose_variable(self.context, found.subproblem, found.group, found.bounding)
-        least = min(found.group.transversal(variable))
-        twin, moves = found.node.path + ONE, found.group.transversal(least)
-        others = islice(moves.items(), 1, 1 + ORBIT_ENTRIES // self.context.problem.size)
-        return least, {other: Witness(twin, move) for other, move in others}
+        least, size = int(orbit_labels(found.group.generators)[variable]), self.context.problem.size
+        moves = found.group.transversal(least, None if size <= MAX_VARIABLES else ORBIT_ENTRIES // size)
+        twin = found.node.path + ONE
+        return least, {other: Witness(twin, move) for other, move in moves.items() if other != least}

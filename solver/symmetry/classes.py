@@ -11,7 +11,7 @@ from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.symmetry.automorphisms import Canonical, canonical_form
 from solver.symmetry.group import Group, symmetry_group
-from solver.symmetry.tables import table_symmetries
+from solver.symmetry.tables import table_canonical_form
 
 
 class Move(NamedTuple):
@@ -82,7 +82,7 @@ class Classifier:
     def _canonical(self) -> Canonical:
         objective, rows = self.problem.objective, self.problem.constraints
         if isinstance(objective, Product):
-            return table_symmetries(objective, np.zeros(objective.size, dtype=int), rows).canonical
+            return table_canonical_form(objective, rows)
         return canonical_form(objective.matrix, rows)
 
     def _by_canonical_form(self, x: Array) -> Orbit:

@@ -27,7 +27,8 @@ def clone_classes(colours: Array, kinds: Array) -> list[Array]:
 
 def swaps(classes: list[Array], size: int) -> Array:
     """Each class's first member swapped with each other: generators of the moves within classes."""
-    pairs = np.array([(members[0], other) for members in classes for other in members[1:]])
+    pairs = np.array([(members[0], other) for members in classes for other in members[1:]], dtype=int)
+    pairs = pairs.reshape(-1, 2)
     rows = np.tile(np.arange(size, dtype=np.int16), (len(pairs), 1))
     np.put_along_axis(rows, pairs, pairs[:, ::-1].astype(np.int16), axis=1)
     return rows

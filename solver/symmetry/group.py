@@ -13,7 +13,7 @@ from solver.symmetry.tables import table_symmetries
 
 LISTED_ENTRIES = 2**24  # a group is listed in full if its order times the variables is within this
 LISTED_ORDER = 2**15  # and its order within this, since listing more takes seconds
-SAMPLE_SIZE = 1000
+SAMPLE_SIZE, SAMPLE_ENTRIES = 1000, 2**21
 
 
 class Group:
@@ -38,7 +38,7 @@ class Group:
     @cached_property
     def sample(self) -> Array:
         """Every element if they can be listed, and otherwise the shortest products of the generators."""
-        most = min(SAMPLE_SIZE, LISTED_ENTRIES // self.generators.shape[1])
+        most = min(SAMPLE_SIZE, SAMPLE_ENTRIES // self.generators.shape[1])
         return self._products(most) if self.elements is None else self.elements
 
     @property
@@ -53,14 +53,16 @@ class Group:
             members.setdefault(labels[variable], []).append(variable)
         return [tuple(orbit) for orbit in members.values()]
 
-    def transversal(self, start: int) -> dict[int, Array]:
-        """For each variable in the orbit of `start`, an element that takes `start` to it."""
+    def transversal(self, start: int, most: int | None = None) -> dict[int, Array]:
+        """For each variable in the orbit of `start`, up to `most`, an element that takes `start` to it."""
         found = {start: self._identity}
         queue = [start]
         for variable in queue:
             rows = np.flatnonzero(self.generators[:, variable] != variable)
             images, firsts = np.unique(self.generators[rows, variable], return_index=True)
             for image, row in zip(images.tolist(), rows[firsts], strict=True):
+                if len(found) == most:
+                    return found
                 if image not in found:
                     found[image] = self.generators[row][found[variable]]
                     queue.append(image)
@@ -113,7 +115,7 @@ def symmetry_group(
     if whole is not None and whole.elements is not None:
         return whole.keeping(marks)
     if isinstance(problem.objective, Product):
-        return Group(*table_symmetries(problem.objective, marks, problem.constraints)[:2])
+        return Group(*table_symmetries(problem.objective, marks, problem.constraints))
     return Group(*automorphisms(problem.weights, problem.objective.float_matrix, marks, problem.constraints))
 
 

@@ -12,6 +12,7 @@ from solver.bounds.assignment import duals
 from solver.errors import InputError
 from solver.heuristics.heuristic import heuristic_for
 from solver.model.clones import encoded, from_qap, marked_places, permutation
+from solver.model.constraints import Constraints
 from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.model.qap import Qap, Table
@@ -19,7 +20,8 @@ from solver.search.context import Context
 from solver.search.node import ClosedBy
 from solver.search.options import Options
 from solver.search.slices import run_slice
-from solver.symmetry.group import symmetry_group
+from solver.symmetry.group import Group, symmetry_group
+from solver.symmetry.tables import table_symmetries
 
 
 def grid(rows, columns):
@@ -198,3 +200,24 @@ def test_pins_and_bans_that_cannot_hold_are_refused_by_name(given, message):
     qap = Qap(Table(grid(1, 3)), Table(grid(1, 3)), None, ("a", "b", "c=d"), ("x", "y", "z"))
     with pytest.raises(InputError, match=message):
         qap.restricted(**given)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_group_agrees_with_trying_every_pair_of_permutations(seed):
+    """Both sides have groups of clones, and the marks tell some of those apart."""
+    random = np.random.default_rng(seed)
+    kinds, rooms = random.integers(2, size=4), random.integers(3, size=5)
+    flows = random.integers(2, size=(2, 2))[kinds][:, kinds]
+    distances = random.integers(1, 3, (3, 3))[rooms][:, rooms] * ~np.eye(5, dtype=bool)
+    tables = Product(flows, distances, np.zeros((4, 5), dtype=int), np.array([2, 1, 1, 1]))
+    marks = random.random((4, 5)) < 0.08 * (seed % 2)
+    kept = {
+        tuple(np.add.outer(5 * c, j).ravel())
+        for c in (np.array([0, *rest]) for rest in permutations([1, 2, 3]))
+        for j in map(np.array, permutations(range(5)))
+        if (flows[c][:, c] == flows).all()
+        and (distances[j][:, j] == distances).all()
+        and (marks[c][:, j] == marks).all()
+    }
+    group = Group(*table_symmetries(tables, marks.ravel(), Constraints.of_rows(20, [])))
+    assert set(map(tuple, group.elements)) == kept
