@@ -19,5 +19,5 @@ def queue_explanations(apps: Any, _: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("workers", "0002_task_queue"), ("jobs", "0010_model")]
+    dependencies = [("workers", "0002_task_queue"), ("jobs", "0009_model")]
     operations = [migrations.RunPython(queue_explanations)]

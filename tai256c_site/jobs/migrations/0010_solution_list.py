@@ -4,7 +4,7 @@ from tai256c_site.jobs.fields import ExactField
 
 
 class Migration(migrations.Migration):
-    dependencies = [("jobs", "0010_model")]
+    dependencies = [("jobs", "0009_model")]
     operations = [
         migrations.AddField("job", "listed", models.JSONField(null=True)),
         migrations.CreateModel(
