@@ -9,7 +9,6 @@ The roles can be swapped, by inverting the permutation. So here a *member* of a 
 """
 
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -80,17 +79,6 @@ def encoded(qap: Qap, **described: Any) -> Problem:
         problem = _assignment_problem(qap, roles, Clones(roles.side, tuple(classes)), scale, described)
     problem.qap = None if qap.is_plain and len(classes) <= 2 else qap  # a grey pattern needs no tables
     return problem
-
-
-def replaced(problem: Problem, place: Any = None, forbid: Any = None, **described: Any) -> Problem:
-    """The problem's QAP with only these pins and bans, as `Qap.restricted` takes them.
-
-    The keywords go to `Problem`. What `Problem.restricted` has added is left out, since bans may change the
-    variables.
-    """
-    assert problem.qap is not None
-    kept = {name: getattr(problem, name) for name in ("name", "sense", "notes", "origin")}
-    return encoded(replace(problem.qap, place=(), forbid=()).restricted(place, forbid), **kept | described)
 
 
 def _in_integers(qap: Qap) -> tuple[_Roles, Fraction]:
