@@ -139,6 +139,7 @@ def test_no_page_has_a_serious_fault(audit, live_site, page, client, db, setting
     assert set(route_names(get_resolver().url_patterns)) - seen - NO_PAGES == set(), "audit these pages too"
 
 
+@pytest.mark.slow
 def test_the_audit_finds_faults(audit):
     style = "<style>@media (prefers-color-scheme: dark) { p { color: #eee } }</style>"
     body = '<main><p style="width: 500px">ADMM</p><button aria-label="Save">SVG</button></main>'

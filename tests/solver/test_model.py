@@ -149,6 +149,7 @@ def test_a_damaged_model_is_refused(damage):
         Problem.from_bytes(zlib.compress(json.dumps(stored).encode()))
 
 
+@pytest.mark.slow
 def test_a_search_resumes_and_is_verified_with_its_rows_in_another_order_or_some_idle(tmp_path):
     weights = np.random.default_rng(0).integers(-9, 10, (14, 14))
     rows = [

@@ -60,6 +60,7 @@ def test_an_archive_is_imported_and_verifies(db, name, bound, classes):
     assert (job.claim["bound"], found.bound, found.classes) == (bound, bound, classes)
 
 
+@pytest.mark.slow
 def test_its_database_keeps_its_list_its_conflict_and_its_placement(own_site, tmp_path):
     restore("1.4.0", tmp_path)
     site = own_site(workers=1)

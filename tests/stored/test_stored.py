@@ -8,6 +8,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 import solver
 from tests.live import wait_for
 
@@ -57,6 +59,7 @@ def test_its_database_is_served_and_its_unfinished_jobs_go_on(own_site, tmp_path
         assert site.get(f"/jobs/{job['id']}/report/")
 
 
+@pytest.mark.slow
 def test_a_database_of_1_1_0_keeps_its_imports_checks_and_studies(own_site, tmp_path):
     restore("1.1.0", tmp_path)
     site, (finished, stopped, imported) = own_site(workers=1), (1, 2, 3)
@@ -71,6 +74,7 @@ def test_a_database_of_1_1_0_keeps_its_imports_checks_and_studies(own_site, tmp_
         assert solver.verify(site.certificate(job), "grey:4x4:7", workers=1).optimal
 
 
+@pytest.mark.slow
 def test_the_verifications_and_uploads_that_1_2_0_had_in_flight_are_finished(own_site, tmp_path):
     """Of each kind, one was waiting and one was in the hands of a worker."""
     restore("1.2.0", tmp_path)
@@ -81,6 +85,7 @@ def test_the_verifications_and_uploads_that_1_2_0_had_in_flight_are_finished(own
     assert "Traceback" not in site.log
 
 
+@pytest.mark.slow
 def test_a_database_of_1_3_0_keeps_its_constraints_and_verdicts(own_site, tmp_path):
     """It has a stopped QAP, an infeasible job, and a job and an upload that wait to be verified."""
     restore("1.3.0", tmp_path)

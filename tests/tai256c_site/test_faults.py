@@ -43,6 +43,7 @@ def stored(database, job_id):
     return set(database.execute("SELECT id, number, path FROM jobs_node WHERE job_id = ?", [job_id]))
 
 
+@pytest.mark.slow
 def test_a_worker_and_the_web_server_are_killed(site, database, caught):
     job_id, worker, _ = caught
     before = stored(database, job_id)

@@ -90,6 +90,7 @@ def shared_job(site, database):
     return next((job_id for (job_id,) in database.execute(both)), None)
 
 
+@pytest.mark.slow
 def test_a_worker_that_comes_before_the_site_is_told_so(cluster):
     assert cluster.early.returncode == 2
     assert "start `tai256c serve` first" in cluster.early.stderr

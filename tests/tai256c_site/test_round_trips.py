@@ -325,6 +325,7 @@ def test_a_qaps_result_is_priced_against_its_file(client, db, tmp_path):
     assert client.get(f"/api/checks/{check['id']}").json()["value"] == job.result.best_value
 
 
+@pytest.mark.slow
 def test_run_again_shows_the_added_constraints_by_label_and_they_can_be_edited(page, live_site):
     problem = live_site.post("/api/problems", {"text": TEAM, "name": "crew"})
     page.goto(f"/jobs/new/?problem={problem['id']}")

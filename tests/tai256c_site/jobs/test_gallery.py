@@ -2,11 +2,13 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.tai256c_site.jobs.test_solution_lists import BY_BOUNDS
 
 
+@pytest.mark.slow
 def test_the_gallery_follows_the_search_and_leads_to_members_and_leaves(page, live_site):
     job = live_site.solve(instance="grey:4x4:6", best=14, node_limit=1, **BY_BOUNDS)
     page.goto(job["url"])

@@ -153,6 +153,7 @@ def test_the_csv_and_the_order_by_nodes_are_those_of_the_list(client, run_job):
     assert shown == (1_570_000 - bound) / 1_570_000
 
 
+@pytest.mark.slow
 def test_a_job_that_leaves_the_list_leaves_the_selection_and_the_question_names_the_rest(page, live_site):
     questions = []
     page.on("dialog", lambda dialog: (questions.append(dialog.message), dialog.accept()))

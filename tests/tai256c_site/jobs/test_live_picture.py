@@ -156,6 +156,7 @@ def test_a_decision_shows_before_it_is_stored_and_goes_if_its_slice_is_lost(page
     expect_counts(page, [1, 2])
 
 
+@pytest.mark.slow
 def test_a_job_of_one_node_shows_its_brackets_and_one_gap_to_its_target(page, live_site, job):
     target = job["bound"] - 1000
     one = live_site.solve(instance="grey:4x5:7", method="paper", target=target, node_limit=1)

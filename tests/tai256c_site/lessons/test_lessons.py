@@ -125,6 +125,7 @@ def test_a_regular_pattern_has_fewer_copies(open_page, live_site):
     expect(page.locator("#kept .dark")).to_have_count(6)
 
 
+@pytest.mark.slow
 def test_symmetry_in_the_dark_theme_up_to_the_papers_table_1(open_page, live_site):
     page = open_page(live_site.url, reduced_motion="reduce", color_scheme="dark")
     begin(page, "symmetry/")
@@ -265,6 +266,7 @@ def test_newtons_steps_are_taken_one_by_one_and_the_target_decides(page, live_si
     expect(page.get_by_label("Dark cells")).to_have_value("7")
 
 
+@pytest.mark.slow
 def test_the_qubos_optimum_is_that_of_brute_force_at_each_penalty(page):
     problem = solver.load("grey:3x4:5")
     begin(page, "penalty/?rows=3&columns=4&m=5")

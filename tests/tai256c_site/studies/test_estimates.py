@@ -42,6 +42,7 @@ def test_a_sweep_with_a_bad_target_launches_nothing(client, db, targets, cause):
     assert client.get("/api/jobs").json() == []
 
 
+@pytest.mark.slow
 def test_a_sweep_draws_figure_1a(page):
     page.goto("/estimates/")
     page.get_by_label("Instance").fill("grey:4x5:7")
@@ -57,6 +58,7 @@ def test_a_sweep_draws_figure_1a(page):
     assert [trace["name"] for trace in traces(page, "#sweep")] == names
 
 
+@pytest.mark.slow
 def test_estimate_first_leads_to_the_job_and_back_to_figure_1b(page):
     page.goto("/?instance=grey:4x4:7&method=paper&target=1575000&symmetry=off")
     page.get_by_role("button", name="Estimate first").click()

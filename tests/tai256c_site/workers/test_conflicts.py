@@ -115,6 +115,7 @@ def test_a_worker_that_ends_leaves_the_task_to_another(db):
     assert (task.holder, task.attempts, Job.objects.get(pk=job.pk).explanation) == ("", 0, None)
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_conflict_as_soon_as_it_is_found(page, live_site):
     problem = live_site.post("/api/problems", {"text": PLAN, "ones": "a"})
     page.goto(problem["url"])
