@@ -27,6 +27,7 @@ def test_a_waiting_run_keeps_its_setting():
     assert Setting.from_json(stored) == Setting.of("estimate", fields)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", ["*.json", "*.checkpoint"])
 def test_a_folder_is_found_whatever_the_reader_now_notes(tmp_path, kept):
     """A run of the paper's method stopped after one node, and the default one finished."""

@@ -120,6 +120,7 @@ def test_deleting_a_job_waits_for_the_transaction_of_its_verification(cluster, d
     assert [site.request("GET", f"/api/jobs/{gone}")[0] for gone in (job_id, check_id)] == [404, 404]
 
 
+@pytest.mark.slow
 def test_a_pause_goes_ahead_of_the_workers_that_wait_for_the_lock(cluster, database):
     job_id, crowd = cluster.site.launch(**faults.JOB), 8
     with cluster.connect() as holder, ThreadPoolExecutor(1) as thread:

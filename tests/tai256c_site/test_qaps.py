@@ -159,6 +159,7 @@ def test_a_ban_that_changes_the_variables_keeps_no_fixed_variable(client, db):
     assert 13 in solved(client, problem=stored.pk, place="1=2")["solution"]
 
 
+@pytest.mark.slow
 def test_a_reports_commands_give_the_same_job_and_accept_its_certificate(client, db, tmp_path):
     job = solved(
         client, problem=upload(client, forbid="<b>Paint</b>=Bay 1").json()["id"], place="Ann's desk=Yard"

@@ -11,6 +11,7 @@ from tests.pages import sign_in
 LONG = {"instance": "grey:10x10:37", "method": "paper"}
 
 
+@pytest.mark.slow
 def test_back_shows_the_list_as_it_is(page, live_site):
     ids = [live_site.solve(instance="grey:3x3:2", name=f"returning {n}")["id"] for n in range(2)]
     page.goto("/jobs/?q=returning")

@@ -7,6 +7,7 @@ SQLite has one lock, for which everyone polls; there, whoever goes ahead polls a
 
 import math
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,6 +16,9 @@ from django.db import OperationalError, connection, transaction
 
 QUOTA, JOB_LINE = 256, 257  # classes of advisory locks, which keep ours apart from other programs'
 LOCK_TIMEOUT = "55P03"
+
+# One thread polls at a time. A crowd of them would keep the GIL from the thread that holds the database.
+_polling = threading.Lock()
 
 
 def take(kind: int, key: int) -> None:
@@ -47,15 +51,17 @@ def atomic_ahead() -> Iterator[None]:
 def _begin_eagerly(stack: ExitStack) -> None:
     patience = connection.settings_dict["OPTIONS"]["timeout"]
     deadline = time.monotonic() + patience
-    _execute("PRAGMA busy_timeout = 1")
+    _execute("PRAGMA busy_timeout = 0")
     try:
-        while True:
-            try:
-                return stack.enter_context(transaction.atomic())
-            except OperationalError as error:
-                code = getattr(error.__cause__, "sqlite_errorcode", 0) & 0xFF  # less its extension
-                if code != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
+        with _polling:
+            while True:
+                try:
+                    return stack.enter_context(transaction.atomic())
+                except OperationalError as error:
+                    code = getattr(error.__cause__, "sqlite_errorcode", 0) & 0xFF  # less its extension
+                    if code != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                        raise
+                time.sleep(0.001)
     finally:
         _execute(f"PRAGMA busy_timeout = {patience * 1000}")
 

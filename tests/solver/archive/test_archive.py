@@ -109,6 +109,7 @@ def test_a_refusal_names_its_cause(made, change, words):
         whole_archive(io.BytesIO(packed(lines)))
 
 
+@pytest.mark.slow
 def test_no_odd_value_does_worse_than_get_refused(tmp_path):
     lines = lines_of(archive_of(solver.load("grey:2x3:2"), tmp_path, method="paper", node_limit=1)[1])
     places = [lines[0], lines[0]["options"], lines[1]["problem"], lines[2], lines[3]]

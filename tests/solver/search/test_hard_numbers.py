@@ -127,6 +127,7 @@ def test_a_large_node_stops_within_its_round_and_is_checked_if_there_is_time(met
     assert (visit.iterations, visit.bound > context.root.bound) == done
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sense", ["min", "max"])
 @pytest.mark.parametrize("constant", [-2000, 0, 2000])
 def test_a_gap_stops_early_with_a_certificate_of_its_bound(sense, constant, tmp_path):

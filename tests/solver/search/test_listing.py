@@ -94,6 +94,7 @@ def test_lists_are_those_of_brute_force(name, wish, tmp_path):
     check(PROBLEMS[name](), tmp_path, formal=wish == {"best": 7}, **wish)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 @pytest.mark.parametrize(
     "options",

@@ -111,6 +111,7 @@ def test_a_search_stopped_before_its_first_node_has_a_bound_too(tmp_path):
     assert result.bound < optimum(problem)
 
 
+@pytest.mark.slow
 def test_a_checkpoint_resumes_on_other_workers_with_isomorphism_on(tmp_path, monkeypatch):
     monkeypatch.setattr("solver.local.pool.WORTH_STARTING", 0)
     problem = torus_problem(2, 4, 4, 7)

@@ -106,7 +106,10 @@ def test_problems_are_read_previewed_and_written_outside_the_web_process(site):
 
 
 def test_launches_at_once_do_not_pass_the_quota(site):
-    faults.assert_quota_holds(site, 3)
+    for _ in range(3):  # a crowd that starves the lock's holder does not form every time
+        faults.assert_quota_holds(site, 3)
+        for job in site.get("/api/jobs?state=queued"):
+            site.post(f"/api/jobs/{job['id']}/pause")
 
 
 def test_the_socket_needs_a_token_and_the_right_host(site):

@@ -219,6 +219,7 @@ def test_branching_on_petersens_graph_and_on_one_that_is_drawn(open_page, live_s
     says(page, "#verdict", target)
 
 
+@pytest.mark.slow
 def test_isomorphism_finds_the_earlier_node_and_moves_a_pattern_back(page):
     begin(page, "isomorphism/")
     answers(page, "copies", "128", "on themselves", "32")

@@ -13,6 +13,7 @@ from tai256c_site.access.rules import Refusal
 from tai256c_site.offload.pool import Pool
 
 
+@pytest.mark.slow
 def test_a_pool_answers_and_raises_and_outlives_calls_that_hang_or_die(monkeypatch):
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tai256c_site.settings")
     pool = Pool(size=1, seconds=90, remembered=1)
