@@ -27,6 +27,7 @@ _HOMES = {
     "explain": "solver.explanation",
     "load": "solver.formats.loader",
     "qap": "solver.formats.qaps",
+    "register_pyomo": "solver.pyomo_solver",  # and this needs Pyomo
     "solve": "solver.local.runner",
     "verify": "solver.proof.verdict",
 }

@@ -86,7 +86,10 @@ def _shrunk(
     halves, owners = rows.as_inequalities()
     for hopeless in owners[halves.slacks < 0][:1]:  # the other rows may be hard to decide
         return _described(problem, [int(sources[hopeless])], minimal=True)
-    needed, untried = list[int](), np.unique(sources[rows.can_bind & ~rows.repeats()]).tolist()
+    repeats = (
+        rows.repeats() if problem.encoding is None else sources < 0
+    )  # an encoding's own rows always hold
+    needed, untried = list[int](), np.unique(sources[rows.can_bind & ~repeats]).tolist()
     try:
         if search.can_hold(untried):
             return Explanation(feasible=True)
@@ -114,7 +117,7 @@ def _described(problem: Problem, numbers: list[int], minimal: bool) -> Explanati
     """A name that several rows share, as the fixed variables do, is followed by the row."""
     model, numbers = problem.model, sorted(numbers)
     uses = Counter(model.rows.names)
-    rows = [descriptions.statement(model, number, problem.names, problem.spins) for number in numbers]
+    rows = [problem.statement(number) for number in numbers]
     names = [descriptions.name_of(model, number) for number in numbers]
     conflict = [f"{name} ({row})" if uses[name] > 1 else name for name, row in zip(names, rows, strict=True)]
     return Explanation(False, conflict, minimal, rows)
@@ -129,7 +132,7 @@ class _Feasibility:
 
     def can_hold(self, numbers: list[int]) -> bool:
         """Raises `Interrupted` if it is stopped before it knows."""
-        chosen = np.isin(self.sources, numbers)
+        chosen = np.isin(self.sources, numbers) | (self.sources < 0)
         if any(not chosen[broken].any() for broken in self.broken):
             return True
         self.observer.poll()
@@ -139,7 +142,7 @@ class _Feasibility:
 
     def _solution(self, rows: Constraints) -> Array | None:
         """Search with no objective, on the variables that the rows use."""
-        if not len(used := np.unique(rows.variables)):
+        if not len(used := np.unique(np.r_[rows.variables, rows.quadratic.firsts, rows.quadratic.seconds])):
             return None if rows.broken(()) else used
         rows, _ = rows.restricted(used[:0], used).simplified()
         if len(used) > MAX_VARIABLES:

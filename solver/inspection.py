@@ -81,8 +81,11 @@ def by_kind(problem: Problem, most: int = MOST_LISTED) -> list[RowKind]:
     model = problem.model
 
     def described(number: int) -> ListedRow:
-        formula = descriptions.formula(model.rows[number], problem.names, problem.spins)
-        return {"number": number + 1, "name": model.rows.names[number] or None, "formula": formula}
+        return {
+            "number": number + 1,
+            "name": model.rows.names[number] or None,
+            "formula": problem.formula(number),
+        }
 
     return [
         {

@@ -1,5 +1,6 @@
 """A dimod sampler that proves its answer. It needs the extra `dimod`; see docs/python.md."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.local.runner import solve
+from solver.model.numbers import Number
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import Options
@@ -21,7 +23,7 @@ except ImportError as error:
 _KEYWORDS = ("workers", "certificate", "checkpoint", "archive", "progress", "stop")
 
 
-class Sampler(dimod.Sampler):
+class Sampler(dimod.Sampler, dimod.PolySampler):
     """Stands in for `dimod.ExactSolver`, but gives one best sample, and not all 2^n.
 
     The sample set's `info` has the `status`, the proved `bound`, the `gap`, the `nodes` and the `seconds`.
@@ -42,11 +44,18 @@ class Sampler(dimod.Sampler):
         if not bqm.num_variables:
             return dimod.SampleSet.from_samples([], bqm.vartype, energy=[])
         result, labels = solve(Problem(bqm, cardinality), **options), list(bqm.variables)
-        samples = np.array(
-            [[found[label] for label in labels] for found in _assignments(result)], dtype=np.int8
-        )
-        return dimod.SampleSet.from_samples_bqm(
-            (samples.reshape(-1, len(labels)), labels), bqm, info=_info(result), **_vectors(result)
+        samples = _samples(result, labels), labels
+        return dimod.SampleSet.from_samples_bqm(samples, bqm, info=_info(result), **_vectors(result))
+
+    def sample_poly(self, polynomial: Any, cardinality: int | None = None, **options: Any) -> Any:
+        """For a `dimod.BinaryPolynomial`, whose terms may have any number of bits or spins."""
+        options = self.remove_unknown_kwargs(**options)
+        if not (labels := list(polynomial.variables)):
+            return dimod.SampleSet.from_samples([], polynomial.vartype, energy=[])
+        result = solve(Problem(polynomial, cardinality), **options)
+        samples = _samples(result, labels), labels
+        return dimod.SampleSet.from_samples(
+            samples, polynomial.vartype, polynomial.energies(samples), info=_info(result), **_vectors(result)
         )
 
     def sample_cqm(self, cqm: Any, cardinality: int | None = None, **options: Any) -> Any:
@@ -55,9 +64,13 @@ class Sampler(dimod.Sampler):
         if not cqm.variables:
             return dimod.SampleSet.from_samples_cqm([], cqm)
         result, labels = solve(Problem(cqm, cardinality), **options), list(cqm.variables)
-        # An assignment lacks the variables that are constants by their bounds.
+        # An assignment may lack the variables that are constants by their bounds.
+        least = {label: cqm.lower_bound(label) for label in labels}
+        least |= {
+            label: math.ceil(end) for label, end in least.items() if cqm.vartype(label) is dimod.INTEGER
+        }
         samples = [
-            [found.get(label, cqm.lower_bound(label)) for label in labels] for found in _assignments(result)
+            [float(found.get(label, least[label])) for label in labels] for found in _assignments(result)
         ]
         array = np.array(samples).reshape(len(samples), len(labels))
         sampleset = dimod.SampleSet.from_samples_cqm((array, labels), cqm, **_vectors(result))
@@ -65,7 +78,13 @@ class Sampler(dimod.Sampler):
         return sampleset
 
 
-def _assignments(result: Result) -> list[dict[Hashable, int]]:
+def _samples(result: Result, labels: list[Hashable]) -> Array:
+    """A row of bits or spins for each solution."""
+    rows = [[found[label] for label in labels] for found in _assignments(result)]
+    return np.array(rows, dtype=np.int8).reshape(-1, len(labels))
+
+
+def _assignments(result: Result) -> list[dict[Hashable, Number]]:
     if result.solutions is not None:
         return [found.assignment for found in result.solutions]
     return [] if result.assignment is None else [result.assignment]

@@ -50,14 +50,15 @@ class Products(NamedTuple):
 class Multipliers:
     """The evidence for a lower bound, in floats. Nothing rests on it before its exact check.
 
-    With v = (1, s) and s = 2x - 1 on the free variables, cut k says (b_k'v)^2 >= 1. Row k of `positions`
-    (0 is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows
-    are padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
-    `Programme.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on
-    the face h'v = 0, and the bound is then sum(weights) + sum(diagonal). The other terms come off it too.
+    With v = (1, s) and s = 2x - 1 on the free variables, cut k says (b_k'v)^2 >= 1. Row k of `positions` (0
+    is the constant, i the i-th free variable) and of `coefficients` gives b_k, whose sum is odd; rows are
+    padded with zero coefficients. For example, x_i x_j >= 0 is (1 + s_i + s_j)^2 - 1 = 8 x_i x_j.
+    `Programme.spin_matrix` - sum weights_k b_k b_k' - Diag(diagonal) is to be positive semidefinite on the
+    face h'v = 0, and the bound is then sum(weights) + sum(diagonal). The other terms come off it too.
     `exclusions` are products for the engine's excluded sets, and `products` for the `inequalities`.
-    `conflicts` has the weights of -(1 + s_i + s_j)^2 = -1. `equalities` are the face's constraints.
-    `ties` has the vectors and the weights of `ties.Ties`; the bound then leaves out their patterns.
+    `conflicts` has the weights of -(1 + s_i + s_j)^2 = -1. `equalities` are the face's constraints. `ties`
+    has the vectors and the weights of `ties.Ties`; the bound then leaves out their patterns. `quadratics` has
+    the numbers of quadratic constraints, and the weights of their left less their right sides.
     """
 
     positions: Array
@@ -69,6 +70,7 @@ class Multipliers:
     equalities: Sequence[int] = ()
     conflicts: tuple[Conflicts, Array] | None = None
     products: tuple[Inequalities, Products] | None = None
+    quadratics: tuple[Array, Array] | None = None
 
 
 class Guide(Protocol):

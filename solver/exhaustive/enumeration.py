@@ -11,6 +11,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.compiled import kernel
 from solver.model.subproblem import Subproblem
+from solver.proof.certificate import as_constraints
 from solver.proof.verifier.constraints import restrict_constraint
 from solver.proof.verifier.enumeration import constrained_solutions, costs_of
 from solver.proof.verifier.reading import Poll, never_stop
@@ -38,7 +39,8 @@ def best_under_rows(subproblem: Subproblem, most: int, poll: Poll = never_stop) 
     """
     rows, places = subproblem.constraints, range(len(subproblem.free))
     restricted = [
-        restrict_constraint(row, (), places) for row in rows.take(np.flatnonzero(rows.can_bind)).rows
+        restrict_constraint(row, (), places)
+        for row in as_constraints(rows.take(np.flatnonzero(rows.can_bind)))
     ]
     solutions = constrained_solutions(list(places), restricted, most, poll)
     if not len(solutions):

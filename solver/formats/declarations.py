@@ -9,7 +9,8 @@ from solver.errors import InputError
 from solver.formats.graphs import edges, files
 from solver.formats.graphs import problems as graphs
 from solver.formats.models import biqcrunch, dimod_json, lp, mps, qplib, qubos
-from solver.formats.models.writers import model_names, write_lp, write_mps
+from solver.formats.models.writers import write_lp, write_mps
+from solver.formats.models.written import LOGIC, VALUES, model_names
 from solver.formats.source import Source
 from solver.formats.tables import matrix, qaplib
 from solver.model.problem import Problem
@@ -48,6 +49,7 @@ class Format(NamedTuple):
     claims: tuple[str, ...] = ()  # suffixes that choose this format when the content fits several
     holds_spins: bool = False
     holds_rows: bool = False  # constraints other than a cardinality; its writer refuses those that it cannot
+    holds: frozenset[str] = frozenset()  # of `written.features`; a model with others is written in binary
     names_written: Callable[[Problem], tuple[str, ...]] | None = None  # if it holds the variables' names
 
 
@@ -95,9 +97,11 @@ _DECLARED = (
     Format("orlib", "OR-Library: several QUBOs to maximise", qubos.read_orlib, qubos.write_orlib,
            [Layout("an OR-Library file", qubos.orlib_problems)], "maximises a QUBO"),
     Format("lp", "LP", lp.read_lp, write_lp, [Layout("an LP file", lp.is_lp, signed=True)],
-           suffix=".lp", claims=(".lp",), holds_rows=True, names_written=model_names),
+           suffix=".lp", claims=(".lp",), holds_rows=True, holds=frozenset({VALUES, LOGIC}),
+           names_written=model_names),
     Format("mps", "MPS", mps.read_mps, write_mps, [Layout("an MPS file", mps.MPS, signed=True)],
-           suffix=".mps", claims=(".mps",), holds_rows=True, names_written=model_names),
+           suffix=".mps", claims=(".mps",), holds_rows=True, holds=frozenset({VALUES, LOGIC}),
+           names_written=model_names),
     Format("qaplib", "QAPLIB: n, then two matrices", qaplib.read_qaplib, qaplib.write_qaplib,
            [Layout("a QAP", qaplib.is_qap)], "takes n and two matrices", suffix=".dat",
            claims=(".dat", ".qap")),
@@ -107,7 +111,7 @@ _DECLARED = (
            holds_rows=True),
     Format("qplib", "QPLIB .qplib", qplib.read_qplib, qplib.write_qplib,
            [Layout("a QPLIB file", qplib.heading, signed=True)], suffix=".qplib", claims=(".qplib",),
-           holds_rows=True),
+           holds_rows=True, holds=frozenset({VALUES})),
 )
 # fmt: on
 FORMATS = {format.name: format for format in _DECLARED}

@@ -1,4 +1,4 @@
-"""Read a solution, as people and other solvers write one, to the variables at 1."""
+"""Read a solution, as people and other solvers write one, to the binary variables at 1."""
 
 import json
 import os
@@ -45,7 +45,7 @@ class StatedSolution:
 
 
 def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[int]:
-    """Turn a solution in any form into the option `start`: the variables at 1, from 1.
+    """Turn a solution in any form into the option `start`: the variables at 1, from 1, less helpers.
 
     That is the text of a solution file, a list as in `Result.solution`, or a dict as in `Result.assignment`
     or `Result.placement`.
@@ -66,13 +66,24 @@ def start_of(problem: Problem, solution: Any, *, files: bool = False) -> list[in
     elif hasattr(solution, "items"):
         ones = _feasible(problem, _of_names(problem, list(solution.items()), []), "start")
     elif isinstance(solution, list | tuple | set | frozenset | range | np.ndarray):
-        numbers = _whole([exact(number, "each variable of the start") for number in solution])
-        ones = _feasible(problem, _of_numbers(problem, numbers, []), "start")
+        ones = _of_list(problem, [exact(number, "each variable of the start") for number in solution])
     else:
         raise InputError(
             "the start must be a solution's text, a list of the variables at 1, or a dict by label"
         )
-    return sorted(one + 1 for one in ones)
+    return sorted(one + 1 for one in problem.without_helpers(ones))
+
+
+def _of_list(problem: Problem, numbers: list[Fraction]) -> list[int]:
+    """A list is read as `Result.solution` has it. With integers, any other is taken for their values."""
+    if not problem.has_values:
+        return _feasible(problem, _of_numbers(problem, _whole(numbers), []), "start")
+    try:
+        return _feasible(problem, _of_bits(problem, _whole(numbers)), "start")
+    except InputError:
+        if len(numbers) != len(problem.own_names):
+            raise
+    return _feasible(problem, _of_values(problem, dict(enumerate(numbers))), "start")
 
 
 def read_solution(problem: Problem, source: Source) -> StatedSolution:
@@ -83,6 +94,11 @@ def read_solution(problem: Problem, source: Source) -> StatedSolution:
         ones = _of_places(problem, places)
     elif (named := _named_lines(problem, source)) is not None:
         stated, ones = named[0], _of_names(problem, named[1], source.notes)
+    elif problem.has_values:
+        stated, values = listed_fractions(source, count := len(problem.own_names))
+        if len(values) != count:
+            raise InputError(f"the solution has {len(values)} values, but the model has {count} variables")
+        ones = _of_values(problem, dict(enumerate(values)))
     elif (ones_by_label := _of_labels(problem, source)) is not None:
         ones = ones_by_label
     else:
@@ -102,17 +118,28 @@ def _numbers_or_permutation(problem: Problem, source: Source) -> tuple[Fraction 
             stated, numbers = listed_numbers(source.trial(), places)
             if is_permutation(numbers, places):
                 return stated, numbers, True
-    stated, numbers = listed_numbers(source, problem.size)
+    stated, numbers = listed_numbers(source, len(problem.own_names))
     return stated, numbers, places == problem.size and is_permutation(numbers, places)
 
 
 def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int]]:
     """Return the stated value, and the whole numbers after the header `n value`, which may be missing."""
-    has_commas = b"," in re.sub(rb"#.*", b"", source.text)
-    if has_commas:
-        source = Source(source.filename, source.text.replace(b",", b" "), notes=source.notes)
-    if (string := _bit_string(source, size)) is not None:
+    if (string := _bit_string(_without_commas(source), size)) is not None:
         return string
+    stated, numbers = listed_fractions(source, size)
+    return stated, _whole(numbers)
+
+
+def _without_commas(source: Source) -> Source:
+    has_commas = b"," in re.sub(rb"#.*", b"", source.text)
+    return (
+        Source(source.filename, source.text.replace(b",", b" "), notes=source.notes) if has_commas else source
+    )
+
+
+def listed_fractions(given: Source, size: int) -> tuple[Fraction | None, list[Fraction]]:
+    """As `listed_numbers`, for numbers of any kind that stand apart."""
+    source = _without_commas(given)
     rows = list(source.numeric_rows())
     numbers = [fraction(cell, row) for row in rows for cell in row.cells]
     stated = None
@@ -124,9 +151,9 @@ def listed_numbers(source: Source, size: int) -> tuple[Fraction | None, list[int
         stated, numbers = numbers[1] if header == 2 else None, numbers[header:]
         if len(numbers) != size:
             raise InputError(f"{size} numbers must follow the header, but the file has {len(numbers)}")
-    if has_commas:
+    if source is not given:
         source.notes.append("Commas separate the numbers.")
-    return stated, _whole(numbers)
+    return stated, numbers
 
 
 def is_json_object(source: Source) -> bool:
@@ -149,7 +176,9 @@ def _whole(numbers: list[Fraction]) -> list[int]:
 
 
 def _feasible(problem: Problem, ones: list[int], what: str = "solution") -> list[int]:
-    if not problem.has_rows and problem.cardinality not in (None, len(ones)):
+    """Return the solution with its helpers, or refuse it with the constraints that it breaks."""
+    ones = problem.with_helpers(ones)
+    if not (problem.has_rows or problem.encoding) and problem.cardinality not in (None, len(ones)):
         raise InputError(f"the solution has {len(ones)} variables at 1, but {problem.cardinality} must be")
     if count := len(broken := problem.model.broken(ones)):
         named = "; ".join(problem.title(row) for row in broken[:_BROKEN_NAMED])
@@ -176,13 +205,14 @@ def _bit_string(source: Source, size: int) -> tuple[Fraction | None, list[int]] 
 def _of_numbers(
     problem: Problem, numbers: list[int], notes: list[str], may_be_labels: bool = False
 ) -> list[int]:
-    if len(numbers) == problem.size and (set(numbers) <= {0, 1} or set(numbers) <= {-1, 1}):
+    size = len(problem.own_names)
+    if len(numbers) == size and (set(numbers) <= {0, 1} or set(numbers) <= {-1, 1}):
         if -1 in numbers and not problem.spins:
             notes.append("The spins +1 and -1 were read as 1 and 0.")
         return [variable for variable, value in enumerate(numbers) if value == 1]
-    outside = [number for number in numbers if not 1 <= number <= problem.size]
+    outside = [number for number in numbers if not 1 <= number <= size]
     distinct = len(set(numbers)) == len(numbers)
-    place = {name: variable for variable, name in enumerate(problem.names)}
+    place = {name: variable for variable, name in enumerate(problem.own_names)}
     if may_be_labels and distinct and all(str(number) in place for number in numbers):
         by_label = [place[str(number)] for number in numbers]
         if outside:
@@ -191,18 +221,36 @@ def _of_numbers(
         if set(by_label) != {number - 1 for number in numbers}:
             raise InputError(
                 "the numbers may be labels or count the variables from 1, which differ here; "
-                f"give all {problem.size} values, or lines `label value`"
+                f"give all {size} values, or lines `label value`"
             )
     if outside:
         raise InputError(
-            f"the solution has neither {problem.size} zeros and ones nor a list of variables: "
-            f"{outside[0]} is outside 1 to {problem.size}"
+            f"the solution has neither {size} zeros and ones nor a list of variables: "
+            f"{outside[0]} is outside 1 to {size}"
         )
     if not distinct:
-        raise InputError(f"the solution has {len(numbers)} numbers of {problem.size}, and some repeat")
-    counting = ", counted from 1" if problem.labels else ""
+        raise InputError(f"the solution has {len(numbers)} numbers of {size}, and some repeat")
+    counting = ", counted from 1" if problem.own_labels else ""
     notes.append(f"The numbers were read as the variables at 1{counting}.")
     return [number - 1 for number in numbers]
+
+
+def _of_bits(problem: Problem, numbers: list[int]) -> list[int]:
+    """Read `Result.solution` of a model with integers: the bits at 1, ascending."""
+    if numbers != sorted(set(numbers)) or not all(1 <= number <= problem.size for number in numbers):
+        raise InputError("give the variables' values, as a list of all or a dict by label")
+    return [number - 1 for number in numbers]
+
+
+def _of_values(problem: Problem, given: Mapping[int, Fraction]) -> list[int]:
+    """Encode the values of a model's variables, by their places. A continuous one follows from the others."""
+    assert problem.encoding
+    values = {}
+    for place, variable in enumerate(problem.encoding.variables):
+        value = given.get(place, Fraction(variable.lower or 0 if variable.is_fixed else 0))
+        nearest = variable.lower or 0 if variable.is_fixed else round(value)
+        values[place] = nearest if abs(value - nearest) <= _TOLERANCE else value
+    return problem.encoding.encode(values)
 
 
 def _of_permutation(problem: Problem, places: Any, stated: Fraction | None) -> list[int]:
@@ -224,7 +272,7 @@ def _of_json(problem: Problem, source: Source) -> list[int]:
     except (ValueError, RecursionError):
         fields = {}
     if isinstance(ones := fields.get("solution"), list) and all(type(one) is int for one in ones):
-        return _of_numbers(problem, ones, source.notes)
+        return _of_bits(problem, ones) if problem.has_values else _of_numbers(problem, ones, source.notes)
     values = fields.get("assignment", fields)
     if isinstance(values, Mapping) and values and all(isinstance(v, int | float) for v in values.values()):
         return _of_names(problem, list(values.items()), source.notes)
@@ -235,7 +283,7 @@ def _of_json(problem: Problem, source: Source) -> list[int]:
 
 def _of_labels(problem: Problem, source: Source) -> list[int] | None:
     """Read the labels at 1, as `solve` prints them. Return None for a file with anything else."""
-    place = {name: variable for variable, name in enumerate(problem.names)}
+    place = {name: variable for variable, name in enumerate(problem.own_names)}
     for rows in (source.table_rows(), source.rows()):  # a name may hold blanks, or blanks part the names
         cells = [cell for row in rows for cell in row.filled]
         if any(map(is_word, cells)) and set(cells) <= place.keys():
@@ -246,7 +294,7 @@ def _of_labels(problem: Problem, source: Source) -> list[int] | None:
 
 def _named_lines(problem: Problem, source: Source) -> tuple[Fraction | None, list[tuple[str, str]]] | None:
     """Read the stated value and the lines `name value` of a solver's file. Return None for any other."""
-    stated, pairs, names = None, list[tuple[str, str]](), set(problem.names)
+    stated, pairs, names = None, list[tuple[str, str]](), set(problem.own_names)
     for number, line in lines(_listing(source.text)):
         named = _NAMED.fullmatch(line := line.strip())
         if match := _STATED.fullmatch(line):
@@ -271,25 +319,29 @@ def _listing(text: bytes) -> bytes:
 
 
 def _of_names(problem: Problem, pairs: Sequence[tuple[Hashable, Any]], notes: list[str]) -> list[int]:
-    pairs = [pair for pair in pairs if not _HELPER.fullmatch(str(pair[0])) or pair[0] in problem.names]
-    places, values = _places(problem, [name for name, _ in pairs]), {}
+    pairs = [pair for pair in pairs if not _HELPER.fullmatch(str(pair[0])) or pair[0] in problem.own_names]
+    places, values = _places(problem, [name for name, _ in pairs]), dict[int, Fraction]()
     for place, (name, given) in zip(places, pairs, strict=True):
-        value = exact(given, f"the value of {shown(str(name))}")
         if place in values:
             raise InputError(f"{shown(str(name))} is given twice")
-        if round(value) not in (-1, 0, 1) or abs(value - round(value)) > _TOLERANCE:
+        value = values[place] = exact(given, f"the value of {shown(str(name))}")
+        if not problem.has_values and (
+            round(value) not in (-1, 0, 1) or abs(value - round(value)) > _TOLERANCE
+        ):
             raise InputError(f"{shown(str(name))} is {given}, which is neither a bit nor a spin")
-        values[place] = round(value)
-    if {-1, 0} <= set(values.values()):
-        raise InputError("the solution has both 0 and -1; give either bits or spins")
-    if missing := problem.size - len(values):
+    if missing := len(problem.own_names) - len(values):
         notes.append(f"The {missing} variable(s) not listed were taken as {-1 if problem.spins else 0}.")
-    return [place for place, value in values.items() if value == 1]
+    if problem.has_values:
+        return _of_values(problem, values)
+    if {-1, 0} <= set(map(round, values.values())):
+        raise InputError("the solution has both 0 and -1; give either bits or spins")
+    return [place for place, value in values.items() if round(value) == 1]
 
 
 def _places(problem: Problem, names: Sequence[Hashable]) -> list[int]:
     """Find the variables with these labels. Names such as x1 also stand for places, as in our LP files."""
-    known: dict[Hashable, int] = {name: place for place, name in enumerate(problem.names)}
+    size = len(problem.own_names)
+    known: dict[Hashable, int] = {name: place for place, name in enumerate(problem.own_names)}
     known |= {label: place for place, label in enumerate(problem.assignment(()))}
     unknown = [name for name in names if name not in known]
     if not unknown:
@@ -297,8 +349,8 @@ def _places(problem: Problem, names: Sequence[Hashable]) -> list[int]:
     matches = [match for name in names if (match := _NUMBERED.fullmatch(str(name))) and name not in known]
     numbers, stems = [int(match[2]) for match in matches], {match[1] for match in matches}
     if len(matches) == len(names) and len(stems) == 1:
-        if is_permutation(numbers, problem.size):
+        if is_permutation(numbers, size):
             return [number - min(numbers) for number in numbers]
-        if all(match[0] == f"x{match[2]}" and 1 <= int(match[2]) <= problem.size for match in matches):
+        if all(match[0] == f"x{match[2]}" and 1 <= int(match[2]) <= size for match in matches):
             return [number - 1 for number in numbers]
     raise InputError(f"the instance has no variable {shown(str(unknown[-1]))}")

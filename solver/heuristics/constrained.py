@@ -60,7 +60,7 @@ class RepairHeuristic:
     def _feasible(self, scores: Iterable[Array]) -> Iterable[Array]:
         for row in scores:
             x, is_feasible = feasible_near(
-                self.system, row, REPAIR_STEPS * len(row), REPAIR_WORK, kernel_seed(self.random)
+                self.system.fresh(), row, REPAIR_STEPS * len(row), REPAIR_WORK, kernel_seed(self.random)
             )
             if is_feasible:
                 yield x
@@ -73,7 +73,7 @@ class RepairHeuristic:
         work = int(min(max(work, 10**4), MOST_WORK))
         return anneal_feasibly(
             self.problem.objective.float_matrix,
-            self.system,
+            self.system.fresh(),
             start,
             work,
             hot,

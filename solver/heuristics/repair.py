@@ -1,4 +1,4 @@
-"""Compiled local search under linear constraints, in floats.
+"""Compiled local search under constraints, in floats.
 
 A move flips one variable, and then repairs each row that this breaks by flipping another. That gives the
 usual moves without knowing the constraints' kind: a swap within a one-hot group, an exchange in an
@@ -8,7 +8,6 @@ assignment, making room in a knapsack. `gains[i]` is what variable i at 1 adds t
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from solver.arrays import Array
 from solver.compiled import kernel
@@ -19,7 +18,12 @@ SAMPLE = 200  # moves from which the temperature is set
 
 
 class System(NamedTuple):
-    """lower <= Ax <= upper, with A by rows and by columns. A row's violation is counted in its `units`."""
+    """lower <= Ax <= upper, with A by rows and by columns. A row's violation is counted in its `units`.
+
+    In a quadratic row, a variable's entry is what it adds at 1, given the others. So a flip changes entries:
+    for k in link_starts[variable]:link_starts[variable + 1], `by_row[row_links[k]]` and
+    `by_column[column_links[k]]` move by `link_values[k]`.
+    """
 
     starts: Array
     variables: Array
@@ -30,16 +34,43 @@ class System(NamedTuple):
     lower: Array
     upper: Array
     units: Array
+    link_starts: Array
+    row_links: Array
+    column_links: Array
+    link_values: Array
 
     @classmethod
     def of(cls, constraints: Constraints) -> "System":
-        values, upper = constraints.coefficients.astype(float), constraints.sides.astype(float)
-        shape = len(constraints), constraints.size
-        columns = csr_array((values, constraints.variables, constraints.starts), shape).tocsc()
-        units = constraints.largest.astype(float)
-        by_row = constraints.starts.astype(np.int64), constraints.variables.astype(np.int64), values
-        by_column = columns.indptr.astype(np.int64), columns.indices.astype(np.int64), columns.data
-        return cls(*by_row, *by_column, np.where(constraints.is_equality, upper, -1e300), upper, 1 / units)
+        """The entries are those at x = 0."""
+        size, upper = constraints.size, constraints.stated_sides.astype(float)
+        owners, firsts, seconds, coefficients = constraints.quadratic
+        flipped, moved, products = (
+            np.r_[firsts, seconds],
+            np.r_[seconds, firsts],
+            np.tile(coefficients.astype(float), 2),
+        )
+        own = constraints.owners.astype(np.int64) * size + constraints.variables
+        entries, places = np.unique(np.r_[own, np.tile(owners, 2) * size + moved], return_inverse=True)
+        rows, variables = np.divmod(entries, size)
+        values = np.bincount(places[: len(own)], constraints.coefficients.astype(float), len(entries)).astype(
+            float
+        )
+        columns, links = variables.argsort(kind="stable"), flipped.argsort(kind="stable")
+        row_links, units = places[len(own) :][links], constraints.largest.astype(float)
+        np.maximum.at(units, owners, np.abs(products[: len(owners)]))
+        return cls(
+            *(np.searchsorted(rows, np.arange(len(upper) + 1)), variables, values),
+            *(np.searchsorted(variables[columns], np.arange(size + 1)), rows[columns], values[columns]),
+            *(np.where(constraints.is_equality, upper, -1e300), upper, 1 / units),
+            *(np.searchsorted(flipped[links], np.arange(size + 1)), row_links, columns.argsort()[row_links]),
+            products[links],
+        )
+
+    def fresh(self) -> "System":
+        """A system for one search to change."""
+        if not len(self.link_values):
+            return self
+        return self._replace(by_row=self.by_row.copy(), by_column=self.by_column.copy())
 
 
 @kernel(inline="always")
@@ -75,6 +106,9 @@ def _flip(system: System, x: Array, values: Array, variable: int, broken: Array,
         values[row] += sign * system.by_column[entry]
         if held and not system.lower[row] <= values[row] <= system.upper[row] and count < len(broken):
             broken[count], count = row, count + 1
+    for link in range(system.link_starts[variable], system.link_starts[variable + 1]):
+        system.by_row[system.row_links[link]] += sign * system.link_values[link]
+        system.by_column[system.column_links[link]] += sign * system.link_values[link]
     return count
 
 
@@ -126,6 +160,7 @@ def feasible_near(system: System, scores: Array, steps: int, work: int, seed: in
         weights[row] += system.units[row] * (least >= 0)
         if best >= 0:
             count = _flip(system, x, values, best, broken, count)
+            work -= system.link_starts[best + 1] - system.link_starts[best]
             rested[best] = step + 2 + np.random.randint(3)
     return x, False
 
@@ -152,6 +187,7 @@ def _try_move(
         move[length], length = variable, length + 1
         count = _flip(system, x, values, variable, broken, count)
         work += 8 + system.column_starts[variable + 1] - system.column_starts[variable]
+        work += system.link_starts[variable + 1] - system.link_starts[variable]
         while (
             done < count and system.lower[broken[done]] <= values[broken[done]] <= system.upper[broken[done]]
         ):

@@ -10,6 +10,7 @@ from pathlib import Path
 from solver.archive.claims import CHECKPOINT_ID
 from solver.archive.visits import read_visit, visit_record
 from solver.errors import InputError
+from solver.model.numbers import Limit
 from solver.model.problem import Problem
 from solver.model.solution import Solution, read_classes, stored_classes
 from solver.search.context import Context
@@ -109,6 +110,8 @@ class Checkpoint:
             type(stored.objective),
         ):
             return context
+        if (problem.encoding or stored.encoding) and _ranges(problem) != _ranges(stored):
+            raise InputError(f"the checkpoint {self.file} belongs to a model with other variables")
         stored.labels, stored.notes, stored.name = problem.labels, problem.notes, problem.name
         return Context(stored, context.options)
 
@@ -169,3 +172,9 @@ def _stored(totals: Totals) -> str:
     best, size = totals.best, totals.context.problem.size
     found = best and {"cost": best.cost, "ones": best.ones, "classes": stored_classes(best.classes, size)}
     return json.dumps({"best": found} | counts)
+
+
+def _ranges(problem: Problem) -> list[tuple[str, str, Limit, Limit]]:
+    """What says how a solution in bits is read."""
+    variables = problem.encoding.variables if problem.encoding else ()
+    return [(str(one.name), one.kind, one.lower, one.upper) for one in variables]

@@ -1,14 +1,18 @@
 """A model's constraints in words, for errors, pages and reports. Rows go by their number in the model."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from solver.arrays import Array
+from solver.model.constraints import Constraints
+from solver.model.formulation import Kind, Variable
 from solver.model.model import Model
-from solver.model.numbers import Number, decimal_text
-from solver.model.ranges import Range
+from solver.model.numbers import Number, decimal_text, times
+from solver.model.ranges import Monomial, Range, factors
 
 MOST_TERMS_SHOWN = 6
 
@@ -26,15 +30,27 @@ KINDS = {
     "range": ("range", "ranges"),
     "equality": ("other equality", "other equalities"),
     "inequality": ("other inequality", "other inequalities"),
+    "quadratic": ("quadratic constraint", "quadratic constraints"),
+    "polynomial": ("constraint with longer products", "constraints with longer products"),
+    "indicator": ("indicator constraint", "indicator constraints"),
+    "sos1": ("SOS1", "SOS1"),
+    "defining": ("definition of a continuous variable", "definitions of continuous variables"),
     "idle": ("constraint that always holds", "constraints that always hold"),
+}
+_NOUNS: dict[Kind, str] = {
+    "integer": "integer",
+    "binary": "binary variable",
+    "spin": "spin",
+    "continuous": "continuous variable",
 }
 _COUNTING = {"cardinality": "exactly", "at most": "at most", "at least": "at least"}
 
 
 def rows_by_kind(model: Model) -> dict[str, list[int]]:
     """The numbers of the rows of each of `KINDS`. The first test that a row passes gives its kind."""
-    rows, sources = model.in_integers
-    lengths, is_equality, is_full = rows.lengths, rows.is_equality, rows.lengths == rows.size
+    rows, sources = _stated_in_integers(model)
+    lengths, is_equality = rows.lengths, rows.is_equality
+    is_full = lengths == (model.encoding.own_size if model.encoding else rows.size)
     ones, minus_ones, positive, negative = (
         (rows.sums(test) == lengths) & (lengths > 0)
         for test in (
@@ -63,13 +79,50 @@ def rows_by_kind(model: Model) -> dict[str, list[int]]:
     order = list(KINDS)
     kinds = np.full(len(model.rows), order.index("idle"))  # a row with no limit has no binary row
     kinds[sources] = np.select(list(tests.values()), list(map(order.index, tests)), order.index("inequality"))
+    for number, kind in _kinds_by_statement(model):
+        kinds[number] = order.index(kind)
     return {kind: np.flatnonzero(kinds == place).tolist() for place, kind in enumerate(order)}
+
+
+def _stated_in_integers(model: Model) -> tuple[Constraints, Array]:
+    """The rows in integers, less those that only an encoding needs."""
+    rows, sources = model.in_integers
+    return (
+        (rows.take(np.flatnonzero(sources >= 0)), sources[sources >= 0])
+        if model.encoding
+        else (rows, sources)
+    )
+
+
+def _kinds_by_statement(model: Model) -> Iterator[tuple[int, str]]:
+    """The rows whose bits would give a wrong idea of them, each with its kind."""
+    if model.encoding is None and model.own.are_linear:
+        return
+    for number, row in enumerate(model.rows):
+        kinds = _kinds_of_variables(model, row)
+        if row.is_set or row.condition:
+            yield number, "sos1" if row.is_set else "indicator"
+        elif "continuous" in kinds:
+            yield number, "defining"
+        elif row.degree > 1:
+            yield number, "quadratic" if row.degree == 2 else "polynomial"
+        elif "integer" in kinds and (row.lower is None) != (row.upper is None):
+            is_knapsack = row.lower is None and min(row.coefficients.values()) > 0
+            yield number, "knapsack" if is_knapsack else "inequality"
+        elif "integer" in kinds and row.lower is not None:
+            equality = "fixed" if len(row.coefficients) == 1 else "equality"
+            yield number, equality if row.lower == row.upper else "range"
+
+
+def _kinds_of_variables(model: Model, row: Range) -> set[str]:
+    variables = model.encoding.variables if model.encoding else None
+    return {variables[at].kind for key in row.coefficients for at in factors(key)} if variables else set()
 
 
 def summary(model: Model) -> str:
     """How many rows there are of each kind, as in "24 one-hot groups, 1 knapsack"."""
     parts: list[str] = []
-    rows, sources = model.in_integers
+    rows, sources = _stated_in_integers(model)
     for kind, numbers in rows_by_kind(model).items():
         if len(numbers) == 1 and kind in _COUNTING:
             side = int(rows.sides[np.searchsorted(sources, numbers[0])])
@@ -80,17 +133,45 @@ def summary(model: Model) -> str:
     return ", ".join(parts)
 
 
+def kinds_of(variables: Sequence[Variable]) -> str:
+    """How many variables there are of each kind, as in "3 integers and 1 binary variable"."""
+    counts = Counter(variable.kind for variable in variables)
+    parts = [
+        f"{counts[kind]:,} {noun}{'s' if counts[kind] > 1 else ''}"
+        for kind, noun in _NOUNS.items()
+        if counts[kind]
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
 def formula(row: Range, names: Sequence[str], spins: bool = False) -> str:
     """The row as in "2 a + b ≤ 2". `names` are the variables'; one that is a number gets an x in front."""
     row = in_spins(row) if spins else row
+
+    def name(variable: int) -> str:
+        return f"x{names[variable]}" if names[variable].isdecimal() else names[variable]
+
+    def monomial(key: Monomial) -> str:
+        powers = Counter(factors(key)).items()
+        return "·".join(name(at) + {1: "", 2: "²", 3: "³"}.get(power, f"^{power}") for at, power in powers)
+
+    shown = list(row.coefficients.items())
+    if is_long := len(shown) > MOST_TERMS_SHOWN:
+        del shown[MOST_TERMS_SHOWN - 2 : -1]
+    if row.is_set:
+        members = [monomial(key) for key, _ in shown]
+        members[-1:-1] = ["…"] if is_long else []
+        return f"at most one of {', '.join(members)} is not 0"
     terms = []
-    for variable, coefficient in row.coefficients.items():
-        name = f"x{names[variable]}" if names[variable].isdecimal() else names[variable]
+    for key, coefficient in shown:
         factor = "" if abs(coefficient) == 1 else f"{_number(max(coefficient, -coefficient))} "
-        terms.append(f"{'+' if coefficient > 0 else '−'} {factor}{name}")
-    if len(terms) > MOST_TERMS_SHOWN:
-        terms[MOST_TERMS_SHOWN - 2 : -1] = ["+ …"]
-    left = " ".join(terms).removeprefix("+ ") or "0"
+        terms.append(f"{'+' if coefficient > 0 else '−'} {factor}{monomial(key)}")
+    terms[-1:-1] = ["+ …"] if is_long else []
+    condition = f"if {name(row.condition[0])} = {row.condition[1]} then " if row.condition else ""
+    return condition + _with_limits(" ".join(terms).removeprefix("+ ") or "0", row)
+
+
+def _with_limits(left: str, row: Range) -> str:
     if row.upper is None:
         return left if row.lower is None else f"{left} ≥ {_number(row.lower)}"
     if row.lower is None or row.lower == row.upper:
@@ -99,23 +180,18 @@ def formula(row: Range, names: Sequence[str], spins: bool = False) -> str:
 
 
 def in_spins(row: Range) -> Range:
-    """A row on bits as one on spins, a'x = (a's + the sum of a) / 2. It is doubled if that keeps it whole."""
-    values = row.coefficients.values()
-    factor = (
-        1
-        if all(value.denominator == 1 for value in values) and any(v % 2 for v in values)
-        else Fraction(1, 2)
-    )
-    lower, upper = (
-        None if end is None else (2 * end - sum(values)) * factor for end in (row.lower, row.upper)
-    )
-    return Range(
-        {variable: value * factor for variable, value in row.coefficients.items()}, lower, upper, row.name
-    )
+    """A row on bits as one on spins, by x = (s + 1) / 2. It is doubled until it is whole, if it was."""
+    spun, factor = row.substituted(Fraction(1, 2), Fraction(1, 2)), 1
+    if all(value.denominator == 1 for value in row.coefficients.values()):
+        factor = math.lcm(*(value.denominator for value in spun.coefficients.values()))
+    terms = {key: value * factor for key, value in spun.coefficients.items()}
+    return Range(terms, *times(spun.lower, spun.upper, factor), row.name)
 
 
 def title(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
     """The row by its name, or else its number from 1, with its formula."""
+    if number < 0 and model.encoding:
+        return model.encoding.meaning(number)
     name = name_of(model, number)[:60]
     return f"constraint {name if name.isdecimal() else repr(name)} ({statement(model, number, names, spins)})"
 
@@ -123,7 +199,8 @@ def title(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
 def statement(model: Model, number: int, names: Sequence[str], spins: bool) -> str:
     """The row's formula, and why no integers meet it if that is so."""
     row = model.rows[number]
-    return formula(row, names, spins) + _parity(row, spins)
+    is_whole = "continuous" not in _kinds_of_variables(model, row)
+    return formula(row, names, spins) + (_parity(row, spins) if is_whole else "")
 
 
 def name_of(model: Model, number: int) -> str:

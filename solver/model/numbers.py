@@ -98,6 +98,23 @@ def simplest(number: Fraction) -> int | Fraction:
     return int(number) if number.denominator == 1 else number
 
 
+def less(limit: Limit, amount: Limit) -> Limit:
+    """The limit less the amount. It is no limit if either is none."""
+    return None if limit is None or amount is None else limit - amount
+
+
+def times(lower: Limit, upper: Limit, factor: Number) -> tuple[Limit, Limit]:
+    """The limits on the factor times a number that lies within these."""
+    low, high = (None if limit is None else limit * factor for limit in (lower, upper))
+    return (low, high) if factor > 0 else (high, low)
+
+
+def within(least: Limit, most: Limit, lower: Limit, upper: Limit) -> bool:
+    """Whether all numbers from `least` to `most` lie within the limits."""
+    above = lower is None or (least is not None and lower <= least)
+    return above and (upper is None or (most is not None and most <= upper))
+
+
 def exact_keys(**values: Fraction | int | None) -> dict[str, int | float | str | None]:
     """JSON keys for exact values: each as `plain` has it, and in full as text under its name + `_exact`.
 

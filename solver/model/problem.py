@@ -8,7 +8,7 @@ counts variables from 0; whatever a person sees is a value and counts from 1.
 import copy
 import logging
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -20,11 +20,14 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.model import descriptions
 from solver.model.constraints import Constraints
+from solver.model.encoding.encoder import Encoding
+from solver.model.formulation import Formulation
 from solver.model.model import Model
-from solver.model.numbers import exact
+from solver.model.numbers import Number, exact
 from solver.model.objective import Dense, Objective, Product
 from solver.model.origin import QAP, Origin
-from solver.model.python_rows import given_rows
+from solver.model.python_model import checked_bounds, declared_labels, formulation_of
+from solver.model.python_rows import given_rows, in_bits
 from solver.model.qap import Qap
 from solver.model.ranges import Ranges
 from solver.model.restrictions import Restrictions, counted
@@ -52,14 +55,16 @@ class Clones:
 class Problem:
     """Minimise or maximise scale * (x'Mx + linear'x) + constant over binary x; see docs/python.md.
 
-    With a `cardinality`, exactly that many variables are 1. `constraints` are linear, and the keywords after
-    them are those of `restricted`. The matrix need not be symmetric. Entries may
+    With a `cardinality`, exactly that many variables are 1. `bounds` makes some variables integers. The four
+    keywords after `constraints` are those of `restricted`. The matrix need not be symmetric. Entries may
     be integers, fractions, decimals or floats; a float stands for the decimal that it prints as.
     With `spins` the objective is given in s = 2x - 1, and solutions are shown so; `weights` are still in x.
     `labels` are the owner's names of the variables, or None. `grid` (rows, columns) only says how to draw
     the variables; `notes` are what a reader assumed.
 
-    `model` has the constraints as they were stated, and `constraints` the binary rows that encode them.
+    `model` has the constraints as they were stated, and `constraints` the binary rows that encode them. With
+    an `encoding`, the binary variables are not all the owner's. `size`, `labels` and `names` are then those
+    of the binary problem, and `own_names` and `assignment` the model's.
     """
 
     files: tuple[str, ...] = ()  # the real paths that `load` read it from, which no output may replace
@@ -77,6 +82,7 @@ class Problem:
         name: str = "problem",
         labels: Sequence[Hashable] | None = None,
         spins: bool = False,
+        bounds: Mapping[Any, Any] | None = None,
         constraints: Any = None,
         at_most: int | None = None,
         at_least: int | None = None,
@@ -94,40 +100,71 @@ class Problem:
             raise InputError("the scale must be positive")
         self.sense, self.sign = sense, 1 if sense == "min" else -1
         self.objective: Objective
+        offset, bounds = exact(constant, "the constant"), checked_bounds(bounds)
         if isinstance(matrix, Product):
-            terms, unit, shift = (
-                Terms(matrix.linear, labels=tuple(labels or ())),
-                Fraction(matrix.divisor, 2),
-                Fraction(0),
-            )
+            terms = Terms(np.zeros(0), labels=tuple(labels or ()))
             self.objective = matrix if sense == "min" else matrix.negated()
+            self.labels, self.spins, self.size = terms.labels, False, matrix.size
+            self.unit, self.constant = Fraction(matrix.divisor, 2) * factor, offset
+            model = self._binary_model(terms, constraints, cardinality)
         else:
-            terms = terms_of(matrix, linear, labels)
+            terms = terms_of(matrix, linear, labels, declared_labels(bounds, constraints))
             if spins and terms.origin.format == "dimod" and not terms.spins:
                 raise InputError("the model's variables are bits, so they cannot be taken as spins")
-            weights, unit, shift = symmetric_weights(
-                terms.matrix, terms.linear, bool(spins) or terms.spins, self.sign
-            )
-            self.objective = Dense(weights)
-        self.labels, self.spins = terms.labels, bool(spins) or terms.spins
-        self.unit = unit * factor
-        self.constant = exact(constant, "the constant") + factor * (shift + terms.constant)
-        self.size = self.objective.size
+            self.labels, self.spins = terms.labels, bool(spins) or terms.spins
+            is_read = isinstance(constraints, Model | Constraints)
+            names = terms.labels or range(1, len(terms.matrix) + 1)
+            rows = [] if is_read or constraints is None else given_rows(constraints, names)
+            if formulation := formulation_of(terms, rows, bounds, self.spins):
+                model = self._encode(formulation.scaled(factor, offset), cardinality)
+            else:
+                self._set_objective(terms, self.spins, factor, offset)
+                model = self._binary_model(terms, constraints if is_read else rows, cardinality)
         self._check_range()
-        model = _as_model(constraints, self.labels or range(1, self.size + 1), self.spins)
-        if terms.constraints is not None:
-            model = terms.constraints.extended(model.own)
-        stated = None if terms.constraints is None else terms.constraints.cardinality
-        count = _checked_cardinality(cardinality, stated, self.size)
-        if count is not None and count != model.cardinality:
-            model = model.extended(Ranges.of(self.size, [counted(self.size, count, count, "cardinality")]))
-        self.model = model.restricted(Restrictions.of(self.names, at_most, at_least, ones, zeros))
+        self.model = model
+        self.model = model.restricted(Restrictions.of(self.own_names, at_most, at_least, ones, zeros))
         self.constraints = self.model.encoded.constraints
         if grid is not None and grid[0] * grid[1] != self.size:
             raise InputError(f"a grid of {grid[0]} x {grid[1]} does not hold {self.size} variables")
         self.name, self.grid, self.clones, self.notes = name, grid, clones, (*notes, *terms.notes)
         self.origin = origin or (QAP if clones else terms.origin)
         self._logged: set[str] = set()
+
+    def _set_objective(self, terms: Terms, spins: bool, factor: Fraction, offset: Fraction) -> None:
+        weights, unit, shift = symmetric_weights(terms.matrix, terms.linear, spins, self.sign)
+        self.objective, self.size = Dense(weights), len(weights)
+        self.unit, self.constant = unit * factor, offset + factor * (shift + terms.constant)
+
+    def _binary_model(self, terms: Terms, given: Any, cardinality: Any) -> Model:
+        """`given` has a user's rows, or what a reader has made."""
+        if isinstance(given, Constraints):
+            model = Model.of_binary(given)
+        elif isinstance(given, Model):
+            model = given
+        else:
+            model = Model(Ranges.of(self.size, (in_bits(row, self.spins) for row in given or ())))
+        if terms.constraints is not None:
+            model = terms.constraints.extended(model.own)
+        stated = None if terms.constraints is None else terms.constraints.cardinality
+        count = _checked_cardinality(cardinality, stated, self.size)
+        if count is None or count == model.cardinality:
+            return model
+        return model.extended(Ranges.of(self.size, [counted(self.size, count, count, "cardinality")]))
+
+    def _encode(self, formulation: Formulation, cardinality: Any) -> Model:
+        """Set the binary problem's objective and labels, and return the model."""
+        variables = formulation.variables
+        if (count := _checked_cardinality(cardinality, None, len(variables))) is not None:
+            row = counted(len(variables), count, count, "cardinality", variables)
+            formulation = formulation.with_rows(Ranges.of(len(variables), [row]))
+        encoding = Encoding(formulation, self.sign)
+        matrix, denominator = encoding.matrix()
+        self._set_objective(
+            Terms(matrix), False, Fraction(1, denominator), Fraction(encoding.objective.get((), 0))
+        )
+        self.labels = None if encoding.labels == [*range(1, self.size + 1)] else tuple(encoding.labels)
+        self.spins = all(variable.kind == "spin" for variable in variables)
+        return Model(formulation.rows, encoding=encoding)
 
     def _check_range(self) -> None:
         room = (MAX_VALUE - abs(self.constant)) / self.unit
@@ -140,13 +177,39 @@ class Problem:
         return f"<Problem {self.name!r}: {self.sense}, {self.size} variables, {rows}>"
 
     @property
+    def encoding(self) -> Encoding | None:
+        return self.model.encoding
+
+    @cached_property
+    def has_values(self) -> bool:
+        """Whether a solution is more than a set of the owner's variables at 1, as it is with integers."""
+        kinds = {variable.kind for variable in self.encoding.variables} if self.encoding else {"binary"}
+        return kinds not in ({"binary"}, {"spin"})
+
+    def as_binary(self) -> "Problem":
+        """The binary problem as a model of its own, for a format that cannot hold this one."""
+        if self.encoding is None:
+            return self
+        return Problem(
+            self.weights * self.sign,
+            constant=self.constant,
+            sense=self.sense,
+            scale=self.unit,
+            name=self.name,
+            labels=self.labels and self.names,
+            constraints=self.constraints,
+        )
+
+    @property
     def cardinality(self) -> int | None:
         """The number of ones, if a constraint fixes it. There may be other constraints too."""
         return self.constraints.cardinality
 
     @cached_property
     def has_rows(self) -> bool:
-        """Whether its owner stated or added any constraint but a cardinality."""
+        """Whether its owner stated or added any constraint but a binary problem's cardinality."""
+        if self.encoding:
+            return len(self.model.rows) > 0
         return bool(self.model.added) or self.model.in_integers.constraints.has_rows
 
     def restricted(
@@ -154,7 +217,7 @@ class Problem:
     ) -> "Problem":
         """The problem with limits on its number of ones, and variables fixed by label or number from 1."""
         return self.with_model(
-            self.model.restricted(Restrictions.of(self.names, at_most, at_least, ones, zeros))
+            self.model.restricted(Restrictions.of(self.own_names, at_most, at_least, ones, zeros))
         )
 
     def with_model(self, model: Model) -> "Problem":
@@ -168,7 +231,19 @@ class Problem:
 
     def title(self, row: int) -> str:
         """One of the model's rows in words, with its name and as it was written."""
-        return descriptions.title(self.model, row, self.names, self.spins)
+        return descriptions.title(self.model, row, self.own_names, self._has_rows_in_bits)
+
+    def statement(self, row: int) -> str:
+        """One of the model's rows as it was written, and why no integers meet it if that is so."""
+        return descriptions.statement(self.model, row, self.own_names, self._has_rows_in_bits)
+
+    def formula(self, row: int) -> str:
+        return descriptions.formula(self.model.rows[row], self.own_names, self._has_rows_in_bits)
+
+    @property
+    def _has_rows_in_bits(self) -> bool:
+        """Whether the model holds in bits what its owner wrote in spins."""
+        return self.spins and self.encoding is None
 
     def title_of_binary(self, row: int) -> str:
         """The `title` of the stated row that one of the binary `constraints` comes from."""
@@ -207,30 +282,67 @@ class Problem:
     @property
     def reading(self) -> str:
         """One line on how the input was understood."""
-        kind = "spin" if self.spins else "variable"
-        plural = "s" if self.size > 1 else ""
         return (
-            f"Read as {self.origin.title}: {self.size:,} {kind}{plural}, {self.sense}imise, "
+            f"Read as {self.origin.title}: {self.variables_in_words}, {self.sense}imise, "
             f"{self.subject_to}; {self.origin.pairs}."
         )
 
+    @property
+    def variables_in_words(self) -> str:
+        """As in "12 variables", or "3 integers and 1 binary variable (9 bits)"."""
+        if self.encoding and self.has_values:
+            words = descriptions.kinds_of(self.encoding.variables)
+        else:
+            count = len(self.own_names)
+            words = f"{count:,} {'spin' if self.spins else 'variable'}{'s' if count > 1 else ''}"
+        if self.encoding is None or (self.size == len(self.own_names) and not self.has_values):
+            return words
+        return f"{words} (encoded in {self.size:,} bit{'s' if self.size > 1 else ''})"
+
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Each variable as distinct text: its label, or else its number from 1."""
+        """Each binary variable as distinct text: its label, or else its number from 1."""
         return label_texts(self.labels or tuple(range(1, self.size + 1)))
+
+    @property
+    def own_labels(self) -> tuple[Hashable, ...] | None:
+        """The labels of the model's variables, or None if they only have numbers."""
+        if self.encoding is None:
+            return self.labels
+        labels = tuple(variable.name for variable in self.encoding.variables)
+        return None if labels == tuple(range(1, len(labels) + 1)) else labels
+
+    @cached_property
+    def own_names(self) -> tuple[str, ...]:
+        """Each of the model's variables as distinct text."""
+        return (
+            label_texts(tuple(one.name for one in self.encoding.variables)) if self.encoding else self.names
+        )
 
     @property
     def has_number_labels(self) -> bool:
         """Whether a bare list of labels could be mistaken for the variables' numbers."""
-        return bool(self.labels) and any(
-            re.fullmatch(r"[-+(\[]*\.?\d[-+\d.,eE()\[\] ]*", n) for n in self.names
+        return bool(self.own_labels) and any(
+            re.fullmatch(r"[-+(\[]*\.?\d[-+\d.,eE()\[\] ]*", n) for n in self.own_names
         )
 
-    def assignment(self, ones: Iterable[int]) -> dict[Hashable, int]:
-        """Each label, or number from 1, with its bit or spin. `ones` count from 0."""
+    def assignment(self, ones: Iterable[int]) -> dict[Hashable, Number]:
+        """Each of the model's labels, or numbers from 1, with its value. `ones` count from 0."""
+        if self.encoding:
+            return {
+                self.encoding.variables[at].name: value for at, value in self.encoding.decode(ones).items()
+            }
         chosen, other = set(ones), -1 if self.spins else 0
         labels = self.labels or range(1, self.size + 1)
         return {label: 1 if variable in chosen else other for variable, label in enumerate(labels)}
+
+    def without_helpers(self, ones: Iterable[int]) -> list[int]:
+        """Those of the binary variables that are the model's own, or their bits."""
+        return [one for one in ones if self.encoding is None or one < self.encoding.own_size]
+
+    def with_helpers(self, ones: Iterable[int]) -> list[int]:
+        """The whole solution that has these among the model's own bits at 1."""
+        return self.encoding.encode(self.encoding.decode(ones)) if self.encoding else list(ones)
 
     @property
     def graph(self) -> str | None:
@@ -301,15 +413,6 @@ class Problem:
         from solver.model.storage import from_bytes
 
         return from_bytes(data)
-
-
-def _as_model(given: Any, labels: Sequence[Hashable], spins: bool) -> Model:
-    """The `constraints` of a Problem: a user's, or what a reader has made."""
-    if isinstance(given, Model):
-        return given
-    if isinstance(given, Constraints):
-        return Model.of_binary(given)
-    return Model(given_rows(() if given is None else given, labels, spins))
 
 
 def _checked_cardinality(given: Any, stated: int | None, size: int) -> int | None:

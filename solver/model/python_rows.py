@@ -9,14 +9,14 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.model.numbers import WHOLE_FLOATS, Number, exact
-from solver.model.ranges import Range, Ranges
+from solver.model.ranges import Monomial, Range, monomial_of
 from solver.model.rounding import tolerance
 
 RELATIONS = ("<=", ">=", "=", "==")
 
 
-def given_rows(given: Any, labels: Sequence[Hashable], spins: bool) -> Ranges:
-    """The `constraints` of `Problem`. With `spins` they are stated in s = 2x - 1, as the objective is."""
+def given_rows(given: Any, labels: Sequence[Hashable]) -> list[Range]:
+    """The `constraints` of `Problem`, as they are stated."""
     if hasattr(given, "lb") or _is_triple(given):
         given = [given]
     if isinstance(given, str) or not isinstance(given, Iterable):
@@ -36,15 +36,14 @@ def given_rows(given: Any, labels: Sequence[Hashable], spins: bool) -> Ranges:
             names = [str(key)] if len(rows) == 1 else [f"{key}[{row}]" for row in range(len(rows))]
             rows = [row._replace(name=name) for row, name in zip(rows, names, strict=True)]
         ranges += rows
-    return Ranges.of(len(labels), map(in_bits, ranges) if spins else ranges)
+    return ranges
 
 
-def in_bits(stated: Range) -> Range:
-    """A range on spins as one on bits: a's = 2 a'x - the sum of a."""
-    total = sum(stated.coefficients.values())
-    lower, upper = (None if end is None else end + total for end in (stated.lower, stated.upper))
-    doubled = {variable: 2 * value for variable, value in stated.coefficients.items()}
-    return stated._replace(coefficients=doubled, lower=lower, upper=upper)
+def in_bits(stated: Range, spins: bool) -> Range:
+    """A row on bits, or on spins s = 2x - 1, with no square left."""
+    if spins:
+        return stated.substituted(2, -1)
+    return stated.substituted(1, 0) if stated.degree > 1 else stated
 
 
 def _is_triple(given: Any) -> bool:
@@ -60,16 +59,22 @@ def _of_triple(given: Any, places: Mapping[Hashable, int], what: str) -> Range:
     terms, relation, side = given
     if relation not in RELATIONS:
         raise InputError(f'the relation of {what} must be "<=", ">=" or "=", not {relation!r:.20}')
-    for label, _ in terms.items():
+    exact(side, f"the right side of {what}")  # so that None is not taken for no limit
+    limits = None if relation == "<=" else side, None if relation == ">=" else side
+    return _range([(_monomial(key, places, what), value) for key, value in terms.items()], *limits, what)
+
+
+def _monomial(key: Hashable, places: Mapping[Hashable, int], what: str) -> Monomial:
+    """A tuple that is not itself a label is the product of its members."""
+    labels = key if isinstance(key, tuple) and key not in places else (key,)
+    for label in labels:
         if label not in places:
             known = ", ".join(f"{label!r:.20}" for label in list(places)[:3])
             raise InputError(
                 f"{what} names {label!r:.40}, which is not among the variables ({known}, ...); "
                 "one that the objective lacks needs a linear term, which may be 0"
             )
-    exact(side, f"the right side of {what}")  # so that None is not taken for no limit
-    limits = None if relation == "<=" else side, None if relation == ">=" else side
-    return _range([(places[label], value) for label, value in terms.items()], *limits, what)
+    return monomial_of(places[label] for label in labels)
 
 
 def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
@@ -94,13 +99,14 @@ def _of_linear_constraint(given: Any, size: int, what: str) -> list[Range]:
     return [_range(*row, what) for row in zip(rows, lowers, uppers, strict=True)]
 
 
-def _range(terms: list[tuple[int, Any]], lower: Any, upper: Any, what: str) -> Range:
+def _range(terms: Sequence[tuple[Monomial, Any]], lower: Any, upper: Any, what: str) -> Range:
     """The row in exact numbers. A Fraction is never taken for rounded, however many digits it has."""
     values = [value if type(value) is int else exact(value, f"a coefficient of {what}") for _, value in terms]
     low, high = [None if end is None else exact(end, f"a limit of {what}") for end in (lower, upper)]
-    coefficients: dict[int, Number] = {}
+    coefficients: dict[Monomial, Number] = {}
     for (place, _), value in zip(terms, values, strict=True):
         coefficients[place] = coefficients.get(place, 0) + value
     given = [*(value for _, value in terms), lower, upper]
     fractions = {value for value in given if isinstance(value, Fraction)}
-    return Range(coefficients, low, high, tolerance=tolerance(values, low, high, exempt=fractions))
+    row = Range(coefficients, low, high, tolerance=tolerance(values, low, high, exempt=fractions))
+    return row.with_terms(coefficients) if () in coefficients else row

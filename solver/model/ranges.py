@@ -1,36 +1,85 @@
-"""Linear constraints as their owner stated them, and their encoding as rows of coprime integers."""
+"""Constraints as their owner stated them, and their encoding as rows of coprime integers."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
-from solver.model.constraints import Constraints, check_amounts, entries_of
+from solver.model.constraints import Constraints, QuadraticTerms, Row, check_amounts, entries_of
 from solver.model.numbers import Limit, Number, simplest
 from solver.model.rounding import EXACT, Tolerance, common_denominator
 from solver.model.weights import MAX_WEIGHT_DIGITS
 
+Monomial = int | tuple[int, ...]  # a variable, or the ascending factors of a product
+
+
+def factors(monomial: Monomial) -> tuple[int, ...]:
+    return monomial if isinstance(monomial, tuple) else (monomial,)
+
+
+def monomial_of(variables: Iterable[int]) -> Monomial:
+    return ascending[0] if len(ascending := tuple(sorted(variables))) == 1 else ascending
+
+
+def value_of(terms: Mapping[Monomial, Number], values: Mapping[int, Number]) -> Number:
+    """The sum of the terms. A variable that has no value here is 0."""
+    return sum(weight * math.prod(values.get(at, 0) for at in factors(key)) for key, weight in terms.items())
+
 
 class Range(NamedTuple):
-    """lower <= the sum of coefficient * x[variable] <= upper. Variables count from 0."""
+    """lower <= the sum of coefficient * monomial <= upper. Variables count from 0.
 
-    coefficients: Mapping[int, Number]
+    With a `condition` (variable, value) it is an indicator constraint, which holds only where the variable
+    has that value. With `is_set` it is an SOS1: each of its variables counts as 1 unless it is 0.
+    """
+
+    coefficients: Mapping[Monomial, Number]
     lower: Limit
     upper: Limit
     name: str = ""
     tolerance: Tolerance = EXACT
+    condition: tuple[int, int] | None = None
+    is_set: bool = False
 
-    def miss(self, ones: Iterable[int]) -> Number:
-        """How far the row lies outside its limits when these variables are 1."""
-        value = sum(self.coefficients.get(variable, 0) for variable in ones)
+    @property
+    def degree(self) -> int:
+        return max((len(key) for key in self.coefficients if isinstance(key, tuple)), default=1)
+
+    def miss(self, values: Mapping[int, Number]) -> Number:
+        """How far the row lies outside its limits at these values, as `value_of` takes them."""
+        if self.condition and values.get(self.condition[0], 0) != self.condition[1]:
+            return 0
+        value = value_of(self.coefficients, values)
         below = 0 if self.lower is None else self.lower - value
         return max(below, 0 if self.upper is None else value - self.upper, 0)
+
+    def with_terms(self, terms: Mapping[Monomial, Number]) -> "Range":
+        """The row with other terms. Their constant, under the key (), moves to the limits."""
+        lower, upper = (None if end is None else end - terms.get((), 0) for end in (self.lower, self.upper))
+        kept = {key: value for key, value in terms.items() if value and key != ()}
+        return self._replace(coefficients=kept, lower=lower, upper=upper)
+
+    def substituted(self, factor: Number, shift: Number) -> "Range":
+        """The row with factor * x + shift in place of each variable x, where x * x is x."""
+        terms = defaultdict[Monomial, Number](int)
+        for key, value in self.coefficients.items():
+            for chosen in product(*([(factor, {at}), (shift, set())] for at in factors(key))):
+                variables = set[int]().union(*(variable for _, variable in chosen))
+                terms[monomial_of(variables)] += value * math.prod(weight for weight, _ in chosen)
+        return self.with_terms(terms)
+
+
+def as_range(row: Row, name: str = "") -> Range:
+    terms = dict[Monomial, Number](zip(row.variables, row.coefficients, strict=True))
+    terms |= {(i, j): q for i, j, q in row.products}
+    return Range(terms, row.side if row.is_equality else None, row.side, name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +88,8 @@ class Ranges:
 
     Row k has the entries starts[k]:starts[k + 1] of `variables` and `numerators`, as they were written, and
     `limits[k]` has its lower and upper limit where `has_limits[k]` says so. All these numbers are over
-    `denominators[k]`. `tolerances` has the rows with rounded numbers.
+    `denominators[k]`. `tolerances` has the rows with rounded numbers. An entry `size` + p of `variables`
+    stands for `products[p]`. `conditions` has the indicator constraints, and `sets` the SOS1.
     """
 
     size: int
@@ -51,17 +101,24 @@ class Ranges:
     denominators: Array
     names: Sequence[str]
     tolerances: Mapping[int, Tolerance]
+    products: tuple[tuple[int, ...], ...] = ()
+    conditions: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    sets: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, size: int, ranges: Iterable[Range] = ()) -> "Ranges":
-        columns: dict[str, list[Any]] = {name: [] for name in _STORED}
-        for number, (coefficients, lower, upper, name, tolerance) in enumerate(ranges):
+        columns: dict[str, list[Any]] = {name: [] for name in (*_STORED, *_OPTIONAL)}
+        products: dict[tuple[int, ...], int] = {}
+        for number, (coefficients, lower, upper, name, tolerance, condition, is_set) in enumerate(ranges):
             variables = [variable for variable, value in coefficients.items() if value]
             values = [*(coefficients[variable] for variable in variables), lower or 0, upper or 0]
             denominator = math.lcm(*(value.denominator for value in values))
             *whole, low, high = (value.numerator * (denominator // value.denominator) for value in values)
             columns["lengths"].append(len(variables))
-            columns["variables"] += variables
+            columns["variables"] += (
+                products.setdefault(key, size + len(products)) if type(key) is tuple else key
+                for key in variables
+            )
             columns["numerators"] += whole
             columns["lowers"].append(None if lower is None else low)
             columns["uppers"].append(None if upper is None else high)
@@ -69,7 +126,11 @@ class Ranges:
             columns["names"].append(name)
             if any(tolerance):
                 columns["tolerances"].append(_stored_tolerance(number, tolerance))
-        return cls._of_columns(size, **columns)
+            if condition:
+                columns["conditions"].append((number, *condition))
+            if is_set:
+                columns["sets"].append(number)
+        return cls._of_columns(size, **columns | {"products": list(products)})
 
     @classmethod
     def _of_columns(cls, size: int, **columns: list[Any]) -> "Ranges":
@@ -86,11 +147,16 @@ class Ranges:
             _integers(columns["denominators"]),
             tuple(columns["names"]),
             {row: (Fraction(a, b), Fraction(c, d)) for row, a, b, c, d in columns["tolerances"]},
+            tuple(map(tuple, columns["products"])),
+            {row: (variable, value) for row, variable, value in columns["conditions"]},
+            frozenset(columns["sets"]),
         )
 
     @classmethod
     def of_binary(cls, rows: Constraints) -> "Ranges":
         """Binary rows as their own statement. An inequality with only negative terms is turned into a ≥."""
+        if rows.has_products:
+            return cls.of(rows.size, map(as_range, rows.rows, rows.names))
         turned = ~rows.is_equality & (rows.lengths > 0) & (rows.sums(rows.coefficients < 0) == rows.lengths)
         signs, has_limits = np.where(turned, -1, 1), np.c_[rows.is_equality | turned, ~turned]
         terms = rows.starts, rows.variables, rows.coefficients * signs[rows.owners]
@@ -106,13 +172,23 @@ class Ranges:
         *values, lower, upper = (
             numbers if denominator == 1 else (simplest(Fraction(n, denominator)) for n in numbers)
         )
+        keys = self.variables[entries].tolist()
+        if self.products:
+            keys = [key if key < self.size else self.products[key - self.size] for key in keys]
         return Range(
-            dict(zip(self.variables[entries].tolist(), values, strict=True)),
+            dict(zip(keys, values, strict=True)),
             lower if self.has_limits[number, 0] else None,
             upper if self.has_limits[number, 1] else None,
             self.names[number],
             self.tolerances.get(number, EXACT),
+            self.conditions.get(number),
+            number in self.sets,
         )
+
+    @property
+    def are_linear(self) -> bool:
+        """Whether there is no product, indicator constraint or SOS1."""
+        return not (self.products or self.conditions or self.sets)
 
     def __iter__(self) -> Iterator[Range]:
         return map(self.__getitem__, range(len(self)))
@@ -120,12 +196,16 @@ class Ranges:
     def __add__(self, other: "Ranges") -> "Ranges":
         if not len(other):
             return self
+        if not other.are_linear:
+            return Ranges.of(self.size, chain(self, other))
         check_amounts(len(self) + len(other), len(self.variables) + len(other.variables))
-        arrays = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _ARRAYS}
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _ARRAYS
+        }
         later = {len(self) + row: tolerance for row, tolerance in other.tolerances.items()}
-        return Ranges(
-            self.size,
-            np.r_[self.starts, self.starts[-1] + other.starts[1:]],
+        return replace(
+            self,
+            starts=np.r_[self.starts, self.starts[-1] + other.starts[1:]],
             names=(*self.names, *other.names),
             tolerances={**self.tolerances, **later},
             **arrays,
@@ -137,11 +217,15 @@ class Ranges:
             and all(
                 np.array_equal(getattr(self, name), getattr(other, name)) for name in ("starts", *_ARRAYS)
             )
-            and (self.names, self.tolerances) == (other.names, other.tolerances)
+            and all(
+                getattr(self, name) == getattr(other, name) for name in ("names", "tolerances", *_OPTIONAL)
+            )
         )
 
     def take(self, numbers: Array) -> "Ranges":
         """The given rows, in that order."""
+        if not self.are_linear:
+            return Ranges.of(self.size, map(self.__getitem__, numbers.tolist()))
         starts, entries = entries_of(self.starts, numbers)
         listed, tolerances = numbers.tolist(), self.tolerances
         return Ranges(
@@ -161,11 +245,16 @@ class Ranges:
     def in_integers(self) -> tuple[Constraints, Array]:
         """Each range as rows of coprime integers, and the range that each row comes from.
 
-        A range with two different limits gives two rows, the lower first. Since a'x is whole, an inequality's
-        side is rounded inwards. An equality that no integers meet becomes 0 = 1.
+        A range with two different limits gives two rows, the lower first, and so does a quadratic equality.
+        Since a'x is whole, an inequality's side is rounded inwards. An equality that no integers meet becomes
+        0 = 1. The variables must be bits, and the products of two different ones; `Encoding` sees to that.
         """
+        assert not self.conditions and not self.sets
         held = self._with_tolerances()._ascending()
         is_equality = held.has_limits.all(axis=1) & (held.limits[:, 0] == held.limits[:, 1])
+        is_equality[
+            np.searchsorted(held.starts, np.flatnonzero(held.variables >= self.size), "right") - 1
+        ] = False
         sources, ends = np.nonzero(held.has_limits & np.c_[~is_equality, np.ones_like(is_equality)])
         is_equality, divisors = is_equality[sources], _divisors(held.starts, held.numerators)[sources]
         # An equality has one spelling, with a positive first term.
@@ -182,15 +271,33 @@ class Ranges:
                 what = f"constraint {name[:60]!r}" if name else "a constraint"
                 raise InputError(f"the numbers of {what} span more than {MAX_WEIGHT_DIGITS} digits")
         names = tuple(self.names[source] for source in sources.tolist())
-        terms = lengths, held.variables[entries], coefficients
-        return Constraints.of_arrays(self.size, *terms, is_equality, sides, names), sources
+        terms, quadratic = self._parted(lengths, held.variables[entries], coefficients)
+        return Constraints.of_arrays(self.size, *terms, is_equality, sides, names, quadratic), sources
+
+    def _parted(
+        self, lengths: Array, columns: Array, coefficients: Array
+    ) -> tuple[tuple[Array, Array, Array], QuadraticTerms]:
+        """Take the products out of some rows' terms."""
+        is_product = columns >= self.size
+        owners = np.searchsorted(np.cumsum(lengths), np.flatnonzero(is_product), "right")
+        firsts, seconds = (
+            np.array(self.products, dtype=np.int64).reshape(-1, 2)[columns[is_product] - self.size].T
+        )
+        quadratic = QuadraticTerms(owners, firsts, seconds, coefficients[is_product])
+        linear = (
+            lengths - np.bincount(owners, minlength=len(lengths)),
+            columns[~is_product],
+            coefficients[~is_product],
+        )
+        return linear, quadratic.take(np.lexsort((seconds, firsts, owners)))
 
     def _ascending(self) -> "Ranges":
         """The same rows with their terms in the order of the variables.
 
         Raises ValueError if one is repeated.
         """
-        places = np.repeat(np.arange(len(self)) * self.size, np.diff(self.starts)) + self.variables
+        width = self.size + len(self.products)
+        places = np.repeat(np.arange(len(self)) * width, np.diff(self.starts)) + self.variables
         if (np.diff(places) > 0).all():
             return self
         if not np.diff(places[order := places.argsort(kind="stable")]).all():
@@ -221,6 +328,8 @@ class Ranges:
 
     def to_json(self) -> dict[str, list[Any] | None]:
         lowers, uppers = np.where(self.has_limits, self.limits.astype(object), np.array(None)).T.tolist()
+        conditions = [[row, *condition] for row, condition in self.conditions.items()]
+        optional = {"products": list(self.products), "conditions": conditions, "sets": sorted(self.sets)}
         return {
             "lengths": np.diff(self.starts).tolist(),
             "variables": self.variables.tolist(),
@@ -230,15 +339,19 @@ class Ranges:
             "denominators": self.denominators.tolist(),
             "names": list(self.names) if any(self.names) else None,
             "tolerances": [_stored_tolerance(*item) for item in self.tolerances.items()],
+            **({} if self.are_linear else optional),
         }
 
     @classmethod
     def from_json(cls, size: int, stored: Mapping[str, Any]) -> "Ranges":
         """Raises ValueError or TypeError if the rows are not as `to_json` wrote them."""
-        columns = {name: stored[name] for name in _STORED}
+        columns = {name: stored[name] for name in _STORED} | {
+            name: stored.get(name, []) for name in _OPTIONAL
+        }
+        products, conditions = columns["products"], columns["conditions"]
         lengths, variables, tolerances = columns["lengths"], columns["variables"], columns["tolerances"]
         columns["names"] = columns["names"] or [""] * len(lengths)
-        for name, kinds in _STORED.items():
+        for name, kinds in (_STORED | _OPTIONAL).items():
             if type(columns[name]) is not list or not {*map(type, columns[name])} <= kinds:
                 raise TypeError
         if not (
@@ -247,7 +360,13 @@ class Ranges:
             and min(lengths, default=0) >= 0
             and all(columns["numerators"])
             and min(columns["denominators"], default=1) > 0
-            and 0 <= min(variables, default=0) <= max(variables, default=0) < size
+            and 0 <= min(variables, default=0) <= max(variables, default=0) < size + len(products)
+            and all(type(at) is int and 0 <= at < size for at in chain(*products))
+            and all(len(each) > 1 and each == sorted(each) for each in products)
+            and len(set(map(tuple, products))) == len(products)
+            and all(type(part) is int for part in chain(*conditions))
+            and all(0 <= at < size and value in (0, 1) for _, at, value in conditions)
+            and all(0 <= row < len(lengths) for row in (*columns["sets"], *(row for row, _, _ in conditions)))
             and all(type(part) is int and part >= 0 for part in chain(*tolerances))
             and all(tolerance[0] < len(lengths) for tolerance in tolerances)
         ):
@@ -266,6 +385,7 @@ _STORED: dict[str, set[type]] = {  # each column of the stored form, with the ty
     "names": {str},
     "tolerances": {list},
 }
+_OPTIONAL: dict[str, set[type]] = {"products": {list}, "conditions": {list}, "sets": {int}}
 
 
 def _stored_tolerance(row: int, tolerance: Tolerance) -> list[int]:

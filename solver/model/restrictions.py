@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError
+from solver.model.formulation import Variable
 from solver.model.numbers import exact
 from solver.model.ranges import Range, Ranges
 
@@ -55,23 +56,47 @@ class Restrictions:
             name: [variable + 1 for variable in variables] for name, variables in fixed.items() if variables
         }
 
-    def rows(self, size: int) -> Ranges:
+    def rows(self, size: int, variables: Sequence[Variable] = ()) -> Ranges:
+        """`variables` are the model's, unless its rows are in bits."""
         ranges = []
         if self.at_most is not None:
-            ranges.append(counted(size, None, self.at_most, "at most"))
+            ranges.append(counted(size, None, self.at_most, "at most", variables))
         if self.at_least is not None:
-            ranges.append(counted(size, self.at_least, None, "at least"))
-        ranges += [Range({variable: 1}, 1, 1, "ones") for variable in self.ones]
-        ranges += [Range({variable: 1}, 0, 0, "zeros") for variable in self.zeros]
+            ranges.append(counted(size, self.at_least, None, "at least", variables))
+        for name, value, fixed in (("ones", 1, self.ones), ("zeros", 0, self.zeros)):
+            for number in fixed:
+                kind = variables[number].kind if variables else "binary"
+                if kind == "continuous":
+                    raise InputError(
+                        f"the variable {variables[number].shown} is continuous, and cannot be fixed", name
+                    )
+                side = 2 * value - 1 if kind == "spin" else value
+                ranges.append(Range({number: 1}, side, side, name))
         return Ranges.of(size, ranges)
 
 
 RESTRICTING = tuple(field.name for field in fields(Restrictions))  # the keywords of `Problem.restricted`
 
 
-def counted(size: int, lower: int | None, upper: int | None, name: str) -> Range:
-    """Limits on the number of ones."""
-    return Range(dict.fromkeys(range(size), 1), lower, upper, name)
+def counted(
+    size: int, lower: int | None, upper: int | None, name: str, variables: Sequence[Variable] = ()
+) -> Range:
+    """Limits on the number of ones. `variables` are the model's, unless its rows are in bits."""
+    if not variables:
+        return Range(dict.fromkeys(range(size), 1), lower, upper, name)
+    for integer in (one for one in variables if one.kind == "integer" and not one.is_fixed):
+        raise InputError(
+            f"{name!r} counts the variables at 1, but {integer.shown} is an integer, which could count once "
+            "or by its value; state the limit as a constraint of the model",
+            name.replace(" ", "_"),
+        )
+    spins = sum(one.kind == "spin" for one in variables)
+    factor = 2 if spins else 1  # a spin s counts as (s + 1) / 2
+    weights = {"binary": factor, "spin": 1}
+    low, high = (None if end is None else factor * end - spins for end in (lower, upper))
+    return Range(
+        {at: weights[one.kind] for at, one in enumerate(variables) if one.kind in weights}, low, high, name
+    )
 
 
 def fixed_variables(names: Sequence[str], ones: Any, zeros: Any) -> tuple[list[int], list[int]]:

@@ -3,16 +3,18 @@
 Version 2 adds `labels`, `spins` and `origin`, and version 3 the binary `constraints`. Version 4 has the
 `model` in their place, and encodes it when it is read; so a change to the encoding needs a new version, since
 stored proofs cite the binary rows by number. Version 5 has a `qap` and what was `added`, and encodes both
-in the same way. A problem is written in the lowest version that holds it, so
+in the same way. Version 6 is version 4 with products in the model's rows, or it has a `formulation` in place
+of the weights and the model. A problem is written in the lowest version that holds it, so
 that it keeps the digest under which its jobs are stored.
 """
 
 import hashlib
 import json
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ import numpy as np
 from solver.errors import InputError
 from solver.model.clones import encoded
 from solver.model.constraints import COLUMNS, MAX_TERMS, Constraints
+from solver.model.formulation import Formulation
 from solver.model.model import Model
 from solver.model.origin import QAP, UNRECORDED, Origin
 from solver.model.problem import Clones, Problem
@@ -34,6 +37,8 @@ _MAX_STORED = MAX_VARIABLES**2 // 2 * (MAX_WEIGHT_DIGITS + 2) + 2**25 + 32 * MAX
 def to_bytes(problem: Problem) -> bytes:
     if problem.qap is not None:
         return _packed(_qap_fields(problem, problem.qap))
+    if (general := _general_fields(problem)) is not None:
+        return _packed(general)
     model, rows = problem.model, problem.constraints
     if not rows.has_rows:
         count = problem.cardinality
@@ -44,23 +49,41 @@ def to_bytes(problem: Problem) -> bytes:
         implied = Ranges.of_binary(rows)
     if model.binary is not None or (not model.added and model.own == implied):
         return _packed(_fields(problem, rows), problem)
-    stated = {"rows": model.own.to_json(), "added": model.added.keywords()}
-    later = {"version": 4, "origin": asdict(problem.origin), "model": stated}
-    return _packed(_fields(problem) | later, problem)
+    return _packed(_model_fields(problem), problem)
+
+
+def _model_fields(problem: Problem) -> dict[str, Any]:
+    stated = {"rows": problem.model.own.to_json(), "added": problem.model.added.keywords()}
+    return _fields(problem) | {"version": 4, "origin": asdict(problem.origin), "model": stated}
+
+
+def _general_fields(problem: Problem) -> dict[str, Any] | None:
+    """The fields of version 6, if no earlier one holds the problem."""
+    if problem.encoding is None:
+        return None if problem.model.own.are_linear else _model_fields(problem) | {"version": 6}
+    labels = [variable.name for variable in problem.encoding.variables]
+    are_whole = all(type(label) is int for label in labels)
+    formulation = problem.encoding.formulation.to_json(labels if are_whole else list(problem.own_names))
+    return {"version": 6, "formulation": formulation, **_description(problem)}
 
 
 def fingerprint(problem: Problem, notes: Iterable[str] = ()) -> str:
     """A digest of the problem with its rows in integers and these notes. It is the same in every release."""
     if problem.qap is not None and not (problem.qap.is_plain and problem.size <= MAX_VARIABLES):
         return hashlib.sha256(_packed(_qap_fields(problem, problem.qap) | {"notes": []})).hexdigest()
+    if (general := _general_fields(problem)) is not None:
+        return hashlib.sha256(_packed(general | {"notes": list(notes)})).hexdigest()
     fields = _fields(problem, problem.model.in_integers.constraints) | {"notes": list(notes)}
     return hashlib.sha256(_packed(fields, problem)).hexdigest()
 
 
 def _qap_fields(problem: Problem, qap: Qap) -> dict[str, Any]:
+    return {"version": 5, "qap": qap.to_json(), **_description(problem)}
+
+
+def _description(problem: Problem) -> dict[str, Any]:
+    """What a problem that is encoded anew needs beside its model."""
     return {
-        "version": 5,
-        "qap": qap.to_json(),
         "added": problem.model.added.keywords(),
         "origin": asdict(problem.origin),
         **{name: getattr(problem, name) for name in ("sense", "name", "grid", "notes")},
@@ -113,8 +136,10 @@ def from_bytes(data: bytes) -> Problem:
 
 def _from_fields(fields: dict[str, Any]) -> Problem:
     if fields["version"] == 5:
-        return _from_qap_fields(fields)
-    if fields["version"] not in (1, 2, 3, 4):
+        return _encoded_anew(partial(encoded, Qap.from_json(fields["qap"])), fields)
+    if fields["version"] == 6 and "formulation" in fields:
+        return _encoded_anew(partial(Problem, Formulation.from_json(fields["formulation"])), fields)
+    if fields["version"] not in (1, 2, 3, 4, 6):
         raise InputError("the problem was stored by a newer release of tai256c")
     size, clones, origin = fields["size"], fields["clones"], fields.get("origin")
     check_size(size)
@@ -152,8 +177,13 @@ def _model(size: int, fields: Mapping[str, Any]) -> Model | None:
         lowers = [side if equal else None for side, equal in zip(sides, stored["is_equality"], strict=True)]
         numbers = {"numerators": stored["coefficients"], "lowers": lowers, "uppers": sides}
         rows = Ranges.from_json(size, stored | numbers | {"denominators": [1] * len(sides), "tolerances": []})
+        if not rows.are_linear:
+            raise ValueError
         return Model.of_binary(rows.in_integers()[0])
-    return Model(Ranges.from_json(size, fields["model"]["rows"]), _added(size, fields["model"]["added"]))
+    rows = Ranges.from_json(size, fields["model"]["rows"])
+    if rows.conditions or rows.sets or any(len(pair) != 2 or pair[0] == pair[1] for pair in rows.products):
+        raise ValueError
+    return Model(rows, _added(size, fields["model"]["added"]))
 
 
 def _added(size: int, keywords: Mapping[str, Any]) -> Restrictions:
@@ -164,9 +194,8 @@ def _added(size: int, keywords: Mapping[str, Any]) -> Restrictions:
     return added
 
 
-def _from_qap_fields(fields: Mapping[str, Any]) -> Problem:
-    problem = encoded(
-        Qap.from_json(fields["qap"]),
+def _encoded_anew(encode: Callable[..., Problem], fields: Mapping[str, Any]) -> Problem:
+    problem = encode(
         sense=fields["sense"],
         name=str(fields["name"]),
         grid=fields["grid"] and tuple(fields["grid"]),
@@ -174,7 +203,7 @@ def _from_qap_fields(fields: Mapping[str, Any]) -> Problem:
         notes=[str(note) for note in fields["notes"]],
     )
     _check_description(problem)
-    return problem.with_model(problem.model.restricted(_added(problem.size, fields["added"])))
+    return problem.with_model(problem.model.restricted(_added(len(problem.own_names), fields["added"])))
 
 
 def _check_description(problem: Problem) -> None:

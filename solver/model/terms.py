@@ -3,7 +3,8 @@
 The libraries are recognised by their objects' attributes, so none is imported.
 """
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -12,27 +13,41 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
+from solver.model.formulation import Formulation, Kind, Variable
 from solver.model.model import Model
-from solver.model.numbers import exact, simplest
+from solver.model.numbers import Limit, Number, exact, simplest
 from solver.model.origin import MATRIX, ONCE, Origin
-from solver.model.stated import ONE, Constraint, ParsedModel, Term, Variable, binary_form
+from solver.model.ranges import Monomial, monomial_of
+from solver.model.stated import ONE, Constraint, GeneralForm, ParsedModel, Term, form_of
 from solver.model.weights import check_size, square
 
 Labels = tuple[Hashable, ...]
 
 _DIMOD = Origin("dimod", "a dimod model", ONCE)
+_POLYNOMIAL = Origin("dict", "a dict of terms", "each key counts once, so (a, b) and (b, a) add up")
+_DIMOD_KINDS: dict[str, Kind] = {
+    "BINARY": "binary",
+    "SPIN": "spin",
+    "INTEGER": "integer",
+    "REAL": "continuous",
+}
+_UNLIMITED = 1e30  # dimod's bound on a real variable that was given none
 _AS_LP = "write it as an LP file{}, and give that to load"
 _ADVICE = {  # by the package of an object's type
     "qiskit_optimization": _AS_LP.format(", with to_docplex_mp(model).export_as_lp(path)"),
+    "pyomo": 'call solver.register_pyomo(), and solve it with SolverFactory("tai256c")',
     "docplex": _AS_LP.format(", with export_as_lp(path)"),
-    **dict.fromkeys(("gurobipy", "pyomo", "pulp", "pyscipopt", "highspy"), _AS_LP.format("")),
+    **dict.fromkeys(("gurobipy", "pulp", "pyscipopt", "highspy"), _AS_LP.format("")),
     **dict.fromkeys(("pyqubo", "cpp_pyqubo"), "compile it, and give the result's to_qubo() or to_bqm()"),
 }
 
 
 @dataclass(frozen=True)
 class Terms:
-    """v'Mv + linear'v + constant, where v holds bits or spins. The `constraints` are on bits."""
+    """v'Mv + linear'v + the longer `products` + constant, where v holds bits or spins.
+
+    The `constraints` are on bits. A model that brings its own `formulation` has only labels beside it.
+    """
 
     matrix: Array
     linear: Any = None
@@ -42,11 +57,28 @@ class Terms:
     spins: bool = False
     constraints: Model | None = None
     notes: list[str] = field(default_factory=list)
+    products: Mapping[Monomial, Number] = field(default_factory=dict)
+    formulation: Formulation | None = None
+
+    @classmethod
+    def of_formulation(
+        cls, model: Formulation, origin: Origin = _POLYNOMIAL, notes: Sequence[str] = ()
+    ) -> "Terms":
+        labels = tuple(variable.name for variable in model.variables)
+        return cls(np.zeros((0, 0)), (), labels, origin, notes=list(notes), formulation=model)
 
 
-def terms_of(given: Any, linear: Any, labels: Sequence[Hashable] | None) -> Terms:
-    if hasattr(given, "objective") and hasattr(given, "vartype"):
-        terms = _of_constrained_model(given)
+def terms_of(
+    given: Any, linear: Any, labels: Sequence[Hashable] | None, declared: Iterable[Hashable] = ()
+) -> Terms:
+    """Beside a dict, the `declared` labels are variables too."""
+    if isinstance(given, Formulation):
+        terms = Terms.of_formulation(given)
+    elif hasattr(given, "vartype") and hasattr(given, "to_hubo"):  # dimod's BinaryPolynomial
+        terms = _of_pairs({tuple(sorted(key, key=repr)): value for key, value in given.items()}, linear)
+        terms = replace(terms, origin=_DIMOD, spins=given.vartype.name == "SPIN")
+    elif hasattr(given, "objective") and hasattr(given, "vartype"):
+        terms = _of_constrained_model(given, given.objective, given.constraints)
     elif hasattr(given, "quadratic") and hasattr(given, "vartype"):
         terms = _of_model(given)
     elif hasattr(given, "columns") and hasattr(given, "iloc"):
@@ -54,7 +86,7 @@ def terms_of(given: Any, linear: Any, labels: Sequence[Hashable] | None) -> Term
     elif hasattr(given, "is_directed"):
         raise InputError('a graph may mean several problems; say which, as in load(graph, format="maxcut")')
     elif isinstance(given, Mapping):
-        terms = _of_pairs(given, linear)
+        terms = _of_pairs(given, linear, declared)
     elif isinstance(given, tuple) and given and isinstance(given[0], Mapping):
         terms = _of_qubo_and_offset(given, linear)
     else:
@@ -111,22 +143,30 @@ def _refuse_other_types(given: Any) -> None:
         raise InputError(f"an object of the type {type(given).__name__} is not read; {advice}")
 
 
-def _of_pairs(given: Mapping[Any, Any], linear: Any) -> Terms:
+def _of_pairs(given: Mapping[Any, Any], linear: Any, declared: Iterable[Hashable] = ()) -> Terms:
     """As qubovert writes keys, (a,) is a linear term and () the constant. Its types tell spins from bits."""
-    if odd := [key for key in given if not (isinstance(key, tuple) and len(key) <= 2)]:
-        raise InputError(f"each key of the dict must be a pair of labels, or one or none, not {odd[0]!r:.60}")
+    if odd := [key for key in given if not isinstance(key, tuple)]:
+        raise InputError(
+            f"each key of the dict must be a tuple of labels, as in ('a', 'b') or ('a',), not {odd[0]!r:.60}"
+        )
     named = list(linear.keys()) if hasattr(linear, "keys") else []
-    labels = in_order([*(label for key in given for label in key), *named])
+    labels = in_order([*(label for key in given for label in key), *named, *declared])
     if linear is not None and not hasattr(linear, "keys") and labels != tuple(range(len(labels))):
         raise InputError("beside a dict of pairs, give the linear term as a dict too, by label")
     singles = {key[0]: value for key, value in given.items() if len(key) == 1}
+    places, products = {label: place for place, label in enumerate(labels)}, dict[Monomial, Number]()
+    for key, value in given.items():
+        if len(key) > 2:
+            product = monomial_of(places[label] for label in key)
+            products[product] = products.get(product, 0) + simplest(exact(value, f"the value of {key!r:.60}"))
     return Terms(
         pair_matrix(labels, (item for item in given.items() if len(item[0]) == 2)),
         [singles.get(label, 0) for label in labels] if singles else None,
         labels,
-        Origin("dict", "a dict of pairs", "each key counts once, so (a, b) and (b, a) add up"),
+        _POLYNOMIAL if products else replace(_POLYNOMIAL, title="a dict of pairs"),
         exact(given.get((), 0), "the constant"),
         spins=any(kind.__name__ in ("PUSOMatrix", "QUSOMatrix") for kind in type(given).__mro__),
+        products=products,
     )
 
 
@@ -194,41 +234,39 @@ def _with_linear(terms: Terms, linear: Any) -> Terms:
 def _of_model(model: Any) -> Terms:
     """A dimod model without constraints. Its `vartype` is one for all variables, or a function."""
     labels, vartype = _plain(model.variables), model.vartype
-    kinds = {(vartype(label) if callable(vartype) else vartype).name: label for label in labels}
-    for kind in kinds.keys() - {"BINARY", "SPIN"}:
-        raise InputError(f"the variable {kinds[kind]!r:.60} is {kind.lower()}; all must be binary or spins")
+    kinds = {(vartype(label) if callable(vartype) else vartype).name for label in labels}
+    if kinds - {"BINARY"} and kinds != {"SPIN"}:
+        return _of_constrained_model(model, model, {})
     matrix, linear = pair_matrix(labels, model.quadratic.items()), dict(model.linear)
     slopes = [linear.get(label, 0) for label in labels]
-    return Terms(matrix, slopes, labels, _DIMOD, exact(model.offset, "the offset"), _are_spins(kinds.keys()))
+    return Terms(matrix, slopes, labels, _DIMOD, exact(model.offset, "the offset"), kinds == {"SPIN"})
 
 
-def _are_spins(kinds: Collection[str]) -> bool:
-    if "SPIN" in kinds and len(kinds) > 1:
-        raise InputError("the model mixes spins with other variables; change it to one kind")
-    return "SPIN" in kinds
-
-
-def _of_constrained_model(given: Any) -> Terms:
-    """With spins the objective stays as it is, and the constraints are rewritten in bits."""
+def _of_constrained_model(given: Any, objective: Any, constraints: Mapping[Hashable, Any]) -> Terms:
+    """If all variables are spins the objective stays as it is, and the constraints are rewritten in bits."""
     kinds = {label: given.vartype(label).name for label in given.variables}
-    spins, places = _are_spins(set(kinds.values())), {label: place for place, label in enumerate(kinds)}
-    model = ParsedModel(objective=_dimod_terms(given.objective, places), answers_all=True)
+    spins, places = set(kinds.values()) == {"SPIN"}, {label: place for place, label in enumerate(kinds)}
+    model = ParsedModel(objective=_dimod_terms(objective, places), answers_all=True)
     for label, name in zip(kinds, _plain(kinds), strict=True):
-        if kinds[label] in ("BINARY", "SPIN"):
-            model.variables.append(Variable(name, "binary"))
-        else:
-            low, high = (exact(end(label), "a bound") for end in (given.lower_bound, given.upper_bound))
-            model.variables.append(
-                Variable(name, "integer" if kinds[label] == "INTEGER" else "continuous", low, high)
-            )
-    for name, stated in given.constraints.items():
+        kind = "binary" if spins else _DIMOD_KINDS[kinds[label]]
+        ends = (given.lower_bound(label), given.upper_bound(label))
+        low, high = (None if abs(end) >= _UNLIMITED else simplest(exact(end, "a bound")) for end in ends)
+        model.variables.append(Variable(name, kind, low, high))
+    for name, stated in constraints.items():
         terms, sense = _dimod_terms(stated.lhs, places), stated.sense.value
-        side = simplest(exact(stated.rhs, f"the right side of constraint {name!r:.60}"))
+        side: Limit
+        if stated.rhs == {"<=": math.inf, ">=": -math.inf}.get(sense):
+            side = None
+        elif abs(stated.rhs) == math.inf:  # nothing meets it
+            terms, sense, side = [], "==", 1
+        else:
+            side = simplest(exact(stated.rhs, f"the right side of constraint {name!r:.60}"))
         limits = None if sense == "<=" else side, None if sense == ">=" else side
         model.constraints.append(row := Constraint(str(name), _in_bits(terms) if spins else terms, *limits))
         if stated.lhs.is_soft():
             raise row.refusal("is soft; make it hard, or add its penalty to the objective")
-    form = binary_form(model)
+    if isinstance(form := form_of(model), GeneralForm):
+        return Terms.of_formulation(form.formulation, _DIMOD, form.notes)
     matrix, linear = (
         part if form.scale == 1 else part.astype(object) * form.scale for part in (form.matrix, form.linear)
     )

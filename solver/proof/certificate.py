@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, cast
 
-from solver.model.constraints import Row
+from solver.model.constraints import Constraints
 from solver.model.objective import Product
 from solver.model.problem import Problem
 from solver.model.solution import Solution, to_hex
 from solver.proof.node_proof import line, member, unpack_node_proof
 from solver.proof.records import Outline, Step
 from solver.proof.verifier.claim import FORMAT, VERSION, Weights
+from solver.proof.verifier.constraints import Constraint
 from solver.proof.verifier.tables import Tables
 
 if TYPE_CHECKING:
@@ -29,9 +30,16 @@ class Searched(Protocol):
     def whole_group(self) -> "Group": ...
 
 
-def as_certified(problem: Problem) -> tuple[int | None, list[Row]]:
+def as_certified(problem: Problem) -> tuple[int | None, list[Constraint]]:
     """The cardinality and the constraints as a certificate states them: it has one or the other."""
-    return (None, problem.constraints.rows) if problem.constraints.has_rows else (problem.cardinality, [])
+    if not problem.constraints.has_rows:
+        return problem.cardinality, []
+    return None, as_constraints(problem.constraints)
+
+
+def as_constraints(rows: Constraints) -> list[Constraint]:
+    """The verifier imports nothing of ours, so it has a class of its own for a row, with the same fields."""
+    return cast(list[Constraint], rows.rows)
 
 
 def as_tables(product: Product) -> Tables:
@@ -57,7 +65,7 @@ def certificate_chunks(
     classes = best.classes if best else ()
     header = {
         "format": FORMAT,
-        "version": VERSION if constraints or context.lists else 3,  # version 4 adds nothing that others need
+        "version": _version(context),
         "name": problem.name,
         "size": problem.size,
         "cardinality": cardinality,
@@ -103,8 +111,16 @@ def certificate_chunks(
         yield member(numbering.apply(outline) + line({"node": path, **outline})) + multipliers
 
 
-def _constraint_line(row: Row) -> bytes:
+def _version(context: Searched) -> int:
+    """The lowest version of the format that the proof needs, so that older verifiers read it if they can."""
+    rows = context.problem.constraints
+    return VERSION if rows.has_products else 4 if rows.has_rows or context.lists else 3
+
+
+def _constraint_line(row: Constraint) -> bytes:
     terms = {"variables": [variable + 1 for variable in row.variables], "coefficients": row.coefficients}
+    if row.products:
+        terms["products"] = [number for i, j, q in row.products for number in (i + 1, j + 1, q)]
     return line(terms | {"relation": "=" if row.is_equality else "<=", "side": row.side})
 
 

@@ -45,7 +45,9 @@ def _constraints(claim: Claim, problem: Problem) -> Iterator[str]:
             yield f"it has {own} at 1, and the instance {other}"
         return
     if extra := _missing_from(encoded, certified):
-        row = descriptions.formula(Ranges.of_binary(certified)[extra[0]], problem.names, problem.spins)
+        row = descriptions.formula(
+            Ranges.of_binary(certified)[extra[0]], problem.names, problem.spins and not problem.encoding
+        )
         yield f"only it has the constraint {row[:200]}{_more(extra)}"
     if extra := _missing_from(certified, encoded):
         yield f"only the instance has {problem.title_of_binary(numbers[extra[0]])[:300]}{_more(extra)}"

@@ -34,7 +34,15 @@ class Certified:
     @property
     def inequalities(self) -> int:
         cases = self.evidence.get("cases", [self.evidence])
-        kinds = ((case.get("cuts", ()), case.get("conflicts", ()), case.get("forms", ())) for case in cases)
+        kinds = (
+            (
+                case.get("cuts", ()),
+                case.get("conflicts", ()),
+                case.get("forms", ()),
+                case.get("quadratics", ()),
+            )
+            for case in cases
+        )
         return sum(len(listed) for kind in kinds for listed in kind) + len(self.excluded)
 
 
@@ -69,6 +77,9 @@ def certify(
             * products.weights
             @ (forms.sums(np.abs(forms.coefficients)) + np.abs(forms.sides))[products.sources]
         )
+    cited, prices = multipliers.quadratics or (np.zeros(0, dtype=int), np.zeros(0))
+    extents = subproblem.constraints.take(cited).extents if len(cited) else np.zeros(0, dtype=int)
+    heights += prices @ extents.astype(float)
     total = np.abs(subproblem.matrix).sum() + 4 * (np.abs(diagonal).max() + heights)
     if not math.isfinite(total):
         raise ArithmeticError("the multipliers are not finite")
@@ -103,6 +114,10 @@ def certify(
         evidence["conflict_multipliers"] = whole(weights, quantum)
     if multipliers.products and len(products.weights):
         evidence["forms"] = _forms(numbers, *multipliers.products, whole(products.weights))
+    if len(cited):  # their coefficients may be long, so their multipliers have digits of their own
+        digits = max(shift + sum(extents.tolist()).bit_length(), 0)
+        evidence |= {"shift": shift - digits, "denominator": 2**digits, "quadratics": (cited + 1).tolist()}
+        evidence["quadratic_multipliers"] = [round(Fraction(price) * 2**digits) for price in prices.tolist()]
     # Another machine's floats propose a slightly different factor, so claim less than this one proved.
     doubt = Fraction(8 * size**2 + 2**12 * size) / Fraction(scale)
     return _checked(subproblem, evidence, sets, rows.tolist(), doubt, excused)

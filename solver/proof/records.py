@@ -85,5 +85,8 @@ class Evidence(TypedDict, total=False):
     conflicts: list[list[int]]
     conflict_multipliers: list[int]
     forms: list[Form]
+    quadratics: list[int]
+    quadratic_multipliers: list[int]
+    denominator: int
     count: int
     cases: list["Evidence"]

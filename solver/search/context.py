@@ -24,10 +24,13 @@ class Context:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options = problem, options
         rows = problem.constraints
-        if options.engine == "newton" and (~rows.is_equality & (rows.lengths > 1)).any():
+        if options.engine == "newton" and (
+            rows.has_products or (~rows.is_equality & (rows.lengths > 1)).any()
+        ):
+            origin = " once it is encoded in bits" if problem.encoding else ""
             raise InputError(
                 "Newton-bracketing, which the method paper uses, takes only equalities, and this problem has "
-                "inequalities; use the method cuts",
+                f"inequalities{origin}; use the method cuts",
                 "method" if options.method == "paper" else "engine",
             )
         self.target, self.lists = None, options.lists
@@ -78,8 +81,8 @@ class Context:
         """The solution that the search is given to start from, if the options ask for one."""
         problem = self.problem
         if self.options.start is not None:
-            ones = tuple(fixed(problem, self.options.start).ones.tolist())
-            if problem.cardinality not in (None, len(ones)):
+            ones = tuple(problem.with_helpers(fixed(problem, self.options.start).ones.tolist()))
+            if not problem.encoding and problem.cardinality not in (None, len(ones)):
                 raise InputError(f"the start must have {problem.cardinality} variables at 1, not {len(ones)}")
             if faults := problem.faults(ones):
                 raise InputError(f"the start breaks {faults[0]}", "start")

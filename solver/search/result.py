@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver.model.clones import permutation, placement
-from solver.model.numbers import exact_keys, simplest
+from solver.model.numbers import Number, exact_keys, plain, simplest
 from solver.model.problem import Problem
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass
 from solver.model.terms import label_texts
@@ -63,10 +63,10 @@ class ListedClass:
 
     @property
     def solution(self) -> list[int]:
-        return [variable + 1 for variable in self._ones]
+        return [variable + 1 for variable in self._context.problem.without_helpers(self._ones)]
 
     @property
-    def assignment(self) -> dict[Hashable, int]:
+    def assignment(self) -> dict[Hashable, Number]:
         return self._context.problem.assignment(self._ones)
 
     @property
@@ -74,7 +74,7 @@ class ListedClass:
         problem = self._context.problem
         return placement(problem, self._ones) if problem.clones else None
 
-    def members(self) -> Iterator[dict[Hashable, int]]:
+    def members(self) -> Iterator[dict[Hashable, Number]]:
         """The assignment of each solution in the class. They are worked out as they are asked for."""
         problem = self._context.problem
         for x in self._context.classifier.members(np.isin(np.arange(problem.size), self._ones)):
@@ -92,9 +92,9 @@ class Result:
 
     `status` is optimal, gap_reached, target_proved, target_refuted, infeasible or stopped. An infeasible
     problem has no solution and no bound. `gap` is |best - bound| over the larger of the two in size.
-    `assignment` has the solution by the owner's labels, as bits or spins, and `permutation` has it for a QAP,
-    from 1; `placement` has each facility's location by name. `notes` say what had to be assumed, in reading
-    the problem or for the solution to hold.
+    `assignment` has the solution by the owner's labels, with their values. Where those are integers,
+    `solution` has their bits at 1. `permutation` has it for a QAP, from 1; `placement` has each facility's
+    location by name. `notes` say what had to be assumed, in reading the problem or for the solution to hold.
 
     With `within` or `best`, `solutions` has the classes, best first, and `solution_count` the sum of their
     sizes. No class that is better than `complete_to` is missing; if that is None, none at all. The list is
@@ -110,7 +110,7 @@ class Result:
     nodes: int
     nodes_per_depth: list[int]
     seconds: float
-    assignment: dict[Hashable, int] | None = None
+    assignment: dict[Hashable, Number] | None = None
     permutation: list[int] | None = None
     placement: dict[Hashable, Hashable] | None = None
     notes: list[str] = field(default_factory=list)
@@ -134,7 +134,9 @@ class Result:
             sense=problem.sense,
             bound=None if status == "infeasible" else simplest(proved),
             best_value=None if found is None else simplest(found),
-            solution=None if best is None else [variable + 1 for variable in best.ones],
+            solution=None
+            if best is None
+            else [variable + 1 for variable in problem.without_helpers(best.ones)],
             gap=None if found is None else float(abs(found - proved) / (max(abs(found), abs(proved)) or 1)),
             nodes=sum(per_depth),
             nodes_per_depth=list(per_depth),
@@ -162,13 +164,13 @@ def _notes(problem: Problem, best: Solution | None) -> list[str]:
 
 
 def _in_texts(
-    assignment: Mapping[Hashable, int] | None, placed: Mapping[Hashable, Hashable] | None
+    assignment: Mapping[Hashable, Number] | None, placed: Mapping[Hashable, Hashable] | None
 ) -> dict[str, Any]:
     """Both for JSON, with their labels as text. A location that is a whole number stays one."""
     locations = [at if type(at) is int else str(at) for at in placed.values()] if placed else []
     return {
         "assignment": assignment
-        and dict(zip(label_texts(tuple(assignment)), assignment.values(), strict=True)),
+        and dict(zip(label_texts(tuple(assignment)), map(plain, assignment.values()), strict=True)),
         "placement": placed and dict(zip(label_texts(tuple(placed)), locations, strict=True)),
     }
 

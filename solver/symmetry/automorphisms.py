@@ -1,11 +1,14 @@
-"""The automorphisms of a symmetric matrix and of a set of linear rows, through igraph's BLISS.
+"""The automorphisms of a symmetric matrix and of a set of rows, through igraph's BLISS.
 
-The matrix is a graph with coloured edges. A conflict adds to its edge's colour, and other rows are vertices.
+The matrix is a graph with coloured edges. A conflict adds to its edge's colour, and so do the products of a
+quadratic row that is like no other. All other rows are vertices.
 """
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,9 +57,28 @@ def _search(matrix: Array, marks: Array, constraints: Constraints) -> Found:
     conflicts, rows = _parted(constraints)
     colours *= 2
     colours[*conflicts.T] = colours[*conflicts.T[::-1]] = colours[*conflicts.T] + 1
+    rows = _with_products_as_colours(rows, colours)
     kinds = _kinds(colours, marks)
     np.fill_diagonal(colours, 0)
     return _through_clones(colours, kinds, rows)
+
+
+def _with_products_as_colours(rows: list[Row], colours: Array) -> list[Row]:
+    """Refine the colours by each quadratic row that every symmetry must map to itself. Returns the others."""
+
+    def shape(row: Row) -> tuple[Any, ...]:
+        return row.side, tuple(sorted(row.coefficients)), tuple(sorted(q for _, _, q in row.products))
+
+    shapes, others = Counter(shape(row) for row in rows if row.products), []
+    unused = count(int(colours.max()) + 1)
+    for row in rows:
+        if not row.products or shapes[shape(row)] > 1:
+            others.append(row)
+            continue
+        refined = defaultdict[tuple[int, int], int](unused.__next__)
+        for i, j, value in (*row.products, *zip(row.variables, row.variables, row.coefficients, strict=True)):
+            colours[i, j] = colours[j, i] = refined[colours[i, j], value]
+    return others
 
 
 def _parted(constraints: Constraints) -> tuple[Array, list[Row]]:
@@ -65,7 +87,7 @@ def _parted(constraints: Constraints) -> tuple[Array, list[Row]]:
     An equality comes with its negative.
     """
     on_two = (constraints.lengths == 2) & (constraints.sums(constraints.coefficients == 1) == 2)
-    is_conflict = on_two & (constraints.sides == 1) & ~constraints.is_equality
+    is_conflict = on_two & (constraints.sides == 1) & ~constraints.is_equality & ~constraints.is_quadratic
     rows = constraints.take(np.flatnonzero(~is_conflict & ~constraints.is_cardinality)).rows
     negated = [
         Row(row.variables, tuple(-value for value in row.coefficients), True, -row.side)
@@ -114,6 +136,8 @@ def _through_clones(colours: Array, kinds: Array, rows: list[Row]) -> Found:
     for number, row in enumerate(rows):
         for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
             columns[variable] += number, coefficient
+        for variable in {end for product in row.products for end in product[:2]}:
+            columns[variable].append((variable,))  # it is taken for nobody's clone
     size, classes = len(kinds), clone_classes(colours, numbered(map(tuple, columns)))
     if len(classes) == size:
         return _by_colours(colours, kinds, rows)
@@ -142,7 +166,10 @@ def _on(places: dict[int, int], row: Row) -> Row:
     terms = [
         (places[i], value) for i, value in zip(row.variables, row.coefficients, strict=True) if i in places
     ]
-    return row._replace(variables=tuple(i for i, _ in terms), coefficients=tuple(value for _, value in terms))
+    products = tuple((places[i], places[j], value) for i, j, value in row.products)
+    return Row(
+        tuple(i for i, _ in terms), tuple(value for _, value in terms), row.is_equality, row.side, products
+    )
 
 
 def _by_colours(colours: Array, kinds: Array, rows: list[Row]) -> Found:
@@ -185,8 +212,9 @@ def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> Found:
     ]
     edges.append(np.arange((layers - 1) * size)[:, None] + [0, size])
     links = np.concatenate(edges).tolist()
-    keys: list[tuple[bool | None, int]] = []
-    # A row is a vertex, with a neighbour for each of its coefficients that leads to its variables.
+    keys: list[tuple[bool | str | None, int]] = []
+    # A row is a vertex, with a neighbour for each of its coefficients that leads to its variables. A product
+    # has a neighbour of its own.
     for row in rows:
         hub, spokes = layers * size + len(keys), dict[int, int]()
         keys.append((row.is_equality, row.side))
@@ -196,6 +224,9 @@ def _layered_search(codes: Array, kinds: Array, rows: list[Row]) -> Found:
                 keys.append((None, coefficient))
                 links.append([hub, spokes[coefficient]])
             links.append([spokes[coefficient], variable])
+        for i, j, coefficient in row.products:
+            links += [[layers * size + len(keys), end] for end in (hub, i, j)]
+            keys.append(("product", coefficient))
     colouring = (kinds + size * np.arange(layers)[:, None]).ravel().tolist() + (
         layers * size + numbered(keys)
     ).tolist()

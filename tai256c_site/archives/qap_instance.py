@@ -12,7 +12,7 @@ from solver.model.model import Model
 from solver.model.objective import Product
 from solver.model.problem import Clones, Problem
 from solver.model.qap import Qap, Table
-from solver.proof.certificate import as_tables
+from solver.proof.certificate import as_constraints, as_tables
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.tables import Tables
 
@@ -52,7 +52,7 @@ def _further_rows(problem: Problem, qap: Qap) -> list[Row]:
     assert isinstance(problem.objective, Product)
     stated = set(as_tables(problem.objective).rows)
     if qap.place or qap.forbid:
-        stated.update(Model(problem.model.own).encoded.constraints.rows)
+        stated.update(as_constraints(Model(problem.model.own).encoded.constraints))
     return [row for row in problem.constraints.rows if row not in stated]
 
 

@@ -125,9 +125,9 @@ def check_tables(claim: Claim, stated: dict[str, Any]) -> Fraction | None:
     rows = set(tables.rows)
     for at, one in enumerate(classes):
         for side, there in ((1, pinned[one].any(axis=0)), (0, banned[one].all(axis=0))):
-            rows |= {((at * size + j,), (1,), True, side) for j in np.flatnonzero(there).tolist()}
+            rows |= {Constraint((at * size + j,), (1,), True, side) for j in np.flatnonzero(there).tolist()}
     further = {
-        (tuple(place(one, len(tables)) for one in variables), tuple(factors), relation == "=", side)
+        Constraint(tuple(place(one, len(tables)) for one in variables), tuple(factors), relation == "=", side)
         for variables, factors, relation, side in stated["constraints"]
     }
     require(set(claim.constraints) == rows | further, other)
@@ -202,7 +202,9 @@ def read_constraints(lines: Iterator[list[str]], count: int, size: int) -> list[
         plain = right == int(right) and abs(right) < infinity and (left == right or left <= -infinity)
         require(plain, "a constraint of instance.qplib is neither a'x = b nor a'x <= b")
         variables = tuple(sorted(own))
-        rows.append((variables, tuple(own[variable] for variable in variables), left == right, int(right)))
+        rows.append(
+            Constraint(variables, tuple(own[variable] for variable in variables), left == right, int(right))
+        )
     return rows
 
 

@@ -34,12 +34,12 @@ def inspect(
         terminal.print_json(facts | {"group_order": order if order < 10**4000 else count_text(order)})
         return
     classes = facts["clone_classes"]
-    labels = [f"{at}={name}" for at, name in enumerate(terminal.names(loaded), 1)]
+    labels = [f"{at}={name}" for at, name in enumerate(terminal.quoted(loaded.names), 1)]
     terminal.print_rows(
         {
             "Instance": loaded.name,
             "Objective": f"{loaded.sense}imise",
-            "Variables": loaded.size,
+            "Variables": loaded.variables_in_words if loaded.encoding else loaded.size,
             "Labels": _first(labels, LABELS_SHOWN) if loaded.labels else None,
             "Cardinality": "none" if loaded.cardinality is None else loaded.cardinality,
             "Constraints": loaded.subject_to if loaded.has_rows else None,

@@ -22,6 +22,9 @@ from tai256c_site.jobs.display.numbers import duration_text, gap_text
 from tai256c_site.jobs.display.standing import STATUSES
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable, Mapping
+
+    from solver.model.numbers import Number
     from solver.model.problem import Problem
     from solver.proof.verdict import Verdict
     from solver.search.result import Result
@@ -95,21 +98,28 @@ def _rows(problem: "Problem", result: "Result") -> dict[str, object]:
         "Gap": None if result.gap is None else gap_text(result.gap),
     }
     if result.assignment is not None and problem.qap is None:
-        values = list(zip(terminal.names(problem), result.assignment.values(), strict=True))
-        if problem.spins:
-            rows["Spins"] = " ".join(f"{name}={value:+}" for name, value in values)
+        values = list(zip(terminal.quoted(problem.own_names), result.assignment.values(), strict=True))
+        if problem.spins or problem.has_values:
+            rows["Spins" if problem.spins else "Values"] = _values(problem, result.assignment)
         else:
             ones = result.solution or []
             rows["Variables at 1"] = " ".join(map(str, ones)) or "none"
             if ones and problem.has_number_labels:
                 rows["Labels at 1"] = dumps({problem.names[one - 1]: 1 for one in ones}, ensure_ascii=False)
-            elif ones and problem.labels:
+            elif ones and problem.own_labels:
                 rows["Labels at 1"] = " ".join(name for name, value in values if value)
     return rows | {
         "Permutation": result.permutation and " ".join(map(str, result.permutation)),
         "Nodes": f"{result.nodes:,}",
         "Time": duration_text(result.seconds),
     }
+
+
+def _values(problem: "Problem", assignment: "Mapping[Hashable, Number]") -> str:
+    from solver.formats.solutions import value_text
+
+    pairs = zip(terminal.quoted(problem.own_names), assignment.values(), strict=True)
+    return " ".join(f"{name}={value_text(problem, value)}" for name, value in pairs)
 
 
 def _print_placement(problem: "Problem", result: "Result") -> None:
@@ -128,12 +138,18 @@ def _print_list(problem: "Problem", result: "Result") -> None:
     reach = list_statement(result.sense, len(result.solutions), result.complete_to)
     print(f"\nThe list is {state}: {reach}.")
     print(f"With their images, that makes {count_text(result.solution_count or 0, grouped=True)}.\n")
-    names = terminal.names(problem) if problem.labels and not problem.has_number_labels else None
-    lines = [("Value", "Images", "Locations, in the order above" if problem.qap else "Variables at 1")]
+    names = (
+        terminal.quoted(problem.own_names) if problem.own_labels and not problem.has_number_labels else None
+    )
+    heading = "Variables" if problem.has_values else "Variables at 1"
+    lines = [("Value", "Images", "Locations, in the order above" if problem.qap else heading)]
     for found in result.solutions[:MOST_PRINTED]:
-        ones = " ".join(names[one - 1] if names else str(one) for one in found.solution)
         if problem.qap and found.placement:
             ones = ", ".join(map(str, found.placement.values()))
+        elif problem.has_values:
+            ones = _values(problem, found.assignment)
+        else:
+            ones = " ".join(names[one - 1] if names else str(one) for one in found.solution)
         lines.append((number(found.value) or "", count_text(found.images, grouped=True), ones or "none"))
     widths = [max(len(line[column]) for line in lines) for column in (0, 1)]
     for value, images, ones in lines:

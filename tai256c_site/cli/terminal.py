@@ -13,7 +13,7 @@ from solver.local.interrupts import stop_on_signals
 from tai256c_site.jobs.display.numbers import value_text
 
 if TYPE_CHECKING:
-    from solver.model.problem import Problem
+    pass
 
 
 def print_json(result: Mapping[str, object]) -> None:
@@ -43,9 +43,9 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
-def names(problem: "Problem") -> list[str]:
-    """Return the variables' names, in quotes where they hold a blank."""
-    return [name if name.split() == [name] else f'"{name}"' for name in problem.names]
+def quoted(names: Iterable[str]) -> list[str]:
+    """Put in quotes those of some variables' names that hold a blank."""
+    return [name if name.split() == [name] else f'"{name}"' for name in names]
 
 
 def number(value: Fraction | int | None) -> str | None:

@@ -50,7 +50,7 @@ def test_the_binary_rows_have_the_solutions_of_the_stated_ones_and_survive_stori
         problem = Problem(np.eye(size), constraints=Model(Ranges.of(size, ranges)), at_most=most)
         for bits in product((0, 1), repeat=size):
             ones = np.flatnonzero(bits).tolist()
-            holds = len(ones) <= most and not any(row.miss(ones) for row in ranges)
+            holds = len(ones) <= most and not any(row.miss(dict.fromkeys(ones, 1)) for row in ranges)
             assert (not problem.constraints.broken(ones), not problem.faults(ones)) == (holds, holds)
         rows = problem.constraints
         assert rows.can_bind.all() and len(set(rows.rows)) == len(rows)

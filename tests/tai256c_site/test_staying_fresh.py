@@ -23,7 +23,8 @@ def test_back_shows_the_list_as_it_is(page, live_site, lost):
     live_site.post(f"/api/jobs/{ids[1]}/edit", {"name": f"{word} renamed", "note": "and noted"})
     expect(page.locator("h1, .job-note")).to_contain_text([f"{word} renamed", "and noted"])
     page.add_init_script(
-        f"let lost = {lost}; const send = fetch; fetch = (...all) => lost-- > 0 ? Promise.reject() : send(...all)"
+        f"let lost = {lost}; const send = fetch;"
+        "fetch = (...all) => lost-- > 0 ? Promise.reject() : send(...all)"
     )
     page.go_back()
     expect(page.locator("#jobs .name")).to_have_text([f"{word} renamed", f"{word} 0"])

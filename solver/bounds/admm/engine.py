@@ -16,6 +16,7 @@ from solver.bounds import implied
 from solver.bounds.admm.cuts import WIDTH, Cuts
 from solver.bounds.admm.frame import Frame
 from solver.bounds.admm.products import ProductPool, joined, take
+from solver.bounds.admm.quadratics import Quadratics
 from solver.bounds.admm.rows import Rows, add_rows, depths, sweep, sweeping_order
 from solver.bounds.admm.separation import LEAST_VIOLATION, broken_cuts, broken_pairs, correlations
 from solver.bounds.admm.steering import Steering
@@ -58,6 +59,7 @@ class _Dual(NamedTuple):
     pairs: Cuts
     products: Products
     ties: Ties
+    quadratics: Quadratics
     diagonal: Array
 
 
@@ -105,6 +107,8 @@ class Admm:
         if start is None or (cuts and not 1 / RESCALED < start.scale / self.scale < RESCALED):
             start, self.is_warm = WarmStart.cold(self.frame, self.most_rho * self.scale, self.scale), False
         self.pool = ProductPool.of(subproblem, implied.inequalities(subproblem), excluded, start.products)
+        self.quadratics = Quadratics.of(subproblem, start.prices)
+        self.quadratic_rows = self.quadratics.rows(self.frame)
         self._start_from(start)
         # Whether the Lagrangian has passed the goal while the bound has not. In a node that holds a solution
         # at the cutoff, the relaxation is then moving slowly towards that solution.
@@ -212,7 +216,7 @@ class Admm:
 
     def multipliers(self) -> Multipliers:
         """`Rows` have the equations on the diagonal substituted, so each term's own diagonal is put back."""
-        cuts, pairs, products, ties, diagonal = self.best
+        cuts, pairs, products, ties, quadratics, diagonal = self.best
         # x_i x_j has the multiplier `total`. A positive one is a cut's, and a negative one a conflict's.
         total = pairs.weights + self.removed
         cuts = cuts.joined(replace(pairs, weights=total).take(total > 0))
@@ -221,7 +225,8 @@ class Admm:
         diagonal -= cuts.own_diagonal(self.size) + forbidden.own_diagonal(self.size)
         diagonal[1:] += self.squares
         floors = cuts.weights.sum() + forbidden.weights.sum() - ties.weights @ ties.reaches
-        diagonal[0] = self.lower - floors - diagonal[1:].sum()
+        diagonal += quadratics.own_diagonal(self.size)
+        diagonal[0] = self.lower - floors - quadratics.floor() - diagonal[1:].sum()
         exclusions, products = self.pool.multipliers(products)
         return Multipliers(
             cuts.positions,
@@ -233,6 +238,10 @@ class Admm:
             equalities=self.equalities.tolist(),
             conflicts=(self.conflicts.take(total < 0), -forbidden.weights),
             products=(self.pool.inequalities, products),
+            quadratics=(
+                quadratics.numbers[quadratics.weights > 0],
+                quadratics.prices[quadratics.weights > 0],
+            ),
         )
 
     def moments(self) -> tuple[Array, Array]:
@@ -251,7 +260,14 @@ class Admm:
             conflicts = np.zeros((self.size - 1,) * 2)
             conflicts[*self.conflicts.pairs.T] = self.pairs.weights + self.removed
         cuts = self.cuts.take(self.cuts.weights > 0)
-        start = WarmStart(self.frame, self.w, cuts, self.rho, self.scale, self.pool.saved(), conflicts)
+        prices = None
+        if len(self.quadratics.numbers):
+            prices = np.bincount(
+                self.quadratics.numbers, self.quadratics.prices, len(self.subproblem.constraints)
+            )
+        start = WarmStart(
+            self.frame, self.w, cuts, self.rho, self.scale, self.pool.saved(), conflicts, prices
+        )
         return start.saved(self.subproblem, self.factor)
 
     def _project(self) -> None:
@@ -261,7 +277,12 @@ class Admm:
     def _iterate(self, count: int) -> None:
         frame, diagonal, pool = self.frame, self.frame.equations, self.pool
         self.rows = self.pair_rows.joined(
-            [self.cuts.rows(frame), pool.rows(frame, pool.in_use), *self.ties.rows(frame)]
+            [
+                self.cuts.rows(frame),
+                pool.rows(frame, pool.in_use),
+                *self.ties.rows(frame),
+                *self.quadratic_rows,
+            ]
         )
         rows, weights = self.rows, self._weights() / self.rho
         cost = (self.cost / self.rho).astype(self.w.dtype)
@@ -281,15 +302,17 @@ class Admm:
             self.iterations += 1
             if self.hurry():
                 break
-        ends = np.cumsum([len(self.pairs), len(self.cuts), len(pool.in_use.weights)])
+        ends = np.cumsum([len(self.pairs), len(self.cuts), len(pool.in_use.weights), len(self.ties.weights)])
         weights *= self.rho
-        self.pairs.weights, self.cuts.weights, products, self.ties.weights = np.split(weights, ends)
+        self.pairs.weights, self.cuts.weights, products, self.ties.weights, self.quadratics.weights = (
+            np.split(weights, ends)
+        )
         pool.in_use = pool.in_use._replace(weights=products)
 
     def _weights(self) -> Array:
         """The multipliers, in the order of `rows`."""
         return np.concatenate(
-            [terms.weights for terms in (self.pairs, self.cuts, self.pool.in_use, self.ties)]
+            [terms.weights for terms in (self.pairs, self.cuts, self.pool.in_use, self.ties, self.quadratics)]
         )
 
     def _scale_rho(self, factor: float) -> None:
@@ -318,6 +341,7 @@ class Admm:
                     replace(self.pairs),
                     take(products, products.weights > 0),
                     ties.take(ties.weights > 0),
+                    replace(self.quadratics),
                     self.diagonal + self.own - shift,
                 ),
             )

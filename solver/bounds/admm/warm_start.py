@@ -22,7 +22,7 @@ EXCLUSION_NAMES = ["exclusion_" + name for name in Products._fields]
 
 @dataclass(frozen=True)
 class WarmStart:
-    """`conflicts` has the multiplier of each pair in conflict."""
+    """`conflicts` has the multiplier of each pair in conflict, and `prices` that of each quadratic row."""
 
     frame: Frame
     w: Array
@@ -31,6 +31,7 @@ class WarmStart:
     scale: float  # the typical size of the costs that it was made for
     products: Inherited | None = None
     conflicts: Array | None = None
+    prices: Array | None = None
 
     @classmethod
     def cold(cls, frame: Frame, rho: float, scale: float) -> "WarmStart":
@@ -42,6 +43,8 @@ class WarmStart:
         numbers = np.array([self.rho, self.scale, self.frame.corner, self.frame.mean])
         if self.conflicts is not None:
             matrices["conflicts"] = self.conflicts.astype(np.float32)
+        if self.prices is not None:
+            matrices["prices"] = self.prices
         if self.products is not None:
             matrices |= _as_arrays(self.products)
         return pack(free=subproblem.free, numbers=numbers, **matrices, **vars(self.cuts))
@@ -85,7 +88,7 @@ class WarmStart:
         w = z + frame.quadratic_in(dual[np.ix_(stays, stays)])
         products = _inherited_products(state, places, spins)
         conflicts = state["conflicts"][np.ix_(stays[1:], stays[1:])] if "conflicts" in state else None
-        return cls(frame, w, cuts, rho, scale, products, conflicts)
+        return cls(frame, w, cuts, rho, scale, products, conflicts, state.get("prices"))
 
 
 def _as_arrays(inherited: Inherited) -> dict[str, Array]:

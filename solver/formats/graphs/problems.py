@@ -122,7 +122,7 @@ def _conflicts(problem: Problem, format: str) -> Array:
     """Mark the pairs in conflict above the diagonal. Refuse any problem but an independent set."""
     rows, size = problem.constraints, problem.size
     counts = problem.sense == "max" and (problem.unit, problem.constant) == (1, 0)
-    plain = (rows.lengths == 2) & ~rows.is_equality & (rows.sides == 1)
+    plain = (rows.lengths == 2) & ~rows.is_equality & (rows.sides == 1) & ~rows.is_quadratic
     if not (
         counts and (problem.weights == -np.eye(size)).all() and plain.all() and (rows.coefficients == 1).all()
     ):

@@ -9,14 +9,15 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.formats.models.building import NumberedTerms, index, problem_of, value
-from solver.formats.models.writers import written_rows
+from solver.formats.models.written import written_rows
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Row, is_word, span, whole
 from solver.formats.text.writing import Lines, speller, triples
+from solver.model.formulation import Variable
 from solver.model.numbers import Number, decimal_text
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, ParsedModel, Variable, check_count
+from solver.model.stated import ONE, ParsedModel, check_count
 
 BIQCRUNCH = rb"[-+]?1[^\w=\n]*+=\W*+(max|min)"  # its own remark on the sense
 PRODUCTS_UP_TO = 512  # variables; BiqCrunch's bound needs the cardinality times each, in n^2 more lines
@@ -113,7 +114,7 @@ def _entries(
 def write_biqcrunch(problem: Problem, notes: list[str]) -> Lines:
     """Each inequality has a slack in the second block."""
     size, rows, count = problem.size, written_rows(problem, []), problem.cardinality
-    equalities = (row for row in rows if row.relation == "=" and len(row.terms) == size)
+    equalities = (row for row in rows if row.relation == "=" and len(row.terms) == size and not row.pairs)
     is_counted = count is not None and any(
         all(a * count == row.side for _, a in row.terms) for row in equalities
     )
@@ -133,6 +134,7 @@ def write_biqcrunch(problem: Problem, notes: list[str]) -> Lines:
     half, slacks = speller(Fraction(1, 2)), {number: place for place, number in enumerate(inequalities, 1)}
     for number, row in enumerate(rows, 1):
         yield from (f"{number} 1 {i + 1} {size + 1} {half(coefficient)}" for i, coefficient in row.terms)
+        yield from (f"{number} 1 {i + 1} {j + 1} {half(coefficient)}" for i, j, coefficient in row.pairs)
         if number in slacks:
             yield f"{number} 2 {slacks[number]} {slacks[number]} {1 if row.relation == '<=' else -1}"
     for i in range(1, products + 1):

@@ -9,21 +9,25 @@ from solver.errors import InputError
 from solver.formats.source import Source
 from solver.formats.text.cells import Row, fraction, shown, span, whole
 from solver.formats.text.entries import repeated
+from solver.model.formulation import Variable
 from solver.model.numbers import Limit, Number, exact, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, ParsedModel, Term, Variable, binary_form, check_count
+from solver.model.stated import ONE, Constraint, GeneralForm, ParsedModel, Term, check_count, form_of
 from solver.model.weights import MAX_VARIABLES
 
-UNSUPPORTED = "is not supported; constraints must be linear, or conflicts x * y = 0"
+UNSUPPORTED = "is not supported; constraints must be linear, quadratic, indicator constraints or SOS1"
 INFINITE = re.compile(r"([-+]?)(?:inf(?:inity)?|[1-9]\.?\d*e\+?30[1-8])", re.IGNORECASE)
 _SHORT = re.compile(r"-?\d{1,99}(\.\d{0,99})?")
 _MOST_NAMES = 50 * MAX_VARIABLES  # fixed variables and helpers are not counted against the limit
 
 
 def problem_of(source: Source, model: ParsedModel, origin: Origin) -> Problem:
-    form = binary_form(model)
+    form = form_of(model)
     source.notes += form.notes
+    if isinstance(form, GeneralForm):
+        source.left_open |= {"cardinality"}
+        return Problem(form.formulation, source.cardinality, origin=origin, **source.described(model.sense))
     return source.problem(
         form.matrix,
         linear=form.linear,
@@ -63,6 +67,13 @@ def index(row: Row, place: int, size: int) -> int:
             f"the index {row.cells[place][:20]} is outside 1 to {size}, as counted {span(1, row.line)}"
         )
     return found - 1
+
+
+def switching_value(text: str) -> int:
+    """Read the value at which a variable switches an indicator constraint on."""
+    if (found := number(text)) not in (0, 1):
+        raise InputError(f"an indicator constraint is switched on by 0 or 1, not by {shown(text)}")
+    return int(found)
 
 
 class NumberedTerms:
@@ -111,6 +122,14 @@ class NamedModel(dict[str, int]):
             raise InputError(f"the variable {shown(name)} has two {side} bounds; keep one")
         setattr(self.variable(name), side, value)
         self.variable(name).line = line
+
+    def add_set(self, kind: str, name: str, line: int) -> Constraint:
+        """Begin a special ordered set of the type S1 or S2."""
+        row = Constraint.of_set(name or str(len(self.model.constraints) + 1), line)
+        if kind.upper() != "S1":
+            raise InputError(f"the SOS2 {shown(row.name)} {UNSUPPORTED}")
+        self.add(row)
+        return row
 
     def add(self, constraint: Constraint) -> None:
         self.model.constraints.append(constraint)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal
 
 from solver.errors import InputError
-from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of
+from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of, switching_value
 from solver.formats.source import Source
 from solver.formats.text.cells import Row, shown
 from solver.model.numbers import DECIMAL, simplest
@@ -23,7 +23,8 @@ _SECTIONS = {
     "constraints": r"subject[ \t]+to:?|such[ \t]+that:?|s\.t\.:?|st\.?"
     r"|lazy[ \t]+constraints(?:[ \t]+\d(?=[ \t]*\n))?",
     "cuts": r"user[ \t]+cuts",
-    "unsupported": r"general[ \t]+constr\w*|gen[ \t]*cons|sos[12]?|pwl(?:obj)?|scenario",
+    "unsupported": r"general[ \t]+constr\w*|gen[ \t]*cons|sos2|pwl(?:obj)?|scenario",
+    "sets": r"sos1?",
     "bounds": r"bounds?",
     "binary": r"bin(?:ary|aries)?",
     "integer": r"gen(?:erals?)?|integers?",
@@ -46,6 +47,9 @@ _LEFT_LIMIT = re.compile(rf"\s*+({_VALUE})\s*+({_RELATION})")
 _RIGHT_LIMIT = re.compile(rf"\s*+({_RELATION})\s*+({_VALUE})")
 _ROW_END = re.compile(r"[ \t]*+(?:\n|$|(?<=\s)[^\s:]++[ \t]*+:)")
 _BOUNDED = re.compile(rf"\s*+({_NAME})([ \t]++(?i:free)(?!\S))?")
+_CONDITION = re.compile(rf"\s*+({_NAME})\s*+==?\s*+({DECIMAL})\s*+(->|<->?)(?![\d.])")
+_SET = re.compile(r"\s*+(?:([^\s:]++)[ \t]*+:(?!:)\s*+)?([sS][12])\s*+::")
+_MEMBER = re.compile(rf"\s*+({_NAME})\s*+:\s*+[-+]?{DECIMAL}(?![^\s,]),?")
 _GLPK_CONSTANT = re.compile(rf"\\\* constant term = ([-+]?{DECIMAL}) \*\\\s*")
 _WORD = re.compile(r"\S+")
 _TO_FRONT = {"<": ">", ">": "<", "=": "="}
@@ -121,6 +125,8 @@ class _Parser:
                 self.source.skip(
                     Row(cut.line, [cut.name]), "a user cut, which by its rules removes no solution"
                 )
+            elif kind == "sets":
+                self._set()
             elif kind == "bounds":
                 self._bound()
             else:
@@ -163,6 +169,12 @@ class _Parser:
         line = self._line(self._next_word())
         label = self._take(_LABEL)
         row = Constraint(label[1] if label else str(len(self.names.model.constraints) + 1), [], line=line)
+        if condition := self._take(_CONDITION):
+            if condition[3] != "->":
+                raise InputError(
+                    f"the indicator constraint {shown(row.name)} has {condition[3]}; only -> is supported"
+                )
+            row.condition = self.names[condition[1]], switching_value(condition[2])
         start, left = self.at, self._take(_LEFT_LIMIT)
         if left and re.compile(rf"\s*+{_VALUE}[ \t]*+(?:\n|$)").match(self.text, self.at, self.end):
             self.at, left = start, None  # as in 0 >= 0, which is a row without variables
@@ -170,7 +182,7 @@ class _Parser:
         if not (right := self._take(_RIGHT_LIMIT)):
             raise self._expected("+ or - and a term, or <=, >= or = and a number")
         if self.text.startswith("->", self._next_word()):
-            raise InputError(f"the indicator constraint {shown(row.name)} {UNSUPPORTED}")
+            raise InputError(f"the indicator constraint {shown(row.name)} must begin as in z = 1 ->")
         if any(i == ONE and value for i, _, value in row.terms):
             raise InputError(
                 "a constant on the left-hand side is read in different ways; move it to the right"
@@ -180,6 +192,15 @@ class _Parser:
         for side, value in self._limits(left, right):
             setattr(row, side, limit(value, side))
         return row
+
+    def _set(self) -> None:
+        """The weights only order a set's members, which does not matter in an SOS1."""
+        line = self._line(self._next_word())
+        if not (heading := self._take(_SET)):
+            raise self._expected("a set such as s1: S1:: x:1 y:2")
+        row = self.names.add_set(heading[2], heading[1], line)
+        while member := self._take(_MEMBER):
+            row.add_member(self.names[member[1]])
 
     def _bound(self) -> None:
         start, left = self.at, self._take(_LEFT_LIMIT)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from solver.errors import InputError
-from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of
+from solver.formats.models.building import UNSUPPORTED, NamedModel, limit, number, problem_of, switching_value
 from solver.formats.source import Source
 from solver.formats.text.cells import Row, shown
 from solver.formats.text.streams import lines
@@ -22,7 +22,7 @@ _SENSE = re.compile(r"(min|max)(?:imi[sz]e|imum)?", re.IGNORECASE)
 _PULP_SENSE = re.compile(r"\*\s*SENSE\s*:\s*(\w+)", re.IGNORECASE)
 _GLPK_HEADING = rb"\* Non-zeros: +\d+ *\n\* Format: +(Free|Fixed) MPS"
 _WITH_ARGUMENT = ("OBJSENSE", "OBJSENS", "OBJNAME", "QCMATRIX", "QSECTION")
-_UNSUPPORTED = ("SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "PWLCON", "PWLNAM", "CSECTION", "SCENARIOS")
+_UNSUPPORTED = ("GENCONS", "PWLOBJ", "PWLCON", "PWLNAM", "CSECTION", "SCENARIOS")
 _SIDES: dict[str, list[Literal["lower", "upper"]]] = {
     **{kind: ["lower"] for kind in ("LO", "LI", "MI", "G")},
     **{kind: ["upper"] for kind in ("UP", "UI", "PL", "L")},
@@ -44,6 +44,7 @@ class _Parser:
         self.rows: dict[str, tuple[str, str, Constraint]] = {}  # with each its type and its section
         self.values: dict[str, dict[str, str]] = {"RHS": {}, "RANGES": {}}
         self.sets: dict[str, str] = {}
+        self.sos: Constraint | None = None  # the one whose members are being read
         self.in_markers, self.entries = False, set[tuple[str, int]]()
         self.matrices: dict[tuple[str, str], dict[tuple[int, int], Number]] = {}
         self.readers: dict[str, Callable[[list[str]], None]] = {
@@ -51,6 +52,7 @@ class _Parser:
             **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS"), self._row),
             **dict.fromkeys(("RHS", "RANGES"), self._side),
             **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), self._product),
+            **{"SOS": self._sos, "SETS": self._sos, "INDICATORS": self._indicator},
             **{"OBJNAME": self._objective_name, "COLUMNS": self._column, "BOUNDS": self._bound},
         }
 
@@ -207,6 +209,28 @@ class _Parser:
                     f"{self.section} lists the pair {shown(fields[0])}, {shown(name)} twice; {advice}"
                 )
             matrix[i, j] = number(_decimal(value))
+
+    def _sos(self, fields: list[str]) -> None:
+        """A set begins with its type, and a name that CPLEX puts after the word SOS. Its members follow."""
+        is_member = fields[0] in self.names and len(fields) == 2 and _VALUE.fullmatch(fields[1])
+        if (
+            fields[0].upper() in ("S1", "S2")
+            and not is_member
+            and not (self.sos and len(fields) == 3 and fields[0] == self.sos.name)
+        ):
+            names = fields[2:] if fields[1:2] == ["SOS"] and fields[2:] else fields[1:]
+            self.sos = self.names.add_set(fields[0], "".join(names[:1]), self.line)
+            return
+        self._expect(self.sos and len(fields) <= 3, "S1 and a name, or a member's `variable weight`", fields)
+        assert self.sos
+        self.sos.add_member(self._named_column(fields[len(fields) == 3]))
+
+    def _indicator(self, fields: list[str]) -> None:
+        self._expect(len(fields) == 4 and fields[0].upper() == "IF", "`IF row variable value`", fields)
+        row = self._named_row(fields[1])
+        if row.condition or self.rows[row.name][0] == "N":
+            raise InputError(f"the row {shown(row.name)} has a condition already, or is no constraint")
+        row.condition = self._named_column(fields[2]), switching_value(_decimal(fields[3]))
 
     def _constant(self, side: Number) -> Number:
         """Return the objective's constant: minus its right-hand side, except in a file that GLPK wrote."""

@@ -7,18 +7,17 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
-import numpy as np
-
 from solver.errors import InputError
 from solver.formats.models.building import INFINITE, NumberedTerms, index, problem_of, value
-from solver.formats.models.writers import written_rows
+from solver.formats.models.written import Pair, written_objective, written_rows, written_variables
 from solver.formats.source import Source, variable_count
 from solver.formats.text.cells import Row, is_word, span, whole
-from solver.formats.text.writing import Lines, triples
+from solver.formats.text.writing import Lines, speller
+from solver.model.formulation import Variable
 from solver.model.numbers import Limit, Number, decimal_text, simplest
 from solver.model.origin import Origin
 from solver.model.problem import Problem
-from solver.model.stated import ONE, Constraint, ParsedModel, Variable, check_count
+from solver.model.stated import ONE, Constraint, ParsedModel, check_count
 
 _ORIGIN = Origin("qplib", "a QPLIB file", "x'Qx / 2 counts half of each listed entry")
 _HEADING = re.compile(r"([LDCQ])([CBMIG])([NBLDCQ]) (MIN|MAX)IMI[SZ]E")
@@ -155,24 +154,50 @@ def _starts(has_rows: bool) -> list[str]:
 
 
 def write_qplib(problem: Problem, notes: list[str]) -> Lines:
-    rows = written_rows(problem, notes)
-    pairs = triples(problem, np.tril(problem.weights, -1), 4)
-    linear = [line.split(" ", 1)[1] for line in triples(problem, np.diag(problem.weights.diagonal()), 1)]
-    yield from ("problem", "QBL" if rows else "QBN", problem.sense + "imize", f"{problem.size} # variables")
-    yield from [f"{len(rows)} # constraints"] if rows else []
-    yield from (f"{len(pairs)} # quadratic terms", *pairs)
+    variables, objective, rows = (
+        written_variables(problem),
+        written_objective(problem),
+        written_rows(problem, notes),
+    )
+    kinds, is_quadratic = {variable.kind for variable in variables}, any(row.pairs for row in rows)
+    kind = "B" if kinds == {"binary"} else "G" if "continuous" in kinds else "I"
+    yield from ("problem", f"Q{kind}{'Q' if is_quadratic else 'L' if rows else 'N'}", problem.sense + "imize")
+    yield from (f"{len(variables)} # variables", *([f"{len(rows)} # constraints"] if rows else []))
+    yield from (f"{len(objective.pairs)} # quadratic terms", *_lower_triangle(objective.pairs))
+    linear = [f"{number} {decimal_text(value)}" for number, value in enumerate(objective.linear, 1) if value]
     yield from ("0 # default linear term", f"{len(linear)} # other linear terms", *linear)
-    yield f"{decimal_text(problem.constant)} # constant"
+    yield f"{decimal_text(objective.constant)} # constant"
+    if is_quadratic:
+        yield f"{sum(len(row.pairs) for row in rows)} # quadratic terms of the constraints"
+        yield from (f"{k} {entry}" for k, row in enumerate(rows, 1) for entry in _lower_triangle(row.pairs))
     if rows:
         yield f"{sum(len(row.terms) for row in rows)} # terms of the constraints"
         yield from (f"{k} {i + 1} {decimal_text(a)}" for k, row in enumerate(rows, 1) for i, a in row.terms)
     yield "1e100 # infinity"
     for relation, infinity, side in (("<=", "-1e100", "left"), (">=", "1e100", "right")) if rows else ():
-        cells = [infinity if row.relation == relation else decimal_text(row.side) for row in rows]
-        usual = Counter(cells).most_common(1)[0][0]
-        others = [f"{number} {cell}" for number, cell in enumerate(cells, 1) if cell != usual]
-        yield from (f"{usual} # {side}-hand side", str(len(others)), *others)
+        yield from _vector(
+            f"{side}-hand side", [None if row.relation == relation else row.side for row in rows], infinity
+        )
+    if kind != "B":
+        yield from _vector("lower bound", [variable.lower for variable in variables], "-1e100")
+        yield from _vector("upper bound", [variable.upper for variable in variables], "1e100")
+    if kind == "G":
+        yield from _vector("variable type", [int(variable.kind != "continuous") for variable in variables])
     for start in _starts(bool(rows)):
         yield from (f"0 # starting {start}", "0")
     names = [f"{number} {row.name}" for number, row in enumerate(rows, 1) if problem.has_rows]
     yield from ("0 # variable names", f"{len(names)} # constraint names", *names)
+
+
+def _lower_triangle(pairs: list[Pair]) -> Lines:
+    """QPLIB halves each entry, and does not mirror it."""
+    spell = speller(Fraction(2))
+    return (f"{j + 1} {i + 1} {spell(value)}" for i, j, value in sorted(pairs, key=lambda pair: pair[1]))
+
+
+def _vector(what: str, numbers: list[Limit], infinity: str = "") -> Lines:
+    """Write the commonest entry as the default, and then the others."""
+    cells = [infinity if number is None else decimal_text(number) for number in numbers]
+    usual = Counter(cells).most_common(1)[0][0]
+    others = [f"{number} {cell}" for number, cell in enumerate(cells, 1) if cell != usual]
+    yield from (f"{usual} # {what}", str(len(others)), *others)

@@ -1,142 +1,128 @@
 """Write a problem as an LP or MPS file, for Gurobi, SCIP and their like."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
 
-import numpy as np
-
+from solver.formats.models.written import Pair, WrittenRow, written_objective, written_rows, written_variables
+from solver.model.formulation import Variable
 from solver.model.numbers import Number, decimal_text
 from solver.model.problem import Problem
-from solver.model.ranges import Range, Ranges
-from solver.model.rounding import EXACT, tolerance
 
-_NAME = re.compile(r"(?!e[\d.e]|e$|inf|nan)[A-Za-z_][\w.]{0,200}", re.ASCII | re.IGNORECASE)
 _LONGEST_LINE = 100
-_LONG = 10**100  # QPLIB files call this infinity
 _ROW_TYPES = {"<=": "L", ">=": "G", "=": "E"}
-_KEYWORD = re.compile(
-    r"(min|max)(imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?|bin(ary|aries)?|gen(erals?)?|int(egers?)?|semis?"
-    r"|sos\d?|pwl(obj)?|gencons|scenario|lazy|user|free|end|objective|cardinality|constant|quadobjvar"
-    r"|name|rows|columns|rhs|ranges|objsense|quadobj|[cq]section|qc?matrix|endata",
-    re.IGNORECASE,
-)
-
-
-def model_names(problem: Problem) -> tuple[str, ...]:
-    """Return the labels if every solver takes them all as names, and else x1, x2, ..."""
-    if all(_NAME.fullmatch(name) and not _KEYWORD.fullmatch(name) for name in problem.names):
-        return problem.names
-    return tuple(f"x{i + 1}" for i in range(problem.size))
-
-
-class WrittenRow(NamedTuple):
-    """A constraint with one relation, and at least one term of a variable and its coefficient."""
-
-    name: str
-    terms: list[tuple[int, Number]]
-    relation: str  # <=, >= or =
-    side: Number
-
-
-def written_rows(problem: Problem, notes: list[str]) -> list[WrittenRow]:
-    """Return the rows as they were stated, with names that every solver takes. A range gives two rows."""
-    rows, names, counts, changed = list[WrittenRow](), set[str](), Counter[str](), False
-    for number, row in enumerate(_stated_rows(problem), 1):
-        stem = re.sub(r"[^\w.]", "_", row.name[:150], flags=re.ASCII)
-        if not stem or stem.isdecimal():
-            stem = f"c{stem or number}"
-        elif stem != "cardinality" and (not _NAME.fullmatch(stem) or _KEYWORD.fullmatch(stem)):
-            stem = f"c_{stem}"
-        for terms, relation, side in _one_sided(row, problem.size):
-            while (name := f"{stem}_{counts[stem] + 1}" if counts[stem] else stem) in names:
-                counts[stem] += 1
-            names.add(name)
-            rows.append(WrittenRow(name, terms or [(0, 0)], relation, side))
-            changed |= name != row.name and bool(row.name) and not row.name.isdecimal()
-    if changed:
-        notes.append("Some constraints were renamed, so that every solver takes their names.")
-    return rows
-
-
-def _stated_rows(problem: Problem) -> Iterable[Range]:
-    """Return the rows. Those that were always binary stay a'x = b or a'x <= b, as in a certificate."""
-    if (binary := problem.model.binary) is None:
-        return problem.model.rows
-    return (
-        Range(dict(zip(variables, values, strict=True)), side if is_equality else None, side, name)
-        for (variables, values, is_equality, side), name in zip(binary.rows, binary.names, strict=True)
-    )
-
-
-def _one_sided(row: Range, size: int) -> Iterator[tuple[list[tuple[int, Number]], str, Number]]:
-    """Split a row by its limits. Put it in integers if it would be read back with another tolerance."""
-    values = list(row.coefficients.values())
-    numbers = [*values, row.lower or 0, row.upper or 0]
-    odd = [number for number in numbers if number.denominator > 1 or not -_LONG < number < _LONG]
-    are_short = all(_LONG % number.denominator == 0 and -_LONG < number < _LONG for number in odd)
-    if not are_short or (tolerance(values, row.lower, row.upper) if odd else EXACT) != row.tolerance:
-        for variables, coefficients, is_equality, side in Ranges.of(size, [row]).in_integers()[0].rows:
-            yield list(zip(variables, coefficients, strict=True)), "=" if is_equality else "<=", side
-        return
-    if row.lower is not None:
-        yield list(row.coefficients.items()), "=" if row.lower == row.upper else ">=", row.lower
-    if row.upper is not None and row.upper != row.lower:
-        yield list(row.coefficients.items()), "<=", row.upper
 
 
 def write_lp(problem: Problem, notes: list[str]) -> Iterator[str]:
-    """Write CPLEX's LP format, in short lines. Its quadratic part is halved.
+    """Write CPLEX's LP format, in short lines. Its objective's quadratic part is halved.
 
     Gurobi takes a bare constant for a variable's name, so the constant multiplies a variable fixed at 1.
     """
-    factor, names = problem.sign * problem.unit, model_names(problem)
-    term = cache(lambda number: f" {'-' if number < 0 else '+'} {_text(abs(number))}")
+    variables, objective, rows = (
+        written_variables(problem),
+        written_objective(problem),
+        written_rows(problem, notes),
+    )
+    names = [str(variable.name) for variable in variables]
     yield from (problem.sense.capitalize() + "imize", " objective:")
-    for name, weight in zip(names, problem.weights.diagonal().tolist(), strict=True):
-        yield f"{term(factor * weight)} {name}"
-    if problem.constant:
-        yield f"{term(problem.constant)} Constant"
-    if pairs := _pairs(problem):
-        yield " + ["
-        yield from (f"{term(4 * factor * weight)} {names[i]} * {names[j]}" for i, j, weight in pairs)
-        yield " ] / 2"
+    yield from (f"{_signed(value)} {name}" for name, value in zip(names, objective.linear, strict=True))
+    if objective.constant:
+        yield f"{_signed(objective.constant)} Constant"
+    if objective.pairs:
+        yield from (" + [", *_lp_products(objective.pairs, names, 2), " ] / 2")
     yield "Subject To"
-    for row in written_rows(problem, notes):
-        terms = [f" + {names[i]}" if value == 1 else f"{term(value)} {names[i]}" for i, value in row.terms]
-        parts = [f" {row.name}:", *terms, f" {row.relation} {decimal_text(row.side)}"]
-        yield from parts if len(line := "".join(parts)) > _LONGEST_LINE else [line]
-    if problem.constant:
-        yield from ("Bounds", " Constant = 1")
-    yield from ("Binary", *(f" {name}" for name in names), "End")
+    for row in rows:
+        yield from () if row.is_set else _lp_row(row, names)
+    bounds = [_lp_bounds(variable) for variable in variables if variable.kind != "binary"]
+    if bounds or objective.constant:
+        yield from ("Bounds", *bounds, *([" Constant = 1"] if objective.constant else []))
+    for section, kind in (("Binary", "binary"), ("General", "integer")):
+        if declared := [f" {variable.name}" for variable in variables if variable.kind == kind]:
+            yield from (section, *declared)
+    if sets := [row for row in rows if row.is_set]:
+        yield "SOS"
+    for row in sets:
+        yield f" {row.name}: S1 :: " + " ".join(f"{names[i]}:{at}" for at, (i, _) in enumerate(row.terms, 1))
+    yield "End"
+
+
+def _lp_row(row: WrittenRow, names: list[str]) -> list[str]:
+    parts = [
+        f" {row.name}:" + (f" {names[row.condition[0]]} = {row.condition[1]} ->" if row.condition else "")
+    ]
+    parts += (f" + {names[i]}" if value == 1 else f"{_signed(value)} {names[i]}" for i, value in row.terms)
+    parts += [" + [" if row.terms else " [", *_lp_products(row.pairs, names, 1), " ]"] if row.pairs else []
+    parts.append(f" {row.relation} {decimal_text(row.side)}")
+    return parts if len(line := "".join(parts)) > _LONGEST_LINE else [line]
+
+
+def _lp_products(pairs: list[Pair], names: list[str], factor: int) -> Iterator[str]:
+    for i, j, value in pairs:
+        yield f"{_signed(factor * value)} {names[i]} " + ("^2" if i == j else f"* {names[j]}")
+
+
+def _lp_bounds(variable: Variable) -> str:
+    lower = "-inf" if variable.lower is None else _text(variable.lower)
+    return f" {lower} <= {variable.name} <= {'+inf' if variable.upper is None else _text(variable.upper)}"
 
 
 def write_mps(problem: Problem, notes: list[str]) -> Iterator[str]:
     """Write free MPS. The objective's right-hand side is minus its constant."""
-    factor, names, rows = problem.sign * problem.unit, model_names(problem), written_rows(problem, notes)
+    variables, objective, stated = (
+        written_variables(problem),
+        written_objective(problem),
+        written_rows(problem, notes),
+    )
+    names, rows = [str(variable.name) for variable in variables], [row for row in stated if not row.is_set]
     yield from ("NAME problem", "OBJSENSE", f"    {problem.sense.upper()}", "ROWS", " N  objective")
     yield from (f" {_ROW_TYPES[row.relation]}  {row.name}" for row in rows)
-    columns = [[("objective", factor * weight)] for weight in problem.weights.diagonal().tolist()]
+    columns = [[("objective", value)] for value in objective.linear]
     for row in rows:
         for i, value in row.terms:
             columns[i].append((row.name, value))
     yield "COLUMNS"
-    for name, column in zip(names, columns, strict=True):
-        yield from (f"    {name}  {title}  {_text(value)}" for title, value in column)
-    yield from ("RHS", f"    RHS  objective  {_text(-problem.constant)}")
+    for variable, column in zip(variables, columns, strict=True):
+        entries = [f"    {variable.name}  {title}  {_text(value)}" for title, value in column]
+        marked = ["    MARKER  'MARKER'  'INTORG'", *entries, "    MARKER  'MARKER'  'INTEND'"]
+        yield from marked if variable.kind == "integer" else entries
+    yield from ("RHS", f"    RHS  objective  {_text(-objective.constant)}")
     yield from (f"    RHS  {row.name}  {decimal_text(row.side)}" for row in rows if row.side)
-    yield from ("BOUNDS", *(f" BV BOUND  {name}" for name in names))
-    if pairs := _pairs(problem):
+    yield from ("BOUNDS", *(line for variable in variables for line in _mps_bounds(variable)))
+    if sets := [row for row in stated if row.is_set]:
+        yield "SOS"
+    for row in sets:
+        yield from (f" S1 {row.name}", *(f"    {names[i]}  {at}" for at, (i, _) in enumerate(row.terms, 1)))
+    if objective.pairs:
         yield "QUADOBJ"
-        yield from (f"    {names[i]}  {names[j]}  {_text(2 * factor * weight)}" for i, j, weight in pairs)
+    for i, j, value in objective.pairs:
+        yield f"    {names[i]}  {names[j]}  {_text(2 * value if i == j else value)}"
+    for row in rows:
+        yield from _mps_products(row, names)
+    if conditions := [(row.name, *row.condition) for row in rows if row.condition]:
+        yield from ("INDICATORS", *(f" IF {row}  {names[i]}  {value}" for row, i, value in conditions))
     yield "ENDATA"
 
 
-def _pairs(problem: Problem) -> list[tuple[int, int, int]]:
-    rows, columns = np.nonzero(np.triu(problem.weights, 1))
-    return list(zip(rows.tolist(), columns.tolist(), problem.weights[rows, columns].tolist(), strict=True))
+def _mps_bounds(variable: Variable) -> list[str]:
+    name, lower, upper = variable.name, variable.lower, variable.upper
+    if variable.kind == "binary":
+        return [f" BV BOUND  {name}"]
+    below = f" MI BOUND  {name}" if lower is None else f" LO BOUND  {name}  {_text(lower)}"
+    return [below] if upper is None else [below, f" UP BOUND  {name}  {_text(upper)}"]
+
+
+def _mps_products(row: WrittenRow, names: list[str]) -> Iterator[str]:
+    """QCMATRIX has both triangles, and is not halved."""
+    if row.pairs:
+        yield f"QCMATRIX  {row.name}"
+    for i, j, value in row.pairs:
+        for one, other in dict.fromkeys([(i, j), (j, i)]):
+            yield f"    {names[one]}  {names[other]}  {_text(value if i == j else Fraction(value, 2))}"
+
+
+@lru_cache(maxsize=4096)
+def _signed(number: Number) -> str:
+    return f" {'-' if number < 0 else '+'} {_text(max(number, -number))}"
 
 
 def _text(number: Number) -> str:

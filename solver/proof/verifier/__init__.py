@@ -8,7 +8,7 @@ This folder imports only itself, numpy and the standard library. Floating point 
     tables.py        a matrix that a QAP's tables give
     assignment.py    Gilmore and Lawler's bound on such a matrix
     tree.py          the tree covers every solution
-    constraints.py   what follows from one linear constraint
+    constraints.py   what follows from one constraint
     leaf.py          a leaf's bound, put together from the next six
     enumeration.py   the least cost of a small leaf, by trying every solution
     elimination.py   the least cost of a sparse leaf, by dynamic programming

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from solver.proof.verifier.constraints import Constraint, restrict_constraint
+from solver.proof.verifier.constraints import Constraint, Products, restrict_constraint
 from solver.proof.verifier.reading import Array, Record, integers, require, shown, take
 from solver.proof.verifier.tables import Tables
 
-FORMAT, VERSION = "tai256c-certificate", 4
+FORMAT, VERSION = "tai256c-certificate", 5
 MOST_VARIABLES = 2048  # dual.py's argument against overflow counts on this
 MOST_CONSTRAINTS, MOST_COEFFICIENTS = 2**22, 2**24
 MOST_LISTED = 2**20
@@ -95,7 +96,8 @@ def read_claim(stream: Iterator[Record]) -> Claim:
     header = take(stream, "its header")
     require(header.get("format") == FORMAT, "the file is no certificate")
     require(
-        header.get("version") in (1, 2, 3, VERSION), f"this verifier reads the format up to version {VERSION}"
+        header.get("version") in (1, 2, 3, 4, VERSION),
+        f"this verifier reads the format up to version {VERSION}",
     )
     size, bound = integers([header.get("size"), header.get("bound")], "the size and the bound")
     most = MOST_IN_TABLES if "tables" in header else MOST_VARIABLES
@@ -116,6 +118,8 @@ def read_claim(stream: Iterator[Record]) -> Claim:
         _read_tables(stream, size, header["tables"]) if "tables" in header else _read_weights(stream, size)
     )
     constraints = _read_constraints(stream, size, count)
+    is_linear = not any(constraint.products for constraint in constraints)
+    require(is_linear or header["version"] >= 5, "quadratic constraints need version 5 of the format")
     if isinstance(weights, Tables):
         require(set(constraints) >= set(weights.rows), "it lacks a constraint that its tables need")
     solution = header.get("solution")
@@ -201,10 +205,23 @@ def _read_constraints(stream: Iterator[Record], size: int, count: int) -> list[C
         require(len(coefficients) == len(variables), "a constraint needs a coefficient for each variable")
         require(variables == sorted(variables), "a constraint's variables must ascend")
         require(relation in ("<=", "="), "a constraint's relation must be <= or =")
-        total += len(variables)
+        products = _products(record.get("products", []), size)
+        require(relation == "<=" or not products, "a quadratic constraint's relation must be <=")
+        total += len(variables) + len(products)
         require(total <= MOST_COEFFICIENTS, "its constraints have too many terms")
-        constraints.append((tuple(variables), tuple(coefficients), relation == "=", side))
+        constraints.append(Constraint(tuple(variables), tuple(coefficients), relation == "=", side, products))
     return constraints
+
+
+def _products(listed: Any, size: int) -> Products:
+    """Each product is three numbers in a row: two variables, and a coefficient."""
+    if not (flat := integers(listed, "a constraint's products")):
+        return ()
+    require(len(flat) % 3 == 0, "a product needs two variables and a coefficient")
+    pairs = list(zip(flat[::3], flat[1::3], strict=True))
+    require(all(1 <= i < j <= size for i, j in pairs), f"a product needs variables i < j from 1 to {size}")
+    require(all(a < b for a, b in pairwise(pairs)), "a constraint's products must ascend")
+    return tuple((i - 1, j - 1, q) for (i, j), q in zip(pairs, flat[2::3], strict=True))
 
 
 def _variables(items: Any, size: int, what: str) -> list[int]:

@@ -1,22 +1,60 @@
-"""Linear constraints, and what follows from a single one once some variables are fixed."""
+"""Constraints, and what follows from a single one once some variables are fixed."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from solver.proof.verifier.reading import integers, require
 
-# The variables from 0, their coefficients a, whether it is a'x = b rather than a'x <= b, and b.
-Constraint = tuple[tuple[int, ...], tuple[int, ...], bool, int]
+Products = tuple[tuple[int, int, int], ...]  # (i, j, q) for each term q x_i x_j, with i < j, ascending
+
+
+class Constraint(NamedTuple):
+    """a'x = `side`, or a'x + the `products` <= `side`. The variables count from 0, and ascend."""
+
+    variables: tuple[int, ...]
+    coefficients: tuple[int, ...]
+    is_equality: bool
+    side: int
+    products: Products = ()
+
+    def moved(self, images: Sequence[int]) -> "Constraint":
+        """The constraint with each variable replaced by its image."""
+        terms = sorted(zip((images[variable] for variable in self.variables), self.coefficients, strict=True))
+        products = sorted(
+            (min(images[i], images[j]), max(images[i], images[j]), q) for i, j, q in self.products
+        )
+        return Constraint(
+            tuple(to for to, _ in terms),
+            tuple(by for _, by in terms),
+            self.is_equality,
+            self.side,
+            tuple(products),
+        )
+
+    def negated(self) -> "Constraint":
+        """An equality, spelt the other way."""
+        return self._replace(coefficients=tuple(-value for value in self.coefficients), side=-self.side)
 
 
 class Restricted(NamedTuple):
-    """A constraint on the free variables alone. Its left side can take values from `least` to `most`."""
+    """A linear constraint on the free variables alone. Its left side can take values from `least` to `most`.
+
+    Of a quadratic constraint, it is what follows with each of the free `products` at its least. So its `side`
+    is the stated one less their negative coefficients.
+    """
 
     terms: dict[int, int]
     is_equality: bool
     side: int
     least: int
     most: int
+    products: Products = ()
+
+    @property
+    def stated_side(self) -> int:
+        """What the terms and the products together may not exceed."""
+        return self.side + sum(min(q, 0) for _, _, q in self.products)
 
     def rules_out(self, ones: Collection[int] = (), zeros: Collection[int] = ()) -> bool:
         """Whether the constraint cannot hold with these distinct free variables at 1, and those at 0."""
@@ -42,15 +80,23 @@ class Restricted(NamedTuple):
 
 
 def restrict_constraint(constraint: Constraint, ones: Collection[int], free: Collection[int]) -> Restricted:
-    variables, coefficients, is_equality, side = constraint
-    terms = {}
+    variables, coefficients, is_equality, side, products = constraint
+    terms, unfixed = defaultdict[int, int](int), []
     for variable, coefficient in zip(variables, coefficients, strict=True):
         if variable in free:
             terms[variable] = coefficient
         elif variable in ones:
             side -= coefficient
+    for i, j, q in products:
+        if i in free and j in free:
+            unfixed.append((i, j, q))
+            side -= min(q, 0)
+        elif i in ones and j in ones:
+            side -= q
+        elif (i in ones and j in free) or (j in ones and i in free):
+            terms[i if i in free else j] += q
     least = sum(coefficient for coefficient in terms.values() if coefficient < 0)
-    return Restricted(terms, is_equality, side, least, sum(terms.values()) - least)
+    return Restricted(dict(terms), is_equality, side, least, sum(terms.values()) - least, tuple(unfixed))
 
 
 def numbered(constraints: Sequence[Constraint], number: Any) -> Constraint:

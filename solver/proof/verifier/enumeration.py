@@ -96,25 +96,36 @@ def constrained_solutions(
     places = {variable: place for place, variable in enumerate(free)}
     containing = defaultdict(list)
     for constraint in constraints:
-        for variable in constraint.terms:
+        for variable in set(constraint.terms).union(*(product[:2] for product in constraint.products)):
             containing[variable].append(constraint)
     possible = not any(constraint.rules_out() for constraint in constraints)
     solutions = np.zeros((int(possible), len(free)), dtype=bool)
     for place, variable in enumerate(free):
         solutions = np.concatenate([solutions, solutions])
         solutions[len(solutions) // 2 :, place] = True
-        for terms, is_equality, side, least, greatest in containing[variable]:
+        for terms, is_equality, side, least, greatest, products in containing[variable]:
             poll()
             decided = {places[other]: value for other, value in terms.items() if other <= variable}
             later = [value for other, value in terms.items() if other > variable]
-            kind = np.int64 if greatest - least + abs(side) < 2**62 else object
+            kind = np.int64 if greatest - least + abs(side) < 2**61 else object
             room = side - solutions[:, list(decided)] @ np.array(list(decided.values()), dtype=kind)
+            if settled := [(places[i], places[j], q) for i, j, q in products if j <= variable]:
+                room = room - _above_least(settled, solutions)
             fits = room >= sum(value for value in later if value < 0)
             if is_equality:
                 fits &= room <= sum(value for value in later if value > 0)
             solutions = solutions[fits]
         require(solutions.size <= most, TOO_MANY)
     return solutions
+
+
+def _above_least(products: list[tuple[int, int, int]], solutions: Array) -> Array:
+    """For each solution, how far the products (i, j, q) together lie above their negative coefficients."""
+    *ends, values = zip(*products, strict=True)
+    used, at = np.unique(ends, return_inverse=True)
+    matrix = np.zeros((len(used),) * 2, dtype=object)
+    matrix[*at.reshape(2, -1)] = values
+    return costs_of(matrix, solutions[:, used]) - sum(q for q in values if q < 0)
 
 
 def costs_of(matrix: Array, solutions: Array) -> Array:

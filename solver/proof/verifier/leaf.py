@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.proof.verifier.assignment import Assignment
 from solver.proof.verifier.claim import Claim, Weights
-from solver.proof.verifier.constraints import Constraint, restrict_constraint
+from solver.proof.verifier.constraints import Constraint, numbered, restrict_constraint
 from solver.proof.verifier.dual import Product, dual_bound, integer_product
 from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.enumeration import (
@@ -25,7 +25,7 @@ from solver.proof.verifier.listing import Cheapest, all_choices, cheapest_among,
 from solver.proof.verifier.lowering import Lowering
 from solver.proof.verifier.reading import Array, Poll, Record, integers, never_stop, require
 from solver.proof.verifier.tables import MOST_FORMED, Tables
-from solver.proof.verifier.terms import Terms, cuts, exclusions, ties
+from solver.proof.verifier.terms import Terms, checked_multipliers, cuts, exclusions, ties
 
 MOST_TIED = 2**16  # solutions that agree with one tie
 DEEPEST_PENALTY = 4  # of penalties within the evidence for penalties
@@ -84,7 +84,7 @@ class Leaf(NamedTuple):
         require(type(plain) is bool, "its key plain must be true or false")
         if not (plain and claim.constraints):
             return cls(claim.weights, claim.cardinality, ones, zeros, claim.constraints)
-        count = None if claim.counting is None else claim.constraints[claim.counting][3]
+        count = None if claim.counting is None else claim.constraints[claim.counting].side
         return cls(claim.weights, count, ones, zeros)
 
     @property
@@ -216,6 +216,29 @@ class Leaf(NamedTuple):
         ]
         return terms, implied.equalities(evidence), patterns
 
+    def lagrangian(self, free: list[int], twice: Array, evidence: Record) -> tuple[Array, int, int]:
+        """Twice a matrix L, a number c and a `denominator` d > 0, with d y'Ay >= y'Ly + c at each solution.
+
+        A is half of `twice`. To d y'Ay are added the cited constraints' left less their right sides, which
+        are at most 0, each times its multiplier.
+        """
+        numbers = integers(evidence.get("quadratics", []), "the quadratic constraints")
+        multipliers = checked_multipliers(evidence.get("quadratic_multipliers", []), len(numbers))
+        if not numbers:
+            return twice, 0, 1
+        (denominator,) = integers([evidence.get("denominator")], "its denominator")
+        require(denominator > 0, "its denominator must be positive")
+        require(len(set(numbers)) == len(numbers), "it cites a quadratic constraint twice")
+        twice, constant = twice.astype(object) * denominator, 0
+        ones, places = set(self.ones), {variable: place for place, variable in enumerate(free)}
+        for number, multiplier in zip(numbers, multipliers, strict=True):
+            row = restrict_constraint(numbered(self.constraints, number), ones, places)
+            for i, j, q in (*row.products, *((i, i, a) for i, a in row.terms.items())):
+                twice[places[i], places[j]] += multiplier * q
+                twice[places[j], places[i]] += multiplier * q
+            constant -= multiplier * row.stated_side
+        return twice, constant, denominator
+
     def proved(
         self, count: int | None, settled: list[set[int]], evidence: Any
     ) -> tuple[Fraction, Iterable[Fraction], list[Fraction]]:
@@ -231,13 +254,14 @@ class Leaf(NamedTuple):
         if "shift" not in evidence:
             return constant + Fraction(int(twice[twice < 0].sum()), 2), lowered.tilt, []
         terms, normals, patterns = self.cited(free, settled, evidence)
+        twice, sides, denominator = self.lagrangian(free, twice, evidence)  # with a count, it changes nothing
         level, tilt = dual_bound(twice, count, normals, terms, evidence, self.product)
         tied = [
             self._replace(ones=self.ones + ones, zeros=self.zeros + zeros).enumerated_bound(MOST_TIED)
             for ones, zeros in patterns
         ]
         return (
-            constant + level,
+            constant + (level + sides) / denominator,
             map(operator.add, lowered.tilt, tilt),
             [Fraction(cost) for cost in tied if cost is not None],
         )

@@ -91,7 +91,7 @@ class Tables:
         """Each place gets one class, and each class its count. The problem must have these constraints."""
         numbers = np.arange(len(self)).reshape(self.linear.shape)
         groups = [*((place, 1) for place in numbers.T), *zip(numbers, self.counts, strict=True)]
-        return [(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups]
+        return [Constraint(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups]
 
     def are_kept_by(self, images: list[int]) -> bool:
         """Whether these images come from permuting the classes and the places, and keep all three tables."""

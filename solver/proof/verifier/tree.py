@@ -80,12 +80,9 @@ class Walk:
         images = self.claim.variables(listed, name)
         require(len(images) == len(weights), f"{name} does not list every variable")
         require(_keeps(images, weights), f"{name} is no symmetry of the matrix")
-        for variables, coefficients, is_equality, side in self.constraints:
-            terms = sorted(zip((images[variable] for variable in variables), coefficients, strict=True))
-            to, by = tuple(variable for variable, _ in terms), tuple(value for _, value in terms)
-            # a'x = b may be listed as -a'x = -b.
-            negated = is_equality and (to, tuple(-value for value in by), True, -side) in self.constraints
-            kept = negated or (to, by, is_equality, side) in self.constraints
+        for constraint in self.constraints:
+            moved = constraint.moved(images)
+            kept = moved in self.constraints or (moved.is_equality and moved.negated() in self.constraints)
             require(kept, f"{name} is no symmetry of the constraints")
         self.permutations.append(images)
 
@@ -145,7 +142,8 @@ class Walk:
 
     def cited(self, record: Record, ones: list[int], zeros: list[int]) -> Restricted:
         constraint, fixed = numbered(self.claim.constraints, record.get("constraint")), set(ones)
-        return restrict_constraint(constraint, fixed, set(constraint[0]).difference(fixed, zeros))
+        used = set(constraint.variables).union(*(product[:2] for product in constraint.products))
+        return restrict_constraint(constraint, fixed, used.difference(fixed, zeros))
 
     def close(
         self, record: Record, ones: list[int], zeros: list[int], settled: dict, stream: Iterator

@@ -5,14 +5,16 @@
 def total {α : Type} (l : List α) (f : α → Int) : Int := (l.map f).sum
 notation "∑ " i:max " ∈ " l ", " f:67 => total l fun i => f
 
-/-- A linear constraint a'x = b or a'x ≤ b. Each term is a coefficient and a variable. -/
+/-- A constraint with = or ≤. Each term is a coefficient and a variable, and each product has two variables. -/
 structure Row where
   isEquality : Bool
   side : Int
   terms : List (Int × Nat)
+  products : List (Int × Nat × Nat)
 
 def Row.holds (row : Row) (x : Nat → Bool) : Bool :=
-  let left := ∑ term ∈ row.terms, term.1 * (x term.2).toInt
+  let left := (∑ term ∈ row.terms, term.1 * (x term.2).toInt) +
+    ∑ product ∈ row.products, product.1 * (x product.2.1).toInt * (x product.2.2).toInt
   if row.isEquality then left = row.side else left ≤ row.side
 
 def qapCost (n : Nat) (A B : Nat → Nat → Int) (p : List Nat) : Int :=
@@ -82,12 +84,16 @@ def readQap : List (List Int) → Option Problem
     return .qap n (entry n A.toArray) (entry n B.toArray)
   | _ => none
 
-/-- A row is 1 for = or 0 for ≤; then b; then its coefficients; then as many variables, from 1 to n. -/
+/-- A row is 1 for = or 0 for ≤; then b; then its coefficients; then as many variables, from 1 to n. A quadratic
+row is 2 for ≤; then b; then its coefficients, and two such lists of variables to multiply. -/
 def readRow (n : Nat) : List Int → Option Row
   | relation :: side :: rest => do
-    let (coefficients, variables) := rest.splitAt (rest.length / 2)
-    guard ((relation = 0 ∨ relation = 1) ∧ rest.length % 2 = 0 ∧ ∀ i ∈ variables, 1 ≤ i ∧ i ≤ n)
-    return ⟨relation = 1, side, coefficients.zip (variables.map (·.toNat - 1))⟩
+    let parts := if relation = 2 then 3 else 2
+    let (coefficients, numbers) := rest.splitAt (rest.length / parts)
+    guard (relation ∈ [0, 1, 2] ∧ rest.length % parts = 0 ∧ ∀ i ∈ numbers, 1 ≤ i ∧ i ≤ n)
+    let (firsts, seconds) := (numbers.map (·.toNat - 1)).splitAt coefficients.length
+    if relation = 2 then return ⟨false, side, [], coefficients.zip (firsts.zip seconds)⟩
+    return ⟨relation = 1, side, coefficients.zip firsts, []⟩
   | _ => none
 
 /-- A binary problem: a line with n, the n lines of W, and a line for each row. -/

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from solver.proof.formal.rewriting import calculus
-from solver.proof.formal.rewriting.calculus import ASSUMED, Form, Linear, Refutation
+from solver.proof.formal.rewriting.calculus import ASSUMED, Form, Refutation
+from solver.proof.formal.rewriting.facts import Fact, Linear, refuted_by
 
 
 class Argument:
@@ -27,7 +28,7 @@ class Argument:
     def linear_lemma(self, form: Form, proof: Refutation) -> Linear:
         return Linear(form, self.lemma(calculus.poly(form), proof))
 
-    def fix(self, variable: int, value: bool, reasons: Sequence[Linear]) -> None:
+    def fix(self, variable: int, value: bool, reasons: Sequence[Fact]) -> None:
         """Branch, and refute the other value by one of these facts."""
         if self.fixed.get(variable) == value:
             return
@@ -54,10 +55,10 @@ class Argument:
         for variable, value in values.items():
             self.fix(variable, value, assumed)
 
-    def broken(self, facts: Sequence[Linear]) -> Refutation:
+    def broken(self, facts: Sequence[Fact]) -> Refutation:
         """The refutation by the one of these facts that cannot hold here."""
-        worst = facts[0] if len(facts) == 1 else min(facts, key=lambda fact: fact.form.most(self.fixed))
-        return calculus.conflict(worst.citation)
+        worst = facts[0] if len(facts) == 1 else min(facts, key=lambda fact: fact.most(self.fixed))
+        return refuted_by(worst, worst.linear_part(self.fixed))
 
     def closed(self, last: Refutation) -> Refutation:
         before = [part for parts, _ in self._around for part in parts]

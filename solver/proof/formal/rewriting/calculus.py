@@ -8,7 +8,6 @@ from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from solver.proof.verifier.constraints import Constraint
 from solver.proof.verifier.reading import Array
 
 Refutation = list[str]  # its parts, each after its own parts
@@ -132,44 +131,3 @@ def enumeration(order: list[int], goal: str, rows: list[str]) -> Refutation:
 def elimination(order: list[int], goal: str) -> Refutation:
     rank = {variable: place for place, variable in enumerate(order)}
     return [f"4 {listed([rank.get(at, 0) for at in range(max(order, default=0) + 1)])} {goal}"]
-
-
-class Linear(NamedTuple):
-    """A linear fact, and how to cite it."""
-
-    form: Form
-    citation: str
-
-
-class Row(NamedTuple):
-    """A constraint as facts: b - a'x, and for an equality a'x - b too."""
-
-    at_most: Linear
-    at_least: Linear | None
-
-    @property
-    def facts(self) -> list[Linear]:
-        return [side for side in self if side is not None]
-
-    def times(self, factor: int | Fraction) -> Weighted:
-        """b - a'x times a number, which may be negative for an equality."""
-        if factor < 0 and self.at_least is not None:
-            return -factor, fact(self.at_least.citation)
-        return factor, fact(self.at_most.citation)
-
-    def times_form(self, factor: int | Fraction, other: Form) -> list[Weighted]:
-        """An equality's b - a'x times a positive number and any form, which is first lifted above 0."""
-        lift = -other.least({})
-        lifted = product(evident(other.plus(lift)), self.at_most.citation)
-        return [(factor, lifted), self.times(-factor * lift)]
-
-
-def rows_of(constraints: Iterable[Constraint], first: int) -> list[Row]:
-    """The constraints' facts, numbered from `first` in the order of `Row.facts` in `Model.lean`."""
-    rows = []
-    for variables, coefficients, is_equality, side in constraints:
-        excess = form(-side, variables, coefficients)
-        at_least = Linear(excess, proved(first + 1)) if is_equality else None
-        rows.append(Row(Linear(excess.times(-1), proved(first)), at_least))
-        first += 1 + is_equality
-    return rows

@@ -12,14 +12,13 @@ from solver.proof.formal.rewriting.argument import Argument
 from solver.proof.formal.rewriting.calculus import (
     ASSUMED,
     Form,
-    Linear,
-    Row,
     Weighted,
     evident,
     fact,
     literal,
     product,
 )
+from solver.proof.formal.rewriting.facts import Linear, Row, refuted_by
 from solver.proof.verifier.dual import LIMB, count_normal, propose, slack_matrix
 from solver.proof.verifier.leaf import Leaf
 from solver.proof.verifier.reading import Array, Record
@@ -66,6 +65,13 @@ class Multipliers:
             inequalities += self.rows[number - 1].times_form(4 * unit, w)
         return inequalities, []
 
+    def quadratics(self) -> list[Weighted]:
+        """The cited quadratic constraints, each with its multiplier."""
+        cited = zip(
+            self.evidence.get("quadratics", []), self.evidence.get("quadratic_multipliers", []), strict=True
+        )
+        return [(multiplier, fact(self.rows[number - 1].at_most.citation)) for number, multiplier in cited]
+
     def inequalities(self, argument: Argument, excluded: list[Linear], ties: list[str]) -> list[Weighted]:
         """Conflicts and forms add their lemmas to the argument."""
         evidence, unit = self.evidence, self.unit
@@ -109,8 +115,11 @@ class Multipliers:
         """The lemma d - c'y, times the sum of its literals with their multipliers."""
         variables = [self.names[at - 1] for at in form["variables"]]
         room = calculus.form(-form["side"], variables, form["coefficients"]).times(-1)
-        combined = [(form["q"], fact(ASSUMED)), self.rows[form["constraint"] - 1].times(form["p"])]
-        lemma = argument.linear_lemma(room, calculus.summed(combined, is_linear=True))
+        row = self.rows[form["constraint"] - 1]
+        side, factor = row.side(form["p"]), abs(form["p"]) if row.at_least else form["p"]
+        fixed = dict.fromkeys(self.leaf.zeros, False) | dict.fromkeys(self.leaf.ones, True)
+        cited = [(factor * weight, inequality) for weight, inequality in side.linear_part(fixed)]
+        lemma = argument.linear_lemma(room, refuted_by(side, [(form["q"], fact(ASSUMED)), *cited]))
         constant, terms = 0, dict[int, int]()
         for signed, multiplier in zip(form["literals"], form["multipliers"], strict=True):
             part = self._literal(signed).times(2 * multiplier) if signed else Form(multiplier, {})

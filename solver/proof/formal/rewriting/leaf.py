@@ -19,16 +19,15 @@ from solver.proof.formal.rewriting.calculus import (
     ASSUMED,
     ASSUMED_BEFORE,
     Form,
-    Linear,
     NotCovered,
     Refutation,
-    Row,
     Weighted,
     evident,
     fact,
     literal,
     product,
 )
+from solver.proof.formal.rewriting.facts import Linear, Quadratic, Row, same_as
 from solver.proof.verifier.claim import cost_step
 from solver.proof.verifier.elimination import Elimination
 from solver.proof.verifier.enumeration import MOST_SOLUTIONS, TOO_MANY
@@ -118,10 +117,20 @@ class Closer:
         free, matrix, constant = restrict(leaf.weights, ones, zeros)
         if len(self.unlisted) > FEW_LISTED and free:
             return self._split(free[0], Closer.by_enumeration)
-        rows = [side for row in self.rows for side in row.facts if side.form.least(argument.fixed) < 0]
-        # An enumeration needs each row's terms in its own order, so an image's fact is stated again.
+        sides = [side for row in self.rows for side in row.facts]
+        rows = [
+            side.citation
+            for side in sides
+            if isinstance(side, Linear) and side.form.least(argument.fixed) < 0
+        ]
+        # An enumeration needs each row's terms in its own order, so these facts are stated again.
         rows += [
-            argument.linear_lemma(calculus.not_all(values), calculus.conflict(ASSUMED, citation))
+            argument.lemma(side.restricted_poly(argument.fixed), same_as(side))
+            for side in sides
+            if isinstance(side, Quadratic)
+        ]
+        rows += [
+            argument.linear_lemma(calculus.not_all(values), calculus.conflict(ASSUMED, citation)).citation
             for values, citation in self.unlisted
         ]
         if not rows:
@@ -135,7 +144,7 @@ class Closer:
             require(count <= MOST_SOLUTIONS, TOO_MANY)
         order = [goal.names[variable] for variable in free]
         cited = self._restricted_goal(order, matrix, constant)
-        return calculus.enumeration(order, cited, [side.citation for side in rows])
+        return calculus.enumeration(order, cited, rows)
 
     def by_elimination(self, order: list[int]) -> Refutation:
         if self.unlisted:
@@ -192,9 +201,13 @@ class Closer:
         inequalities.append(self.goal.in_costs)
         if "shift" not in evidence:
             return inequalities + list(signs_of(lowered, self.names)), tilts
+        multipliers = dual.Multipliers(self.leaf, self.free, self.goal.names, self.rows, evidence)
+        lowered, _, denominator = self.leaf.lagrangian(self.free, lowered, evidence)
+        inequalities = [
+            (denominator * weight, text) for weight, text in inequalities
+        ] + multipliers.quadratics()
         if evidence["shift"] < 1:  # what rounding the matrix down has left out
             inequalities += signs_of(lowered.astype(object) % 2 ** (1 - evidence["shift"]), self.names)
-        multipliers = dual.Multipliers(self.leaf, self.free, self.goal.names, self.rows, evidence)
         guessed, count_tilts = multipliers.guesses(lowered, count, excluded)
         ties = [self._tie(first, terms) for first, *terms in evidence.get("ties", [])]
         inequalities += multipliers.inequalities(self.argument, excluded, ties)

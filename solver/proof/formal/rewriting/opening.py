@@ -13,12 +13,12 @@ from solver.proof.formal.rewriting.calculus import (
     TABLES,
     Form,
     NotCovered,
-    Row,
     Weighted,
     fact,
     listed,
     proved,
 )
+from solver.proof.formal.rewriting.facts import Row, rows_of, same_as
 from solver.proof.formal.rewriting.leaf import Goal, signs_of
 from solver.proof.verifier.claim import Claim
 from solver.proof.verifier.constraints import Constraint
@@ -50,7 +50,7 @@ def constraints_of(claim: Claim) -> list[Constraint]:
     size = len(claim.weights)
     if claim.cardinality is None:
         return claim.constraints
-    return [(tuple(range(size)), (1,) * size, True, claim.cardinality)]
+    return [Constraint(tuple(range(size)), (1,) * size, True, claim.cardinality)]
 
 
 def binary_file(claim: Claim) -> Iterator[str]:
@@ -59,10 +59,14 @@ def binary_file(claim: Claim) -> Iterator[str]:
     yield f"{len(claim.weights)}\n"
     for row in matrix.tolist():
         yield " ".join(map(str, row)) + "\n"
-    for variables, coefficients, is_equality, side in constraints_of(claim):
-        yield (
-            " ".join(map(str, [int(is_equality), side, *coefficients, *(at + 1 for at in variables)])) + "\n"
-        )
+    for variables, coefficients, is_equality, side, products in constraints_of(claim):
+        numbers = [int(is_equality), side, *coefficients, *(at + 1 for at in variables)]
+        if products:  # a linear term is a variable times itself
+            firsts, seconds, values = zip(
+                *zip(variables, variables, coefficients, strict=True), *products, strict=True
+            )
+            numbers = [2, side, *values, *(at + 1 for at in firsts + seconds)]
+        yield " ".join(map(str, numbers)) + "\n"
 
 
 def _whole_matrix(claim: Claim) -> Array:
@@ -79,13 +83,13 @@ def premises(claim: Claim) -> tuple[Goal, list[Row]]:
     goal = Goal.below(claim.bound, claim.step, list(range(len(claim.weights))), proved(0))
     if isinstance(claim.weights, Tables):
         goal = goal._replace(citation=TABLES, scale=Fraction(claim.step * claim.weights.divisor, 2))
-    return goal, calculus.rows_of(constraints_of(claim), 1)
+    return goal, rows_of(constraints_of(claim), 1)
 
 
 def tables_step(tables: Tables, goal: Goal, rows: list[Row]) -> str:
     """The step from a binary problem's facts to the tables' goal and rows."""
     proofs = [calculus.summed([(1, fact(ASSUMED)), (goal.scale, fact(proved(0)))])]
-    proofs += _same_rows(calculus.rows_of(tables.rows, 0), rows)
+    proofs += _same_rows(rows_of(tables.rows, 0), rows)
     entries = (listed(table.ravel().tolist()) for table in (tables.flows, tables.distances, tables.linear))
     parts = [listed(tables.counts), len(tables.distances), *entries, math.floor(goal.most * goal.scale)]
     return " ".join(map(str, [3, *parts, listed([listed(proof) for proof in proofs])]))
@@ -93,8 +97,8 @@ def tables_step(tables: Tables, goal: Goal, rows: list[Row]) -> str:
 
 def _same_rows(wanted: list[Row], given: list[Row]) -> list[calculus.Refutation]:
     """The proof of each fact of the `wanted` rows, which are among the `given` ones."""
-    citations = {side.form.key: side.citation for row in given for side in row.facts}
-    return [calculus.conflict(ASSUMED, citations[side.form.key]) for row in wanted for side in row.facts]
+    known = {side.key: side for row in given for side in row.facts}
+    return [same_as(known[side.key]) for row in wanted for side in row.facts]
 
 
 def opening_line(claim: Claim, qap: Qap | None) -> str:
@@ -112,14 +116,14 @@ def opening_line(claim: Claim, qap: Qap | None) -> str:
         # With no solution at all, no bound is assumed, since every point is cheap.
         given = signs_of(-2 * claim.matrix, goal.names) if infeasible else [(1, fact(proved(0)))]
         proof = calculus.summed([(reduction.unit * goal.step, fact(ASSUMED)), *given, *reduction.surplus])
-    proofs = [proof, *_same_rows(rows, calculus.rows_of(reduction.constraints, 1))]
+    proofs = [proof, *_same_rows(rows, rows_of(reduction.constraints, 1))]
     parts = [
         listed([] if infeasible else [reduction.bound]),
         listed([] if reduction.solution is None else [listed(reduction.solution)]),
         reduction.clones,
         len(claim.weights),
         cheap,
-        listed([calculus.poly(side.form) for row in rows for side in row.facts]),
+        listed([side.poly for row in rows for side in row.facts]),
         reduction.size,
         listed([listed(proof) for proof in proofs]),
         listed([listed([listed(_bits(ones, claim)) for _, ones in claim.listed])] if claim.listed else []),
@@ -150,8 +154,10 @@ def _from_qap(claim: Claim, qap: Qap) -> Reduction:
 
     numbers = np.arange(len(classes) * size).reshape(-1, size)
     groups = [*((place, 1) for place in numbers.T), *zip(numbers, map(len, classes), strict=True)]
-    constraints = [(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups]
-    places = calculus.rows_of(constraints[:size], 1)
+    constraints = [
+        Constraint(tuple(group.tolist()), (1,) * len(group), True, count) for group, count in groups
+    ]
+    places = rows_of(constraints[:size], 1)
     surplus = tuple(_second_class(places, own, between, distances)) if len(classes) == 2 else ()
     solution = None if claim.solution is None else _permutation(claim.solution, classes, are_second)
     bound = math.ceil(claim.value(claim.bound))

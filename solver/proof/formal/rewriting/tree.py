@@ -14,14 +14,13 @@ from solver.proof.formal.rewriting import calculus
 from solver.proof.formal.rewriting.argument import Argument
 from solver.proof.formal.rewriting.calculus import (
     ASSUMED,
-    Form,
-    Linear,
     NotCovered,
     Refutation,
     fact,
     listed,
     proved,
 )
+from solver.proof.formal.rewriting.facts import Fact, Linear, rows_of, same_as
 from solver.proof.formal.rewriting.leaf import Closer, Unlisted
 from solver.proof.formal.rewriting.opening import Qap, constraints_of, opening_line, premises, tables_step
 from solver.proof.formal.rewriting.prices import price_tree
@@ -50,7 +49,7 @@ class Fixing(NamedTuple):
 
     variable: int
     value: bool
-    reasons: Sequence[Linear]
+    reasons: Sequence[Fact]
     is_inherited: bool = True  # by the certificate's children
 
 
@@ -79,9 +78,9 @@ class Rewriting:
     def __init__(self, claim: Claim, qap: Qap | None, stream: Iterator[Record]) -> None:
         self.claim, self.qap, self.stream = claim, qap, stream
         self.goal, self.rows = premises(claim)
-        self.framed = calculus.rows_of(constraints_of(claim), 0)  # a symmetry's proof has the rows alone
+        self.framed = rows_of(constraints_of(claim), 0)  # a symmetry's proof has the rows alone
         self.sides = [side for row in self.framed for side in row.facts]
-        self.side_with = {side.form.key: side for side in self.sides}
+        self.side_with = {side.key: side for side in self.sides}
         self.facts = 1 + len(self.sides) + len(claim.listed or ())
         self.symmetries = 0
         self.permutations: list[tuple[list[int], int]] = []  # each with its number among the symmetries
@@ -178,12 +177,8 @@ class Rewriting:
             if flips and self.claim.cardinality is not None:  # the cost changes by a multiple of the count
                 terms.append(self.framed[0].times(-2 * int(self.claim.matrix[0].sum()) * factor))
             of_kept.append(listed(calculus.summed(terms, is_linear=has_no_goal)))
-        of_rows = []
-        for side in self.sides:
-            image = Form(side.form.constant, {images[at]: value for at, value in side.form.terms.items()})
-            if flips:
-                image = image.times(-1).plus(2 * image.constant + sum(image.terms.values()))
-            of_rows.append(listed(calculus.conflict(ASSUMED, self.side_with.get(image.key, side).citation)))
+        moved = (self.side_with.get(side.key_of_image(images, flips), side) for side in self.sides)
+        of_rows = [listed(same_as(side)) for side in moved]
         self.subjects.append(name)
         self._emit(f"1 {listed(images)} {int(flips)} {listed(of_kept)} {listed(of_rows)}")
         self.subjects.append(self.subjects[-2])
@@ -251,7 +246,7 @@ class Rewriting:
         return [facts[witness["twin"], witness["by"]] for witness in witnesses]
 
     def _by_fact(self, record: Record, argument: Argument, cited: list[Linear]) -> Refutation | None:
-        """The refutation of a leaf at which a linear fact cannot hold."""
+        """The refutation of a leaf at which one fact cannot hold."""
         if record.get("close") == "constraint":
             return argument.broken(self.rows[record["constraint"] - 1].facts)
         return argument.broken(cited) if record.get("close") in ("image", "flip") else None

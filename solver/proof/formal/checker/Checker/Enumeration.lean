@@ -1,6 +1,6 @@
 import Checker.Polynomial
 
-/-! Trying every value of some variables, to find that linear rows and one quadratic goal cannot all hold.
+/-! Trying every value of some variables, to find that some rows and a quadratic goal cannot all hold.
 
 Fixing a variable looks only at a list's first term, so each step is short. That is exact whatever the
 lists are, and it succeeds if they name the variables in the order in which they are tried. -/
@@ -79,22 +79,62 @@ theorem not_overdrawn {rows : List Budget} {x} (met : ∀ b ∈ rows, 0 ≤ b.va
   intro b member
   have := met b member; have := b.le_room x; simp; omega
 
-/-- Whether all values of the listed variables break a row or the goal. -/
-def exhausts (goal : Poly) (rows : List Budget) : List Nat → Bool
-  | [] => overdrawn rows || goal.isFalse
-  | i :: rest =>
-    let atOne := rows.map (·.fix i true)
-    (overdrawn atOne || exhausts (goal.fix i true) atOne rest) &&
-    let atZero := rows.map (·.fix i false)
-    (overdrawn atZero || exhausts (goal.fix i false) atZero rest)
+/-- A form's greatest value. -/
+def Form.most (f : Form) : Int := (Budget.ofForm f).room
 
-theorem exhausts_sound {goal : Poly} {rows order x} (h : exhausts goal rows order)
-    (met : ∀ b ∈ rows, 0 ≤ b.value x) : goal.value x < 0 := by
-  induction order generalizing goal rows with
-  | nil => exact Poly.isFalse_sound (by simpa [exhausts, not_overdrawn met] using h) x
+theorem Form.le_most (f : Form) (x : Point) : f.value x ≤ f.most :=
+  Budget.value_ofForm f x ▸ Budget.le_room _ x
+
+/-- No value of these products is greater, if each is a variable times a form. -/
+def mostOfProducts : List (Form × Form) → Option Int
+  | [] => some 0
+  | (⟨0, [(1, _)]⟩, g) :: rest => (mostOfProducts rest).map (max g.most 0 + ·)
+  | _ => none
+
+theorem mostOfProducts_sound {products most} (h : mostOfProducts products = some most) (x : Point) :
+    ∑ pair ∈ products, pair.1.value x * pair.2.value x ≤ most := by
+  fun_induction mostOfProducts generalizing most with
+  | case1 => simp_all
+  | case2 j g rest ih =>
+    obtain ⟨later, found, rfl⟩ := Option.map_eq_some_iff.mp h
+    have := ih found
+    have := g.le_most x
+    have first : Form.value ⟨0, [(1, j)]⟩ x = (x j).toInt := Form.value_var
+    cases value : x j <;> simp [first, value] <;> omega
+  | case3 => contradiction
+
+/-- Whether the quadratic fact cannot hold, even with each of its terms at its greatest. -/
+def Poly.isHopeless (p : Poly) : Bool := (mostOfProducts p.products).any (p.linear.most + · < 0)
+
+theorem not_hopeless {facts : List Poly} {x} (met : Meets x facts) : facts.any Poly.isHopeless = false := by
+  refine List.any_eq_false.mpr fun p member hopeless => ?_
+  obtain ⟨most, found, negative⟩ := (Option.any_eq_true _ _).mp hopeless
+  have := mostOfProducts_sound found x; have := p.linear.le_most x; have := met p member
+  simp only [Poly.value, decide_eq_true_eq] at *; omega
+
+/-- Whether all values of the listed variables break a linear row, a quadratic one, or the goal. -/
+def exhausts (goal : Poly) (rows : List Budget) (quadratics : List Poly) : List Nat → Bool
+  | [] => overdrawn rows || quadratics.any Poly.isHopeless || goal.isFalse
+  | i :: rest =>
+    let (atOne, others) := (rows.map (·.fix i true), quadratics.map (·.fix i true))
+    (overdrawn atOne || others.any Poly.isHopeless || exhausts (goal.fix i true) atOne others rest) &&
+    let (atZero, others) := (rows.map (·.fix i false), quadratics.map (·.fix i false))
+    (overdrawn atZero || others.any Poly.isHopeless || exhausts (goal.fix i false) atZero others rest)
+
+theorem exhausts_sound {goal : Poly} {rows quadratics order x} (h : exhausts goal rows quadratics order)
+    (met : ∀ b ∈ rows, 0 ≤ b.value x) (alsoMet : Meets x quadratics) : goal.value x < 0 := by
+  induction order generalizing goal rows quadratics with
+  | nil =>
+    simp only [exhausts, not_overdrawn met, not_hopeless alsoMet, Bool.false_or] at h
+    exact Poly.isFalse_sound h x
   | cons i rest ih =>
     have still : ∀ b ∈ rows.map (·.fix i (x i)), 0 ≤ b.value x := by simpa [Budget.value_fix] using met
+    have also : Meets x (quadratics.map (·.fix i (x i))) := by simpa [Meets, Poly.value_fix] using alsoMet
     rw [← goal.value_fix i x]
-    refine ih ?_ still
-    have := not_overdrawn still
-    cases value : x i <;> simp_all [exhausts]
+    refine ih ?_ still also
+    have linear := not_overdrawn still
+    have quadratic := not_hopeless also
+    simp only [exhausts, Bool.and_eq_true] at h
+    cases value : x i <;> rw [value] at linear quadratic
+    · simpa only [linear, quadratic, Bool.false_or] using h.2
+    · simpa only [linear, quadratic, Bool.false_or] using h.1

@@ -10,28 +10,26 @@ structure Model where
 def Model.Covers (model : Model) (problem : Problem) : Prop :=
   ∀ cost, problem.HasCost cost → ∃ x, Meets x model.rows ∧ model.cost.value x = cost
 
-/-- b - a'x, and for an equality a'x - b too. -/
-def Row.facts (row : Row) : List Poly :=
-  let excess : Form := ⟨-row.side, row.terms⟩
-  .ofForm (excess.subFrom 0) :: if row.isEquality then [.ofForm excess] else []
+/-- The left side less the right. -/
+def Row.excess (row : Row) : Poly :=
+  ⟨⟨-row.side, row.terms⟩, row.products.map fun p => (⟨0, [(p.1, p.2.1)]⟩, .var p.2.2)⟩
+
+/-- The right side less the left, and for an equality the left less the right too. -/
+def Row.facts (row : Row) : List Poly := row.excess.subFrom 0 :: if row.isEquality then [row.excess] else []
+
+theorem Row.holds_iff {row : Row} {x} : row.holds x ↔ Meets x row.facts := by
+  have excess : row.excess.value x = -row.side + ((∑ term ∈ row.terms, term.1 * (x term.2).toInt) +
+      ∑ p ∈ row.products, p.1 * (x p.2.1).toInt * (x p.2.2).toInt) := by
+    simp [Row.excess, Poly.value, Form.value, Form.var, Terms.value, Int.add_assoc]
+  cases equality : row.isEquality <;> simp [Meets, Row.holds, facts, equality, excess] <;> omega
 
 theorem Row.meets_facts {rows : List Row} {x} (h : ∀ row ∈ rows, row.holds x) :
-    Meets x (rows.flatMap facts) := by
-  simp only [Meets, List.forall_mem_flatMap]
-  intro row member
-  have holds := h row member
-  have excess : Form.value ⟨-row.side, row.terms⟩ x =
-      -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
-  cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at holds ⊢ <;> omega
+    Meets x (rows.flatMap facts) :=
+  List.forall_mem_flatMap.mpr fun row member => holds_iff.mp (h row member)
 
 theorem Row.holds_of_facts {rows : List Row} {x} (h : Meets x (rows.flatMap facts)) :
-    ∀ row ∈ rows, row.holds x := by
-  simp only [Meets, List.forall_mem_flatMap] at h
-  intro row member
-  have met := h row member
-  have excess : Form.value ⟨-row.side, row.terms⟩ x =
-      -row.side + ∑ term ∈ row.terms, term.1 * (x term.2).toInt := rfl
-  cases equality : row.isEquality <;> simp [Row.holds, facts, equality, excess] at met ⊢ <;> omega
+    ∀ row ∈ rows, row.holds x :=
+  fun row member => holds_iff.mpr (List.forall_mem_flatMap.mp h row member)
 
 /-- The sum of `weight a b` x_a x_b over all a and b in a list. `index` gives their variables. -/
 def quadratic {α : Type} (l : List α) (index : α → Nat) (weight : α → α → Int) : Poly :=

@@ -55,8 +55,8 @@ theorem value_poly (l : List Placement) (x : Point) :
     cost, total_filter_eq, total_add, Int.zero_add, Int.mul_comm _ (Bool.toInt _)]
 
 def rows : List Row :=
-  (List.range t.size).map (fun j => ⟨true, 1, (List.range t.classes).map fun c => (1, t.index (c, j))⟩) ++
-  (List.range t.classes).map fun c => ⟨true, t.count c, (List.range t.size).map fun j => (1, t.index (c, j))⟩
+  (List.range t.size).map (fun j => ⟨true, 1, (List.range t.classes).map fun c => (1, t.index (c, j)), []⟩) ++
+  (List.range t.classes).map fun c => ⟨true, t.count c, (List.range t.size).map fun j => (1, t.index (c, j)), []⟩
 
 /-- Each place gets one class, and each class gets as many places as it has members. -/
 def Assigns (x : Point) : Prop :=

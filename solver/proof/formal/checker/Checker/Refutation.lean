@@ -66,7 +66,8 @@ def Refutation.check (node : Node) : Refutation → Bool
     (addAll node (.empty width (if isLinear then 1 else width)) inequalities).any (·.most < 0)
   | enumeration order goal rows =>
     let budgets := (rows.filterMap (·.form node)).map fun f => Budget.ofForm (f.restrict node.fixed)
-    (goal.fact node).any (exhausts · budgets order)
+    let quadratics := (rows.filterMap (·.fact node)).filter (!·.products.isEmpty)
+    (goal.fact node).any (exhausts · budgets quadratics order)
   | elimination rank goal => (goal.fact node).any (·.eliminates rank)
   | branch i one zero => one.check (node.fix i true) && zero.check (node.fix i false)
   | lemma p proof rest => proof.check (node.assume p.negation) && rest.check (node.learn p)
@@ -91,10 +92,13 @@ theorem Refutation.check_sound {refutation : Refutation} {node : Node} {x} (h : 
     simp only [Table.value_empty, decide_eq_true_eq] at *; omega
   | enumeration order goal rows =>
     obtain ⟨p, cited, exhausted⟩ := (Option.any_eq_true _ _).mp h
-    refine absurd (Citation.fact_sound inside cited) (Int.not_le.mpr (exhausts_sound exhausted ?_))
-    simp only [List.forall_mem_map, List.forall_mem_filterMap, Budget.value_ofForm]
-    intro row _ f linear
-    exact Form.value_restrict inside.fixed f ▸ Citation.form_sound inside linear
+    refine absurd (Citation.fact_sound inside cited) (Int.not_le.mpr (exhausts_sound exhausted ?_ ?_))
+    · simp only [List.forall_mem_map, List.forall_mem_filterMap, Budget.value_ofForm]
+      intro row _ f linear
+      exact Form.value_restrict inside.fixed f ▸ Citation.form_sound inside linear
+    · intro q member
+      obtain ⟨row, _, found⟩ := List.mem_filterMap.mp (List.mem_filter.mp member).1
+      exact Citation.fact_sound inside found
   | elimination rank goal =>
     obtain ⟨p, cited, eliminated⟩ := (Option.any_eq_true _ _).mp h
     exact absurd (Citation.fact_sound inside cited) (Int.not_le.mpr (Poly.eliminates_sound eliminated x))
