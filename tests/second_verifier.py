@@ -29,10 +29,22 @@ def least(matrix, normals):
 whole = np.vectorize(int, otypes=[object])
 
 
+def at_node(constraint, ones, zeros):
+    """Its terms on the free variables, by a variable or a pair, and its side."""
+    terms, _, side = constraint
+    left = {}
+    for key, value in terms.items():
+        factors = key if isinstance(key, frozenset) else {key}
+        if not factors & zeros:
+            free = factors - ones
+            key = min(free) if len(free) == 1 else frozenset(free)
+            left[key] = left.get(key, 0) + value
+    return left, side - left.pop(frozenset(), 0)
+
+
 def can_hold(constraint, ones, zeros):
-    terms, relation, side = constraint
-    side -= sum(terms.get(variable, 0) for variable in ones)
-    free = [value for variable, value in terms.items() if variable not in ones and variable not in zeros]
+    (terms, side), relation = at_node(constraint, ones, zeros), constraint[1]
+    free = terms.values()
     lowest, highest = sum(min(value, 0) for value in free), sum(max(value, 0) for value in free)
     return lowest <= side and (relation == "<=" or side <= highest)
 
@@ -41,8 +53,10 @@ def spellings(constraint, images):
     """The permuted constraint, and for an equality its negative too."""
     terms, relation, side = constraint
     signs = (1, -1) if relation == "=" else (1,)
+    keys = [frozenset(images[i] for i in key) if isinstance(key, frozenset) else images[key] for key in terms]
     return [
-        ({images[i]: sign * value for i, value in terms.items()}, relation, sign * side) for sign in signs
+        ({key: sign * value for key, value in zip(keys, terms.values(), strict=True)}, relation, sign * side)
+        for sign in signs
     ]
 
 
@@ -225,7 +239,9 @@ class Leaf:
         matrix, constant, slopes = self.lowered(aim, given.get("steps", []))
         tied = [math.inf]
         if "shift" in given:
+            matrix, sides, denominator = self.with_quadratics(matrix, given)
             level, more = self.dual(matrix, aim, sets, given)
+            level = (level - sides) / denominator
             slopes = slopes + more
         else:
             level = matrix[matrix < 0].sum()
@@ -240,6 +256,21 @@ class Leaf:
             return min(self.cost() + constant + level + away * slopes[0] + rest, *tied)
 
         return at
+
+    def with_quadratics(self, own, given):
+        denominator = given["denominator"] if given.get("quadratics") else 1
+        matrix, sides = own * denominator, 0
+        for number, multiplier in zip(
+            given.get("quadratics", []), given.get("quadratic_multipliers", []), strict=True
+        ):
+            assert multiplier >= 0 and denominator > 0
+            terms, side = at_node(self.constraints[number], self.ones, self.zeros)
+            sides += multiplier * side
+            for key, value in terms.items():
+                i, j = map(self.free.index, key if isinstance(key, frozenset) else (key, key))
+                matrix[i, j] += Fraction(multiplier * value, 2)
+                matrix[j, i] += Fraction(multiplier * value, 2)
+        return matrix, sides, denominator
 
     def lowered(self, aim, steps):
         """Linear forms are vectors over (1, y)."""
@@ -323,7 +354,9 @@ class Leaf:
             return 2 * side * unit[0] - sum(value * twice_x.get(i, 0) for i, value in terms.items())
 
         for form in given.get("forms", []):
-            (a, relation, b), p, q = self.constraints[form["constraint"]], form["p"], form["q"]
+            cited, p, q = self.constraints[form["constraint"]], form["p"], form["q"]
+            (a, b), relation = at_node(cited, self.ones, self.zeros), cited[1]
+            b -= sum(min(value, 0) for key, value in a.items() if isinstance(key, frozenset))
             c = dict(zip(form["variables"], form["coefficients"], strict=True))
             assert (
                 q > 0
@@ -331,9 +364,7 @@ class Leaf:
                 and min(form["multipliers"]) >= 0
                 and set(c) <= set(self.free)
             )
-            most = p * (b - sum(a.get(i, 0) for i in self.ones)) + sum(
-                max(q * c.get(i, 0) - p * a.get(i, 0), 0) for i in self.free
-            )
+            most = p * b + sum(max(q * c.get(i, 0) - p * a.get(i, 0), 0) for i in self.free)
             assert most < q * (form["side"] + 1)
             factors = (unit[0] + spin[literal] if literal else unit[0] for literal in form["literals"])
             term = np.outer(sum(map(operator.mul, form["multipliers"], factors)), room_in(c, form["side"]))
@@ -360,8 +391,10 @@ def proved(file):
         constraints = {}
         for number in range(1, header.get("constraints", 0) + 1):
             row = next(lines)
+            flat = row.get("products", [])
+            products = {frozenset(flat[at : at + 2]): flat[at + 2] for at in range(0, len(flat), 3)}
             constraints[number] = (
-                dict(zip(row["variables"], row["coefficients"], strict=True)),
+                dict(zip(row["variables"], row["coefficients"], strict=True)) | products,
                 row["relation"],
                 row["side"],
             )

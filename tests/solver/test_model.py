@@ -97,7 +97,7 @@ def test_rows_from_python_have_names_and_are_shown_in_spins():
 def test_rows_that_cannot_bind_are_told_but_not_searched():
     problem = lp("a <= 1\n b <= 1\n c >= 0")
     assert (problem.subject_to, len(problem.constraints)) == ("3 constraints that always hold", 0)
-    assert lp("a + b <= 1\n 2 a + 2 b <= 3").constraints.rows == [((0, 1), (1, 1), False, 1)]
+    assert lp("a + b <= 1\n 2 a + 2 b <= 3").constraints.rows == [((0, 1), (1, 1), False, 1, ())]
     limited = solver.load("grey:3x3:4", at_most=5)
     assert (limited.subject_to, limited.same_as(solver.load("grey:3x3:4"))) == (
         "exactly 4 at 1, at most 5 at 1",

@@ -65,7 +65,7 @@ def test_a_row_holds_within_its_rounding_and_the_certificate_passes(row, best, i
 def test_an_equality_of_fractions_stays_an_equality():
     assert Problem(np.eye(20), constraints=[(dict.fromkeys(range(1, 21), 1 / 7), "=", 1)]).cardinality == 7
     assert lp("0.1428571 x + 0.2857143 y + 0.6666667 z = 0.4285714").constraints.rows == [
-        ((0, 1, 2), (3, 6, 14), True, 9)
+        ((0, 1, 2), (3, 6, 14), True, 9, ())
     ]
 
 

@@ -152,10 +152,13 @@ class _Parser:
             )
         self.names.variable(fields[0]).kind, column = kind, self.names[fields[0]]
         for name, value in zip(fields[1::2], fields[2::2], strict=True):
+            row, coefficient = self._named_row(name), number(_decimal(value))
+            if not coefficient:  # SCIP writes a 0 for each product that the variable is in
+                continue
             if (name, column) in self.entries:
                 raise InputError(f"{shown(fields[0])} has a second entry in the row {shown(name)}; keep one")
             self.entries.add((name, column))
-            self._named_row(name).terms.append((column, ONE, number(_decimal(value))))
+            row.terms.append((column, ONE, coefficient))
 
     def _one_set(self, name: str) -> None:
         """Refuse a second set of right-hand sides or bounds, since solvers take either one or all."""

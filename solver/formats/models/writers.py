@@ -74,6 +74,7 @@ def write_mps(problem: Problem, notes: list[str]) -> Iterator[str]:
         written_rows(problem, notes),
     )
     names, rows = [str(variable.name) for variable in variables], [row for row in stated if not row.is_set]
+    rows.sort(key=lambda row: bool(row.pairs))  # Gurobi misplaces an indicator that follows a quadratic row
     yield from ("NAME problem", "OBJSENSE", f"    {problem.sense.upper()}", "ROWS", " N  objective")
     yield from (f" {_ROW_TYPES[row.relation]}  {row.name}" for row in rows)
     columns = [[("objective", value)] for value in objective.linear]

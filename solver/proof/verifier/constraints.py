@@ -21,16 +21,10 @@ class Constraint(NamedTuple):
     def moved(self, images: Sequence[int]) -> "Constraint":
         """The constraint with each variable replaced by its image."""
         terms = sorted(zip((images[variable] for variable in self.variables), self.coefficients, strict=True))
-        products = sorted(
-            (min(images[i], images[j]), max(images[i], images[j]), q) for i, j, q in self.products
-        )
-        return Constraint(
-            tuple(to for to, _ in terms),
-            tuple(by for _, by in terms),
-            self.is_equality,
-            self.side,
-            tuple(products),
-        )
+        pairs = ((images[i], images[j], q) for i, j, q in self.products)
+        products = tuple(sorted((min(i, j), max(i, j), q) for i, j, q in pairs))
+        to, by = tuple(variable for variable, _ in terms), tuple(value for _, value in terms)
+        return Constraint(to, by, self.is_equality, self.side, products)
 
     def negated(self) -> "Constraint":
         """An equality, spelt the other way."""

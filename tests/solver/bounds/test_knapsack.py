@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 
 from solver.bounds.knapsack import heavy_items, roundings, roundings_after
-from solver.proof.verifier.constraints import restrict_constraint
+from solver.proof.verifier.constraints import Constraint, restrict_constraint
 
 POINTS = np.array(list(product((0, 1), repeat=8)))
 
@@ -13,7 +13,9 @@ def test_each_rounding_holds_at_every_solution_and_passes_the_verifier():
     for largest in (3, 20, 300, 10**12) * 8:
         weights = random.integers(1, largest + 1, 8)
         capacity = int(random.integers(weights.max(), weights.sum()))
-        cited = restrict_constraint((tuple(range(8)), tuple(weights.tolist()), False, capacity), (), range(8))
+        cited = restrict_constraint(
+            Constraint(tuple(range(8)), tuple(weights.tolist()), False, capacity), (), range(8)
+        )
         lifted = roundings_after(heavy_items(weights, capacity), weights, capacity)
         for found in (roundings(weights, capacity, count_only=False), lifted):
             assert (POINTS[POINTS @ weights <= capacity] @ found.coefficients.T <= found.sides).all()

@@ -182,9 +182,8 @@ def test_what_was_assumed_is_said(read, content, format, note):
         (SAMPLES["qaplib"][0][:-6], "qaplib", "cut off"),
         (gzip.compress(b"1 2\n3 4\n")[:-9], None, "cut off"),
         (npy(np.array([[None]])), None, "real numbers"),
-        (BIQCRUNCH.replace("1 1 3 4 0.5", "1 1 2 3 1"), None, "constraint 1 .* is quadratic"),
     ],
-    ids=range(18),
+    ids=range(17),
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, format, cause):
     with pytest.raises(InputError, match=f"file.txt: .*{cause}"):

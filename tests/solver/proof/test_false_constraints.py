@@ -9,7 +9,7 @@ import pytest
 
 from solver import Problem
 from solver.model.clones import from_qap
-from solver.proof.verifier.constraints import restrict_constraint
+from solver.proof.verifier.constraints import Constraint, restrict_constraint
 from solver.proof.verifier.leaf import Leaf
 from tests import constrained
 from tests.certificates import records_of, refusal, scrambled, verdict
@@ -175,7 +175,7 @@ def test_whatever_is_said_to_follow_from_a_constraint_holds_at_all_its_solutions
         b, d, p, q = (chance.randint(-2, 3) for _ in range(4))
         is_equality = chance.random() < 0.5
         solutions = points[points @ a == b if is_equality else points @ a <= b]
-        cited = restrict_constraint(((0, 1, 2, 3), tuple(a.tolist()), is_equality, b), (), range(4))
+        cited = restrict_constraint(Constraint((0, 1, 2, 3), tuple(a.tolist()), is_equality, b), (), range(4))
         if cited.implies({i: value for i, value in enumerate(c.tolist()) if value}, d, p, q):
             accepted += 1
             assert (solutions @ c <= d).all()

@@ -5,7 +5,7 @@
 def total {α : Type} (l : List α) (f : α → Int) : Int := (l.map f).sum
 notation "∑ " i:max " ∈ " l ", " f:67 => total l fun i => f
 
-/-- A constraint with = or ≤. Each term is a coefficient and a variable, and each product has two variables. -/
+/-- A constraint with = or ≤. A term is a coefficient and a variable, and a product has two variables. -/
 structure Row where
   isEquality : Bool
   side : Int
@@ -84,8 +84,8 @@ def readQap : List (List Int) → Option Problem
     return .qap n (entry n A.toArray) (entry n B.toArray)
   | _ => none
 
-/-- A row is 1 for = or 0 for ≤; then b; then its coefficients; then as many variables, from 1 to n. A quadratic
-row is 2 for ≤; then b; then its coefficients, and two such lists of variables to multiply. -/
+/-- A row is 1 for = or 0 for ≤; then b; then its coefficients; then as many variables, from 1 to n.
+A quadratic row is 2 for ≤; then b; then its coefficients, and two such lists of variables to multiply. -/
 def readRow (n : Nat) : List Int → Option Row
   | relation :: side :: rest => do
     let parts := if relation = 2 then 3 else 2
