@@ -25,12 +25,17 @@ def antiferromagnet(side: int) -> solver.Problem:
     return solver.Problem({bond: 1 for others in shifted for bond in enumerate(others)}, spins=True)
 
 
-def portfolio(assets: int, held: int) -> solver.Problem:
-    """Variance less return, under a model with five factors, to four decimals."""
-    random = np.random.default_rng(0)
+def market(assets: int, random: np.random.Generator) -> tuple[Any, Any]:
+    """Covariances under a model with five factors, and returns, to four decimals."""
     loadings = random.normal(0.05, 0.1, (assets, 5))
     covariance = loadings @ loadings.T + np.diag(random.uniform(0.01, 0.05, assets))
-    return solver.Problem(covariance.round(4), held, linear=-random.uniform(0.02, 0.2, assets).round(4))
+    return covariance.round(4), random.uniform(0.02, 0.2, assets).round(4)
+
+
+def portfolio(assets: int, held: int) -> solver.Problem:
+    """Variance less return."""
+    covariance, returns = market(assets, np.random.default_rng(0))
+    return solver.Problem(covariance, held, linear=-returns)
 
 
 def _measure(what: str, problem: solver.Problem, seeds: int, **options: Any) -> None:

@@ -18,7 +18,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib.util import find_spec
 from itertools import product
@@ -75,6 +75,7 @@ class Outcome(NamedTuple):
         return self.gap < 1e-9
 
 
+Solvers = dict[str, list[Callable[[solver.Problem, int, Path], Outcome]]]  # each with a run for each seed
 NOT_RUN = Outcome(0, None, None)  # the solver, or its licence, does not take such a problem
 
 
@@ -94,10 +95,10 @@ def _cell(runs: list[Outcome]) -> str:
 
 def _optimum(name: str, outcomes: list[Outcome]) -> str:
     """The value that every proof agrees on."""
-    values = {round(outcome.best or 0) for outcome in outcomes if outcome.is_proved}
-    if len(values) > 1:
-        raise SystemExit(f"{name}: the solvers prove different optima, {sorted(values)}")
-    return f"{values.pop():,}" if values else "unknown"
+    values = [outcome.best or 0 for outcome in outcomes if outcome.is_proved]
+    if not all(math.isclose(value, values[0], rel_tol=1e-7, abs_tol=1e-5) for value in values):
+        raise SystemExit(f"{name}: the solvers prove different optima, {values}")
+    return f"{values[0]:,.10g}" if values else "unknown"
 
 
 def _written(problem: solver.Problem, format: str, folder: Path) -> str:
@@ -189,37 +190,28 @@ def _problems(folder: Path, hard: bool) -> Iterator[tuple[str, solver.Problem]]:
         yield re.sub(r"(\.[a-z]+)+$", "", file.name), solver.load(file, format=format)
 
 
-def main(
-    folder: Path,
-    hard: bool = False,
-    only: str = "",
-    seconds: int = 60,
-    seeds: int = 3,
-    release: Path | None = None,
-    biqcrunch_binary: Annotated[Path | None, typer.Option("--biqcrunch")] = None,
-    madam: Path | None = None,
-    biqbin: Path | None = None,
-) -> None:
-    solvers: dict[str, list[Callable[[solver.Problem, int, Path], Outcome]]] = {}
+def installed_solvers(seeds: int, release: Path | None = None) -> Solvers:
+    solvers: Solvers = {}
     for name, checkout in (("ours", Path(solver.__file__).parents[1]), ("release", release)):
         if checkout:
             command("solve", "tai64c", checkout=checkout)  # so that its kernels are compiled
             solvers[name] = [partial(tai256c, checkout, seed) for seed in range(seeds)]
     for name, module, run in (("Gurobi", "gurobipy", gurobi), ("SCIP", "pyscipopt", scip)):
         solvers |= {name: [run]} if find_spec(module) else {}
-    for name, binary, start in (
-        ("BiqCrunch", biqcrunch_binary, biqcrunch),
-        ("MADAM", madam, under_mpi),
-        ("BiqBin", biqbin, under_mpi),
-    ):
-        solvers |= {name: [partial(start, binary)]} if binary else {}
+    return solvers
+
+
+def compare(
+    problems: Iterable[tuple[str, solver.Problem]], solvers: Solvers, seconds: int, seeds: int
+) -> None:
+    """Print a table with a row for each problem."""
     warm_up()
     print(
         f"E = {1000 * unit_e():.2f} ms; limit {seconds} s\n\n| instance | optimum | {' | '.join(solvers)} |"
     )
     print("|---" * (len(solvers) + 2) + "|")
     rows = []
-    for title, problem in (pair for pair in _problems(folder, hard) if re.search(only, pair[0])):
+    for title, problem in problems:
         outcomes: dict[str, list[Outcome]] = {name: [] for name in solvers}
         for seed, name in product(range(seeds), solvers):  # in turn, since the machine's speed drifts
             with tempfile.TemporaryDirectory() as scratch:
@@ -234,6 +226,27 @@ def main(
         for column in zip(*rows, strict=True)
     )
     print(f"| geometric mean | | {' | '.join(means)} |")
+
+
+def main(
+    folder: Path,
+    hard: bool = False,
+    only: str = "",
+    seconds: int = 60,
+    seeds: int = 3,
+    release: Path | None = None,
+    biqcrunch_binary: Annotated[Path | None, typer.Option("--biqcrunch")] = None,
+    madam: Path | None = None,
+    biqbin: Path | None = None,
+) -> None:
+    solvers = installed_solvers(seeds, release)
+    for name, binary, start in (
+        ("BiqCrunch", biqcrunch_binary, biqcrunch),
+        ("MADAM", madam, under_mpi),
+        ("BiqBin", biqbin, under_mpi),
+    ):
+        solvers |= {name: [partial(start, binary)]} if binary else {}
+    compare((pair for pair in _problems(folder, hard) if re.search(only, pair[0])), solvers, seconds, seeds)
 
 
 if __name__ == "__main__":
