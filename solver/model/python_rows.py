@@ -1,16 +1,18 @@
 """Constraints as Python's users state them: triples by label, and scipy's LinearConstraint."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.errors import InputError
 from solver.model.numbers import WHOLE_FLOATS, Number, exact
-from solver.model.ranges import Monomial, Range, monomial_of
+from solver.model.ranges import Monomial, Range, factors, monomial_of
 from solver.model.rounding import tolerance
+from solver.model.weights import square
 
 RELATIONS = ("<=", ">=", "=", "==")
 
@@ -43,7 +45,12 @@ def in_bits(stated: Range, spins: bool) -> Range:
     """A row on bits, or on spins s = 2x - 1, with no square left."""
     if spins:
         return stated.substituted(2, -1)
-    return stated.substituted(1, 0) if stated.degree > 1 else stated
+    if stated.degree == 1:
+        return stated
+    terms = defaultdict[Monomial, Number](int)
+    for key, value in stated.coefficients.items():
+        terms[monomial_of(set(factors(key)))] += value
+    return stated.with_terms(terms)
 
 
 def _is_triple(given: Any) -> bool:
@@ -51,6 +58,8 @@ def _is_triple(given: Any) -> bool:
 
 
 def _of_triple(given: Any, places: Mapping[Hashable, int], what: str) -> Range:
+    if _is_triple(given) and getattr(given[0], "ndim", 0) == 2:
+        given = _pairs_of(given[0], list(places), what), *given[1:]
     if not _is_triple(given) or not hasattr(given[0], "items"):
         raise InputError(
             f'{what} must be a LinearConstraint or a triple such as ({{"a": 2, "b": 1}}, "<=", 2), '
@@ -64,9 +73,31 @@ def _of_triple(given: Any, places: Mapping[Hashable, int], what: str) -> Range:
     return _range([(_monomial(key, places, what), value) for key, value in terms.items()], *limits, what)
 
 
+class _Pair(NamedTuple):
+    """Two labels that stand for their product, even if their tuple is a label too."""
+
+    row: Hashable
+    column: Hashable
+
+
+def _pairs_of(matrix: Any, labels: Sequence[Hashable], what: str) -> dict[_Pair, Any]:
+    """The terms of x'Qx. A DataFrame has its own labels, and an array those of all the variables."""
+    if hasattr(matrix, "iloc"):
+        if not (matrix.index.is_unique and matrix.columns.is_unique):
+            raise InputError(f"the DataFrame of {what} repeats a label")
+        return {_Pair(row, column): value for column, part in matrix.items() for row, value in part.items()}
+    if matrix.shape != (len(labels),) * 2:
+        raise InputError(
+            f"the matrix of {what} has the shape {matrix.shape}, but there are {len(labels)} variables"
+        )
+    entries = square(matrix)
+    return {_Pair(labels[i], labels[j]): entries[i, j] for i, j in np.argwhere(entries).tolist()}
+
+
 def _monomial(key: Hashable, places: Mapping[Hashable, int], what: str) -> Monomial:
     """A tuple that is not itself a label is the product of its members."""
-    labels = key if isinstance(key, tuple) and key not in places else (key,)
+    is_product = isinstance(key, _Pair) or (isinstance(key, tuple) and key not in places)
+    labels: Any = key if is_product else (key,)
     for label in labels:
         if label not in places:
             known = ", ".join(f"{label!r:.20}" for label in list(places)[:3])

@@ -1,8 +1,10 @@
 """Files with integers, quadratic rows, indicators and SOS1: ours, Gurobi's and SCIP's, each way."""
 
 import gurobipy
+import pandas as pd
 import pyscipopt
 import pytest
+from scipy.sparse import csr_array
 
 import solver
 from solver import InputError, Problem
@@ -170,3 +172,12 @@ def test_an_indicator_gets_the_least_big_m_that_the_bounds_allow(read):
     problem = read(lp("a", "c: z = 1 -> a + 2 b <= 3").replace("End", "Binary\n z\nEnd"))
     assert problem.formula(0) == "if z = 1 then a + 2 b ≤ 3"
     assert problem.constraints.rows[0].coefficients[-1] == 5 + 2 * 3 - 3
+
+
+def test_a_matrix_in_a_constraint_is_its_quadratic_form():
+    risk = pd.DataFrame([[4, 1.5], [1.5, 2]], index=["a", "b"], columns=["a", "b"])
+    for terms in (risk, risk.iloc[::-1], risk.to_numpy(), csr_array(risk.to_numpy())):
+        problem = Problem(
+            {("a",): 1, ("b",): 1}, bounds={"a": (0, 3), "b": (0, 3)}, constraints=[(terms, "<=", 9)]
+        )
+        assert problem.model.rows[0].coefficients == {(0, 0): 4, (0, 1): 3, (1, 1): 2}
