@@ -14,12 +14,14 @@ from solver.model.ranges import Monomial, factors
 
 MOST_EXPANDED = 2**23  # terms, from all products of two
 MOST_PAIRS = 2**21  # of factors, within the terms from all longer products
+MOST_BITS = 4096  # in the value of one product, with at least one for each factor
 
 
 def check_expansion(monomials: Iterable[Monomial], polynomials: Mapping[int, Polynomial]) -> None:
     """Refuse terms that would be too many once each variable is replaced by its polynomial."""
     degrees = {at: max(map(len, terms), default=0) for at, terms in polynomials.items()}
     widths = {at: len(set[int]().union(*terms)) for at, terms in polynomials.items()}
+    lengths = {at: max(map(_bit_length, terms.values()), default=1) for at, terms in polynomials.items()}
     short = pairs = 0
     for key in monomials:
         if isinstance(key, int):
@@ -27,6 +29,8 @@ def check_expansion(monomials: Iterable[Monomial], polynomials: Mapping[int, Pol
         if len(key) == 2 and degrees[key[0]] + degrees[key[1]] <= 2:
             short += len(polynomials[key[0]]) * len(polynomials[key[1]])
             continue
+        if sum(lengths[at] for at in key) > MOST_BITS:
+            raise InputError(f"a product of {len(key):,} factors is too long, or its factors too large")
         powers = Counter(key).items()
         count = math.prod(min(len(polynomials[at]) ** power, 2 ** widths[at]) for at, power in powers)
         pairs += count * math.comb(sum(min(degrees[at] * power, widths[at]) for at, power in powers), 2)
@@ -37,6 +41,10 @@ def check_expansion(monomials: Iterable[Monomial], polynomials: Mapping[int, Pol
             "in bits the model's products of three or more variables would have more pairs of factors than "
             f"the limit of {MOST_PAIRS:,}"
         )
+
+
+def _bit_length(number: Number) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
 def expanded(terms: Mapping[Monomial, Number], polynomials: Mapping[int, Polynomial]) -> Polynomial:
