@@ -15,6 +15,7 @@ from solver.errors import InputError
 from solver.model.constraints import MAX_CONSTRAINTS, MAX_TERMS
 from solver.model.problem import Problem
 from solver.model.qap import MAX_PLACES
+from solver.model.ranges import factors
 from solver.model.solution import MOST_CLASSES, Solution, SolutionClass, from_hex, stored_classes
 from solver.model.weights import MAX_VARIABLES
 from solver.proof.verifier.reading import Record
@@ -57,6 +58,7 @@ class Header:
             "variables": problem.size,
             "constraints": len(problem.model.rows),
             "terms": len(problem.model.rows.variables),
+            "factors": _factors(problem),
             "options": self.context.options.to_json(),
             "bound": self.bound,
             "solution": self.best and from_one(self.best.ones),
@@ -74,10 +76,21 @@ class Header:
         ]
 
 
+def _factors(problem: Problem) -> int:
+    """How often the model names a variable outside its linear rows: in products, bounds and the like."""
+    rows = problem.model.own
+    count = sum(map(len, rows.products)) + len(rows.conditions)
+    if problem.encoding:
+        model = problem.encoding.formulation
+        count += len(model.variables) + sum(len(factors(key)) for key in model.objective)
+    return count
+
+
 def stated_sizes(record: Record) -> list[int]:
-    """The numbers of variables, constraints and terms. Archives from before constraints state none."""
-    stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0} | dict(record)
-    limits = {"variables": MAX_PLACES**2, "constraints": MAX_CONSTRAINTS, "terms": MAX_TERMS}
+    """The numbers of variables, constraints, terms and factors. Older archives leave some out."""
+    stated = {"variables": MAX_VARIABLES, "constraints": 0, "terms": 0, "factors": 0} | dict(record)
+    limits = {"variables": MAX_PLACES**2, "constraints": MAX_CONSTRAINTS}
+    limits |= {"terms": MAX_TERMS, "factors": MAX_TERMS}
     return [fields.field(stated, name, partial(fields.count, most=most)) for name, most in limits.items()]
 
 
@@ -142,7 +155,8 @@ def read_problem(stored: Any) -> Problem:
     """The problem from its stored form. `Problem.from_bytes` trusts its input, so sizes are checked first."""
     require(type(stored) is dict, "must be an object")
     fields.field(stored, "grid", fields.optional(_grid))
-    if stored.get("version") != 5:  # a QAP checks its own tables
+    is_formulation = stored.get("version") == 6 and "formulation" in stored
+    if stored.get("version") != 5 and not is_formulation:  # a QAP and an encoding check their own sizes
         _check_matrix(stored)
     words = {"name": fields.field(stored, "name", fields.text)}
     notes = {"notes": fields.field(stored, "notes", fields.each(fields.text))}

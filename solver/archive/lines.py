@@ -28,11 +28,11 @@ class Room(NamedTuple):
     containers: int = _SPARE
 
 
-def room_for_problem(variables: int, constraints: int, terms: int) -> Room:
+def room_for_problem(variables: int, constraints: int, terms: int, factors: int = 0) -> Room:
     """More variables than a matrix may have are a QAP's, whose tables and bans are far fewer numbers."""
     dense = min(variables, MAX_VARIABLES)
-    items = dense * (dense + 1) // 2 + 10 * constraints + 2 * terms
-    return Room(items=_SPARE + items, containers=_SPARE + constraints)
+    items = dense * (dense + 1) // 2 + 10 * constraints + 2 * terms + 4 * factors
+    return Room(items=_SPARE + items, containers=_SPARE + constraints + factors)
 
 
 def room_for_node(variables: int) -> Room:

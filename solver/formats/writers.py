@@ -6,11 +6,17 @@ from solver.formats.models.written import features
 from solver.model.problem import Problem
 
 
+def states_model(problem: Problem, format: str) -> bool:
+    """Whether the format's file has the model itself, and not the binary problem that encodes it."""
+    holds = format_named(format, " to write").holds
+    return problem.encoding is None or (bool(holds) and features(problem) <= holds)
+
+
 def write(problem: Problem, format: str) -> tuple[str, list[str]]:
     """Return the file's text, and notes on what the format could not hold."""
     declared, notes = format_named(format, " to write"), list[str]()
     lacking, stated = features(problem) - declared.holds, problem
-    if problem.encoding and (lacking or not declared.holds):
+    if not states_model(problem, format):
         problem = problem.as_binary()
     if lacking:
         notes.append(

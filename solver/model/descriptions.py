@@ -144,8 +144,8 @@ def kinds_of(variables: Sequence[Variable]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
-def formula(row: Range, names: Sequence[str], spins: bool = False) -> str:
-    """The row as in "2 a + b ≤ 2". `names` are the variables'; one that is a number gets an x in front."""
+def formula(row: Range, names: Sequence[str], spins: bool = False, most: int = MOST_TERMS_SHOWN) -> str:
+    """The row as in "2 a + b ≤ 2", with at `most` so many terms. A name that is a number gets an x."""
     row = in_spins(row) if spins else row
 
     def name(variable: int) -> str:
@@ -156,8 +156,8 @@ def formula(row: Range, names: Sequence[str], spins: bool = False) -> str:
         return "·".join(name(at) + {1: "", 2: "²", 3: "³"}.get(power, f"^{power}") for at, power in powers)
 
     shown = list(row.coefficients.items())
-    if is_long := len(shown) > MOST_TERMS_SHOWN:
-        del shown[MOST_TERMS_SHOWN - 2 : -1]
+    if is_long := len(shown) > most:
+        del shown[most - 2 : -1]
     if row.is_set:
         members = [monomial(key) for key, _ in shown]
         members[-1:-1] = ["…"] if is_long else []
