@@ -16,7 +16,7 @@ const target = job.target == null ? [] : [{ value: job.target, label: "target" }
 
 // Each is the id of its element, its name, and how to draw it. The page leaves out those with nothing to show.
 const FIGURES = [
-  ["pattern", "solution", (element) => drawProblem(element, drawing, { ones: job.solution, whole: true, name: "Best solution" })],
+  ["pattern", "solution", (element) => drawProblem(element, drawing, { ones: job.solution, assignment: job.assignment, whole: true, name: "Best solution" })],
   ["tree", "tree", (element) => new Tree(element, { name: "tree" }).update({ nodes: tree.nodes })],
   ["history", "bound over time", (element) => drawHistory(element, { runs: [{ history: job.history, claimed: Boolean(job.claimed) }], levels: [...target, ...fitting(job.published_bounds, job.history)] })],
   ["depths", "nodes per depth", (element) => drawDepths(element, job.levels)],

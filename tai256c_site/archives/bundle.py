@@ -33,6 +33,7 @@ from solver.proof.verifier.reading import Refused, records
 from solver.proof.verifier.tables import Tables
 from solver.search.result import optimum_bound
 from tai256c_site.archives import qap_instance
+from tai256c_site.archives.encoded_model import model_files
 
 HERE = Path(__file__).resolve().parent
 # A wheel holds the docs inside the package, a checkout beside it.
@@ -41,7 +42,7 @@ DOCS = HERE.parent / "docs" if (HERE.parent / "docs").is_dir() else HERE.parents
 README = """\
 # A proof to check
 
-For the problem in `{instance}`, the claim is that {claim}.{found}
+For the problem in `{instance}`, the claim is that {claim}.{found}{encoded}
 
 Do not take this page's word. With Python 3.11 or later and numpy, run
 
@@ -223,12 +224,13 @@ def _program() -> dict[str, bytes]:
 
 
 def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, bytes]:
-    """The README, the instance and the solution, by their names. `bound` is the certificate's."""
+    """The README, the instance, the solution and any model, by name. `bound` is the certificate's."""
     problem = given if isinstance(given.objective, Product) else _bare(given)
     classes = best.classes if best else ()
     reach, bound = bound, optimum_bound(bound, best) if classes else bound
     instance, format, text = _instance(problem)
-    texts = {instance: text}
+    encoded, texts = model_files(given, best)
+    texts[instance] = text
     found = row = ""
     if best is not None:
         texts["solution.sln"] = solution_text(problem, best.ones)
@@ -252,6 +254,7 @@ def claim_files(given: Problem, bound: int, best: Solution | None) -> dict[str, 
         format=format,
         claim=claim,
         found=found,
+        encoded=encoded,
         solution=row,
         lean=lean if as_qap or problem.size <= MAX_VARIABLES else LEAN_NEEDS_QAPLIB,
     )
@@ -277,7 +280,9 @@ def _bare(problem: Problem) -> Problem:
     """
     size, count = problem.size, problem.cardinality or 0
     simple = not problem.constraints.has_rows
-    from_qap = simple and (problem.clones is not None or catalogue.is_name(problem.name))
+    from_qap = (
+        simple and not problem.encoding and (problem.clones is not None or catalogue.is_name(problem.name))
+    )
     whole = problem.sense == "min" and problem.constant == 0 and problem.unit.denominator == 1
     classes = (tuple(range(count)), tuple(range(count, size)))
     return Problem(

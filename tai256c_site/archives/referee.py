@@ -54,6 +54,8 @@ def check(own_file: Path | None, workers: int) -> None:
     bound = claim.value(claim.least)
     print(f"The proof is valid: {walk.nodes} nodes, {walk.leaves} of them leaves.")
     print(f"It is about the instance in this folder{f', and about {own_file}' if own_file else ''}.")
+    if (FOLDER / "model.txt").exists():
+        print("That is a binary problem. Whether it encodes the model in model.txt was not checked.")
     if claim.infeasible:
         print("The problem is infeasible: no solution meets its constraints.")
     else:
@@ -71,11 +73,12 @@ def check_instance(claim: Claim) -> tuple[Array, Array] | None:
     """Returns the two matrices if the instance is a QAP."""
     if (FOLDER / "instance.dat").exists():
         return check_qap(claim, FOLDER / "instance.dat")
-    sense, matrix, constant, rows = read_qplib((FOLDER / "instance.qplib").read_text(), len(claim.weights))
+    size = len(claim.weights)
+    sense, matrix, constant, rows = read_qplib((FOLDER / "instance.qplib").read_text(), size)
     if claim.cardinality is None:
         same = same_problem(claim, sense, None, matrix, constant, rows)
     else:
-        counts = set(rows) == {(tuple(range(len(matrix))), (1,) * len(matrix), True, claim.cardinality)}
+        counts = set(rows) == {Constraint(tuple(range(size)), (1,) * size, True, claim.cardinality)}
         same = counts and same_problem(claim, sense, claim.cardinality, matrix, constant)
     require(same, "the certificate is about another problem than instance.qplib")
     return None
@@ -177,7 +180,8 @@ def read_qplib(text: str, size: int) -> tuple[str, Array, Fraction, list[Constra
     """The sense, Q and c of x'Qx + c, and the constraints. QPLIB writes quadratic terms doubled."""
     lines = (line.partition("#")[0].split() for line in text.splitlines()[1:])
     (kind,), (sense,) = next(lines), next(lines)
-    require(kind in ("QBN", "QBL") and sense in ("minimize", "maximize"), "instance.qplib is of another kind")
+    is_known = kind in ("QBN", "QBL", "QBQ") and sense in ("minimize", "maximize")
+    require(is_known, "instance.qplib is of another kind")
     require(number(lines) == size, "instance.qplib has another size than the certificate")
     count = 0 if kind == "QBN" else int(number(lines))
     matrix = np.zeros((size, size), dtype=object)
@@ -187,24 +191,30 @@ def read_qplib(text: str, size: int) -> tuple[str, Array, Fraction, list[Constra
     for i, value in listed(lines):
         matrix[place(i, size), place(i, size)] += Fraction(value)
     constant = number(lines)
-    return sense[:3], matrix, constant, read_constraints(lines, count, size) if count else []
+    return sense[:3], matrix, constant, read_constraints(lines, count, size, kind == "QBQ") if count else []
 
 
-def read_constraints(lines: Iterator[list[str]], count: int, size: int) -> list[Constraint]:
-    """Each must be a'x = b or a'x <= b in whole numbers, as a certificate has it."""
+def read_constraints(
+    lines: Iterator[list[str]], count: int, size: int, is_quadratic: bool
+) -> list[Constraint]:
+    """Each must be a'x = b or a'x + products <= b in whole numbers, as a certificate has it."""
+    pairs: list[list[tuple[int, int, int]]] = [[] for _ in range(count)]
+    for row, first, second, doubled in listed(lines) if is_quadratic else ():
+        require(int(doubled) % 2 == 0, "a product in a constraint of instance.qplib is not whole")
+        i, j = sorted((place(first, size), place(second, size)))
+        pairs[place(row, count)].append((i, j, int(doubled) // 2))
     terms: list[dict[int, int]] = [{} for _ in range(count)]
     for row, variable, coefficient in listed(lines):
         own, at = terms[place(row, count)], place(variable, size)
         own[at] = own.get(at, 0) + int(coefficient)
     infinity, lefts, rights = number(lines), vector(lines, count), vector(lines, count)
     rows = []
-    for own, left, right in zip(terms, lefts, rights, strict=True):
+    for own, products, left, right in zip(terms, pairs, lefts, rights, strict=True):
         plain = right == int(right) and abs(right) < infinity and (left == right or left <= -infinity)
         require(plain, "a constraint of instance.qplib is neither a'x = b nor a'x <= b")
-        variables = tuple(sorted(own))
-        rows.append(
-            Constraint(variables, tuple(own[variable] for variable in variables), left == right, int(right))
-        )
+        variables = tuple(sorted(filter(own.get, own)))
+        coefficients = tuple(own[variable] for variable in variables)
+        rows.append(Constraint(variables, coefficients, left == right, int(right), tuple(sorted(products))))
     return rows
 
 

@@ -104,7 +104,7 @@ def _fixing(job: Job, moment: Moment, variable: int, value: str) -> Array:
         first[1:] |= ((index.columns["variable"][index.parent] == variable) & ~index.is_zero)[1:]
     if value != "1":
         first |= (listing("orbit")[index.parent] & index.is_zero) | listing("forced")
-    if job.problem.subject_to:
+    if job.problem.may_have_rows:
         for path, found in first_fixing(job, variable, index.visited).items():
             if value in ("", str(found)) and (place := index.find(path)) is not None:
                 first[place] = True

@@ -93,7 +93,9 @@ def _pruning(job: Job, nodes: QuerySet) -> Iterator[Stop]:
 
 
 def _dead_end(job: Job, nodes: QuerySet) -> Iterator[Stop]:
-    if job.problem.subject_to and (node := nodes.filter(decision=Decision.INFEASIBLE, depth__gt=0).first()):
+    if job.problem.may_have_rows and (
+        node := nodes.filter(decision=Decision.INFEASIBLE, depth__gt=0).first()
+    ):
         text = (
             "Each variable that is fixed can force others through the constraints. Here they leave no "
             "solution, so the node closes without a bound."

@@ -167,7 +167,7 @@ def get_solution(request: HttpRequest, job_id: int, labels: bool | None = None) 
     if labels is None:
         labels = not problem.origin.is_positional
     text = solution_text(problem, job.best.ones, labels)
-    name = f"{job.file_stem}-numbered" if problem.labels and not labels else job.file_stem
+    name = f"{job.file_stem}-numbered" if problem.own_labels and not labels else job.file_stem
     return download(request, [text], f"{name}.sln", "text/plain")
 
 

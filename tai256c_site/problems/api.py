@@ -117,7 +117,7 @@ def _written(
     stored: StoredProblem, to: str, penalty: str, ones: list[int] | str, zeros: list[int] | str
 ) -> tuple[str, bytes]:
     """The file's name and content."""
-    from solver.formats.writers import write
+    from solver.formats.writers import states_model, write
     from solver.model.penalty import exported
 
     problem = exported(stored.load(), ones, zeros, penalty or None)
@@ -126,6 +126,7 @@ def _written(
     parts = [
         f"{slugify(stored.name)[:60] or 'data'}-problem{stored.pk}",
         format.name != format.suffix.lstrip(".") and format.name,
+        not states_model(problem, to) and "binary",
         (penalty or ones or zeros) and name_part(penalty, ones, zeros),
     ]
     return "-".join(part for part in parts if part) + format.suffix, text.encode()

@@ -10,6 +10,7 @@ from solver.errors import InputError
 from solver.model.descriptions import rows_by_kind
 from solver.model.model import Model
 from solver.model.problem import Problem
+from solver.model.ranges import Ranges
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import whole_number
 from tai256c_site.jobs.models.problem import Loading
@@ -35,9 +36,16 @@ def settings_of(problem: Problem) -> dict[str, str]:
 
 def _own_count(problem: Problem) -> int | None:
     """Return the cardinality, unless only added constraints make it one."""
-    model = problem.model
-    is_own = any(row < len(model.own) for row in rows_by_kind(model)["cardinality"])
-    return problem.cardinality if is_own else None
+    if not (counting := _counting_rows(problem)):
+        return None
+    if problem.encoding is None:
+        return problem.cardinality
+    rows, sources = problem.model.in_integers  # helpers are not counted, so the binary problem may have none
+    return int(rows.sides[sources == counting[0]][0])
+
+
+def _counting_rows(problem: Problem) -> list[int]:
+    return [row for row in rows_by_kind(problem.model)["cardinality"] if row < len(problem.model.own)]
 
 
 def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
@@ -52,7 +60,9 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
     count, old_count = (_count(settings["cardinality"]) for settings in (given, before))
     added = taken_from(given)
     is_plain = problem.qap is None or (problem.qap.is_plain and count != old_count)
-    if is_plain and not added.keys() & PLACING:
+    if problem.encoding and not added.keys() & PLACING:
+        new = _from_formulation(problem, given["sense"], count, old_count, added)
+    elif is_plain and not added.keys() & PLACING:
         new = _from_matrix(problem, given["sense"], count, old_count, added)
     elif count != old_count:
         raise InputError("this QAP's tables decide how many of its variables are 1", "cardinality")
@@ -64,12 +74,29 @@ def changed(problem: Problem, fields: Mapping[str, Any]) -> Problem:
     return new
 
 
+def _own_rows(problem: Problem, *, keeps_count: bool) -> Ranges:
+    own = problem.model.own
+    return own if keeps_count else own.take(np.delete(np.arange(len(own)), _counting_rows(problem)))
+
+
+def _from_formulation(
+    problem: Problem, sense: Any, count: int | None, old_count: int | None, added: Mapping[str, Any]
+) -> Problem:
+    assert problem.encoding
+    return Problem(
+        replace(problem.encoding.formulation, rows=_own_rows(problem, keeps_count=count == old_count)),
+        None if count == old_count else count,
+        sense=sense,
+        name=problem.name,
+        origin=problem.origin,
+        notes=problem.notes,
+        **added,
+    )
+
+
 def _from_matrix(
     problem: Problem, sense: Any, count: int | None, old_count: int | None, added: Mapping[str, Any]
 ) -> Problem:
-    own = problem.model.own
-    if count != old_count:
-        own = own.take(np.delete(np.arange(len(own)), rows_by_kind(Model(own))["cardinality"]))
     is_graph = problem.graph and sense == "max"
     is_qap = problem.clones and (count == old_count or len(problem.clones.classes) > 2)
     new = Problem(
@@ -80,7 +107,7 @@ def _from_matrix(
         scale=problem.unit,
         name=problem.name,
         labels=problem.labels,
-        constraints=Model(own),
+        constraints=Model(_own_rows(problem, keeps_count=count == old_count)),
         grid=problem.grid,
         clones=problem.clones if is_qap else None,
         origin=problem.origin if is_graph or not problem.graph else replace(problem.origin, format=""),

@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.instances.catalogue import best_known_solution
 from solver.model.problem import Problem
-from tai256c_site.problems import clinic, graphs
+from tai256c_site.problems import clinic, graphs, portfolio
 from tai256c_site.problems.uploads import receive
 
 TEAM_SIZES = (4, 3, 3, 2)
@@ -18,7 +18,8 @@ TEAM_FLOWS = ((5, 2, 0, 3), (2, 6, 1, 0), (0, 1, 4, 4), (3, 0, 4, 7))  # visits 
 class Example:
     """A problem that ships with the site. Without a `graph`, its slug names an instance of the catalogue.
 
-    A QAP with names has the texts of its `tables`, and its graph is only its picture.
+    A QAP with names has the texts of its `tables`, and a model its file's `text`. Their graphs are only
+    their pictures.
     """
 
     slug: str
@@ -29,6 +30,7 @@ class Example:
     cardinality: int | None = None
     grid: tuple[int, int] | None = None
     tables: dict[str, str] | None = None
+    text: str = ""
 
     @cached_property
     def pattern(self) -> dict[str, Any]:
@@ -39,6 +41,8 @@ class Example:
 
     def file_text(self) -> str:
         assert self.graph is not None
+        if self.text:
+            return self.text
         if self.format == "qaplib":
             return _teams_in(self.graph)
         if self.format != "mdplib":
@@ -127,6 +131,14 @@ EXAMPLES = {
             "A QAP with names: give eleven departments twelve rooms, so that people walk the least.",
             graphs.floor(clinic.ROWS, clinic.COLUMNS),
             tables=clinic.files(),
+        ),
+        Example(
+            "portfolio",
+            "A portfolio",
+            "Integers: buy 0 to 7 lots of ten assets, within a budget and a cap on the variance.",
+            graphs.bars([asset.gain for asset in portfolio.ASSETS.values()]),
+            "lp",
+            text=portfolio.lp_file(),
         ),
         Example(
             "offices",

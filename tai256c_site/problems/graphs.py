@@ -19,6 +19,13 @@ class Graph:
         return "\n".join(lines) + "\n"
 
 
+def bars(heights: list[int]) -> Graph:
+    """A bar chart: each height is an upright edge."""
+    feet = [complex(1.7 * at / (len(heights) - 1) - 0.85, 0.8) for at in range(len(heights))]
+    tops = [foot - 1.6j * height / max(heights) for foot, height in zip(feet, heights, strict=True)]
+    return Graph(feet + tops, [(at, len(feet) + at) for at in range(len(feet))])
+
+
 def petersen() -> Graph:
     """A pentagon, a pentagram inside it, and five spokes."""
     edges = [edge for u in range(5) for edge in ((u, (u + 1) % 5), (5 + u, 5 + (u + 2) % 5), (u, 5 + u))]

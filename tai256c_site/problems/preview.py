@@ -9,12 +9,14 @@ from solver.model.problem import Problem
 from solver.model.qap import MAX_PLACES, Qap
 from tai256c_site import offload
 from tai256c_site.jobs.display.drawing import drawing_of, is_huge
+from tai256c_site.jobs.display.own_variables import label_keys, own_variables
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
 from tai256c_site.problems.changes import settings_of
 
 MOST_PIXELS = 256
 MOST_ORBITS = 100  # that are listed for a huge QAP
+DOWNLOADS = {"qplib": "QPLIB", "biqcrunch": "BiqCrunch", "lp": "LP"}
 
 
 class ProblemJson(TypedDict):
@@ -24,6 +26,7 @@ class ProblemJson(TypedDict):
     url: str
     name: str
     variables: int
+    bits: int | None
     cardinality: int | None
     subject_to: str | None
     sense: str
@@ -44,7 +47,8 @@ def brief(stored: StoredProblem) -> ProblemJson:
         "id": stored.pk,
         "url": f"/problems/{stored.pk}/",
         "name": stored.name,
-        "variables": stored.size,
+        "variables": stored.variables,
+        "bits": stored.bits,
         "cardinality": stored.cardinality,
         "subject_to": stored.subject_to or None,
         "sense": stored.sense,
@@ -58,6 +62,7 @@ def preview(stored: StoredProblem) -> dict[str, Any]:
 
 def _facts(digest: str) -> dict[str, Any]:
     """Inspect a problem. A huge QAP has no `heat` and no `labels`, and only its first `orbits`."""
+    from solver.formats.writers import states_model
     from solver.inspection import inspect
     from solver.model.numbers import count_text
     from solver.model.subproblem import Subproblem
@@ -69,6 +74,12 @@ def _facts(digest: str) -> dict[str, Any]:
         "orbit_count": len(found["orbits"]),
         "settings": settings_of(problem),
         "qap": problem.qap and _tables(problem.qap),
+        "ranges": own_variables(problem) if problem.encoding else None,
+        "downloads": [
+            {"format": format, "title": title, "is_encoded": not states_model(problem, format)}
+            for format, title in DOWNLOADS.items()
+        ],
+        **label_keys(problem),
     }
     if not is_huge(problem):
         return facts | _heat(problem)

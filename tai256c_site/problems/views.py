@@ -57,6 +57,9 @@ def show(request: HttpRequest, problem_id: int) -> HttpResponse:
     context = {
         "problem": (facts := preview(stored)),
         "symmetric": facts["group_order"] != "1",
+        "has_integers": any(
+            one["kind"] == "integer" and one["lower"] != one["upper"] for one in facts["ranges"] or ()
+        ),
         "is_qaplib": facts["qap"] and not any(facts["settings"][name] for name in restricting.FIELDS),
         "may_change": (is_own := stored.listed and may_change(request.user, stored)),
         "excerpt": is_own and stored.excerpt,  # what was set aside may be nobody else's business

@@ -34,12 +34,13 @@ ACCENTS = dict(
 
 def table(job: Job) -> str:
     problem, options = job.context.problem, job.context.options
+    count = job.problem.cardinality
     asked = {
         "Job": escape(job.name),
         "Instance": escape(job.problem.name),
         "Sense": "minimise" if problem.sense == "min" else "maximise",
-        "Spins" if problem.spins else "Variables": value_text(problem.size),
-        "Cardinality": "none" if problem.cardinality is None else value_text(problem.cardinality),
+        "Spins" if problem.spins else "Variables": value_text(job.problem.variables),
+        **({} if problem.encoding else {"Cardinality": "none" if count is None else value_text(count)}),
         **({"Constraints": problem.subject_to} if problem.has_rows else {}),
         "Reading": escape(problem.reading),
         "Method": claims.method_words(job),

@@ -19,6 +19,7 @@ from tai256c_site.environment import VERSION
 from tai256c_site.jobs.display import serializers, solutions
 from tai256c_site.jobs.display.drawing import drawing_of, has_only_plan, is_huge
 from tai256c_site.jobs.display.numbers import duration_text, value_text
+from tai256c_site.jobs.display.own_variables import equations, label_keys
 from tai256c_site.jobs.display.serializers import standing
 from tai256c_site.jobs.models import Job
 from tai256c_site.jobs.pages.forms import shown_settings
@@ -42,12 +43,13 @@ def html(job: Job, address: str | None) -> str:
     problem, shown = job.context.problem, result(job)
     symmetry, drawing = figures.first_choice(job), drawing_of(job.problem)
     only_plan = has_only_plan(problem)
+    unused = {} if problem.has_values else {"assignment": None}
     data = {
-        "job": shown | {"assignment": None, "labels": bool(problem.labels)},
+        "job": shown | unused | {"labels": bool(problem.own_labels)},
         "stem": job.file_stem,
         "symmetry": symmetry | {"orbits": [], "zeros": []} if only_plan else symmetry,
         "drawing": drawing | {"names": None} if only_plan else drawing,
-        "gallery": [one | {"assignment": {}} for one in solutions.listed(job, 0, CLASSES_DRAWN)],
+        "gallery": [one | unused for one in solutions.listed(job, 0, CLASSES_DRAWN)],
         "tree": figures.outline(job),
         "rates": figures.rates(job),
         "estimates": figures.estimates(job),
@@ -56,6 +58,7 @@ def html(job: Job, address: str | None) -> str:
         "data": data,
         "symmetry": symmetry,
         "only_plan": only_plan,
+        "answer_drawing": drawing.get("without_helpers", drawing),
         "assets": assets.assets(),
         "name": one_line(job.name),
         "instance": one_line(job.problem.name),
@@ -97,9 +100,12 @@ def _decisions(levels: list[dict[str, Any]]) -> list[tuple[str, str, int]]:
 
 
 def _solution(problem: Problem, ones: tuple[int, ...]) -> str:
+    if problem.has_values:
+        return one_line(", ".join(equations(problem, ones)))
+    names = {variable: one_line(problem.own_names[variable]) for variable in problem.without_helpers(ones)}
     if problem.has_number_labels:
-        return ", ".join(f"{variable + 1} (label {one_line(problem.names[variable])})" for variable in ones)
-    return (", " if problem.labels else " ").join(one_line(problem.names[variable]) for variable in ones)
+        return ", ".join(f"{variable + 1} (label {name})" for variable, name in names.items())
+    return (", " if problem.own_labels else " ").join(names.values())
 
 
 def _problem(problem: Problem) -> dict[str, Any]:
@@ -108,6 +114,7 @@ def _problem(problem: Problem) -> dict[str, Any]:
     )  # a QAP's own go without saying
     weights = None if is_huge(problem) else problem.weights
     return {
+        "variables": problem.variables_in_words,
         "in_catalogue": catalogue_name(problem) is not None,
         "pairs": None if weights is None else np.count_nonzero(np.triu(weights, 1)),
         "linear": None if weights is None else np.count_nonzero(weights.diagonal()),
@@ -153,7 +160,8 @@ def result(job: Job) -> dict[str, Any]:
         "claim": claims.headline(job),
         "version": job.version,
         "matrix_sha256": reproduction.matrix_sha256(problem),
-        "labels": None if is_huge(problem) else problem.labels and problem.names,
+        **label_keys(problem),
+        **({"labels": None} if is_huge(problem) else {}),
         "best_known_value": catalogue.best_known_value(problem),
         "published_bounds": catalogue.published_bounds(problem),
         "verifications": verifications(job),

@@ -39,7 +39,7 @@ def instance_of(job: Job) -> Instance:
     added = problem.model.added
     flags = [
         f"--{name.replace('_', '-')} "
-        + (variables_text(problem.names, value, ",") if isinstance(value, list) else str(value))
+        + (variables_text(problem.own_names, value, ",") if isinstance(value, list) else str(value))
         for name, value in added.keywords().items()
     ]
     if set(added.ones) & set(added.zeros):  # they were added one after the other; one command refuses that

@@ -110,7 +110,8 @@ class LocalStudy:
         }
         if (stored := _read(record)) and self._suffices(stored, setting, certificate):
             return stored | about | {"instance": instance, "label": setting.label}
-        row |= about | {"variables": problem.size, "cardinality": problem.cardinality}
+        row |= about | {"variables": len(problem.own_names)}
+        row |= {"cardinality": None if problem.encoding else problem.cardinality}
         row |= {"reading": problem.reading, "notes": list(problem.notes)}
         checkpoint = self.folder / f"{stem}.checkpoint"
         if setting.sampling:

@@ -66,7 +66,7 @@ function visitStop({ number }) {
 }
 
 function showPicture(details, stop) {
-  if (stop?.shows === "solution") return picture.showSolution(details, job.solution);
+  if (stop?.shows === "solution") return picture.showSolution(details, job);
   picture.show(details, stop?.shows ?? (shownStop && "orbits"));
   // An example of what pointing does: a cell well inside the torus, if the orbit has one.
   if (stop?.shows === "orbits" && details.orbit.length > 1) symmetry.point(details.orbit[Math.ceil(0.34 * (details.orbit.length - 1))]);

@@ -37,10 +37,10 @@ export class NodePicture {
   }
 
   // In place of the node, until the next call of `show` or a click on the switch.
-  showSolution(node, ones) {
+  showSolution(node, { solution, assignment }) {
     [this.#node, this.#element.hidden] = [node, false];
     this.#offer(node, "solution", this.#drawing.plan?.points ? { placed: true, flows: true } : { solution: true });
-    drawProblem(byId("torus"), this.#drawing, { ones, whole: true, name: "Best solution" });
+    drawProblem(byId("torus"), this.#drawing, { ones: solution, assignment, whole: true, name: "Best solution" });
   }
 
   show(node, wanted = this.#wanted) {
@@ -55,7 +55,7 @@ export class NodePicture {
     const orbits = node.orbits.map(({ members }) => members);
     // A number or an outline on every cell would say nothing.
     const [split, chosen] = [orbits.length > 1, node.orbit.length < this.#drawing.size ? node.orbit : []];
-    this.#offer(node, shading, { [shading]: true, ones: ones.length, zeros: zeros.length, chosen: chosen.length, edges: stressed });
+    this.#offer(node, shading, { [shading]: true, ones: ones.length, zeros: zeros.length, chosen: chosen.length, edges: stressed, bits: true });
     drawProblem(byId("torus"), this.#drawing, {
       ones, zeros, implied: node.implied, chosen, name: nodeTitle(node),
       ...(shading === "orbits" && { orbits, onCell: this.#symmetry && ((variable) => this.#symmetry.point(variable)) }),

@@ -24,7 +24,7 @@ export function nodeLink(job, { number, path }, words = `Node ${format.value(num
 
 export function showNode({ job, drawing }, node) {
   for (const id of ["node-decision", "node-link", "qubo"]) byId(id).hidden = !node;
-  byId("qubo").hidden ||= Boolean(job.subject_to); // the penalty form is for a cardinality alone
+  byId("qubo").hidden ||= Boolean(job.subject_to || job.bits); // the penalty form is for a cardinality alone
   byId("node-twin").hidden = node?.twin == null;
   latest = node;
   if (!node) return showNothing();

@@ -25,6 +25,6 @@ export async function drawGallery(element, drawing, { classes, selected, onSelec
     if (onSelect) Object.assign(words, { onclick: () => onSelect(found), ariaPressed: String(key === String(selected)) });
     if (drawn.get(frame) === key) return null;
     drawn.set(frame, key);
-    return drawProblem(frame.firstChild, drawing, { ones: found.solution, whole: true, labels: [], name: `Class ${found.rank}` });
+    return drawProblem(frame.firstChild, drawing, { ones: found.solution, assignment: found.assignment, whole: true, small: true, labels: [], name: `Class ${found.rank}` });
   }));
 }

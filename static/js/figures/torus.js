@@ -27,6 +27,7 @@ export function drawTorus(element, state) {
   const rows = table?.shape[0] ?? Math.ceil(state.size / columns);
   element.classList.remove("graph", "floor-plan");
   element.classList.add("torus");
+  element.style.height = "";
   element.style.aspectRatio = `${columns} / ${rows}`;
   element.style.width = `min(100%, ${columns * 4}rem, calc(var(--size, 26rem) * ${columns / rows}))`;
   const plot = element.querySelector(".plot") ?? element.appendChild(el("div", { class: "plot" }));

@@ -4,7 +4,8 @@ import { el } from "../figures/dom.js";
 import * as format from "../figures/format.js";
 import { stressedEdges } from "../figures/graph.js";
 import { drawPlacementTable } from "../figures/placement-table.js";
-import { drawProblem } from "../figures/problem.js";
+import { answerDrawing, drawProblem } from "../figures/problem.js";
+import { equations, valuesCaption } from "../figures/values.js";
 import { post } from "../http.js";
 import { byId, setText } from "../page.js";
 import { watch } from "./socket.js";
@@ -21,7 +22,7 @@ export class Answer {
 
   // `check` is a verification of the job that has not ended, if there is one.
   constructor({ job, drawing, check }) {
-    [this.#job, this.#drawing] = [job, drawing];
+    [this.#job, this.#drawing] = [job, answerDrawing(drawing)];
     if (check) this.#follow(check);
   }
 
@@ -49,7 +50,10 @@ export class Answer {
       this.#showPlacement(job);
     } else {
       byId("solution-card").hidden = !job.solution;
-      if (job.solution && String(job.solution) !== this.#drawn) this.#showSolution(job);
+      if (job.solution && String(job.solution) !== this.#drawn) {
+        if (this.#drawing.variables) this.#showValues(job);
+        else this.#showSolution(job);
+      }
     }
     this.#showCheck();
   }
@@ -63,6 +67,18 @@ export class Answer {
     this.#drawn = String(solution ?? "");
     if (solution) drawPlacementTable(byId("placement"), this.#drawing.plan, solution);
     if (byId("solution")) drawProblem(byId("solution"), this.#drawing, { ones: solution ?? [], whole: true, name: "Best placement" });
+  }
+
+  #showValues({ solution, assignment }) {
+    const listed = equations(this.#drawing.variables, assignment).join(", ");
+    this.#drawn = String(solution);
+    drawProblem(byId("solution"), this.#drawing, { assignment, whole: true, name: "Best solution" });
+    setText("solution-caption", valuesCaption(this.#drawing.variables));
+    byId("solution-list").querySelector("summary").textContent = "The values";
+    byId("solution-list").querySelector("p").textContent = listed;
+    byId("chosen").hidden = listed.length > MOST_IN_HEADLINE;
+    byId("solution-list").hidden = !byId("chosen").hidden;
+    byId("chosen").replaceChildren(el("span", { class: "muted" }, "Values: "), el("bdi", {}, listed));
   }
 
   #showSolution({ solution, permutation }) {

@@ -5,7 +5,8 @@ import { placementOf } from "../figures/floor-plan.js";
 import * as format from "../figures/format.js";
 import { drawGallery, sizeWords } from "../figures/gallery.js";
 import { drawPlacementTable } from "../figures/placement-table.js";
-import { drawProblem } from "../figures/problem.js";
+import { answerDrawing, drawProblem } from "../figures/problem.js";
+import { equations } from "../figures/values.js";
 import { get } from "../http.js";
 import { byId, notify, setText, throttled } from "../page.js";
 
@@ -27,7 +28,7 @@ export class SolutionList {
   #load = throttled(300, () => this.#reporting(this.#fetch()));
 
   constructor({ job, drawing }) {
-    [this.#job, this.#drawing] = [job, drawing];
+    [this.#job, this.#drawing] = [job, answerDrawing(drawing)];
     const on = (id, listener) => byId(id).addEventListener("click", listener);
     on("classes-earlier", () => this.#turn(-1));
     on("classes-later", () => this.#turn(1));
@@ -94,15 +95,16 @@ export class SolutionList {
 
   async #showMember() {
     const [found, at] = [this.#chosen, this.#member];
-    const ones = at ? await this.#fetchMember(found, at) : found.solution;
+    const { solution: ones, assignment } = at ? await this.#fetchMember(found, at) : found;
     if (found !== this.#chosen || at !== this.#member) return;
     setText("member-place", `${format.value(at + 1)} of ${sizeWords(found)}`);
-    const differences = found.rank > 1 && !at ? this.#differences(ones) : [];
+    const differences = found.rank > 1 && !at ? this.#differences(ones, assignment) : [];
     byId("class-differences").replaceChildren(...differences);
     byId("class-differences").hidden = !differences.length;
     if (this.#drawing.plan) drawPlacementTable(byId("member-placement"), this.#drawing.plan, ones);
+    else if (this.#drawing.variables) byId("member-ones").querySelector("p").textContent = equations(this.#drawing.variables, assignment).join(", ");
     else byId("member-ones").querySelector("p").textContent = this.#named(ones) || "none";
-    await drawProblem(byId("member"), this.#drawing, { ones, whole: true, name: `Class ${found.rank}, member ${at + 1}` });
+    await drawProblem(byId("member"), this.#drawing, { ones, assignment, whole: true, name: `Class ${found.rank}, member ${at + 1}` });
   }
 
   async #fetchMember({ id }, at) {
@@ -112,7 +114,7 @@ export class SolutionList {
       members.set(offset, asked);
       asked.catch(() => members.delete(offset));
     }
-    return (await members.get(offset)).members[at - offset].solution;
+    return (await members.get(offset)).members[at - offset];
   }
 
   #named(variables) {
@@ -120,7 +122,8 @@ export class SolutionList {
   }
 
   // Small pictures of near solutions look alike, so a few changes are put into words.
-  #differences(ones) {
+  #differences(ones, assignment) {
+    if (this.#drawing.variables) return this.#otherValues(assignment);
     if (this.#drawing.plan) return this.#moves(ones);
     const without = (some, others) => some.filter((variable) => !others.includes(variable));
     const changes = [without(ones, this.#first.solution), without(this.#first.solution, ones)];
@@ -128,6 +131,11 @@ export class SolutionList {
     const values = this.#drawing.spins ? ["+1", "−1"] : ["1", "0"];
     const parts = changes.flatMap((some, index) => (some.length ? [" and ", el("bdi", {}, `{${this.#named(some)}}`), ` to ${values[index]}`] : []));
     return ["Unlike class 1, it sets ", ...parts.slice(1), "."];
+  }
+
+  #otherValues(assignment) {
+    const changed = this.#drawing.variables.filter(({ name }) => assignment[name] !== this.#first.assignment[name]);
+    return changed.length > MOST_DIFFERENCES ? [] : ["Unlike class 1, it has ", el("bdi", {}, equations(changed, assignment).join(", ")), "."];
   }
 
   #moves(ones) {

@@ -11,7 +11,8 @@ from solver.model.qap import MAX_PLACES
 from solver.model.weights import MAX_VARIABLES
 from tai256c_site import offload
 from tai256c_site.jobs.display.floor_plan import FloorPlan, floor_plan
-from tai256c_site.jobs.display.table_layout import Table, table_of
+from tai256c_site.jobs.display.own_variables import OwnVariable, own_variables
+from tai256c_site.jobs.display.table_layout import Table, bits_table, table_of
 from tai256c_site.jobs.models import StoredProblem
 from tai256c_site.jobs.models.problem import problem_of
 
@@ -21,13 +22,19 @@ MOST_CELLS = 1024  # of a QAP's table
 
 
 class Drawing(TypedDict):
-    """What `drawProblem` in static/js/figures/problem.js takes. A graph has the last three keys."""
+    """What `drawProblem` in static/js/figures/problem.js takes. A graph has the last three keys.
+
+    The others are about the binary variables. If those encode a model, its solutions are drawn as the
+    values of its `variables`, or if these are all bits or all spins, by the drawing `without_helpers`.
+    """
 
     size: int
     grid: tuple[int, int] | None
     names: tuple[str, ...] | None
     spins: bool
     table: NotRequired[Table]
+    variables: NotRequired[list[OwnVariable]]
+    without_helpers: NotRequired["Drawing"]
     plan: NotRequired[FloorPlan]
     emphasis: NotRequired[str]
     edges: NotRequired[list[tuple[int, int, int]]]
@@ -58,11 +65,13 @@ def _drawing(digest: str) -> Drawing:
         "names": problem.names if problem.labels else None,
         "spins": problem.spins,
     }
+    if problem.encoding:
+        return _with_model(drawing, problem)
     if plan := floor_plan(problem):
         drawing["plan"] = plan
         if has_only_plan(problem):
             return drawing
-    if table := table_of(problem):
+    if table := table_of(problem, problem.size):
         drawing["table"] = table
     elif not (problem.grid or plan) and (graph := _graph(problem)) and len(graph[1]) <= MOST_EDGES:
         from tai256c_site.jobs.display.graph_layout import layout
@@ -74,6 +83,18 @@ def _drawing(digest: str) -> Drawing:
             "places": layout(problem.size, edges[:, :2].tolist()).round(3).tolist(),
         }
     return drawing
+
+
+def _with_model(drawing: Drawing, problem: Problem) -> Drawing:
+    if problem.has_values:
+        return drawing | {"table": bits_table(problem), "variables": own_variables(problem)}
+    own: Drawing = drawing | {
+        "size": len(problem.own_names),
+        "names": problem.own_names if problem.own_labels else None,
+    }
+    if table := table_of(problem, own["size"]):
+        own["table"] = table
+    return drawing | {"table": table_of(problem, problem.size) or bits_table(problem), "without_helpers": own}
 
 
 def _graph(problem: Problem) -> tuple[str, Array] | None:

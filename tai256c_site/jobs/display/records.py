@@ -55,6 +55,7 @@ class JobJson(TypedDict):
     instance: str
     problem: int
     variables: int
+    bits: int | None
     cardinality: int | None
     subject_to: str | None
     sense: str
@@ -75,7 +76,7 @@ class JobJson(TypedDict):
     best_value_exact: str | None
     gap: float | None
     solution: list[int] | None
-    assignment: dict[str, int] | None
+    assignment: dict[str, Number] | None
     permutation: list[int] | None
     placement: dict[str, str | int] | None
     solutions: list[Any] | None

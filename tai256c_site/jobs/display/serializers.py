@@ -92,7 +92,7 @@ def _has_obvious_solution(problem: Problem) -> bool:
     rows = problem.constraints
     if problem.qap and not problem.model.added:
         return True  # pins and bans that leave no placement are refused
-    if len(rows.variables) * problem.size > MOST_TERMS_TRIED:
+    if (len(rows.variables) + len(rows.quadratic.rows)) * problem.size > MOST_TERMS_TRIED:
         return False
     root = propagate(Subproblem(problem)).subproblem
     return any(not rows.broken([*root.ones, *root.free[:count]]) for count in range(len(root.free) + 1))
@@ -135,7 +135,8 @@ def _stored(job: Job) -> dict[str, Any]:
         "stop_reason": job.stop_reason or None,
         "instance": job.problem.name,
         "problem": job.problem_id,
-        "variables": job.problem.size,
+        "variables": job.problem.variables,
+        "bits": job.problem.bits,
         "cardinality": job.problem.cardinality,
         "subject_to": job.problem.subject_to or None,
         "sense": job.problem.sense,

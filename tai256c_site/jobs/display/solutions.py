@@ -1,7 +1,7 @@
 """A job's classes as the API and the downloads give them: in values, with variables from 1."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, TypedDict, cast
 
@@ -20,7 +20,7 @@ LIST_KEYS = ("classes", "solution_count", "complete", "complete_to", "complete_t
 
 class MemberJson(TypedDict):
     solution: list[int]
-    assignment: dict[str, int] | None
+    assignment: dict[str, int | float] | None
     placement: dict[str, str | int] | None
 
 
@@ -80,9 +80,8 @@ def csv_lines(job: Job, found: Iterable[ClassJson]) -> Iterator[str]:
     A QAP that has its tables has a column for each facility instead, with its location.
     """
     problem = job.context.problem
-    names = (
-        problem.names if problem.labels else [f"{'s' if problem.spins else 'x'}{n}" for n in problem.names]
-    )
+    letter = "" if problem.own_labels else "s" if problem.spins else "x"
+    names: Sequence[str] = [letter + name for name in problem.own_names]
     names = problem.qap.facilities if problem.qap else names
     yield spreadsheet.line(["rank", "value", "images", "node", *map(spreadsheet.as_text, names)])
     for one in found:

@@ -1,15 +1,17 @@
-"""Where to draw variables that come in groups: an assignment as a grid, and one-hot groups as rows."""
+"""Where to draw variables that come in groups: an assignment as a grid; one-hot groups and bits as rows."""
 
 import math
 from itertools import takewhile
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from solver.model.descriptions import name_of
+from solver.model.encoding.steps import InBits, word
 from solver.model.problem import Problem
 
 MOST_LETTERS = 3  # of a heading that fits one cell
+WIDEST_MARGIN = 6  # cells for the name of a variable or a helper
 
 
 class Group(NamedTuple):
@@ -18,10 +20,10 @@ class Group(NamedTuple):
 
 
 class Table(TypedDict):
-    """A picture of the variables in cells. `kind` is "assignment" or "groups".
+    """A picture of the variables in cells. `kind` is "assignment", "groups" or "bits".
 
     `shape` has the rows and columns, and `cells` the [column, row] of each variable. Each of `headings` is
-    [column, row, cells to the right that it covers, text].
+    [column, row, cells to the right that it covers, text]. Bits have `labels`, which say their worth.
     """
 
     kind: str
@@ -29,24 +31,46 @@ class Table(TypedDict):
     shape: list[int]
     cells: list[list[int]]
     headings: list[tuple[int, int, int, str]]
+    labels: NotRequired[list[str]]
 
 
-def table_of(problem: Problem) -> Table | None:
-    """Lay the variables out by their groups. Return None for a problem without a one-hot group."""
-    groups = _groups(problem)
+def table_of(problem: Problem, size: int) -> Table | None:
+    """Lay the first `size` variables out by their groups. Return None if they have no one-hot group."""
+    groups = [group for group in _groups(problem) if max(group.variables) < size]
     if not (rows := _disjoint(groups)):
         return None
     columns = _disjoint([group for group in groups if group not in rows])
-    rest = sorted(set(range(problem.size)) - {variable for row in rows for variable in row.variables})
+    rest = sorted(set(range(size)) - {variable for row in rows for variable in row.variables})
     if places := _crossings(rows, columns):
         return _grid(rows, columns, places, rest)
     return _rows(rows, rest)
+
+
+def bits_table(problem: Problem) -> Table:
+    """Lay an encoding out with a row for the bits of each of the model's variables, and for each helper."""
+    assert problem.encoding
+    lines, labels = list[tuple[str, list[int]]](), [""] * problem.size
+    for step in problem.encoding.steps:
+        if isinstance(step, InBits) and step.bits:
+            lines.append((word(problem.own_names[step.number]), list(step.bits)))
+            for place, bit in enumerate(step.bits if step.variable.kind == "integer" else ()):
+                labels[bit] = str(2**place) if place < 10 else f"2^{place}"
+    helpers = range(problem.encoding.own_size, problem.size)
+    lines += [(problem.names[helper], [helper]) for helper in helpers]
+    margin = min(WIDEST_MARGIN, math.ceil(max(len(name) for name, _ in lines) / MOST_LETTERS))
+    caption = "Each row has the bits of one variable."
+    if any(labels):
+        caption += " An integer is its least value plus the worth of its bits at 1."
+    if helpers:
+        caption += " The last rows are helpers, each named by what it stands for."
+    return _in_blocks("bits", caption, lines, margin) | {"labels": labels}
 
 
 def _groups(problem: Problem) -> list[Group]:
     """The rows that count ones among some variables: the equalities, and then those of at most one."""
     rows, sources = problem.model.encoded
     counts = (rows.sums(rows.coefficients == 1) == rows.lengths) & (rows.lengths < problem.size)
+    counts &= (sources >= 0) & ~rows.is_quadratic
     exact = counts & rows.is_equality & (rows.lengths > 1) & (rows.sides > 0)
     if not (exact & (rows.sides == 1)).any():
         return []
@@ -99,12 +123,18 @@ def _grid(
 
 
 def _rows(rows: list[Group], rest: list[int]) -> Table:
-    """Lay each group out as a row. Many short rows stand in blocks, so that the picture is about square."""
+    """Lay each group out as a row."""
     stem, names = _stemmed(rows)
     width = max(len(row.variables) for row in rows)
-    margin = _margin(names, width)
     lines = [(name, list(row.variables)) for name, row in zip(names, rows, strict=True)]
     lines += [("", rest[at : at + width]) for at in range(0, len(rest), width)]
+    caption = "Each named row is the group of one constraint." + (f" Rows: {stem}." if stem else "")
+    return _in_blocks("groups", caption, lines, _margin(names, width))
+
+
+def _in_blocks(kind: str, caption: str, lines: list[tuple[str, list[int]]], margin: int) -> Table:
+    """Lay out named rows of variables. Short ones stand in blocks, so that the picture is about square."""
+    width = max(len(variables) for _, variables in lines)
     height = math.ceil(len(lines) / max(1, round(math.sqrt(len(lines) / (margin + width)))))
     cells: dict[int, list[int]] = {}
     headings: list[tuple[int, int, int, str]] = []
@@ -113,8 +143,8 @@ def _rows(rows: list[Group], rest: list[int]) -> Table:
         headings.append((left, y, margin, name))
         cells |= {variable: [left + margin + x, y] for x, variable in enumerate(variables)}
     return {
-        "kind": "groups",
-        "caption": "Each named row is the group of one constraint." + (f" Rows: {stem}." if stem else ""),
+        "kind": kind,
+        "caption": caption,
         "shape": [height, math.ceil(len(lines) / height) * (margin + width)],
         "cells": [cells[variable] for variable in sorted(cells)],
         "headings": headings,

@@ -40,7 +40,8 @@ class StoredProblemManager(models.Manager):
             name=problem.name[:NAME_LENGTH].replace("\0", ""),
             data=data,
             size=problem.size,
-            cardinality=problem.cardinality,
+            own_size=len(problem.own_names) if problem.encoding else None,
+            cardinality=None if problem.encoding else problem.cardinality,
             subject_to=problem.subject_to if problem.has_rows else "",
             sense=problem.sense,
             **key,
@@ -50,6 +51,7 @@ class StoredProblemManager(models.Manager):
 class StoredProblem(models.Model):
     """A problem's bytes. It is `listed` if a person uploaded it and has not deleted it.
 
+    `size` counts the binary variables. If they encode a model, `own_size` counts the model's.
     `excerpt` has some lines of the uploaded file, as `solver.formats.excerpt` gives them.
     `subject_to` has its constraints in a few words. It is empty if there is none but perhaps a cardinality.
     `loading` is a `Loading`, or None if no file and flags are known to give the problem.
@@ -60,6 +62,7 @@ class StoredProblem(models.Model):
     listed = models.BooleanField(default=False)
     created = models.DateTimeField(auto_now_add=True)
     size = models.IntegerField()
+    own_size = models.IntegerField(null=True)
     cardinality = models.IntegerField(null=True)
     subject_to = models.TextField(default="", db_default="")
     sense = models.CharField(max_length=3)
@@ -72,6 +75,20 @@ class StoredProblem(models.Model):
 
     class Meta:
         base_manager_name = "objects"
+
+    @property
+    def variables(self) -> int:
+        return self.own_size or self.size
+
+    @property
+    def bits(self) -> int | None:
+        """The number of binary variables, if they are not the owner's."""
+        return self.size if self.own_size else None
+
+    @property
+    def may_have_rows(self) -> bool:
+        """Whether the search may meet rows other than a cardinality. An encoding brings its own."""
+        return bool(self.subject_to or self.own_size)
 
     def load(self) -> Problem:
         return problem_of(self.digest)

@@ -196,7 +196,7 @@ class LaunchForm(OptionsForm):
             elif "instance" not in self.errors:
                 stored = submission.stored_problem(given.get("instance"), given.get("problem") or None)
         if stored and (given.get("ones") or given.get("zeros")):
-            names = stored.load().names
+            names = stored.load().own_names
         self.check_restrictions(None if given.get("forbid") else names)
         if file and text:
             self.add_error("start", "Give the solution either here or as a file, not both")
@@ -223,11 +223,12 @@ class LaunchForm(OptionsForm):
                     return
 
 
-def _start_text(problem: StoredProblem, ones: Iterable[int]) -> str:
+def _start_text(stored: StoredProblem, ones: Iterable[int]) -> str:
     """The solution as the text of a solution file, since bare numbers could be taken for labels."""
     from solver.formats.solutions import solution_text
 
-    return solution_text(problem.load(), [variable - 1 for variable in ones])
+    problem = stored.load()
+    return solution_text(problem, problem.with_helpers(variable - 1 for variable in ones))
 
 
 def fields_of(job: Job) -> dict[str, Any]:

@@ -60,10 +60,12 @@ def _for_stored(problem_id: str) -> Hints:
     del found["hints"]["start_from_best_known"]  # an upload may be QAPLIB's own file
     ones = "" if stored.cardinality is None else f", {stored.cardinality:,} at 1"
     ones = f", {stored.subject_to}" if stored.subject_to else ones
-    if stored.subject_to:
+    if stored.may_have_rows:
         del found["hints"]["start"]
         found["hints"].pop("penalty", None)
-    found["hints"]["problem"] = f"{stored.size:,} variables{ones}, to {stored.sense}imise."
+    if stored.bits:
+        found["hints"]["start"] = "Each variable’s value, in their order, or a line “name value” for each."
+    found["hints"]["problem"] = f"{stored.variables:,} variables{ones}, to {stored.sense}imise."
     return found
 
 

@@ -35,7 +35,7 @@ def taken_from(fields: dict[str, Any]) -> dict[str, Any]:
 def added_fields(problem: Problem) -> dict[str, str]:
     """Write the added constraints as a person would type them. A field that is not set is left out."""
     rows = {
-        name: variables_text(problem.names, value, ", ", by_label=True)
+        name: variables_text(problem.own_names, value, ", ", by_label=True)
         if isinstance(value, list)
         else str(value)
         for name, value in problem.model.added.keywords().items()
@@ -125,7 +125,7 @@ def plain(problem: Problem) -> Problem:
         return encoded_anew(problem, {}, replace=True, name=plain_name(problem))
     if not problem.model.added:
         return problem
-    before = problem.with_model(Model(problem.model.own))
+    before = problem.with_model(Model(problem.model.own, encoding=problem.encoding))
     before.name = plain_name(problem)
     return before
 
@@ -150,7 +150,7 @@ def _name_ending(problem: Problem) -> str:
             parts.append(f"{len(variables):,} {side} #{_checksum(variables)}")
         elif variables:
             numbers = [variable + 1 for variable in variables]
-            listed = variables_text(problem.names, numbers, " ", by_label=True)
+            listed = variables_text(problem.own_names, numbers, " ", by_label=True)
             parts.append(f"{side} {listed if len(listed) <= LONGEST_NAMED else ' '.join(map(str, numbers))}")
     for kind, word, lines in zip(
         ("pin", "ban"), ("at", "not at"), _pair_lines(problem.qap).values(), strict=True

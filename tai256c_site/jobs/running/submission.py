@@ -132,7 +132,8 @@ def _read_start(digest: str, start: Any) -> list[int]:
     from solver.formats.solution_reader import read_solution, start_of
     from solver.formats.source import Source
 
+    problem = problem_of(digest)
     if isinstance(start, bytes):
         source = Source("start", start, limit=settings.MAX_UPLOAD_BYTES)
-        return sorted(one + 1 for one in read_solution(problem_of(digest), source).ones)
-    return start_of(problem_of(digest), start)
+        return sorted(one + 1 for one in problem.without_helpers(read_solution(problem, source).ones))
+    return start_of(problem, start)

@@ -159,7 +159,7 @@ export class LivePicture {
     if (this.#hasOnlyPlan) return { ...heard, group_order: heard.symmetric ? null : "1", orbits: [] };
     const fractional = heard.relaxed ? [...atob(heard.relaxed)].map((byte) => byte.charCodeAt(0) / 255) : null;
     const fixed = { ones: heard.ones, zeros: [...heard.zeros, ...heard.forced] };
-    const symmetry = heard.symmetric || this.#job.subject_to ? await this.#ask("/symmetry", fixed) : { group_order: "1", orbits: [] };
+    const symmetry = heard.symmetric || this.#job.subject_to || this.#job.bits ? await this.#ask("/symmetry", fixed) : { group_order: "1", orbits: [] };
     return symmetry && { ...heard, ...symmetry, fractional };
   }
 
