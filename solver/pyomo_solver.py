@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any, Self
 
+from solver.errors import InputError
+from solver.formats.solution_reader import start_of
 from solver.local.runner import solve
 from solver.model.numbers import plain
 from solver.model.problem import Problem
@@ -79,9 +81,8 @@ class PyomoSolver:
         read = read_pyomo(model)
         given = {**self.options, **(options or {})} | {k: v for k, v in more.items() if k not in ABOUT_FILES}
         given |= {} if timelimit is None else {"time_limit": timelimit}
-        if warmstart:
-            given["start"] = {variable.name: variable.value or 0 for variable in read.variables}
         problem = Problem(read.formulation, sense=read.sense, name=model.name, origin=PYOMO)
+        given |= {"start": _start(problem, read)} if warmstart else {}
         if tee:
             print(problem.reading)
         self.result = result = solve(problem, **given)
@@ -93,6 +94,15 @@ class PyomoSolver:
                 results, read, [plain(value) for value in result.assignment.values()], load_solutions
             )
         return results
+
+
+def _start(problem: Problem, read: PyomoModel) -> list[int] | None:
+    """The variables' values as a start. As with other solvers, one that is no solution is left out."""
+    try:
+        return start_of(problem, {variable.name: variable.value or 0 for variable in read.variables})
+    except InputError as error:
+        problem.log_notes([f"The warm start was not used: {error}."])
+        return None
 
 
 def _condition(result: Result, options: Mapping[str, Any]) -> Any:

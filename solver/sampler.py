@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.local.runner import solve
-from solver.model.numbers import Number
+from solver.model.numbers import Number, exact, plain
 from solver.model.problem import Problem
 from solver.model.restrictions import RESTRICTING
 from solver.search.options import Options
@@ -70,7 +70,8 @@ class Sampler(dimod.Sampler, dimod.PolySampler):
             label: math.ceil(end) for label, end in least.items() if cqm.vartype(label) is dimod.INTEGER
         }
         samples = [
-            [float(found.get(label, least[label])) for label in labels] for found in _assignments(result)
+            [plain(exact(found.get(label, least[label]))) for label in labels]
+            for found in _assignments(result)
         ]
         array = np.array(samples).reshape(len(samples), len(labels))
         sampleset = dimod.SampleSet.from_samples_cqm((array, labels), cqm, **_vectors(result))

@@ -73,7 +73,7 @@ def test_a_stopped_search_is_not_called_optimal(ours):
     assert ours.solve(built, gap=0.9, cuts=False, warmstart=True).solver.termination_condition == "feasible"
 
 
-def test_fixed_variables_parameters_and_powers(ours):
+def test_fixed_variables_parameters_and_powers(ours, caplog):
     built = pyo.ConcreteModel()
     built.x, built.k = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, 9)), pyo.Var(initialize=2.5)
     built.parts = pyo.Param(initialize=7, mutable=True)
@@ -81,7 +81,9 @@ def test_fixed_variables_parameters_and_powers(ours):
     built.miss = pyo.Expression(expr=built.x - built.k)
     built.room = pyo.Constraint(expr=(None, built.x / 7, 6 / built.parts))
     built.value = pyo.Objective(expr=-(built.miss**3) / built.parts + pyo.exp(built.k - 2.5))
-    ours.solve(built, tee=True, keepfiles=False)
+    built.x.value = 9
+    ours.solve(built, tee=True, keepfiles=False, warmstart=True)
+    assert "The warm start was not used: the start breaks constraint 'room'" in caplog.text
     assert (built.x.value, built.k.value, float(ours.result.best_value)) == (6, 2.5, 1 - 3.5**3 / 7)
 
 
@@ -120,7 +122,7 @@ def test_the_sampler_agrees_with_dimods_exact_solver(seed):
     cqm.add_constraint(symbols["v1"] * symbols["v2"] <= math.inf)
     wanted = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda sample: sample.is_feasible)
     found = solver.Sampler().sample_cqm(cqm, workers=1)
-    assert len(found) == min(len(wanted), 1)
+    assert len(found) == min(len(wanted), 1) and (not found or found.record.sample.dtype.kind == "i")
     assert all(sample.is_feasible and sample.energy == wanted.first.energy for sample in found.data())
 
 
