@@ -135,7 +135,7 @@ EXAMPLES = {
         Example(
             "portfolio",
             "A portfolio",
-            "Integers: buy 0 to 7 lots of ten assets, within a budget and a cap on the variance.",
+            "Integers: buy 0 to 7 lots of nine assets, within a budget and a cap on the variance.",
             graphs.bars([asset.gain for asset in portfolio.ASSETS.values()]),
             "lp",
             text=portfolio.lp_file(),

@@ -1,4 +1,4 @@
-"""An invented portfolio: 0 to 7 lots of each of ten assets, within a budget and a cap on the variance."""
+"""An invented portfolio: 0 to 7 lots of each of nine assets, within a budget and a cap on the variance."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -17,7 +17,6 @@ class Asset(NamedTuple):
 ASSETS = {
     "Airline": Asset(21, 19, 4, -3, 9),
     "Bakery": Asset(12, 7, 1, 0, 4),
-    "Bank": Asset(26, 21, 5, 0, 6),
     "Bonds": Asset(30, 8, -1, 0, 1),
     "Brewery": Asset(17, 11, 2, 0, 5),
     "Gold": Asset(24, 5, -2, 1, 7),
@@ -26,7 +25,7 @@ ASSETS = {
     "Robots": Asset(33, 34, 7, -1, 22),
     "Windfarm": Asset(15, 12, 2, 2, 6),
 }
-MOST_LOTS, BUDGET, MOST_VARIANCE = 7, 600, 2500
+MOST_LOTS, BUDGET, MOST_VARIANCE = 7, 300, 1200
 
 
 def covariance(one: Asset, other: Asset) -> int:

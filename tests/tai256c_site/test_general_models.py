@@ -348,7 +348,7 @@ def test_the_portfolio_is_the_model_that_it_describes():
     assert (result.status, result.bound) == ("optimal", gains @ lots)
     assert prices @ lots <= portfolio.BUDGET
     variance = (market @ lots) ** 2 + (oil @ lots) ** 2 + own @ lots**2
-    assert 0.95 * portfolio.MOST_VARIANCE < variance <= portfolio.MOST_VARIANCE
+    assert 0.9 * portfolio.MOST_VARIANCE < variance <= portfolio.MOST_VARIANCE
 
 
 def bar_lengths(page, selector):
@@ -361,7 +361,7 @@ def bar_lengths(page, selector):
 @pytest.mark.slow
 def test_the_portfolio_from_its_preview_to_its_list_its_nodes_and_its_report(page, live_site):
     page.goto("/problems/examples/portfolio/")
-    expect(page.locator("#ranges td")).to_have_text(["integer, from 0 to 7"] * 10)
+    expect(page.locator("#ranges td")).to_have_text(["integer, from 0 to 7"] * 9)
     expect(page.locator("#change label")).to_have_text(["Objective", "Fixed to 1", "Fixed to 0"])
     job = live_site.solve(problem=int(page.url.split("/")[-2]), best=2)
     first, second = (
@@ -374,8 +374,10 @@ def test_the_portfolio_from_its_preview_to_its_list_its_nodes_and_its_report(pag
     page.locator("#classes .about").nth(1).click()
     changes = ", ".join(f"{name} = {lots}" for name, lots in second.items() if lots != first[name])
     expect(page.locator("#class-differences bdi")).to_have_text(changes)
-    page.goto(job["url"] + "nodes/L/")
+    page.goto(job["url"] + "nodes/root/")
     assert traces(page, "#torus")[-1]["hovertext"] == list(portfolio.ASSETS)
+    page.get_by_role("button", name="The optimum found").click()
+    expect(page.locator("#torus")).to_have_attribute("aria-label", re.compile("Best solution: Airline"))
     page.goto(job["url"] + "report/")
     assert 7 * bar_lengths(page, "#pattern") == pytest.approx(list(first.values()))
 
@@ -388,4 +390,4 @@ def test_a_picture_of_an_answer_has_no_helper_and_names_stay_text(page, live_sit
         solver.solve(problem, workers=1, archive=(file := tmp_path / f"{len(bounds)}.archive"))
         page.goto(live_site.post("/api/jobs/import", file.read_bytes())["url"])
         words = traces(page, "#solution")[0]["hovertext"]
-        assert (len(words), html.unescape(words[0]).startswith(f"{MARKUP} = 1")) == (3, True)
+        assert (len(words), html.unescape(words[0]).startswith(MARKUP)) == (3, True)

@@ -81,7 +81,7 @@ function figure(cells, headings, rows, columns, pitch, c) {
     points(crossed, { mode: "markers", marker: { symbol: "x-thin", size: pitch / 4, line: { color: c.open, width: 1.2 } } }),
     points(labelled, {
       mode: "text", text: words.map(text),
-      textfont: { size: fontSize, color: labelled.map((cell) => (cell.fixed === 0 ? c["cell-faint"] : inkOf(cell, c))) },
+      textfont: { size: fontSize, color: labelled.map((cell) => (cell.fixed === 0 ? c["cell-faint"] : cell.fraction > 0.4 ? c["cell-zero"] : inkOf(cell, c))) },
     }),
     ...(headings.length && pitch >= 9 ? [headingTrace(headings, pitch, c)] : []),
   ];

@@ -19,7 +19,7 @@ const LINE_PIXELS = 24;
 const FONT_PIXELS = 12;
 const LETTER_PIXELS = 7;
 
-export const equations = (variables, assignment) => variables.map(({ name, label }) => `${label} = ${format.value(assignment[name])}`);
+export const equations = (variables, assignment) => variables.map(({ name, label }) => `${label}\u00a0=\u00a0${format.value(assignment[name])}`);
 
 export function valuesCaption(variables) {
   const order = variables.length > MOST_NAMED ? " They go row by row; point at one for its name." : "";
@@ -91,7 +91,7 @@ function namedTraces(bars, width, _, c) {
 }
 
 function uprightTraces(bars, width, height, c) {
-  const size = Math.min(FONT_PIXELS, (1.5 * width) / longest(bars, "value"), 0.45 * height);
+  const size = Math.min(FONT_PIXELS, width / (0.65 * longest(bars, "value") + 0.35), 0.45 * height);
   const [numbered, gap] = [size >= 8, Math.min(0.08, 3 / height)];
   const foot = 1 - (numbered ? (1.2 * size) / height : gap);
   return [

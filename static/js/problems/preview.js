@@ -22,7 +22,7 @@ function drawTables({ flows, distances, costs }, plan) {
 }
 
 if (problem.qap?.flows) drawTables(problem.qap, drawing.plan);
-else drawHeat(byId("heat"), problem.heat, { block: problem.heat_block, labels: problem.heat.length <= MOST_NAMED ? drawing.names : null });
+else drawHeat(byId("heat"), problem.heat, { block: problem.heat_block, labels: problem.heat.length <= MOST_NAMED && !drawing.variables ? drawing.names : null });
 if (byId("torus")) drawProblem(byId("torus"), drawing, { orbits, ...(!drawing.table && { labels: "variables" }), name: "Orbits" });
 if (byId("orbits")) drawOrbitTable(byId("orbits"), { names: drawing.names, rows: orbits.map((members, place) => ({ members, average: averages[place], average_by_text: spreads[place] })) });
 

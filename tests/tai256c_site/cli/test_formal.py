@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from solver import Problem
 from solver.proof.formal import toolchain
 from solver.proof.formal.rewriting.leaf import Closer
 from tests import lean
-from tests.archiving import bare_python, lines_of, packed, unpack
+from tests.archiving import archive_of, bare_python, lines_of, packed, unpack
 from tests.brute_force import random_problem
 from tests.certificates import records_of
 
@@ -115,14 +116,21 @@ def test_a_checker_that_dies_gives_no_verdict(proof, run, monkeypatch, tmp_path)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("is_qap", [True, False])
+@pytest.mark.parametrize("kind", ["qap", "binary", "model"])
 def test_a_referee_runs_the_bundles_commands_with_lean_python_and_numpy(
-    with_lean, proof, run, tmp_path, is_qap
+    with_lean, proof, run, tmp_path, kind
 ):
-    if is_qap:
+    if is_qap := kind == "qap":
         run("solve grey:4x4:7 --workers 1 --certificate a.cert")
-    bound = 1575000 if is_qap else records_of(random_problem(0, sense="max"), tmp_path)[0]["bound"]
-    assert run("bundle a.cert")[0] == 0
+        bound = 1575000
+    elif kind == "binary":
+        bound = records_of(random_problem(0, sense="max"), tmp_path)[0]["bound"]
+    else:
+        cap, bounds = ({("a", "a"): 1, ("a", "b"): 2}, "<=", 20), {"a": (0, 5), "b": (0, 3)}
+        problem = Problem({("a",): -3, ("b",): -2}, bounds=bounds, constraints=[cap])
+        archive_of(problem, tmp_path, enumeration=False)
+        bound = -12  # at a = 2 and b = 3, or a = 4 and b = 0; without the cap it would be -21
+    assert run("bundle job.archive" if kind == "model" else "bundle a.cert")[0] == 0
     folder = unpack((tmp_path / "proof.zip").read_bytes(), tmp_path / "proof")
     shutil.copytree(lean.FOLDER / ".lake", folder / "lean/.lake")  # lake finds that these sources are built
     readme = (folder / "README.md").read_text()
