@@ -1,7 +1,10 @@
 """What `proof.zip` says of a model that was encoded: the model itself, and what each bit stands for."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
+from solver.errors import InputError
+from solver.formats.source import Source
 from solver.formats.writers import states_model, write
 from solver.model import descriptions
 from solver.model.encoding.steps import word
@@ -31,15 +34,26 @@ def model_files(problem: Problem, best: Solution | None) -> tuple[str, dict[str,
     if problem.encoding is None:
         return "", {}
     files = {"model.txt": "".join(f"{line}\n" for line in _lines(problem, best))}
-    if not states_model(problem, "lp"):
+    if not states_model(problem, "lp") or not _gives(text := write(problem, "lp")[0], problem):
         return ABOUT, files
-    return ABOUT + REPEAT, files | {"model.lp": write(problem, "lp")[0]}
+    return ABOUT + REPEAT, files | {"model.lp": text}
+
+
+def _gives(lp_file: str, problem: Problem) -> bool:
+    """Whether the file is read as the same binary problem. A third or a fixed variable may prevent that."""
+    from solver.formats.readers import read
+
+    try:
+        return read(Source("model", lp_file.encode()), "lp").same_as(problem)
+    except InputError:
+        return False
 
 
 def _lines(problem: Problem, best: Solution | None) -> Iterator[str]:
     assert problem.encoding
     terms = {key: value for key, value in problem.encoding.formulation.objective.items() if value}
-    constant = terms.pop((), 0)
+    constant = Fraction(terms.pop((), 0))
+    sign = "+" if constant > 0 else "−"
 
     def in_full(row: Range) -> str:
         return descriptions.formula(row, problem.own_names, most=len(row.coefficients))
@@ -47,7 +61,7 @@ def _lines(problem: Problem, best: Solution | None) -> Iterator[str]:
     model, objective = problem.model, in_full(Range(terms, None, None))
     sections = {
         f"{problem.sense.capitalize()}imise": [
-            f"{objective} + {decimal_text(constant)}" if constant else objective
+            f"{objective} {sign} {decimal_text(abs(constant))}" if constant else objective
         ],
         "Subject to": [
             f"{descriptions.name_of(model, at)}: {in_full(row)}" for at, row in enumerate(model.rows)

@@ -7,6 +7,7 @@ import json
 import re
 import shlex
 import sys
+from fractions import Fraction
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from typer.testing import CliRunner
 import solver
 from solver.archive.reader import whole_archive
 from tai256c_site import cli
-from tai256c_site.archives.bundle import bundle_of_file
+from tai256c_site.archives.bundle import bundle_of_file, claim_files
 from tai256c_site.jobs.display.drawing import drawing_of
 from tai256c_site.jobs.display.serializers import summary
 from tai256c_site.jobs.models import Job, StoredProblem
@@ -287,6 +288,13 @@ def test_check_py_refuses_another_product_in_a_constraint(client, db, tmp_path, 
     file.write_text(file.read_text().replace(product, other))
     done = run_check(sys.executable, tmp_path)
     assert (done.returncode, done.stdout[:7]) == (1, "REFUSED")
+
+
+def test_a_bundle_has_no_lp_file_that_would_be_another_problem():
+    problem = solver.Problem({("a",): Fraction(1, 3), ("a", "b"): -1}, constant=-2, bounds={"a": (0, 3)})
+    files = claim_files(problem, problem.trivial_bound, None)
+    assert ("model.lp" in files, b"model.lp" in files["README.md"]) == (False, False)
+    assert "1/3 a − a·b − 2\n" in files["model.txt"].decode()
 
 
 def test_the_reports_command_repeats_a_job_with_a_start_and_a_fixed_variable(
