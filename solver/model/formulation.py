@@ -70,6 +70,23 @@ class Formulation:
     def with_rows(self, more: Ranges) -> "Formulation":
         return replace(self, rows=self.rows + more)
 
+    def with_fixed_bits(self) -> "Formulation":
+        """Make each integer that is fixed at 0 or 1 a binary variable with a row, as a file's reader does.
+
+        The model and its LP file then have the same binary problem.
+        """
+        fixed = {
+            number: one.lower
+            for number, one in enumerate(self.variables)
+            if one.kind == "integer" and one.is_fixed and one.lower in (0, 1)
+        }
+        variables = (
+            Variable(one.name, "binary", 0, 1) if at in fixed else one
+            for at, one in enumerate(self.variables)
+        )
+        rows = (Range({number: 1}, value, value, "bounds") for number, value in fixed.items())
+        return replace(self, variables=tuple(variables)).with_rows(Ranges.of(len(self.variables), rows))
+
     def scaled(self, factor: Fraction, constant: Fraction) -> "Formulation":
         """The model whose objective is `factor` times this one's, plus a constant."""
         if (factor, constant) == (1, 0):

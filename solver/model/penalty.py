@@ -18,6 +18,8 @@ def penalty_qubo(subproblem: Subproblem, penalty: Fraction) -> Problem:
     Without a cardinality there is nothing to penalise, and the subproblem is a QUBO as it is.
     """
     problem, free = subproblem.problem, subproblem.free
+    if problem.encoding:
+        raise InputError("a penalty needs a model in bits or spins, with no product of more than two")
     if problem.constraints.has_rows:
         raise InputError(
             f"a penalty can only replace a cardinality, and this problem has {problem.subject_to}"

@@ -153,6 +153,7 @@ class Problem:
 
     def _encode(self, formulation: Formulation, cardinality: Any) -> Model:
         """Set the binary problem's objective and labels, and return the model."""
+        formulation = formulation.with_fixed_bits()
         variables = formulation.variables
         if (count := _checked_cardinality(cardinality, None, len(variables))) is not None:
             row = counted(len(variables), count, count, "cardinality", variables)

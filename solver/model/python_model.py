@@ -58,7 +58,8 @@ def _variables(
 ) -> tuple[Variable, ...]:
     if bounds and (unknown := bounds.keys() - set(labels)):
         raise InputError(
-            f"the bounds name {min(map(repr, unknown))[:60]}, which no term or constraint has",
+            f"the bounds name {min(map(repr, unknown))[:60]}, which no term or constraint has"
+            + ("; without labels, the variables count from 1" if isinstance(labels, range) else ""),
             "bounds",
         )
     return tuple(

@@ -82,6 +82,7 @@ def test_fixed_variables_parameters_and_powers(ours, caplog):
     built.room = pyo.Constraint(expr=(None, built.x / 7, 6 / built.parts))
     built.value = pyo.Objective(expr=-(built.miss**3) / built.parts + pyo.exp(built.k - 2.5))
     built.x.value = 9
+    caplog.set_level("WARNING", "solver.notes")
     ours.solve(built, tee=True, keepfiles=False, warmstart=True)
     assert "The warm start was not used: the start breaks constraint 'room'" in caplog.text
     assert (built.x.value, built.k.value, float(ours.result.best_value)) == (6, 2.5, 1 - 3.5**3 / 7)

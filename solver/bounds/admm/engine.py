@@ -84,7 +84,7 @@ class Admm:
         density: float | None = None,
         hurry: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.hurry, self.steering = hurry, Steering(subproblem.has_rows)
+        self.hurry, self.steering = hurry, Steering(subproblem)
         self.subproblem, self.with_cuts, self.is_warm = subproblem, cuts, bool(warm)
         size = self.size = len(subproblem.free) + 1
         self.random = np.random.default_rng([seed, size, *subproblem.ones])

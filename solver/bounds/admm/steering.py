@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from solver.bounds.relaxation import Guide
+from solver.model.subproblem import Programme
 
 if TYPE_CHECKING:
     from solver.bounds.admm.engine import Admm
@@ -10,14 +11,17 @@ if TYPE_CHECKING:
 MOST_TIES = 6  # in one node
 OPEN_IN_TIE = 14  # variables that a tie leaves open; all their choices are priced
 OPEN_UNDER_ROWS = 32  # or up to this many, where constraints leave few choices
+OPEN_UNDER_QUADRATICS = 10  # which leave many, and are slow to add up
 
 
 class Steering:
     """Moves the relaxation onto the best solution, and cuts that off by a tie."""
 
-    def __init__(self, has_rows: bool) -> None:
+    def __init__(self, node: Programme) -> None:
         self.jumped_at: int | None = None  # the cutoff at the last jump
-        self.most_open = OPEN_UNDER_ROWS if has_rows else OPEN_IN_TIE
+        self.most_open = OPEN_IN_TIE
+        if node.has_rows:
+            self.most_open = OPEN_UNDER_QUADRATICS if node.constraints.has_products else OPEN_UNDER_ROWS
 
     def changes_course(self, engine: "Admm", guide: Guide) -> bool:
         return self._jump_to_best(engine, guide) or self._add_tie(engine, guide)

@@ -17,6 +17,7 @@ from solver.search.node import ClosedBy
 FEW_SOLUTIONS = 2**21  # enumerated at once; above it a bound is tried first, which verifies faster
 MOST_FREE_UNDER_ROWS = 64  # variables; the number of solutions then shows only on the way
 FEW_BITS = 2**18  # there, the size of the partial solutions up to which they are enumerated at once
+QUADRATIC_SHARE = 64  # divides either size under a quadratic row, which prunes late and is slow to add up
 
 ENTRIES_PER_BOUND = 8  # an elimination's entries that take as long as a bound, over the size cubed
 FEW_ENTRIES = 2**31  # no more are worked out before a node has a bound and a solution to show
@@ -38,7 +39,7 @@ class Enumeration:
         return node.solution_count <= (FEW_SOLUTIONS if self.at_once else MOST_SOLUTIONS)
 
     def close(self, found: Findings) -> Closing | None:
-        node, most = found.subproblem, FEW_BITS if self.at_once else MOST_BITS
+        node, most = found.subproblem, bits_to_hold(found, self.at_once)
         try:
             best = best_under_rows(node, most, found.observer.poll) if node.has_rows else best_solution(node)
         except (Refused, Interrupted):
@@ -74,6 +75,13 @@ class Elimination:
         return Closing(
             ClosedBy.ELIMINATION, least, {"close": "elimination", "order": (node.order + 1).tolist()}
         )
+
+
+def bits_to_hold(found: Findings, at_once: bool) -> int:
+    """The size of the partial solutions at which an enumeration under rows gives up."""
+    node = found.subproblem
+    is_quadratic = node.has_rows and node.constraints.has_products
+    return (FEW_BITS if at_once else MOST_BITS) // (QUADRATIC_SHARE if is_quadratic else 1)
 
 
 def is_wanted(found: Findings, at_once: bool) -> bool:

@@ -9,7 +9,7 @@ from solver.proof.evidence import leaf_of
 from solver.proof.records import Outline
 from solver.proof.verifier.enumeration import MOST_BITS
 from solver.proof.verifier.reading import Refused
-from solver.search.closing.exhaustive import FEW_BITS, MOST_FREE_UNDER_ROWS, is_wanted
+from solver.search.closing.exhaustive import MOST_FREE_UNDER_ROWS, bits_to_hold, is_wanted
 from solver.search.findings import Closing, Findings
 from solver.search.node import ClosedBy
 
@@ -37,7 +37,7 @@ class ListedEnumeration:
         )
 
     def close(self, found: Findings) -> Closing | None:
-        return _listed(found, ClosedBy.ENUMERATION, None, FEW_BITS if self.at_once else MOST_BITS)
+        return _listed(found, ClosedBy.ENUMERATION, None, bits_to_hold(found, self.at_once))
 
 
 class ListedElimination:

@@ -39,8 +39,17 @@ def test_what_we_write_is_the_same_problem(tmp_path, format, seed):
     if any("has the binary problem" in note for note in notes):
         assert (again.size, optimum(again)) == (problem.size, optimum(problem))
     else:
-        assert again.same_as(problem) or (again.size, optimum(again)) == (problem.size, optimum(problem))
+        assert again.same_as(problem)
         assert list(again.assignment(()).values()) == list(problem.assignment(()).values())
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_model_from_python_with_fixed_variables_matches_its_file(tmp_path, seed):
+    model = drawn(seed, degree=2, logic=False, binary=seed % 2)
+    model.bounds |= {"v1": (seed % 2,) * 2, "v3": (seed % 3 - 1,) * 2}
+    problem = model.in_python()
+    assert solver.load(saved(problem, "lp", tmp_path)[0]).same_as(problem)
+    assert optimum(problem) == best(model)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
