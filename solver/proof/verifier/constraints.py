@@ -1,6 +1,5 @@
 """Constraints, and what follows from a single one once some variables are fixed."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -75,7 +74,7 @@ class Restricted(NamedTuple):
 
 def restrict_constraint(constraint: Constraint, ones: Collection[int], free: Collection[int]) -> Restricted:
     variables, coefficients, is_equality, side, products = constraint
-    terms, unfixed = defaultdict[int, int](int), []
+    terms, unfixed = {}, []
     for variable, coefficient in zip(variables, coefficients, strict=True):
         if variable in free:
             terms[variable] = coefficient
@@ -88,9 +87,10 @@ def restrict_constraint(constraint: Constraint, ones: Collection[int], free: Col
         elif i in ones and j in ones:
             side -= q
         elif (i in ones and j in free) or (j in ones and i in free):
-            terms[i if i in free else j] += q
+            other = i if i in free else j
+            terms[other] = terms.get(other, 0) + q
     least = sum(coefficient for coefficient in terms.values() if coefficient < 0)
-    return Restricted(dict(terms), is_equality, side, least, sum(terms.values()) - least, tuple(unfixed))
+    return Restricted(terms, is_equality, side, least, sum(terms.values()) - least, tuple(unfixed))
 
 
 def numbered(constraints: Sequence[Constraint], number: Any) -> Constraint:

@@ -96,13 +96,14 @@ def constrained_solutions(
     places = {variable: place for place, variable in enumerate(free)}
     containing = defaultdict(list)
     for constraint in constraints:
-        for variable in set(constraint.terms).union(*(product[:2] for product in constraint.products)):
+        for variable in constraint.terms.keys() | {end for term in constraint.products for end in term[:2]}:
             containing[variable].append(constraint)
     possible = not any(constraint.rules_out() for constraint in constraints)
     solutions = np.zeros((int(possible), len(free)), dtype=bool)
     for place, variable in enumerate(free):
         solutions = np.concatenate([solutions, solutions])
         solutions[len(solutions) // 2 :, place] = True
+        fits = np.ones(len(solutions), dtype=bool)
         for terms, is_equality, side, least, greatest, products in containing[variable]:
             poll()
             decided = {places[other]: value for other, value in terms.items() if other <= variable}
@@ -111,10 +112,10 @@ def constrained_solutions(
             room = side - solutions[:, list(decided)] @ np.array(list(decided.values()), dtype=kind)
             if settled := [(places[i], places[j], q) for i, j, q in products if j <= variable]:
                 room = room - _above_least(settled, solutions)
-            fits = room >= sum(value for value in later if value < 0)
+            fits &= room >= sum(value for value in later if value < 0)
             if is_equality:
                 fits &= room <= sum(value for value in later if value > 0)
-            solutions = solutions[fits]
+        solutions = solutions[fits]
         require(solutions.size <= most, TOO_MANY)
     return solutions
 
