@@ -104,11 +104,14 @@ def leaves(url, site):
 
 @pytest.fixture
 def open_page(browser, live_site):
-    """`open_page(base_url, **Playwright's context options)`. Clear `page.errors` of those that you expect."""
+    """`open_page(base_url, **Playwright's context options)`. Clear `page.errors` of those that you expect.
+
+    A page that is to get a fake clock must be `apart`, since the clock stays with its whole context.
+    """
     pages = []
 
-    def make(base_url=None, viewport=DESKTOP, color_scheme=None, reduced_motion=None, **options):
-        is_usual = base_url == live_site.url and not options
+    def make(base_url=None, viewport=DESKTOP, color_scheme=None, reduced_motion=None, apart=False, **options):
+        is_usual = base_url == live_site.url and not (apart or options)
         page = (browser if is_usual else browser.browser.new_context(base_url=base_url, **options)).new_page()
         page.set_viewport_size(viewport)
         page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
@@ -130,6 +133,7 @@ def open_page(browser, live_site):
     )
     tools.detach()
     assert not errors
+    assert browser.pages[0].evaluate("!globalThis.__pwClock"), "the shared profile has a fake clock"
 
 
 @pytest.fixture

@@ -10,8 +10,6 @@
 import { reach } from "./http.js";
 import { byId } from "./page.js";
 
-const [CATCH_UP_ATTEMPTS, CATCH_UP_MILLISECONDS] = [3, 1000];
-
 let [timer, latest, known] = [null, 0, undefined];
 
 const partsOf = (page) => [...page.querySelectorAll("[data-fresh]")];
@@ -51,14 +49,9 @@ export function refreshOnChange(facts) {
   if (before !== undefined && before !== known) refreshQuietly();
 }
 
-// Nothing else would bring a page that stands still up to date, so a request that is lost is made again.
-function catchUp(attempts = CATCH_UP_ATTEMPTS) {
-  refresh().catch(() => attempts > 1 && setTimeout(catchUp, CATCH_UP_MILLISECONDS, attempts - 1));
-}
-
-// Back, or a restored tab, shows a page that the browser has kept alive, or builds it again from its cache.
-addEventListener("pageshow", ({ persisted }) => persisted && catchUp());
-const [visit] = performance.getEntriesByType("navigation");
-if (visit.type === "back_forward" || visit.transferSize === 0) catchUp();
+// Back shows a page that the browser has kept alive, or builds it again from its cache.
+addEventListener("pageshow", ({ persisted }) => {
+  if (persisted || performance.getEntriesByType("navigation")[0]?.type === "back_forward") refreshQuietly();
+});
 document.addEventListener("visibilitychange", () => document.hidden || refreshQuietly());
 planNext();

@@ -12,22 +12,16 @@ LONG = {"instance": "grey:10x10:37", "method": "paper"}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("lost", [0, 1])
-def test_back_shows_the_list_as_it_is(page, live_site, lost):
-    word = ["returning", "retrying"][lost]
-    ids = [live_site.solve(instance="grey:3x3:2", name=f"{word} {n}")["id"] for n in range(2)]
-    page.goto(f"/jobs/?q={word}")
+def test_back_shows_the_list_as_it_is(page, live_site):
+    ids = [live_site.solve(instance="grey:3x3:2", name=f"returning {n}")["id"] for n in range(2)]
+    page.goto("/jobs/?q=returning")
     page.get_by_label(f"Select job {ids[0]}", exact=True).check()
-    page.get_by_role("link", name=f"{word} 1").click()
+    page.get_by_role("link", name="returning 1").click()
     expect(page.locator("#state")).to_have_text("optimal")
-    live_site.post(f"/api/jobs/{ids[1]}/edit", {"name": f"{word} renamed", "note": "and noted"})
-    expect(page.locator("h1, .job-note")).to_contain_text([f"{word} renamed", "and noted"])
-    page.add_init_script(
-        f"let lost = {lost}; const send = fetch;"
-        "fetch = (...all) => lost-- > 0 ? Promise.reject() : send(...all)"
-    )
+    live_site.post(f"/api/jobs/{ids[1]}/edit", {"name": "returning renamed", "note": "and noted"})
+    expect(page.locator("h1, .job-note")).to_contain_text(["returning renamed", "and noted"])
     page.go_back()
-    expect(page.locator("#jobs .name")).to_have_text([f"{word} renamed", f"{word} 0"])
+    expect(page.locator("#jobs .name")).to_have_text(["returning renamed", "returning 0"])
     assert page.locator("#jobs .pick :checked").count() == page.locator("#bulk").is_visible()
 
 

@@ -80,7 +80,8 @@ def test_pointing_at_a_node_in_one_part_marks_it_in_all(picture, job):
 
 
 @pytest.mark.slow
-def test_a_search_that_is_over_plays_slowly_from_its_root(page, job):
+def test_a_search_that_is_over_plays_slowly_from_its_root(open_page, live_site, job):
+    page = open_page(live_site.url, apart=True)
     page.clock.install()
     page.goto(job["url"])
     page.get_by_role("button", name="Slow").click()
