@@ -12,6 +12,7 @@ import os
 import shutil
 import signal
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -98,6 +99,11 @@ def browser(live_site, tmp_path_factory):
         profile.close()
 
 
+def subject(url):
+    """What a page's or the API's address is about, such as ("jobs", "7")."""
+    return tuple(urlsplit(url).path.removeprefix("/api").split("/")[1:3])
+
+
 def leaves(url, site):
     return url.startswith("http") and not url.startswith(f"{site}/")
 
@@ -108,7 +114,12 @@ def open_page(browser, live_site):
 
     A page that is to get a fake clock must be `apart`, since the clock stays with its whole context.
     """
-    pages = []
+    pages, deleted = [], set()
+
+    def is_fault(message):
+        """A request that was on its way when a page deleted its subject may find nothing."""
+        is_late = "status of 404" in message.text and subject(message.location["url"]) in deleted
+        return message.type == "error" and not is_late
 
     def make(base_url=None, viewport=DESKTOP, color_scheme=None, reduced_motion=None, apart=False, **options):
         is_usual = base_url == live_site.url and not (apart or options)
@@ -117,7 +128,8 @@ def open_page(browser, live_site):
         page.emulate_media(color_scheme=color_scheme, reduced_motion=reduced_motion)
         page.set_default_timeout(PATIENCE_MILLISECONDS)
         page.errors = []
-        page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+        page.on("console", lambda message: is_fault(message) and page.errors.append(message.text))
+        page.on("request", lambda request: request.method == "DELETE" and deleted.add(subject(request.url)))
         page.on("request", lambda request: leaves(request.url, base_url) and page.errors.append(request.url))
         page.on("pageerror", lambda error: page.errors.append(str(error)))
         pages.append(page)
