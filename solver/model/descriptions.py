@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.model.constraints import Constraints
+from solver.model.encoding.steps import word
 from solver.model.formulation import Kind, Variable
 from solver.model.model import Model
 from solver.model.numbers import Number, decimal_text, times
@@ -148,12 +149,11 @@ def formula(row: Range, names: Sequence[str], spins: bool = False, most: int = M
     """The row as in "2 a + b ≤ 2", with at `most` so many terms. A name that is a number gets an x."""
     row = in_spins(row) if spins else row
 
-    def name(variable: int) -> str:
-        return f"x{names[variable]}" if names[variable].isdecimal() else names[variable]
-
     def monomial(key: Monomial) -> str:
         powers = Counter(factors(key)).items()
-        return "·".join(name(at) + {1: "", 2: "²", 3: "³"}.get(power, f"^{power}") for at, power in powers)
+        return "·".join(
+            word(names[at]) + {1: "", 2: "²", 3: "³"}.get(power, f"^{power}") for at, power in powers
+        )
 
     shown = list(row.coefficients.items())
     if is_long := len(shown) > most:
@@ -167,7 +167,7 @@ def formula(row: Range, names: Sequence[str], spins: bool = False, most: int = M
         factor = "" if abs(coefficient) == 1 else f"{_number(max(coefficient, -coefficient))} "
         terms.append(f"{'+' if coefficient > 0 else '−'} {factor}{monomial(key)}")
     terms[-1:-1] = ["+ …"] if is_long else []
-    condition = f"if {name(row.condition[0])} = {row.condition[1]} then " if row.condition else ""
+    condition = f"if {word(names[row.condition[0]])} = {row.condition[1]} then " if row.condition else ""
     return condition + _with_limits(" ".join(terms).removeprefix("+ ") or "0", row)
 
 

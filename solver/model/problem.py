@@ -290,7 +290,7 @@ class Problem:
 
     @property
     def variables_in_words(self) -> str:
-        """As in "12 variables", or "3 integers and 1 binary variable (9 bits)"."""
+        """As in "12 variables", or "3 integers and 1 binary variable (encoded in 9 bits)"."""
         if self.encoding and self.has_values:
             words = descriptions.kinds_of(self.encoding.variables)
         else:

@@ -41,7 +41,7 @@ class Step:
 
 
 def word(label: object) -> str:
-    """A label as part of a helper's. A number alone would not read as a variable."""
+    """A label as part of a formula or of a helper's name. A number alone would not read as a variable."""
     return f"x{label}" if str(label).isdecimal() else str(label)
 
 
@@ -141,10 +141,19 @@ class Defined(Step):
 
 
 @dataclass(frozen=True)
-class Conjunction(Step):
-    """A helper is the product of two bits."""
+class Helper(Step):
+    """A step that adds one binary variable, the `helper`, whose value follows from the earlier ones."""
 
     helper: int
+
+    def meaning(self, labels: Sequence[Hashable]) -> str:
+        return f"the meaning of the helper {labels[self.helper]!r:.120}"
+
+
+@dataclass(frozen=True)
+class Conjunction(Helper):
+    """A helper is the product of two bits."""
+
     first: int
     second: int
 
@@ -157,18 +166,14 @@ class Conjunction(Step):
         yield Range({self.helper: 1, self.second: -1}, None, 0)
         yield Range({self.first: 1, self.second: 1, self.helper: -1}, None, 1)
 
-    def meaning(self, labels: Sequence[Hashable]) -> str:
-        return f"the meaning of the helper {labels[self.helper]!r:.120}"
-
     def encode(self, values: Values, bits: list[int]) -> None:
         bits.append(bits[self.first] & bits[self.second])
 
 
 @dataclass(frozen=True)
-class NotZero(Step):
+class NotZero(Helper):
     """A helper is 1 where an integer is not 0, for an SOS1. `zero` has the integer's bits at 0."""
 
-    helper: int
     integer: InBits
     zero: list[int]
 
@@ -181,9 +186,6 @@ class NotZero(Step):
         for (bit, sign), value in zip(signs.items(), self.zero, strict=True):
             yield Range({self.helper: 1, bit: -sign}, value, None)
         yield Range({self.helper: 1, **{bit: -sign for bit, sign in signs.items()}}, None, sum(self.zero))
-
-    def meaning(self, labels: Sequence[Hashable]) -> str:
-        return f"the meaning of the helper {labels[self.helper]!r:.120}"
 
     def encode(self, values: Values, bits: list[int]) -> None:
         bits.append(int([bits[bit] for bit in self.integer.bits] != self.zero))
