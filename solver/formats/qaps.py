@@ -1,6 +1,6 @@
 """A QAP from its tables: files, the sheets of a workbook, arrays or DataFrames."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -9,10 +9,13 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.errors import InputError
+from solver.formats.graphs.edges import names_its_columns
+from solver.formats.graphs.headers import usual_row
 from solver.formats.source import Source
 from solver.formats.tables.costs import Labelled, matched_costs, read_costs
-from solver.formats.tables.matrix import is_triangular, matrix_of
+from solver.formats.tables.matrix import is_evident_table, is_triangular, matrix_of
 from solver.formats.tables.qaplib import qaplib_problem, read_qap
+from solver.formats.text.cells import is_word
 from solver.model.clones import encoded
 from solver.model.limits import check_dense
 from solver.model.objects.terms import terms_of
@@ -47,6 +50,7 @@ def read_tables(
     if distances is None:
         stated, origin = read_qap(source), QAP
     else:
+        distances.as_matrix = source.as_matrix
         tables = _of_source(source, "flows"), _of_source(distances, "distances")
         source.notes[:] = [*(f"Flows: {note}" for note in source.notes), *_notes_on("Distances", distances)]
         stated = _joined(*tables, source.notes)
@@ -80,11 +84,25 @@ def _about(table: str) -> Iterator[None]:
 
 def _of_source(source: Source, table: str) -> Labelled:
     with _about(table):
-        matrix, unit, labels = matrix_of(source, has_gaps=table == "flows")
+        if _lists_pairs(source):
+            raise InputError(
+                "this is a list of pairs; make it a table with the names along the top and down the side, "
+                "as a pivot table has them"
+            )
+        matrix, unit, labels = matrix_of(source, table)
         entries, denominator = integers(_as_table(matrix))
     if table == "distances" and source.has_empty_cells:
         entries = _mirrored(entries, source.notes)
     return Labelled(Table(entries, unit / denominator), labels)
+
+
+def _lists_pairs(source: Source) -> bool:
+    """Tell whether the lines are `from, to, amount`. Three of them would pass for a table."""
+    if source.is_array or source.as_matrix:
+        return False
+    are_words = list(map(is_word, usual_row(source.table_head).filled))
+    is_named = len(are_words) == 3 and names_its_columns(source)
+    return (is_named or are_words == [True, True, False]) and not is_evident_table(source)
 
 
 def _of_object(given: Any, table: str, notes: list[str]) -> Labelled:
@@ -92,8 +110,27 @@ def _of_object(given: Any, table: str, notes: list[str]) -> Labelled:
         if isinstance(given, str | bytes | dict) or hasattr(given, "__fspath__"):
             raise InputError("give an array or a DataFrame; `solver.load(flows, distances=...)` reads files")
         terms = terms_of(given, None, None)
-        notes += [f"{table.capitalize()}: {note}" for note in terms.notes]
-        return Labelled(Table.over(*integers(_as_table(terms.matrix))), terms.labels)
+        matrix, own_notes = _as_table(terms.matrix), list(terms.notes)
+        if has_empty_cells := hasattr(given, "isna") and given.isna().any(axis=None):
+            empty = _as_table(terms_of(given.isna(), None, None).matrix)
+            if table == "distances":
+                _require_no_gap(empty, terms.labels or range(1, len(empty) + 1))
+            matrix = np.where(empty, 0, matrix)
+            own_notes.append("Empty cells were taken as 0.")
+        entries, denominator = integers(matrix)
+    if table == "distances" and has_empty_cells:
+        entries = _mirrored(entries, own_notes)
+    notes += [f"{table.capitalize()}: {note}" for note in own_notes]
+    return Labelled(Table.over(entries, denominator), terms.labels)
+
+
+def _require_no_gap(empty: Array, labels: Sequence[Hashable]) -> None:
+    """As in a file, each distance must be given both ways, or else each one way."""
+    apart = ~np.eye(len(empty), dtype=bool)
+    has_both_ways = (apart & ~empty & ~empty.T).any()
+    gaps = apart & empty & (has_both_ways | empty.T)
+    for row, column in np.argwhere(gaps)[:1]:
+        raise InputError(f"the entry from {labels[row]!r:.60} to {labels[column]!r:.60} is empty")
 
 
 def _as_table(matrix: Matrix) -> Array:

@@ -75,6 +75,7 @@ def read(
     has_tables = distances is not None or bool(source.sheets)
     if has_tables and format not in (None, "matrix"):
         raise InputError(f"a QAP's flows and distances are tables, so their format is not {format}", "format")
+    source.as_matrix = format == "matrix"
     declared = FORMATS["qaplib" if has_tables else format_of(source, format)]
     source.account = Account()  # detection has looked at the lines by the rules of every format
     source.limited = any(restrictions.get(name) is not None for name in ("at_most", "at_least"))

@@ -21,8 +21,10 @@ from solver.model.sparse import Matrix
 
 NPY = b"\x93NUMPY"
 ROLES = ("flows", "distances", "costs")
+_AS_QAP = ". If they are a QAP's tables, name them Flows and Distances, and perhaps Costs"
 MOST_SKIPS = 5000  # lines that are neither data nor comments
 _TOP = 2**16  # bytes; a file shows its format within these
+_WITH_UNIT = re.compile(r"[^\w\s#(.,+-] ?\d[\d.,]*|\d[\d.,]* ?[^\d\s.,)]{1,3}")  # as in $5 or 12 km
 _PACKED = re.compile(r"\.(gz|xz|bz2)$", re.IGNORECASE)
 
 
@@ -71,10 +73,11 @@ class Source:
             sheets, texts = sheet_grids(self.data, self.limit)
             self.sheets = _by_role(sheets) if self.number is None else {}
             listed = f"sheets ({', '.join(sheet.name for sheet in sheets[:9])})"
-            self._sheet = next(iter(self.sheets.values()), None) or sheets[self.pick(len(sheets), listed)]
+            first = next(iter(self.sheets.values()), None)
+            self._sheet = first or sheets[self.pick(len(sheets), listed, _AS_QAP)]
             texts += [sheet for sheet in sheets if self.sheets and sheet not in self.sheets.values()]
-            wanted = "table of the QAP" if self.sheets else "numbers"
-            self.notes += [f"The sheet {s.name} holds no {wanted}, and was left out." for s in texts[:QUOTED]]
+            cause = "is not named for flows, distances or costs" if self.sheets else "holds no numbers"
+            self.notes += [f"The sheet {sheet.name} {cause}, and was left out." for sheet in texts[:QUOTED]]
         elif not self.is_array:
             self.data = self.text = as_utf8(self.data)
 
@@ -109,10 +112,11 @@ class Source:
             other.text = self.text[: self.text.find(b"\n", _TOP) + 1 or None]
         return other
 
-    def pick(self, count: int, what: str) -> int:
+    def pick(self, count: int, what: str, otherwise: str = "") -> int:
         """Return which of the file's problems is meant, from 0."""
         if count > 1 and self.number is None:
-            raise InputError(f"the file holds {count} {what}; pick one with --problem N, from 1 to {count}")
+            advice = f"pick one with --problem N, from 1 to {count}{otherwise}"
+            raise InputError(f"the file holds {count} {what}; {advice}")
         if not 1 <= (number := 1 if self.number is None else self.number) <= count:
             raise InputError(f"there is no problem {number}, since the file holds {count}")
         self._part, self._picked = f"-{number}" if count > 1 else self._part, True
@@ -170,7 +174,14 @@ class Source:
                 self.skip(row, "a footer")
                 footer = footer or row
         if not count:
-            raise InputError("no line of the file is a row of numbers")
+            raise self.no_numbers()
+
+    def no_numbers(self) -> InputError:
+        """The refusal of a file in which no row has numbers, with the cause if that is their unit."""
+        for row in self.table_head[1:]:
+            if _WITH_UNIT.fullmatch(cell := row.cells[-1]):
+                return row.error(f"{shown(cell)} is not a number; write the entries without a unit")
+        return InputError("no line of the file is a row of numbers")
 
     def skip(self, row: Row, kind: str = "a title or header") -> None:
         """Set a line aside, with a note."""

@@ -52,6 +52,9 @@ def constrained(*constraints, **keywords):
     ("data", "keywords", "cause"),
     [
         (FRAME.rename(columns={"c": "d"}), {}, "a row 'c', but no such column"),
+        (FRAME.drop(columns="a"), {}, "a row 'a', but no such column"),
+        (FRAME.drop("b"), {}, "a column 'b', but no such row"),
+        (FRAME.reset_index(names="asset"), {}, "labels in the column 'asset'; make that its index"),
         (FRAME, {"linear": pd.Series({"a": 1, "b": 1, "d": 1})}, "names 'd'"),
         (FRAME, {"linear": pd.Series({"a": 1, "b": 1})}, "no entry for 'c'"),
         ({"a": 1}, {}, "a tuple of labels"),
@@ -68,7 +71,7 @@ def constrained(*constraints, **keywords):
         (object(), {}, "of the type object is not read"),
         (type("QuadraticProgram", (), {"__module__": "qiskit_optimization.problems"})(), {}, "export_as_lp"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_data_that_does_not_line_up_is_refused(data, keywords, cause):
     with pytest.raises(InputError, match=cause):

@@ -37,7 +37,7 @@ def read_costs(source: Source, qap: Qap) -> Labelled:
     rows = _labels_first(rows, qap, source.notes)
     width = max((len(row.filled) for row in rows if not is_word(row.cells[-1])), default=0)
     if not (body := [row for row in rows if _is_data(row, width)]):
-        raise InputError("no line of the file is a row of numbers")
+        raise source.no_numbers()
     is_bare = (len(body), width) == qap.shape and not any(is_word(row.filled[0]) for row in body)
     header = None if is_bare else _header(rows, body, width)
     body = [row for row in body if row is not header]

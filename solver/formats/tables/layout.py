@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from solver.errors import InputError
 from solver.formats.source import MOST_SKIPS, Source
-from solver.formats.text.cells import Row, checked, counts_up, folded, is_word, shown, span
+from solver.formats.text.cells import TOTAL, Row, checked, counts_up, folded, is_word, shown, span
 from solver.formats.text.rows import HEAD
 from solver.model.limits import MAX_DENSE
 
@@ -56,6 +56,10 @@ class _Line(NamedTuple):
     @property
     def is_labelled(self) -> bool:
         return min(self.words, default=self.start) < self.start
+
+    @property
+    def labels(self) -> set[str]:
+        return set(map(folded, self.words.values()))
 
     def is_row_within(self, places: range) -> bool:
         """Tell whether its words are all beside those places. Between blanks only a label may be."""
@@ -159,8 +163,33 @@ def _matched(
         )
     table = Table(list(rows.values()), list(rows), column, labels, header, around, is_matched=True)
     if stray := _stray_row(table):
-        raise Doubt(f"line {stray.line}: {stray.shown} has no column of its name; add that, or delete it")
+        raise _without_column(stray)
     return table
+
+
+def _without_column(row: Row) -> Doubt:
+    return Doubt(f"line {row.line}: {row.shown} has no column of its name; add that, or delete it")
+
+
+def require_named_rows(source: Source) -> None:
+    """Below a header that names two rows, refuse a row with numbers that it does not name.
+
+    Where most cells may be empty, as among a QAP's flows, such a row would pass for a title or a footer.
+    """
+    lines = [line for line in map(_line, _rows(source)) if line.words]
+    for header in source.table_head:
+        if 2 * sum(map(is_word, header.filled)) <= len(header.filled):
+            continue
+        names = set(map(folded, header.filled))
+        below = [line for line in lines if line.row.line > header.line]
+        if len(names & {label for line in below for label in line.labels}) < 2:
+            continue
+        most_words = max(len(line.words) for line in below if line.labels & names)
+        for line in below:
+            is_like_a_row = line.filled and len(line.words) <= most_words
+            if is_like_a_row and not (line.labels & names or any(map(TOTAL.fullmatch, line.words.values()))):
+                raise _without_column(line.row)
+        return
 
 
 def _stray_row(table: Table) -> Row | None:
@@ -190,7 +219,7 @@ def _by_shape(source: Source) -> Table:
     """Take the last of the rows with the most numbers as the pattern, and find the rows that are like it."""
     lines = [_line(row) for count, row in enumerate(_rows(source)) if row.cells or count < _MOST_COLUMNS]
     if not any(line.filled for line in lines):
-        raise InputError("no line of the file is a row of numbers")
+        raise source.no_numbers()
     pattern = max(reversed(lines), key=lambda line: line.filled)
     alike = [line for line in lines if line.filled and line.is_labelled == pattern.is_labelled]
     full = [line for line in alike if line.filled == pattern.filled]
@@ -279,7 +308,7 @@ def _misshapen(lines: list[_Line], pattern: _Line, places: range) -> InputError:
         if line.filled and line.filled + len(line.words) >= pattern.filled + len(pattern.words):
             for word in (word for place, word in line.words.items() if place in places):
                 checked(word, line.row, ".")
-    rows = [line for line in lines if line.filled > len(line.words) or line is pattern]
+    rows = [line for line in lines if line.filled > len(line.words) or line.filled == pattern.filled]
     usual = Counter(line.filled for line in rows).most_common(1)[0][0]
     if odd := [line for line in rows[1:] + rows[:1] if line.filled != usual]:
         row, count = odd[0].row, odd[0].filled

@@ -13,7 +13,7 @@ from solver.errors import InputError
 from solver.formats.graphs.edges import could_be_edges
 from solver.formats.source import Source
 from solver.formats.tables.arrays import read_square
-from solver.formats.tables.layout import Doubt, Table, find_table, unpacked
+from solver.formats.tables.layout import Doubt, Table, find_table, require_named_rows, unpacked
 from solver.formats.tables.market import MARKET, read_market
 from solver.formats.text.cells import IDENTIFIER, TOTAL, counts_up, folded, fraction, is_word, shown
 from solver.formats.text.numbers import Numbers
@@ -23,6 +23,7 @@ from solver.model.problem import Problem
 from solver.model.sparse import Matrix, SparseMatrix
 
 _MATLAB_FACTOR = re.compile(r"(1\.0+e[-+]\d{1,3}) +\*")
+_CATEGORY = re.compile(r"(?i)(label|type|kind|class|category|group)\.?$")
 _AS_MATRIX = "If it is the matrix M all the same, give --format matrix"
 
 
@@ -67,11 +68,14 @@ def is_triangular(matrix: Matrix) -> bool:
     return any(not any(row[:i].any() for i, row in enumerate(side)) for side in (matrix, matrix.T))
 
 
-def matrix_of(source: Source, has_gaps: bool = False) -> tuple[Matrix, Fraction, list[Hashable] | None]:
-    """Return the entries, their scale, and the labels. With `has_gaps`, any labelled cell may be empty."""
+def matrix_of(source: Source, role: str = "") -> tuple[Matrix, Fraction, list[Hashable] | None]:
+    """Return the entries, their scale, and the labels.
+
+    The `role` of a QAP's table is flows or distances. Among flows, any labelled cell may be empty.
+    """
     if source.is_array:
         return read_square(source), Fraction(1), None
-    return (*read_market(source), None) if is_matrix_file(source) else _read_table(source, has_gaps)
+    return (*read_market(source), None) if is_matrix_file(source) else _read_table(source, role)
 
 
 def read_matrix(source: Source) -> Problem:
@@ -97,7 +101,9 @@ def write_matrix(problem: Problem, notes: list[str]) -> Lines:
     return table_lines(problem)
 
 
-def _read_table(source: Source, has_gaps: bool) -> tuple[Array, Fraction, list[Hashable] | None]:
+def _read_table(source: Source, role: str) -> tuple[Array, Fraction, list[Hashable] | None]:
+    if role:
+        require_named_rows(source.trial())
     table, factor = find_table(source), Fraction(1)
     source.tables.clear()  # the rows can be unpacked only once
     source.account.comments |= table.comments
@@ -111,7 +117,7 @@ def _read_table(source: Source, has_gaps: bool) -> tuple[Array, Fraction, list[H
             source.skip(row, "a title or header" if row.line < table.rows[0].line else "a footer")
     columns = [table.header.cells[place] for place in table.places] if table.header else []
     labels = table.row_labels or columns
-    matrix, scale = _entries(source, table, [bool(TOTAL.fullmatch(label)) for label in labels], has_gaps)
+    matrix, scale = _entries(source, table, [bool(TOTAL.fullmatch(label)) for label in labels], role)
     if table.row_labels and columns and not table.is_matched:
         _require_same_variables(source, table.row_labels, columns, matrix)
     elif labels and not (columns and (counts_up(labels) or any(map(is_word, labels)))):
@@ -131,7 +137,7 @@ def _read_table(source: Source, has_gaps: bool) -> tuple[Array, Fraction, list[H
     return matrix, scale * factor, [int(label) if counting else label for label in labels] or None
 
 
-def _entries(source: Source, table: Table, are_totals: list[bool], has_gaps: bool) -> tuple[Array, Fraction]:
+def _entries(source: Source, table: Table, are_totals: list[bool], role: str) -> tuple[Array, Fraction]:
     """Read the rows' entries, and set their other cells aside."""
     size, numbers, others = len(table.rows), Numbers(source.notes), defaultdict[int, list[str]](list)
     given = np.ones((size, size), dtype=bool)
@@ -147,11 +153,11 @@ def _entries(source: Source, table: Table, are_totals: list[bool], has_gaps: boo
             for place in (place for place, cell in enumerate(row.cells) if cell and place not in used):
                 others[place].append(row.cells[place])
     values, scale = numbers.finish()
-    _set_columns_aside(source, table, others)
+    _set_columns_aside(source, table, others, role)
     if given.all():
         return values.reshape(size, size), scale
     matrix = np.zeros((size, size), dtype=values.dtype)
-    keeps_places = has_gaps and table.is_matched and table.rows[0].separator != " "
+    keeps_places = role == "flows" and table.is_matched and table.rows[0].separator != " "
     matrix[given if keeps_places else _placed(table, given, are_totals)] = values
     source.has_empty_cells = True
     source.notes.append("Empty cells were taken as 0.")
@@ -177,8 +183,11 @@ def _placed(table: Table, given: Array, are_totals: list[bool]) -> Array:
     return given
 
 
-def _set_columns_aside(source: Source, table: Table, others: dict[int, list[str]]) -> None:
-    """Set aside columns of text or identifiers. Refuse any other, since it may belong to the problem."""
+def _set_columns_aside(source: Source, table: Table, others: dict[int, list[str]], role: str) -> None:
+    """Set aside columns of text or identifiers. Refuse any other, since it may belong to the problem.
+
+    In a QAP's table, numbers below a name such as "Design group" may be a facility's.
+    """
     top, names = table.header or table.rows[0], dict.fromkeys(others, "")
     if table.header:
         unused = {*others, *range(len(top.cells))} - {*table.places, table.label_place}
@@ -186,10 +195,11 @@ def _set_columns_aside(source: Source, table: Table, others: dict[int, list[str]
     for place, name in names.items():
         cells = others.get(place, [])
         is_harmless = cells and (all(map(is_word, cells)) or (name in ("", "#") and counts_up(cells)))
-        if not (is_harmless or IDENTIFIER.fullmatch(name)):
+        is_identifier = IDENTIFIER.fullmatch(name) and not (role and cells and _CATEGORY.search(name))
+        if not (is_harmless or is_identifier):
             doubt = f"{shown(name) if name else place + 1} {'holds numbers' if cells else 'is empty'}"
-            remedy = "add the row, put linear terms on the diagonal, or delete the column"
-            raise top.error(f"the column {doubt}, and has no row of its name; {remedy}")
+            remedy = "add the row" if role else "add the row, put linear terms on the diagonal"
+            raise top.error(f"the column {doubt}, and has no row of its name; {remedy}, or delete the column")
     if listed := ", ".join(shown(name) if name else str(place + 1) for place, name in names.items()):
         source.notes.append(f"These columns are no variables, and were left out: {listed}.")
     source.account.columns.update(names)
@@ -208,7 +218,7 @@ def _require_same_variables(source: Source, rows: list[str], columns: list[str],
     if not (source.as_matrix or counts_up(columns) or is_symmetric(matrix) or is_triangular(matrix)):
         raise InputError(
             f"the table is square, but its rows and columns have other labels, such as {shown(odd[0][0])} "
-            f"and {shown(odd[0][1])}, so it may hold dates or samples. {_AS_MATRIX}"
+            f"and {shown(odd[0][1])}, so it may hold dates or samples; label both alike. {_AS_MATRIX}"
         )
     source.notes.append("The rows and columns have different labels. They were matched in order.")
 

@@ -163,13 +163,14 @@ def _of_qubo_and_offset(given: tuple[Any, ...], linear: Any) -> Terms:
 
 
 def _of_frame(frame: Any) -> Terms:
+    rows, columns = plain_labels(frame.index), plain_labels(frame.columns)
+    if len(columns) == len(rows) + 1 and rows and isinstance(frame.iloc[0, 0], str):
+        raise InputError(f"the DataFrame has labels in the column {columns[0]!r:.60}; make that its index")
+    if len(rows) != len(columns):
+        _require_partners(rows, columns)
     # Columns of several types would all become floats, which rounds long integers.
     matrix = square(entries := (frame if len(set(frame.dtypes)) < 2 else frame.astype(object)).to_numpy())
-    rows, columns, counting = (
-        plain_labels(frame.index),
-        plain_labels(frame.columns),
-        tuple(range(len(matrix))),
-    )
+    counting = tuple(range(len(matrix)))
     terms = Terms(matrix, labels=rows, origin=replace(MATRIX, title="a DataFrame M"))
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
         if rows != columns and counting not in (rows, columns):
@@ -179,9 +180,17 @@ def _of_frame(frame: Any) -> Terms:
         return replace(terms, matrix=square(entries[:, places]))
     if counting in (rows, columns):
         return replace(terms, labels=columns if rows == counting else rows)
-    if any(place is not None for place in places):
-        raise InputError(f"the DataFrame has a row {rows[places.index(None)]!r:.60}, but no such column")
+    _require_partners(rows, columns)
     return replace(terms, notes=["The rows and columns share no label, so they were matched in order."])
+
+
+def _require_partners(rows: Labels, columns: Labels) -> None:
+    """If the rows and columns share a label, refuse one that only one side has."""
+    for labels, others, side, other in ((rows, columns, "row", "column"), (columns, rows, "column", "row")):
+        places = _places(labels, others)
+        if None in places and set(places) != {None}:
+            lone = labels[places.index(None)]
+            raise InputError(f"the DataFrame has a {side} {lone!r:.60}, but no such {other}")
 
 
 def _places(wanted: Labels, among: Labels) -> list[Any]:

@@ -71,6 +71,10 @@ SAVED = {
         "flows": "Trips a day\n" + FLOWS.to_csv(),
         "costs": f"Rent, 2026\n\n{COSTS.to_csv()}Source: us\n",
     },
+    "blanks, identifiers and a total": {
+        "flows": FLOWS.replace(0, np.nan).set_index([[7, 3, 9]], append=True).to_csv(index_label=["", "ID"])
+        + "Total trips,,23\n"
+    },
     "costs in another order": {"costs": COSTS.iloc[::-1, ::-1].to_csv(index_label="Facility")},
     "costs the other way round": {"costs": COSTS.T.rename(str.upper).to_csv(sep="\t")},
     "costs with remarks, and labels last": {
@@ -83,6 +87,66 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_files_as_people_save_them(way, tmp_path):
     assert answer(solver.load(**files(tmp_path, **SAVED[way]))) == best()
+
+
+@pytest.mark.parametrize("kind", ["float64", "Float64", "object"])
+@pytest.mark.parametrize("distances", [DISTANCES.replace(0, np.nan), UPPER, UPPER.T.iloc[:, ::-1]])
+def test_a_frame_has_empty_cells_as_its_file_does(distances, kind):
+    flows = FLOWS.replace(0, np.nan).iloc[:, ::-1]
+    assert answer(solver.qap(flows.astype(kind), distances.astype(kind), COSTS)) == best()
+
+
+@pytest.mark.parametrize(
+    ("distances", "ends"),
+    [
+        (DISTANCES.replace(6, np.nan), "'East' to 'West'"),
+        (UPPER.replace(6, np.nan), "'East' to 'West'"),
+        (DISTANCES.assign(North=[0, 2.5, np.nan, 1.5]), "'South' to 'North'"),
+    ],
+)
+def test_a_missing_distance_in_a_frame_is_named(distances, ends):
+    with pytest.raises(solver.InputError, match=f"the distances: the entry from {ends} is empty"):
+        solver.qap(FLOWS, distances)
+
+
+@pytest.mark.parametrize("no_flow", [0, np.nan])
+@pytest.mark.parametrize("side", ["index", "columns"])
+@pytest.mark.parametrize(("size", "place"), [(5, 0), (5, 1), (5, 2), (5, 4), (40, 20), (40, 39)])
+def test_a_facility_that_one_side_of_the_flows_lacks_is_named(size, place, side, no_flow):
+    """Each sends goods to the one before it, so with empty cells a row has one number, as a footer may."""
+    names = [f"Shop {i}" for i in range(size)]
+    names[place] = "Design group"
+    flows = pd.DataFrame(np.roll(np.eye(size), -1, axis=1) * 7, names, names).replace(0, no_flow)
+    flows, distances = flows.drop(**{side: "Design group"}), np.ones((size, size))
+    with pytest.raises(solver.InputError, match=r"the flows: .*Design group"):
+        solver.qap(flows, distances)
+    with pytest.raises(solver.InputError, match=r"the flows: .*Design group"):
+        solver.load(io.StringIO(flows.to_csv()), distances=io.StringIO(pd.DataFrame(distances).to_csv()))
+
+
+def test_flows_with_a_label_on_one_side_are_never_read_without_it():
+    random, distances = np.random.default_rng(0), pd.DataFrame(np.ones((6, 6))).to_csv()
+    for _ in range(300):
+        size = int(random.integers(3, 7))
+        shape = random.choice([np.ones((size, size)), 1 - np.eye(size), np.tri(size).T, np.tri(size, k=-1)])
+        given = shape * (random.random((size, size)) < random.choice([0.4, 1])) > 0
+        lone = int(random.integers(size))
+        given[lone] = np.arange(size) == (lone + random.integers(1, size)) % size
+        names = ["Dock" if place == lone else f"Shop {place}" for place in range(size)]
+        flows = pd.DataFrame(random.integers(1, 9, (size, size)), names, names).where(given)
+        with pytest.raises(solver.InputError, match=r"the flows: .*Dock"):
+            solver.load(io.StringIO(flows.drop(columns="Dock").to_csv()), distances=io.StringIO(distances))
+
+
+def test_the_format_matrix_takes_tables_whose_two_sides_are_labelled_differently(tmp_path):
+    one_way = DISTANCES + np.triu(np.ones((4, 4)), 1)
+    tables = {"flows": FLOWS, "distances": one_way}
+    given = files(
+        tmp_path, **{name: t.rename(columns=lambda c: c[:2]).to_csv() for name, t in tables.items()}
+    )
+    with pytest.raises(solver.InputError, match=r"'Saw' and 'Sa'.*--format matrix"):
+        solver.load(**given)
+    assert solver.load(**given, format="matrix").same_as(solver.qap(FLOWS, one_way, COSTS))
 
 
 def test_labels_that_are_numbers(tmp_path):
@@ -108,8 +172,11 @@ def test_a_workbook_is_read_by_the_names_of_its_sheets(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plant.xlsx")
     book["Costs"].title = "Old flows"
     book.save(tmp_path / "unclear.xlsx")
-    with pytest.raises(solver.InputError, match="holds 3 sheets"):
+    with pytest.raises(solver.InputError, match=r"holds 3 sheets.*name them Flows and Distances"):
         solver.load(tmp_path / "unclear.xlsx")
+    book["Old flows"].title = "Rent"
+    book.save(tmp_path / "rent.xlsx")
+    assert "'Rent' is not named for flows, distances or costs" in solver.load(tmp_path / "rent.xlsx").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -126,6 +193,16 @@ def test_a_workbook_is_read_by_the_names_of_its_sheets(tmp_path):
         ({"costs": "1 2\n3 4\n"}, r"their shape is \(2, 2\)"),
         ({"flows": FLOWS.rename({"=Pack": "Ship"}).to_csv()}, "the flows: .*Ship"),
         ({"distances": DISTANCES.replace(6, np.nan).to_csv()}, "the distances: line 3: entry 4 is empty"),
+        ({"flows": FLOWS.stack().to_csv(header=False)}, "the flows: this is a list of pairs"),
+        ({"flows": "from,to,trips\n1,2,12\n2,3,7\n3,1,1\n"}, "the flows: this is a list of pairs"),
+        (
+            {"costs": COSTS.map("${}".format).to_csv()},
+            r"the costs: line 2: '\$30' is not .* without a unit",
+        ),
+        (
+            {"distances": DISTANCES.map("{} m".format).to_csv()},
+            "the distances: line 2: .* m' is not a number",
+        ),
         ({"flows": DISTANCES.to_csv(), "distances": FLOWS.to_csv()}, "4 facilities, but only 3 locations"),
     ],
 )
