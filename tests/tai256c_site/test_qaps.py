@@ -319,6 +319,20 @@ def test_the_pages_placement_is_the_solvers_whatever_the_clones_and_pins(page):
     assert page.evaluate(script, json.loads(json.dumps(cases))) == [expected for *_, expected in cases]
 
 
+def test_names_too_long_for_their_boxes_are_initials(page, live_site):
+    names = [f"{kind} {number}" for kind in ("Quality control", "Goods in") for number in range(1, 33)]
+    flows = np.random.default_rng(0).integers(9, size=(64, 64))
+    tables = as_csv(names, names, flows), "\n".join(" ".join(map(str, row)) for row in grid(8, 8))
+    stored = live_site.post("/api/problems", {"text": tables[0], "distances": tables[1]})
+    job = live_site.solve(
+        problem=stored["id"], node_limit=1, heuristic=False, start=[*range(1, 64**2 + 1, 65)]
+    )
+    page.goto(job["url"])
+    expect(page.locator("#placement tbody tr")).to_have_count(64)
+    written = traces(page, "#solution")[1]["text"]
+    assert set(written) == {f"{kind}{number}" for kind in ("QC", "GI") for number in range(1, 33)}
+
+
 def test_from_two_uploads_to_the_picture_and_the_table(page, live_site):
     page.goto("/problems/new/")
     for name, content in TEXTS.items():

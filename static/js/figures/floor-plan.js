@@ -108,8 +108,11 @@ function sharedStart(names) {
   return names.length > 1 && names.every((name) => name.startsWith(start)) ? start : "";
 }
 
+// "QC12" for "Quality control 12".
+const initials = (name) => name.replace(/\p{L}[\p{L}\p{M}]*/gu, (word) => [...word][0].toUpperCase()).replaceAll(" ", "");
+
 // How to write each of these names in so many letters and lines. If the cut would leave many of them alike, or
-// turn a number into another, they are all left to the hover.
+// turn a number into another, their initials serve. If those fail too, they are all left to the hover.
 function fitting(names, letters, lines) {
   const cut = (part) => (letters > SHORTEST_ELIDED ? shortened(part, letters) : [...part].slice(0, letters).join(""));
   const skipped = names.some((name) => name.length > letters) ? sharedStart(names).length : 0;
@@ -120,7 +123,9 @@ function fitting(names, letters, lines) {
   };
   const isClear = new Set(names.map((name) => String(written(name)))).size > 0.75 * names.length;
   const cutsNumber = names.some((name) => /^\D?\d+$/.test(name.slice(skipped)) && name.length - skipped > letters);
-  return isClear && !cutsNumber ? (name) => written(name).map(text).join("<br>") : null;
+  if (isClear && !cutsNumber) return (name) => written(name).map(text).join("<br>");
+  const distinct = new Set(names.map(initials).filter((short) => short.length <= letters));
+  return distinct.size === names.length ? (name) => text(initials(name)) : null;
 }
 
 function labelTraces(plan, boxes, [width, height], pixels, withPlaces, c) {
