@@ -177,19 +177,23 @@ def require_named_rows(source: Source) -> None:
     Where most cells may be empty, as among a QAP's flows, such a row would pass for a title or a footer.
     """
     lines = [line for line in map(_line, _rows(source)) if line.words]
-    for header in source.table_head:
-        if 2 * sum(map(is_word, header.filled)) <= len(header.filled):
-            continue
-        names = set(map(folded, header.filled))
-        below = [line for line in lines if line.row.line > header.line]
-        if len(names & {label for line in below for label in line.labels}) < 2:
-            continue
-        most_words = max(len(line.words) for line in below if line.labels & names)
-        for line in below:
-            is_like_a_row = line.filled and len(line.words) <= most_words
-            if is_like_a_row and not (line.labels & names or any(map(TOTAL.fullmatch, line.words.values()))):
-                raise _without_column(line.row)
+    labels = [(line.row.line, line.labels) for line in lines]
+
+    def named(row: Row) -> set[str]:
+        """The labels of later lines that stand in this one, if it is mostly words."""
+        if 2 * sum(map(is_word, row.filled)) <= len(row.filled):
+            return set()
+        return set(map(folded, row.filled)) & set().union(*(own for at, own in labels if at > row.line))
+
+    header = max(reversed(source.table_head), key=lambda row: len(named(row)))  # a title may name some too
+    if len(names := named(header)) < 2:
         return
+    below = [line for line in lines if line.row.line > header.line]
+    most_words = max(len(line.words) for line in below if line.labels & names)
+    for line in below:
+        is_like_a_row = line.filled and len(line.words) <= most_words
+        if is_like_a_row and not (line.labels & names or any(map(TOTAL.fullmatch, line.words.values()))):
+            raise _without_column(line.row)
 
 
 def _stray_row(table: Table) -> Row | None:

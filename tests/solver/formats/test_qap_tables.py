@@ -75,6 +75,7 @@ SAVED = {
         "flows": FLOWS.replace(0, np.nan).set_index([[7, 3, 9]], append=True).to_csv(index_label=["", "ID"])
         + "Total trips,,23\n"
     },
+    "a title that names locations": {"distances": f"Metres from North to South\n{DISTANCES.to_string()}\n"},
     "costs in another order": {"costs": COSTS.iloc[::-1, ::-1].to_csv(index_label="Facility")},
     "costs the other way round": {"costs": COSTS.T.rename(str.upper).to_csv(sep="\t")},
     "costs with remarks, and labels last": {
