@@ -18,7 +18,7 @@ from solver.formats.tables.qaplib import qaplib_problem, read_qap
 from solver.formats.text.cells import is_word
 from solver.model.clones import encoded
 from solver.model.limits import check_dense
-from solver.model.objects.terms import terms_of
+from solver.model.objects.terms import Terms, terms_of
 from solver.model.origin import QAP, Origin
 from solver.model.problem import Problem
 from solver.model.qap import Qap, Table
@@ -110,22 +110,29 @@ def _of_object(given: Any, table: str, notes: list[str]) -> Labelled:
         if isinstance(given, str | bytes | dict) or hasattr(given, "__fspath__"):
             raise InputError("give an array or a DataFrame; `solver.load(flows, distances=...)` reads files")
         terms = terms_of(given, None, None)
-        matrix, own_notes = _as_table(terms.matrix), list(terms.notes)
-        if has_empty_cells := hasattr(given, "isna") and given.isna().any(axis=None):
-            empty = _as_table(terms_of(given.isna(), None, None).matrix)
-            if table == "distances":
-                _require_no_gap(empty, terms.labels or range(1, len(empty) + 1))
-            matrix = np.where(empty, 0, matrix)
-            own_notes.append("Empty cells were taken as 0.")
-        entries, denominator = integers(matrix)
-    if table == "distances" and has_empty_cells:
-        entries = _mirrored(entries, own_notes)
+        own_notes = list(terms.notes)
+        if hasattr(given, "isna") and given.isna().any(axis=None):
+            found = _with_empty_cells(given, terms, table, own_notes)
+        else:
+            found = Table.over(*integers(_as_table(terms.matrix)))
     notes += [f"{table.capitalize()}: {note}" for note in own_notes]
-    return Labelled(Table.over(entries, denominator), terms.labels)
+    return Labelled(found, terms.labels)
+
+
+def _with_empty_cells(frame: Any, terms: Terms, table: str, notes: list[str]) -> Table:
+    """Take NaN as an empty cell. Only flows with labels on both sides may have one anywhere, as in a file."""
+    empty = _as_table(terms_of(frame.isna(), None, None).matrix)
+    if empty.all():
+        raise InputError("the table has labels, but no numbers")
+    if table == "distances" or None in _sides(frame):
+        _require_no_gap(empty, terms.labels or range(1, len(empty) + 1))
+    entries, denominator = integers(np.where(empty, 0, _as_table(terms.matrix)))
+    notes.append("Empty cells were taken as 0.")
+    return Table.over(_mirrored(entries, notes) if table == "distances" else entries, denominator)
 
 
 def _require_no_gap(empty: Array, labels: Sequence[Hashable]) -> None:
-    """As in a file, each distance must be given both ways, or else each one way."""
+    """Each pair must be given both ways, or else each one way."""
     apart = ~np.eye(len(empty), dtype=bool)
     has_both_ways = (apart & ~empty & ~empty.T).any()
     gaps = apart & empty & (has_both_ways | empty.T)
@@ -139,14 +146,14 @@ def _as_table(matrix: Matrix) -> Array:
 
 
 def _costs_of_object(given: Any) -> Labelled:
-    """A DataFrame's labels count unless they are pandas's own 0, 1, 2, ..."""
     if not hasattr(given, "iloc"):
         return Labelled(Table.over(*integers(as_array(given))))
-    sides = (
-        None if type(side).__name__ == "RangeIndex" else side.tolist()
-        for side in (given.index, given.columns)
-    )
-    return Labelled(Table.over(*integers(given.astype(object).to_numpy())), *sides)
+    return Labelled(Table.over(*integers(given.astype(object).to_numpy())), *_sides(given))
+
+
+def _sides(frame: Any) -> list[Any]:
+    """The labels of a DataFrame's rows and of its columns, or None for pandas's own 0, 1, 2, ..."""
+    return [None if type(side).__name__ == "RangeIndex" else side.tolist() for side in frame.axes]
 
 
 def _mirrored(distances: Array, notes: list[str]) -> Array:

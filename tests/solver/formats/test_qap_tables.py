@@ -110,6 +110,20 @@ def test_a_missing_distance_in_a_frame_is_named(distances, ends):
         solver.qap(FLOWS, distances)
 
 
+@pytest.mark.parametrize(
+    ("flows", "cause"),
+    [
+        (pd.read_csv(io.StringIO("0,12,5\n0,7\n0\n"), header=None), "the entry from 1 to 2 is empty"),
+        (pd.read_csv(io.StringIO("a,b,c\n0,12,5\n0,7\n0\n")), "the entry from 'b' to 'c' is empty"),
+        (pd.DataFrame(FLOWS, list("abc"), list("abc")), "the table has labels, but no numbers"),
+    ],
+    ids=["a triangle typed from the left", "the same below a header", "labels that found no entries"],
+)
+def test_nan_that_may_not_mean_no_flow_is_refused(flows, cause):
+    with pytest.raises(solver.InputError, match=f"the flows: {cause}"):
+        solver.qap(flows, DISTANCES)
+
+
 @pytest.mark.parametrize("no_flow", [0, np.nan])
 @pytest.mark.parametrize("side", ["index", "columns"])
 @pytest.mark.parametrize(("size", "place"), [(5, 0), (5, 1), (5, 2), (5, 4), (40, 20), (40, 39)])
