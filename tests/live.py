@@ -163,10 +163,14 @@ class Site(Launched):
 
         def reached():
             job = self.job(job_id)
-            assert until(job) or job["state"] not in ENDED, (job, self.log)
+            assert until(job) or job["state"] not in ENDED, job
             return job if until(job) else None
 
-        return wait_for(reached, seconds, f"job {job_id}")
+        try:
+            return wait_for(reached, seconds, f"job {job_id}")
+        except AssertionError as error:
+            error.add_note(f"The site's log:\n{self.log}")
+            raise
 
     def solve(self, **fields):
         return self.wait(self.launch(**fields))

@@ -1,4 +1,4 @@
-"""A worker's sign of life, which renews its leases. It waits for no lock that another process may hold."""
+"""A worker's sign of life, which renews its leases. On PostgreSQL it waits for no other process's lock."""
 
 import logging
 from collections.abc import Iterable

@@ -1,15 +1,18 @@
 """The launcher's heartbeat for its workers, when they live but cannot send their own.
 
 Compiled code may hold a worker's GIL for longer than a lease, and no thread of that process runs meanwhile.
-So the launcher, which searches nothing, renews the leases of a worker that has missed a heartbeat.
+So the launcher, which searches nothing, renews the leases of a worker that has missed a heartbeat,
+and ends one that stays silent for too long.
 """
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import psutil
 from django.conf import settings
@@ -17,6 +20,7 @@ from django.db import Error as DatabaseError
 from django.db import connection
 
 from tai256c_site.jobs.models import Lease, Worker
+from tai256c_site.jobs.running import locks
 from tai256c_site.workers import heartbeat
 from tai256c_site.workers.models import Task
 from tai256c_site.workers.process import local_pid
@@ -31,8 +35,8 @@ log = logging.getLogger(__name__)
 class _Silence:
     """A worker's `seen` at the end of the last round, and for how long it has not changed that itself."""
 
-    seen: datetime
-    seconds: float = 0.0
+    seen: datetime | None
+    seconds: float
 
 
 @contextmanager
@@ -47,13 +51,19 @@ def standing_in(children: Callable[[], Iterable[int]]) -> Iterator[None]:
 
 
 def _watch(children: Callable[[], Iterable[int]], ended: threading.Event) -> None:
+    """Run a round every `pause`, also while SQLite is locked, since a hung worker may be what locks it.
+
+    Silence is counted in rounds, so it does not grow while the whole machine is suspended.
+    """
     silences: dict[str, _Silence] = {}
     pause = HEARTBEATS_A_ROUND * settings.HEARTBEAT_SECONDS
-    while not ended.wait(pause):
+    began = time.monotonic()
+    while not ended.wait(began + pause - time.monotonic()):
+        began = time.monotonic()
         with closing(connection), suppress(DatabaseError):  # the workers report that
-            living = _living(children())
-            workers = [worker for worker in Worker.objects.all() if local_pid(worker.name) in living]
-            silences = {worker.name: _round(worker, silences.get(worker.name), pause) for worker in workers}
+            locks.limit_sqlite_wait(pause)
+            silences = _listen(_living(children()), silences, pause)
+            _stand_in({name: silence for name, silence in silences.items() if silence.seconds})
 
 
 def _living(pids: Iterable[int]) -> set[int]:
@@ -65,25 +75,47 @@ def _living(pids: Iterable[int]) -> set[int]:
     return found
 
 
-def _round(worker: Worker, before: _Silence | None, pause: float) -> _Silence:
-    """Send the worker's heartbeat if it has sent none. One that is silent for too long counts as hung."""
-    if before is None or before.seen != worker.seen:
-        return _Silence(worker.seen)
-    held = [(model, row.pk) for model in (Lease, Task) for row in model.objects.filter(holder=worker.name)]
+def _listen(pids: set[int], before: dict[str, _Silence], pause: float) -> dict[str, _Silence]:
+    """Return these processes' silences, one round on. A worker stays in view if a sweep deletes its row."""
+    rows = dict(Worker.objects.values_list("name", "seen"))
+    silences = {}
+    for name in rows.keys() | before.keys():
+        if local_pid(name) in pids:
+            seen = rows.get(name)
+            is_silent = name in before and seen in (None, before[name].seen)
+            silences[name] = _Silence(seen, before[name].seconds + pause if is_silent else 0.0)
+    return silences
+
+
+def _stand_in(silent: dict[str, _Silence]) -> None:
+    """End the workers that have been silent for too long, and send the others' heartbeats.
+
+    The hung ones are killed before anything is written, which may need a lock that one of them holds.
+    """
+    held = {name: _held_by(name) for name in silent}
+    patience = {name: _patience(held[name]) for name in silent}
+    hung = {
+        name: heartbeat.no_progress(patience[name])
+        for name in silent
+        if silent[name].seconds > patience[name]
+    }
+    for name, failure in hung.items():
+        log.warning("Worker %s is ended, as %s", Worker(name=name).process, failure)
+        with suppress(psutil.Error):
+            psutil.Process(local_pid(name)).kill()
+    for name, failure in hung.items():
+        for model, row_id in held[name]:
+            if model is Lease:
+                heartbeat.give_up(name, row_id, failure)
+    for name in silent.keys() - hung.keys():
+        heartbeat.renew(name, held[name])
+        silent[name].seen = Worker.objects.filter(name=name).values_list("seen", flat=True).first()
+
+
+def _held_by(worker: str) -> list[tuple[Any, int]]:
+    return [(model, row.pk) for model in (Lease, Task) for row in model.objects.filter(holder=worker)]
+
+
+def _patience(held: list[tuple[Any, int]]) -> float:
     has_task = any(model is Task for model, _ in held)
-    patience = settings.LONG_STALL_SECONDS if has_task else settings.STALL_SECONDS
-    if held and before.seconds > patience:
-        _end(worker, [row_id for model, row_id in held if model is Lease], patience)
-    else:
-        heartbeat.renew(worker.name, held)
-    seen = Worker.objects.filter(pk=worker.pk).values_list("seen", flat=True).first()
-    return _Silence(seen or worker.seen, before.seconds + pause)
-
-
-def _end(worker: Worker, lease_ids: list[int], patience: float) -> None:
-    failure = heartbeat.no_progress(patience)
-    log.warning("Worker %s is ended, as %s", worker.process, failure)
-    with suppress(psutil.Error):
-        psutil.Process(local_pid(worker.name)).kill()
-    for lease_id in lease_ids:
-        heartbeat.give_up(worker.name, lease_id, failure)
+    return settings.LONG_STALL_SECONDS if has_task else settings.STALL_SECONDS

@@ -28,9 +28,15 @@ def take(kind: int, key: int) -> None:
 
 
 def limit_wait(seconds: float) -> None:
-    """Limit each wait for the rest of the transaction. SQLite's timeout is in the settings."""
+    """Limit each wait for the rest of the transaction. For SQLite, see `limit_sqlite_wait`."""
     if connection.vendor == "postgresql":
         _execute(f"SET LOCAL lock_timeout = {math.ceil(seconds * 1000)}")
+
+
+def limit_sqlite_wait(seconds: float) -> None:
+    """Limit each wait for SQLite's lock until the connection closes, in place of the settings' timeout."""
+    if connection.vendor == "sqlite":
+        _execute(f"PRAGMA busy_timeout = {round(seconds * 1000)}")
 
 
 def means_timeout(error: BaseException) -> bool:
@@ -49,9 +55,10 @@ def atomic_ahead() -> Iterator[None]:
 
 
 def _begin_eagerly(stack: ExitStack) -> None:
-    patience = connection.settings_dict["OPTIONS"]["timeout"]
+    with connection.cursor() as cursor:
+        patience = cursor.execute("PRAGMA busy_timeout").fetchone()[0] / 1000
     deadline = time.monotonic() + patience
-    _execute("PRAGMA busy_timeout = 0")
+    limit_sqlite_wait(0)
     try:
         with _polling:
             while True:
@@ -63,7 +70,7 @@ def _begin_eagerly(stack: ExitStack) -> None:
                         raise
                 time.sleep(0.001)
     finally:
-        _execute(f"PRAGMA busy_timeout = {patience * 1000}")
+        limit_sqlite_wait(patience)
 
 
 def _execute(statement: str) -> None:
