@@ -1,12 +1,12 @@
 """The sweep, which repairs what faults leave behind. At each heartbeat, one of the workers runs it."""
 
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.db.models.functions import Now
 
 from tai256c_site import storage
@@ -44,23 +44,27 @@ def sweep_in_rotation() -> None:
 def sweep(*, queue_lost: bool = False) -> None:
     """Take back expired leases, send lost messages again, and give new workers something to do.
 
-    What is overdue is read first, since no lease may run out only because we waited for a lock.
+    The clock is read once, at the start, since no lease may run out only because we waited for a lock.
     """
+    horizon = _horizon_now()
     dead = list(filter(died_here, Worker.objects.values_list("name", flat=True)))
-    lost = Q(renewed__lt=lifecycle.lease_horizon()) | Q(holder__in=dead)
+    lost = Q(renewed__lt=horizon) | Q(holder__in=dead)
     overdue = lost | Q(holder="") if queue_lost else lost
-    by_job = defaultdict(list)
-    for job_id, lease_id in Lease.objects.filter(overdue).values_list("job", "pk"):
-        by_job[job_id].append(lease_id)
-    tasks.sweep(dead, queue_lost=queue_lost)
-    for job_id in sorted({*by_job, *_short_of_work()}):
+    tasks.sweep(overdue)
+    for job_id in sorted({*Lease.objects.filter(overdue).values_list("job", flat=True), *_short_of_work()}):
         # A job whose lock is held by a frozen worker must not keep the others from being mended.
         with (
             suppress(Job.DoesNotExist, lifecycle.Busy),
             lifecycle.locked(job_id, attempts=1, in_line=True) as job,
         ):
-            _mend(job, job.leases.filter(overdue, pk__in=by_job[job_id]))
-    Worker.objects.filter(Q(seen__lt=lifecycle.lease_horizon()) | Q(name__in=dead)).delete()
+            _mend(job, job.leases.filter(overdue))
+    Worker.objects.filter(Q(seen__lt=horizon) | Q(name__in=dead)).delete()
+
+
+def _horizon_now() -> datetime:
+    """Evaluate `lifecycle.lease_horizon` in the database. An aggregate has an answer even with no row."""
+    horizon = lifecycle.lease_horizon()
+    return Worker.objects.aggregate(horizon=Max(horizon, default=horizon))["horizon"]
 
 
 def _short_of_work() -> Iterator[int]:

@@ -4,7 +4,7 @@ A task is a row, so it outlives any process and Redis. A worker has a thread for
 tasks in one queue do not hold up those in another.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
@@ -78,10 +78,9 @@ def require_lease() -> None:
         raise Stopped
 
 
-def sweep(dead: Collection[str], *, queue_lost: bool) -> None:
+def sweep(overdue: Q) -> None:
     """Offer again the tasks whose message or worker is lost."""
-    lost = Q(renewed__lt=lifecycle.lease_horizon()) | Q(holder__in=dead)
-    _give_back(Task.objects.filter(lost | Q(holder="") if queue_lost else lost))
+    _give_back(Task.objects.filter(overdue))
 
 
 def _give_back(tasks: QuerySet, failure: str = "") -> None:

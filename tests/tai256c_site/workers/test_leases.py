@@ -2,11 +2,13 @@
 
 import os
 import subprocess
+import time
 from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 from django.db import InternalError, OperationalError, connection
+from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
@@ -158,7 +160,7 @@ def test_a_verification_that_keeps_raising_fails_and_gives_no_verdict(job, monke
 def test_a_verification_that_keeps_killing_its_worker_fails(job, settings):
     check = launch_verification(job)
     Task.objects.update(holder="doomed", attempts=settings.MOST_ATTEMPTS)
-    tasks.sweep(["doomed"], queue_lost=False)
+    tasks.sweep(Q(holder="doomed"))
     recovery.sweep()
     check.refresh_from_db()
     assert (check.state, "its worker doomed died" in check.message, Task.objects.count()) == (
@@ -257,6 +259,26 @@ def test_a_sweep_makes_up_for_a_missing_lease_or_task(job):
         model.objects.all().delete()
     recovery.sweep()
     assert (Lease.objects.count(), Task.objects.count()) == (1, 1)
+
+
+def test_nothing_runs_out_while_a_sweep_waits(job, monkeypatch, settings):
+    """As when compiled code stops the sweep's thread while it holds SQLite's lock, so that nobody renews."""
+    settings.LEASE_SECONDS = 0.05
+    launch_verification(job)
+    sweep_tasks = tasks.sweep
+
+    def late(overdue):
+        Worker.objects.create(name="someone", seen=Now())
+        for model in (Lease, Task):
+            model.objects.update(holder="someone", renewed=Now())
+        time.sleep(2 * settings.LEASE_SECONDS)
+        sweep_tasks(overdue)
+
+    monkeypatch.setattr(tasks, "sweep", late)
+    recovery.sweep(queue_lost=True)
+    assert [Lease.objects.get().holder, Task.objects.get().holder, Worker.objects.get().name] == [
+        "someone"
+    ] * 3
 
 
 def test_after_an_outage_the_other_workers_get_time_to_renew(monkeypatch, settings):
