@@ -179,7 +179,9 @@ def test_live_growth_keeps_the_zoom_and_the_selection(page, live_site):
 
 @pytest.mark.slow
 def test_an_isomorphic_node_links_to_its_twin(page, live_site):
-    problem = live_site.post("/api/problems", {"text": "5 5\n1 2\n2 3\n3 4\n4 5\n5 1\n", "format": "maxcut"})
+    """The root's bound is 35 and the best cut 32, so the job cannot end before a worker has visited R."""
+    pentagon = "5 5\n1 2 7\n2 3 8\n3 4 9\n4 5 8\n5 1 7\n"
+    problem = live_site.post("/api/problems", {"text": pentagon, "format": "maxcut"})
     job = live_site.solve(problem=problem["id"], method="paper", isomorphism=True, heuristic=False)
     page.goto(f"{job['url']}nodes/R/")
     expect(page.locator("#node-decision")).to_have_text("isomorphic")
