@@ -158,14 +158,17 @@ def _entries(source: Source, table: Table, are_totals: list[bool], role: str) ->
         return values.reshape(size, size), scale
     matrix = np.zeros((size, size), dtype=values.dtype)
     keeps_places = role == "flows" and table.is_matched and table.rows[0].separator != " "
-    matrix[given if keeps_places else _placed(table, given, are_totals)] = values
+    matrix[given if keeps_places else _placed(table, given, are_totals, role)] = values
     source.has_empty_cells = True
     source.notes.append("Empty cells were taken as 0.")
     return matrix, scale
 
 
-def _placed(table: Table, given: Array, are_totals: list[bool]) -> Array:
-    """Return where the given cells belong. Only the whole diagonal and whole triangles may be empty."""
+def _placed(table: Table, given: Array, are_totals: list[bool], role: str) -> Array:
+    """Return where the given cells belong. Only the whole diagonal and whole triangles may be empty.
+
+    Of a table of distances, one triangle must be given.
+    """
     size = len(given)
     if not given.any():
         raise InputError("the table has labels, but no numbers")
@@ -176,7 +179,7 @@ def _placed(table: Table, given: Array, are_totals: list[bool]) -> Array:
     counted = ~np.array(are_totals or [False] * size)
     pairs = np.outer(counted, counted) & ~np.eye(size, dtype=bool)
     sides = given.astype(np.int8) + given.T  # of each pair, in any order of the columns
-    gaps = pairs & ~given & (sides < sides[pairs].max(initial=0))
+    gaps = pairs & ~given & (sides < sides[pairs].max(initial=int(role == "distances")))
     np.fill_diagonal(gaps, counted & ~given.diagonal() & given.diagonal()[counted].any())
     for index, column in np.argwhere(gaps)[:1]:
         raise table.rows[index].error(f"entry {column + 1} is empty; write 0 if that is meant")

@@ -208,6 +208,7 @@ def test_a_workbook_is_read_by_the_names_of_its_sheets(tmp_path):
         ({"costs": "1 2\n3 4\n"}, r"their shape is \(2, 2\)"),
         ({"flows": FLOWS.rename({"=Pack": "Ship"}).to_csv()}, "the flows: .*Ship"),
         ({"distances": DISTANCES.replace(6, np.nan).to_csv()}, "the distances: line 3: entry 4 is empty"),
+        ({"distances": DISTANCES.where(DISTANCES == 0).to_csv()}, "the distances: line 2: entry 2 is empty"),
         ({"distances": DISTANCES.rename({"North": "Roof"}).to_csv()}, "line 2: 'Roof,.* has no column"),
         ({"flows": FLOWS.stack().to_csv(header=False)}, "the flows: this is a list of pairs"),
         ({"flows": "from,to,trips\n1,2,12\n2,3,7\n3,1,1\n"}, "the flows: this is a list of pairs"),
