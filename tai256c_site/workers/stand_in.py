@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 import psutil
 from django.conf import settings
@@ -92,30 +91,18 @@ def _stand_in(silent: dict[str, _Silence]) -> None:
 
     The hung ones are killed before anything is written, which may need a lock that one of them holds.
     """
-    held = {name: _held_by(name) for name in silent}
-    patience = {name: _patience(held[name]) for name in silent}
-    hung = {
-        name: heartbeat.no_progress(patience[name])
-        for name in silent
-        if silent[name].seconds > patience[name]
-    }
-    for name, failure in hung.items():
-        log.warning("Worker %s is ended, as %s", Worker(name=name).process, failure)
-        with suppress(psutil.Error):
-            psutil.Process(local_pid(name)).kill()
-    for name, failure in hung.items():
-        for model, row_id in held[name]:
-            if model is Lease:
-                heartbeat.give_up(name, row_id, failure)
+    hung = {}
+    for name, silence in silent.items():
+        has_task = Task.objects.filter(holder=name).exists()
+        patience = settings.LONG_STALL_SECONDS if has_task else settings.STALL_SECONDS
+        if silence.seconds > patience:
+            hung[name] = heartbeat.no_progress(patience)
+            log.warning("Worker %s is ended, as %s", Worker(name=name).process, hung[name])
+            with suppress(psutil.Error):
+                psutil.Process(local_pid(name)).kill()
+    for lease in Lease.objects.filter(holder__in=hung):
+        heartbeat.give_up(lease.holder, lease.pk, hung[lease.holder])
     for name in silent.keys() - hung.keys():
-        heartbeat.renew(name, held[name])
+        held = [(model, row.pk) for model in (Lease, Task) for row in model.objects.filter(holder=name)]
+        heartbeat.renew(name, held)
         silent[name].seen = Worker.objects.filter(name=name).values_list("seen", flat=True).first()
-
-
-def _held_by(worker: str) -> list[tuple[Any, int]]:
-    return [(model, row.pk) for model in (Lease, Task) for row in model.objects.filter(holder=worker)]
-
-
-def _patience(held: list[tuple[Any, int]]) -> float:
-    has_task = any(model is Task for model, _ in held)
-    return settings.LONG_STALL_SECONDS if has_task else settings.STALL_SECONDS
