@@ -1,16 +1,17 @@
-"""What differs between the databases: the room that they take and have left, and their timeouts."""
+"""What differs between the databases: the room that they take and have left, and how they hold locks."""
 
 import math
 import os
 import shutil
 import sqlite3
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.db import InterfaceError, InternalError, OperationalError, connection
+from django.db import DatabaseError, InterfaceError, InternalError, OperationalError, connection
 
 # PostgreSQL's code, and SQLite's. It reports an exceeded quota or file size as a failed write.
 FULL = ("53100", sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
@@ -83,3 +84,23 @@ def set_timeouts(connection: Any, **_: Any) -> None:
                 f"SET idle_in_transaction_session_timeout = {lease}; SET tcp_user_timeout = {lease}; "
                 f"SET lock_timeout = {4 * lease}"
             )
+
+
+def close_failed_cursors(connection: Any, **_: Any) -> None:
+    """Have SQLite's cursors closed as soon as a statement fails. Django leaves that of a `BEGIN` open.
+
+    On Python 3.11 an open one keeps its statement, and the garbage collector needs the cursor's connection to
+    free it. If the collecting thread has the lock for which that connection waits, both wait for the timeout.
+    """
+    if connection.vendor == "sqlite" and _close_on_failure not in connection.execute_wrappers:
+        connection.execute_wrappers.insert(0, _close_on_failure)  # `execute_wrapper` pops the last one
+
+
+def _close_on_failure(
+    execute: Callable[..., Any], sql: str, parameters: Any, many: bool, context: dict[str, Any]
+) -> Any:
+    try:
+        return execute(sql, parameters, many, context)
+    except DatabaseError:
+        context["cursor"].close()
+        raise

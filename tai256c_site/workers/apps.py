@@ -19,3 +19,4 @@ class WorkersConfig(AppConfig):
         listen(given_up, f"{self.name}.conflicts.fail")
         listen(job_ended, f"{self.name}.warm_cache.forget_ended")
         connection_created.connect(storage.set_timeouts)
+        connection_created.connect(storage.close_failed_cursors)
